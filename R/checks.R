@@ -1,0 +1,82 @@
+# Checks of single arguments. Each returns its value, or stops with the argument's name.
+
+describe_value <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.atomic(x) && length(x) == 1L && !is.object(x)) {
+    if (is.character(x)) encodeString(x, quote = "\"") else format(x)
+  } else {
+    paste0("an object of class '", class(x)[1L], "' and length ", length(x))
+  }
+}
+
+abort_argument <- function(arg, wanted, x) {
+  abort("bad_argument", "`", arg, "` must be ", wanted, ", not ", describe_value(x), ".")
+}
+
+describe_range <- function(min, max) {
+  if (is.finite(min) && is.finite(max)) {
+    paste(" from", format(min, scientific = FALSE), "to", format(max, scientific = FALSE))
+  } else if (is.finite(min)) {
+    paste(" of at least", min)
+  } else if (is.finite(max)) {
+    paste(" of at most", max)
+  }
+}
+
+# TRUE or FALSE; 1 and 0 pass too, as they do in `if`.
+check_flag <- function(x, arg = deparse(substitute(x))) {
+  if (!(is.logical(x) || is.numeric(x)) || length(x) != 1L || !x %in% c(0, 1)) {
+    abort_argument(arg, "TRUE or FALSE", x)
+  }
+  as.logical(x)
+}
+
+is_number <- function(x) {
+  is.numeric(x) && length(x) == 1L && is.finite(x)
+}
+
+check_number <- function(x, min = -Inf, max = Inf, arg = deparse(substitute(x))) {
+  if (!is_number(x) || x < min || x > max) {
+    abort_argument(arg, paste0("a number", describe_range(min, max)), x)
+  }
+  x
+}
+
+check_count <- function(x, min = 1, max = Inf, arg = deparse(substitute(x))) {
+  if (!is_number(x) || x != round(x) || x < min || x > min(max, .Machine$integer.max)) {
+    abort_argument(arg, paste0("a whole number", describe_range(min, max)), x)
+  }
+  x
+}
+
+# A vector of finite numbers, of the given `length` unless that is NULL.
+check_numbers <- function(x, length = NULL, arg = deparse(substitute(x))) {
+  fits <- if (is.null(length)) length(x) > 0L else length(x) == length
+  if (!is.numeric(x) || !fits || !all(is.finite(x))) {
+    abort_argument(arg, paste(c(length, "finite numbers"), collapse = " "), x)
+  }
+  x
+}
+
+# As match.arg(): the default of the caller's argument lists the choices unless they are given.
+check_choice <- function(x, choices = NULL, arg = deparse(substitute(x))) {
+  if (is.null(choices)) {
+    choices <- eval(formals(sys.function(sys.parent()))[[arg]], parent.frame())
+  }
+  if (is.null(x) || identical(x, choices)) {
+    return(choices[1L])
+  }
+  found <- if (is.character(x) && length(x) == 1L) pmatch(x, choices) else NA
+  if (is.na(found)) {
+    abort_argument(arg, paste("one of", enumerate(choices, "\"", 20L, "or")), x)
+  }
+  choices[found]
+}
+
+check_class <- function(x, classes, arg = deparse(substitute(x))) {
+  if (!inherits(x, classes)) {
+    abort_argument(arg, paste("of class", enumerate(classes, last = "or")), x)
+  }
+  x
+}

@@ -1,0 +1,50 @@
+# Classed errors, warnings and messages. The pieces of a text are pasted, never interpreted as a
+# format, so item names and values can hold anything.
+
+# The call by which the user entered the package.
+user_call <- function() {
+  home <- topenv(environment())
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(frame)), home)) {
+      return(sys.call(frame))
+    }
+  }
+  NULL
+}
+
+new_condition <- function(kind, type, text) {
+  structure(
+    list(message = text, call = user_call()),
+    class = c(paste0("ltmrs_", c(kind, type)), type, "condition")
+  )
+}
+
+# `kind` (string) gives the class "ltmrs_<kind>"; `...` (strings or numbers) make the text.
+abort <- function(kind, ...) {
+  stop(new_condition(kind, "error", paste0(...)))
+}
+
+warn <- function(kind, ...) {
+  warning(new_condition(kind, "warning", paste0(...)))
+}
+
+inform <- function(kind, ...) {
+  message(new_condition(kind, "message", paste0(..., "\n")))
+}
+
+# "'a', 'b' and 'c'", cut short after `most` elements of the vector `x`.
+enumerate <- function(x, quote = "'", most = 8L, last = "and") {
+  shown <- paste0(quote, utils::head(x, most), quote)
+  if (length(x) > most) {
+    shown <- c(shown, paste(length(x) - most, "more"))
+  }
+  if (length(shown) == 1L) {
+    return(shown)
+  }
+  paste(paste(shown[-length(shown)], collapse = ", "), last, shown[length(shown)])
+}
+
+# "item 'a'" or "items 'a' and 'b'", for a character vector of item names.
+name_items <- function(items) {
+  paste(if (length(items) == 1L) "item" else "items", enumerate(items))
+}

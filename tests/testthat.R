@@ -1,0 +1,4 @@
+library(testthat)
+library(ltmrs)
+
+test_check("ltmrs")
