@@ -1,0 +1,259 @@
+# What is wrong or doubtful in response data. `table` is a cleaned and scanned table, `codebook`
+# its codebook, and `arg` the name under which the user passed the data.
+
+# Answers as a message shows them: text in quotes, numbers in full.
+show_values <- function(values, ...) {
+  if (is.character(values)) {
+    enumerate(values, "\"", ...)
+  } else {
+    enumerate(vapply(values, format, "", digits = 15L, scientific = 8L), "", ...)
+  }
+}
+
+# Stops with the text `...` about the first of `items` (character), and lists the others.
+abort_items <- function(kind, arg, items, ...) {
+  others <- if (length(items) > 1L) paste0(" The same goes for ", name_items(items[-1L]), ".")
+  abort(kind, "In `", arg, "`, ", name_items(items[1L]), " ", ..., others)
+}
+
+# "item 'a' (3); item 'b' (2 and 4)", for a list `values` with an element for each of `items`.
+show_item_values <- function(items, values, most = 6L) {
+  shown <- seq_len(min(most, length(items)))
+  text <- paste0("item '", items[shown], "' (", vapply(values[shown], show_values, ""), ")")
+  rest <- if (length(items) > most) paste(length(items) - most, "more")
+  paste(c(text, rest), collapse = "; ")
+}
+
+check_size <- function(table, arg) {
+  if (length(table$items) < 2L) {
+    abort(
+      "too_few_items", "`", arg, "` must have at least two items, one in each column, but it has ",
+      length(table$items), ". If it comes from a file, check the separator."
+    )
+  }
+  if (table$persons == 0L) {
+    abort("no_persons", "`", arg, "` has no rows.")
+  }
+}
+
+# `reason` (string) says why missing answers are refused.
+check_complete <- function(table, arg, reason) {
+  gaps <- vapply(seq_along(table$items), function(j) anyNA(column_of(table$columns, j)), NA)
+  if (any(gaps)) {
+    abort(
+      "missing_answers", "`", arg, "` has missing values in ", name_items(table$items[gaps]),
+      ", and ", reason, "."
+    )
+  }
+}
+
+check_finite <- function(table, arg) {
+  infinite <- lapply(seq_along(table$items), function(j) {
+    values <- if (table$overflow[j]) column_of(table$columns, j) else table$values[[j]]
+    values[is.infinite(values)]
+  })
+  bad <- lengths(infinite) > 0L
+  if (any(bad)) {
+    abort_items(
+      "infinite_value", arg, table$items[bad], "holds ", infinite[bad][[1L]][1L],
+      ", which is not an answer. Replace it with NA or with a code."
+    )
+  }
+}
+
+check_category_count <- function(table, arg) {
+  distinct <- lengths(table$values)
+  answers <- vapply(table$counts, sum, 0)
+  for (j in which(table$overflow)) {
+    x <- unclass(column_of(table$columns, j))
+    distinct[j] <- sum(!is.na(unique(x)))
+    answers[j] <- sum(!is.na(x))
+  }
+  bad <- which(distinct >= 10L & distinct >= 0.9 * answers)
+  if (length(bad)) {
+    j <- bad[1L]
+    abort_items(
+      "identifier", arg, table$items[bad], "has ", distinct[j], " different values in ",
+      format(answers[j], scientific = FALSE), " rows, such as ",
+      show_values(held_values(table, j)[1:3]), ", so it looks like an identifier or a ",
+      "measurement. Leave this column out."
+    )
+  }
+  check_category_limit(table, arg)
+}
+
+check_category_limit <- function(table, arg) {
+  if (any(table$overflow)) {
+    abort_items(
+      "too_many_categories", arg, table$items[table$overflow], "has more than ", max_categories,
+      " different values, the most that an item can have. Group them, or leave this column out."
+    )
+  }
+}
+
+check_binary <- function(codebook, binary, arg) {
+  bad <- which(binary & codebook$categories > 2L)
+  if (length(bad)) {
+    values <- codebook$values[[bad[1L]]]
+    rarest <- values[which.min(codebook$counts[[bad[1L]]])]
+    abort_items(
+      "not_binary", arg, codebook$items[bad], "must be binary but has the ", length(values),
+      " codes ", show_values(values), ", of which ", show_values(rarest), " is the rarest. ",
+      "Set codes that are not answers to NA, or use a model for more categories, such as grm()."
+    )
+  }
+}
+
+# Do labels such as "1 never", "(0,5]" or "level 2" state their own order?
+is_numbered <- function(words) {
+  stems <- sub("-?[0-9].*", "", words)
+  numbers <- as.numeric(regmatches(words, regexpr("-?[0-9]+([.][0-9]+)?", words)))
+  length(numbers) == length(words) && !is.unsorted(numbers, strictly = TRUE) &&
+    length(unique(chartr("[", "(", stems))) == 1L
+}
+
+# How far the alphabetical order of item `j` can be trusted: "stated" by its labels, "assumed",
+# "reversed" against the meaning of two words, or "none".
+judge_word_order <- function(j, table) {
+  words <- held_values(table, j)
+  is_factor <- table$kinds[j] == "factor"
+  if (length(words) < 2L || is_word_pair(words)) {
+    "stated"
+  } else if (length(words) == 2L) {
+    if (!is_factor) "assumed" else if (is_word_pair(rev(words))) "reversed" else "stated"
+  } else if (is_factor && is_numbered(words)) {
+    "stated"
+  } else if (is_factor && all(nchar(words) == 1L) && all(is.na(parse_numbers(words)))) {
+    "assumed"
+  } else {
+    "none"
+  }
+}
+
+word_orders <- function(table, ordered) {
+  doubtful <- which(ordered & table$orders == "alphabet")
+  replace(table$orders, doubtful, vapply(doubtful, judge_word_order, "", table))
+}
+
+check_word_order <- function(table, ordered, arg) {
+  bad <- which(word_orders(table, ordered) == "none")
+  if (length(bad) == 0L) {
+    return()
+  }
+  words <- held_values(table, bad[1L])
+  text <- words[is.na(parse_numbers(words))]
+  trouble <- if (length(text) <= length(words) / 2) {
+    c(
+      "has ", show_values(text), " among its numbers. Replace such text with a number, or with ",
+      "NA if it means no answer (see `na.strings` in read.csv())."
+    )
+  } else {
+    c(
+      "has the answers ", show_values(words), ", which have no order but the alphabet's. ",
+      "State their order with ordered(x, levels = ), or leave out a column that is not an item."
+    )
+  }
+  abort_items("unordered_words", arg, table$items[bad], paste(trouble, collapse = ""))
+}
+
+check_variation <- function(codebook, arg) {
+  idle <- codebook$categories < 2L
+  if (sum(!idle) < 2L) {
+    abort(
+      "too_few_items", "At least two items of `", arg, "` must have answers that vary, but ",
+      name_items(codebook$items[idle]), if (sum(idle) == 1L) " is" else " are",
+      " constant or unanswered."
+    )
+  }
+}
+
+report_idle_items <- function(codebook) {
+  consequence <- ". Such an item cannot be estimated and plays no part in the fit or the scores."
+  constant <- codebook$categories == 1L
+  if (any(constant)) {
+    warn(
+      "constant_item", "Everyone gave the same answer to ",
+      show_item_values(codebook$items[constant], codebook$values[constant]), consequence
+    )
+  }
+  unanswered <- codebook$categories == 0L
+  if (any(unanswered)) {
+    warn("unanswered_item", "Nobody answered ", name_items(codebook$items[unanswered]), consequence)
+  }
+}
+
+report_assumed_order <- function(table, ordered) {
+  orders <- word_orders(table, ordered)
+  tell <- function(signal, kind, picked, how) {
+    picked <- which(picked & ordered)
+    if (length(picked)) {
+      signal(
+        kind, "Answers are ranked ", how, ", lowest first, in ",
+        show_item_values(table$items[picked], lapply(picked, held_values, table = table)),
+        ". State the order you mean with ordered(x, levels = )."
+      )
+    }
+  }
+  tell(warn, "reversed_levels", orders == "reversed", "by their levels, against their meaning")
+  tell(inform, "assumed_order", orders == "assumed", "alphabetically")
+  tell(inform, "assumed_order", orders == "resorted", "as numbers and not by their levels")
+}
+
+# Codes at least four steps away from the longest run of codes, if that run outnumbers them.
+stray_codes <- function(values, counts) {
+  steps <- diff(values)
+  run <- cumsum(c(TRUE, steps >= 3.99 * min(steps)))
+  core <- run == which.max(tabulate(run) + rowsum(counts, run) / (1 + sum(counts)))
+  if (sum(core) >= sum(!core) && mean(steps[core[-1L] & diff(run) == 0L]) < 1.6 * min(steps)) {
+    values[!core]
+  }
+}
+
+# The holes in `values`: a few steps missing from an even scale, or the codes in between that
+# another item has. `scales` lists the distinct sets of numeric codes in the data.
+skipped_codes <- function(values, scales) {
+  step <- min(diff(values))
+  places <- (values - values[1L]) / step
+  holes <- max(places) + 1 - length(values)
+  if (holes > 0.5 && holes <= length(values) / 2 && all(abs(places - round(places)) < 1e-8)) {
+    return(values[1L] + step * setdiff(seq_len(round(max(places))), round(places)))
+  }
+  wider <- unlist(Filter(function(scale) all(values %in% scale), scales))
+  sort(setdiff(wider[wider > min(values) & wider < max(values)], values))
+}
+
+skipped_levels <- function(values, levels) {
+  levels <- answer_levels(levels)
+  used <- match(values, levels)
+  levels[setdiff(min(used):max(used), used)]
+}
+
+# `graded` (logical) marks the items whose codes are read as an ordered scale.
+report_odd_codes <- function(codebook, graded) {
+  values <- codebook$values
+  graded <- graded & codebook$categories > 1L
+  numeric <- codebook$kinds == "number"
+  scales <- unique(values[numeric])
+  stray <- skipped <- vector("list", length(values))
+  for (j in which(graded & numeric)) {
+    if (any(values[[j]] != values[[j]][1L] + seq_along(values[[j]]) - 1)) {
+      stray[j] <- list(stray_codes(values[[j]], codebook$counts[[j]]))
+      skipped[j] <- list(skipped_codes(setdiff(values[[j]], stray[[j]]), scales))
+    }
+  }
+  for (j in which(graded & codebook$kinds == "factor")) {
+    skipped[j] <- list(skipped_levels(values[[j]], codebook$levels[[j]]))
+  }
+  tell <- function(kind, found, before, after) {
+    odd <- lengths(found) > 0L
+    if (any(odd)) inform(kind, before, show_item_values(codebook$items[odd], found[odd]), after)
+  }
+  tell(
+    "stray_code", stray, "A code lies far from the others in ",
+    ". It counts as an answer; set it to NA if it means that none was given."
+  )
+  tell(
+    "skipped_category", skipped, "Nobody chose a category of ",
+    ". It is dropped and cannot be scored later; merge it with a neighbour if new data may have it."
+  )
+}

@@ -1,0 +1,196 @@
+# Turns whatever holds the answers into columns of numbers with NA for every missing answer.
+# Text is examined once for each distinct value, and plain columns are never copied.
+
+# Text in UTF-8 without the spaces around it; NA for the forms that stand for no answer.
+tidy_text <- function(text) {
+  text <- enc2utf8(text)
+  broken <- !validUTF8(text)
+  text[broken] <- iconv(text[broken], "UTF-8", "UTF-8", sub = "byte")
+  text <- trimws(text, whitespace = "[\\h\\v\u200b\ufeff]")
+  replace(text, text %in% c("", ".", "NA", "NaN"), NA)
+}
+
+# The number that each piece of tidy text spells, or NA. "1,500" could be 1.5 or 1500, so it is a
+# number only beside another value, such as "0,5", that shows the comma to be a decimal mark.
+parse_numbers <- function(text) {
+  text <- chartr("\u2212\uff10-\uff19", "-0-9", text)
+  spelt <- grepl("^[+-]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?|Inf)$", text)
+  comma <- spelt & grepl(",", text, fixed = TRUE)
+  if (all(grepl("^[+-]?[1-9][0-9]{0,2},[0-9]{3}$", text[comma]))) {
+    spelt <- spelt & !comma
+  }
+  numbers <- rep(NA_real_, length(text))
+  numbers[spelt] <- as.numeric(chartr(",", ".", text[spelt]))
+  numbers
+}
+
+parse_logicals <- function(text) {
+  match(tolower(text), c("false", "true")) == 2L
+}
+
+# Pairs of words whose order needs no telling: the lower answer, named by the higher.
+word_pairs <- c(
+  yes = "no", y = "n", t = "f", correct = "incorrect", correct = "wrong", right = "wrong",
+  pass = "fail", passed = "failed", agree = "disagree", present = "absent", high = "low"
+)
+
+is_word_pair <- function(words) {
+  words <- tolower(words)
+  length(words) == 2L && any(word_pairs == words[1L] & names(word_pairs) == words[2L])
+}
+
+# The same order in every locale.
+sort_words <- function(words) {
+  words <- words[order(tolower(words), words, method = "radix")]
+  if (is_word_pair(rev(words))) rev(words) else words
+}
+
+# Could factor() have made this order of levels by itself, here or in another locale?
+is_alphabetical <- function(levels) {
+  in_byte_order <- function(x) !is.unsorted(order(x, method = "radix"))
+  !is.unsorted(levels) || in_byte_order(levels) || in_byte_order(tolower(levels))
+}
+
+# `x` holds numbers, or positions in `levels` (character; NA for a level that means no answer).
+# `kind` is "number", "logical", "factor" or "words". `order` says where the order of the
+# categories comes from: "given", "alphabet", or "resorted" for a factor sorted against its levels.
+new_column <- function(x, kind, levels = NULL, order = "given", labels = NULL) {
+  list(x = x, kind = kind, levels = levels, order = order, labels = labels)
+}
+
+# `index` (integer) points into `text` (tidy character).
+text_column <- function(index, text) {
+  given <- !is.na(text)
+  numbers <- parse_numbers(text)
+  if (!anyNA(numbers[given])) {
+    return(new_column(numbers[index], "number"))
+  }
+  logicals <- parse_logicals(text)
+  if (!anyNA(logicals[given])) {
+    return(new_column(logicals[index], "logical"))
+  }
+  words <- sort_words(unique(text[given]))
+  new_column(match(text, words)[index], "words", words, "alphabet")
+}
+
+factor_column <- function(x) {
+  text <- tidy_text(levels(x))
+  given <- !is.na(text)
+  chosen <- is.ordered(x) || !is_alphabetical(levels(x)[given & validEnc(levels(x))])
+  numbers <- parse_numbers(text)
+  in_numeric_order <- !anyNA(numbers) && !is.unsorted(numbers, strictly = TRUE)
+  if (!is.ordered(x) && !in_numeric_order && !all(is.na(numbers))) {
+    used <- given & tabulate(x, length(text)) > 0L
+    if (!anyNA(numbers[used])) {
+      order <- if (chosen && is.unsorted(numbers[used])) "resorted" else "given"
+      return(new_column(numbers[x], "number", order = order))
+    }
+  }
+  if (!chosen && !in_numeric_order && !is_alphabetical(text[given])) {
+    # Stray spaces, not the words, put these levels in their order.
+    return(text_column(as.integer(x), text))
+  }
+  if (!all(given) || anyDuplicated(text)) {
+    x <- match(text, text, incomparables = NA)[x]
+  }
+  new_column(x, "factor", text, if (chosen || in_numeric_order) "given" else "alphabet")
+}
+
+# SPSS's user-missing values, which haven lists in the attributes `marks`, become NA.
+drop_user_missing <- function(x, marks) {
+  values <- marks[["na_values"]]
+  range <- marks[["na_range"]]
+  if (length(values)) {
+    x[x %in% values] <- NA
+  }
+  if (length(range) == 2L) {
+    x[which(x >= range[1L] & x <= range[2L])] <- NA
+  }
+  x
+}
+
+holds_answers <- function(x) {
+  typeof(x) %in% c("logical", "integer", "double", "character") && length(x) == NROW(x) &&
+    !inherits(x, c("Date", "POSIXt", "difftime")) &&
+    (!inherits(x, "integer64") || isNamespaceLoaded("bit64"))
+}
+
+# One column as new_column() describes it. With `literal`, every value but NA is an answer and
+# text is sorted as factor() sorts it, which is how ltm read the data of its own fits.
+clean_column <- function(x, rows, literal) {
+  if (is.factor(x) || (literal && is.character(x))) {
+    x <- if (is.factor(x)) x else factor(as.vector(unclass(x)))
+    x <- if (is.null(rows)) x else x[rows]
+    return(if (literal) new_column(x, "factor", levels(x)) else factor_column(x))
+  }
+  marks <- attributes(x)
+  if (!is.null(marks)) {
+    x <- if (inherits(x, "integer64")) as.double(x) else as.vector(unclass(x))
+  }
+  if (!is.null(rows)) {
+    x <- x[rows]
+  }
+  if (!literal) {
+    x <- drop_user_missing(x, marks)
+  }
+  if (is.character(x)) {
+    distinct <- unique(x)
+    return(text_column(match(x, distinct), tidy_text(distinct)))
+  }
+  new_column(x, if (is.logical(x)) "logical" else "number", labels = marks[["labels"]])
+}
+
+check_table <- function(data, arg) {
+  if (!is.data.frame(data) && !is.matrix(data)) {
+    abort_argument(arg, "a matrix or a data frame with a column for each item", data)
+  }
+  data
+}
+
+item_names <- function(data) {
+  items <- colnames(data)
+  if (is.null(items)) {
+    items <- character(ncol(data))
+  }
+  blank <- which(is.na(items) | !nzchar(items))
+  replace(items, blank, paste("Item", blank))
+}
+
+# Column `j` of a matrix, a data frame or a list.
+column_of <- function(columns, j) {
+  if (is.matrix(columns)) columns[, j] else .subset2(columns, j)
+}
+
+abort_column_type <- function(x, item, arg) {
+  type <- if (length(x) == NROW(x)) setdiff(c(class(x), typeof(x)), "AsIs")[1L] else "matrix"
+  abort(
+    "bad_column", "In `", arg, "`, ", name_items(item), " is of class '", type, "'. Answers must ",
+    "be numbers, logicals, factors or text: convert this column or leave it out."
+  )
+}
+
+# The cleaned table: `columns` (a matrix or a list, ready for the engine), the number of
+# `persons`, the `items`' names, whether they were `named`, and for each item the `kinds`,
+# `levels`, `orders` and `labels` of new_column(). `rows` (integer or NULL) are the rows to keep.
+clean_table <- function(data, arg = "data", rows = NULL, literal = FALSE) {
+  items <- item_names(check_table(data, arg))
+  if (is.matrix(data) && (is.numeric(data) || is.logical(data))) {
+    columns <- if (is.null(rows)) data else data[rows, , drop = FALSE]
+    cleaned <- rep(list(new_column(NULL, if (is.logical(data)) "logical" else "number")), ncol(data))
+  } else {
+    cleaned <- lapply(seq_along(items), function(j) {
+      x <- column_of(data, j)
+      if (!holds_answers(x)) {
+        abort_column_type(x, items[j], arg)
+      }
+      clean_column(x, rows, literal)
+    })
+    columns <- lapply(cleaned, `[[`, "x")
+  }
+  list(
+    columns = columns, persons = if (is.null(rows)) nrow(data) else length(rows),
+    items = items, named = !is.null(colnames(data)),
+    kinds = vapply(cleaned, `[[`, "", "kind"), levels = lapply(cleaned, `[[`, "levels"),
+    orders = vapply(cleaned, `[[`, "", "order"), labels = lapply(cleaned, `[[`, "labels")
+  )
+}

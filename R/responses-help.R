@@ -1,0 +1,85 @@
+#' Response data: what is accepted and what is refused
+#'
+#' Every function of the package reads its data in the same way. Give a matrix or a data frame
+#' (tibbles and data tables too) with a row for each person and a column for each item. Each
+#' column may have its own type and coding. The models use only the rank of an answer within its
+#' item, so the codes 0 to 4, -2 to 2 and 10 to 50 give the same fit.
+#'
+#' @section Columns:
+#' | Column | Order of its categories |
+#' |---|---|
+#' | integer, double, haven's labelled | by value; codes equal to 12 digits are one code |
+#' | logical, or the text "true" and "false" | `FALSE`, `TRUE` |
+#' | numbers as text, with stray spaces or a decimal comma | by value |
+#' | ordered factor | by level |
+#' | other factor whose levels are numbers | by value |
+#' | other factor | by level, but see below |
+#' | text with two words | by meaning for the pairs below, otherwise alphabetical |
+#' | text with three or more words | none: an error |
+#'
+#' The pairs, in any case, are no/yes, n/y, f/t, incorrect/correct, wrong/correct, wrong/right,
+#' fail/pass, failed/passed, disagree/agree, absent/present and low/high.
+#'
+#' [factor()] and `stringsAsFactors = TRUE` sort levels alphabetically, which says nothing about
+#' their meaning. An unordered factor of three or more words in alphabetical order is therefore
+#' refused, unless the levels are numbered ("1 never", "2 often") or are single letters. If the
+#' alphabetical order is the right one, say so with [ordered()].
+#'
+#' @section Missing answers:
+#' `NA`, `NaN`, blank text, a lone ".", the text "NA" or "NaN", SPSS user-missing values and
+#' Stata's tagged missing values are all missing, also as the level of a factor. A row with no
+#' answers keeps its place and changes no estimate. An `na.action` sees all these forms as `NA`;
+#' it may drop rows but not change answers.
+#'
+#' @section Scoring new data:
+#' A fit remembers each item's categories and reads new answers by them, so a person's score never
+#' depends on who else is scored.
+#'
+#' * A plain vector is one person.
+#' * Columns go by position, unless their names are the items' names in another order.
+#' * Give answers in the codes of the original data. The codes in `fit$patterns$X` (0 and 1, or the
+#'   ranks) are not accepted for a numeric item that was coded otherwise, because they cannot be
+#'   told from its own codes or from new ones. They are accepted for an item that was words.
+#' * Factors and text are matched by label, whatever the order of their levels.
+#' * Numbers given for an item that was a factor are level positions, as from [data.matrix()]. For
+#'   the levels "no" and "yes", 1 is "no", 2 is "yes" and 0 is an error. The exception is a factor
+#'   with the levels "0" and "1", whose numbers are those levels in a binary model.
+#' * Answers to an item that was constant or unanswered are ignored.
+#'
+#' @section Conditions:
+#' Each condition has the class below, and `ltmrs_error`, `ltmrs_warning` or `ltmrs_message`.
+#'
+#' | Error | Cause |
+#' |---|---|
+#' | `ltmrs_bad_argument` | not a matrix or a data frame; an unusable `na.action` |
+#' | `ltmrs_bad_column` | a column of dates, lists or another type that holds no answers |
+#' | `ltmrs_too_few_items` | fewer than two items whose answers vary |
+#' | `ltmrs_no_persons` | no rows, or none left by `na.action` |
+#' | `ltmrs_missing_answers` | missing answers where they were forbidden, as by [na.fail()] |
+#' | `ltmrs_infinite_value` | `Inf` or `-Inf` |
+#' | `ltmrs_identifier` | ten or more different values, at least nine for every ten answers |
+#' | `ltmrs_too_many_categories` | more than 100 categories |
+#' | `ltmrs_not_binary` | a third code in a binary item |
+#' | `ltmrs_unordered_words` | words with no order, or words among numbers |
+#' | `ltmrs_wrong_items` | new data whose columns are not the items |
+#' | `ltmrs_unseen_code` | a new answer that did not occur in the original data |
+#'
+#' | Warning | Cause |
+#' |---|---|
+#' | `ltmrs_constant_item` | everyone gave the same answer; the item is not estimated |
+#' | `ltmrs_unanswered_item` | nobody answered; the item is not estimated |
+#' | `ltmrs_reversed_levels` | a factor with the levels "correct" and "incorrect", in that order |
+#' | `ltmrs_misplaced_items` | new columns read by position though some names point elsewhere |
+#' | `ltmrs_level_positions` | numbers for a factor that could all be meant in another way |
+#'
+#' | Message | Cause |
+#' |---|---|
+#' | `ltmrs_skipped_category` | nobody chose a category between two others; it is dropped |
+#' | `ltmrs_stray_code` | a code far from the rest, such as 99 among 1 to 5; it is kept |
+#' | `ltmrs_assumed_order` | an order taken from the alphabet, or against a factor's levels |
+#'
+#' @section Limits:
+#' An item can have at most 100 categories.
+#'
+#' @name ltmrs-data
+NULL

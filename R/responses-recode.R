@@ -1,0 +1,213 @@
+# Codes new answers with the codebook of a fit. What an answer means depends on that answer and
+# the codebook alone, never on the other rows.
+
+# The raw matrix of ranks for `data` (a matrix, a data frame, or a vector for one person).
+# `by_name` picks the items out of a wider table. `stored_codes` is the first code in an ltm fit's
+# `$patterns$X` (0 or 1), or NULL. Answers to constant and unanswered items become missing.
+recode_responses <- function(data, codebook, arg = "resp.patterns", by_name = FALSE,
+                             stored_codes = NULL) {
+  data <- align_items(as_person_rows(data, arg), codebook, arg, by_name)
+  table <- clean_table(data, arg, literal = isTRUE(codebook$literal))
+  if (table$persons == 0L) {
+    return(matrix(raw(), 0L, length(codebook$items)))
+  }
+  same_kind <- table$kinds == codebook$kinds & table$kinds %in% c("number", "logical")
+  if (all(same_kind & codebook$categories > 1L)) {
+    packed <- engine_pack(table$columns, lapply(codebook$values, as.double))
+    if (length(packed$unseen) == 0L) {
+      return(packed$codes)
+    }
+  }
+  read <- lapply(seq_along(codebook$items), function(j) {
+    rank_column(table, j, codebook_entry(codebook, j), is_text(data, j), stored_codes, arg)
+  })
+  report_level_positions(read, codebook, arg)
+  ranks <- lapply(codebook$categories, function(k) as.double(seq_len(k)))
+  engine_pack(lapply(read, `[[`, "ranks"), ranks)$codes
+}
+
+as_person_rows <- function(data, arg) {
+  if (is.factor(data)) {
+    data <- setNames(as.character(data), names(data))
+  }
+  if (!is.null(data) && is.atomic(data) && length(dim(data)) < 2L) {
+    answers <- drop_user_missing(as.vector(unclass(data)), attributes(data))
+    return(matrix(answers, 1L, dimnames = list(NULL, names(data))))
+  }
+  check_table(data, arg)
+}
+
+is_text <- function(data, j) {
+  x <- if (is.matrix(data)) data else .subset2(data, j)
+  is.character(x) || is.factor(x)
+}
+
+# The column named after each item, or NA. Names also match once data.frame() has repaired them.
+find_items <- function(items, columns) {
+  found <- match(items, columns)
+  if (anyNA(found) && all(validEnc(c(items, columns)))) {
+    repaired <- match(make.names(items), make.names(columns))
+    if (!anyNA(repaired) && !anyDuplicated(repaired)) {
+      return(repaired)
+    }
+  }
+  found
+}
+
+# `data` with one column for each item, in the codebook's order.
+align_items <- function(data, codebook, arg, by_name) {
+  items <- codebook$items
+  columns <- if (!is.null(colnames(data))) item_names(data)
+  if (identical(columns, items)) {
+    return(data)
+  }
+  found <- find_items(items, as.character(columns))
+  fits <- ncol(data) == length(items)
+  if (!anyNA(found) && (fits || by_name)) {
+    return(pick_columns(data, found, columns, arg))
+  }
+  if (by_name && codebook$named && length(columns)) {
+    abort(
+      "wrong_items", "`", arg, "` has no column for ", name_items(items[is.na(found)]),
+      ". Add a column of NA for an item that was not given."
+    )
+  }
+  if (!fits) {
+    abort(
+      "wrong_items", "`", arg, "` must have one column for each of the ", length(items),
+      " items, but it has ", ncol(data), ". Give NA for an item that was not answered."
+    )
+  }
+  moved <- which(found != seq_along(items))
+  if (codebook$named && length(moved)) {
+    warn(
+      "misplaced_items", "The columns of `", arg, "` are read by position because none is named ",
+      "after ", name_items(items[is.na(found)]), ", yet another column has the name of ",
+      name_items(items[moved]), ". Correct the names or the order of the columns."
+    )
+  }
+  data
+}
+
+pick_columns <- function(data, found, columns, arg) {
+  repeated <- c(columns[found[duplicated(found)]], intersect(columns[-found], columns[found]))
+  if (length(repeated)) {
+    abort(
+      "wrong_items", "The columns of `", arg, "` cannot be matched by name, because the name ",
+      enumerate(unique(repeated)), " is repeated. Give the items in their order, without names."
+    )
+  }
+  if (is.matrix(data)) data[, found, drop = FALSE] else list2DF(.subset(data, found), nrow(data))
+}
+
+codebook_entry <- function(codebook, j) {
+  lapply(codebook[c("items", "values", "kinds", "levels", "labels")], `[[`, j)
+}
+
+match_numbers <- function(x, table) {
+  found <- match(x, table, incomparables = NA)
+  rounded <- match(signif(x, code_digits), signif(table, code_digits), incomparables = NA)
+  ifelse(is.na(found), rounded, found)
+}
+
+# The functions below give the rank of each answer to one `item` (a codebook entry): 0 for a
+# missing answer and NA for one that the item does not have.
+
+# Text names a category by its label or value label, or spells its number or logical.
+rank_text <- function(text, item) {
+  values <- item$values
+  tidy <- tidy_text(text)
+  numbers <- if (is.character(values)) parse_numbers(tidy_text(values)) else as.double(values)
+  logicals <- if (is.character(values)) parse_logicals(tidy_text(values)) else flag_values(values)
+  readings <- list(
+    if (is.character(values)) match(text, values, incomparables = NA),
+    ifelse(is.na(tidy), 0L, NA),
+    if (is.character(values)) match(tidy, tidy_text(values)),
+    match_numbers(parse_numbers(tidy), numbers),
+    match(parse_logicals(tidy), logicals, incomparables = NA),
+    match(tidy, tidy_text(as.character(item$labels)))
+  )
+  Reduce(function(a, b) ifelse(is.na(a), b, a), Filter(length, readings), rep(NA, length(text)))
+}
+
+# FALSE and TRUE stand for numbers only in an item coded 0 and 1.
+flag_values <- function(values) {
+  if (all(values %in% 0:1)) values == 1
+}
+
+rank_stored <- function(numbers, item, stored_codes) {
+  match(numbers, seq_along(item$values) - 1 + stored_codes)
+}
+
+# Numbers for a factor are level positions, unless its levels are ltm's own 0 and 1.
+takes_positions <- function(item, stored_codes) {
+  item$kinds == "factor" && !(identical(item$levels, c("0", "1")) && !isTRUE(stored_codes == 1))
+}
+
+rank_numbers <- function(numbers, item, stored_codes) {
+  if (takes_positions(item, stored_codes)) {
+    by_level <- replace(match(item$levels, item$values), is.na(item$levels), 0L)
+    return(by_level[match(numbers, seq_along(by_level))])
+  }
+  switch(item$kinds,
+    factor = match(numbers, as.numeric(item$values)),
+    words = rank_stored(numbers, item, stored_codes),
+    match_numbers(numbers, as.double(item$values))
+  )
+}
+
+# The `ranks` of column `j` of a cleaned table. For numbers read as level positions, `doubt` says
+# that one of them could also be a label or a stored code, and `proof` that one could be neither.
+rank_column <- function(table, j, item, was_text, stored_codes, arg) {
+  if (length(item$values) < 2L) {
+    return(list(ranks = rep(NA_integer_, table$persons)))
+  }
+  x <- as.vector(unclass(column_of(table$columns, j)))
+  keys <- unique(x)
+  keys <- keys[!is.na(keys)]
+  answers <- held_values(table, j, keys)
+  as_numbers <- is.numeric(answers) && !(was_text && is.character(item$values))
+  ranks <- if (as_numbers) {
+    rank_numbers(answers, item, stored_codes)
+  } else {
+    rank_text(as.character(answers), item)
+  }
+  if (anyNA(ranks)) {
+    abort_unseen(answers[is.na(ranks)], match(keys[is.na(ranks)][1L], x), item, stored_codes, arg)
+  }
+  read <- list(ranks = replace(as.integer(ranks), ranks == 0L, NA)[match(x, keys)])
+  if (as_numbers && takes_positions(item, stored_codes)) {
+    read <- c(read, weigh_positions(answers, ranks, item, stored_codes))
+  }
+  read
+}
+
+weigh_positions <- function(numbers, ranks, item, stored_codes) {
+  labels <- parse_numbers(tidy_text(item$values))
+  other <- if (anyNA(labels)) rank_stored(numbers, item, stored_codes) else match(numbers, labels)
+  list(doubt = any(other != ranks, na.rm = TRUE), proof = anyNA(other))
+}
+
+report_level_positions <- function(read, codebook, arg) {
+  flagged <- function(name) vapply(read, function(column) isTRUE(column[[name]]), NA)
+  doubted <- which(flagged("doubt"))
+  if (length(doubted) && !any(flagged("proof"))) {
+    warn(
+      "level_positions", "Numbers in `", arg, "` are read as level positions (1, 2, ...) for the ",
+      "factors ", show_item_values(codebook$items[doubted], codebook$levels[doubted]),
+      ". Give the answers as factors or text to leave no doubt."
+    )
+  }
+}
+
+abort_unseen <- function(answers, row, item, stored_codes, arg) {
+  known <- item$values[!is.na(item$values)]
+  positions <- if (is.numeric(answers) && takes_positions(item, stored_codes)) {
+    paste0(", or as numbers the level positions ", show_values(match(known, item$levels)))
+  }
+  abort_items(
+    "unseen_code", arg, item$items, "has ", show_values(answers), " (first in row ", row, "), ",
+    "which the model was not fitted to. Its answers are ", show_values(known, most = 12L),
+    positions, ". Recode the value to one of these, or to NA."
+  )
+}

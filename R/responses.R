@@ -1,0 +1,207 @@
+# The one way in for response data: answers become ranks, and a codebook records what they mean.
+
+max_categories <- 100L
+
+# Codes that agree to this many digits are one code, so that 0.1 + 0.2 is 0.3.
+code_digits <- 12L
+
+# A codebook is a list of fields with an element for each item:
+#   items       names
+#   values      the categories in order: numbers, logicals or text
+#   categories  their number: 1 for a constant item, 0 for an unanswered one
+#   counts      the answers in each category
+#   kinds       "number", "logical", "factor" or "words"
+#   levels      all the levels of a factor (NA for one that means no answer), else NULL
+#   labels      the value label of each category (NA for none) of a labelled column, else NULL
+# and two flags: `named` (the items had names) and `literal` (see clean_column()).
+# `items` and `values` are enough to make one, as for a table of known parameters.
+new_codebook <- function(items, values, counts = NULL, kinds = NULL, levels = NULL, labels = NULL,
+                         named = TRUE, literal = FALSE) {
+  none <- vector("list", length(items))
+  if (is.null(kinds)) {
+    kinds <- c(numeric = "number", logical = "logical", character = "words")
+    kinds <- unname(kinds[vapply(values, mode, "")])
+  }
+  list(
+    items = items, named = named, values = values, categories = lengths(values, FALSE),
+    counts = if (is.null(counts)) none else counts, kinds = kinds,
+    levels = if (is.null(levels)) none else levels, labels = if (is.null(labels)) none else labels,
+    literal = literal
+  )
+}
+
+# Adds engine_scan()'s `values`, `counts` and `overflow` to a cleaned table.
+scan_table <- function(table) {
+  found <- engine_scan(table$columns, max_categories)
+  blurred <- vapply(found$values, function(x) anyDuplicated(signif(x, code_digits)) > 0L, NA)
+  if (any(blurred)) {
+    table$columns <- lapply(seq_along(blurred), function(j) {
+      x <- column_of(table$columns, j)
+      if (blurred[j]) signif(x, code_digits) else x
+    })
+    found <- engine_scan(table$columns, max_categories)
+  }
+  c(table, found)
+}
+
+# What the numbers `keys` in column `j` of a cleaned table stand for.
+held_values <- function(table, j, keys = table$values[[j]]) {
+  switch(table$kinds[j], number = keys, logical = keys == 1, table$levels[[j]][keys])
+}
+
+table_codebook <- function(table, literal = FALSE) {
+  each <- seq_along(table$items)
+  labels <- lapply(each, function(j) {
+    labels <- table$labels[[j]]
+    if (is.numeric(labels)) names(labels)[match(table$values[[j]], labels)]
+  })
+  new_codebook(
+    table$items, lapply(each, held_values, table = table), table$counts, table$kinds,
+    replace(table$levels, table$kinds != "factor", list(NULL)), labels, table$named, literal
+  )
+}
+
+# Codes calibration data (a matrix or data frame). Returns `codes`, a raw matrix of persons by
+# items with 00 for a missing answer and 01, 02, ... for the ranks, and its `codebook`.
+# `binary` (at most two categories) and `ordered` (their order matters) are logical, recycled over
+# the items. `rows` (integer) are the rows to keep; `notify = FALSE` leaves only the errors.
+read_responses <- function(data, binary = FALSE, ordered = TRUE, arg = "data", rows = NULL,
+                           notify = TRUE) {
+  table <- clean_table(data, arg, rows)
+  check_size(table, arg)
+  binary <- rep_len(binary, length(table$items))
+  ordered <- rep_len(ordered, length(table$items))
+  table <- scan_table(table)
+  check_finite(table, arg)
+  check_category_count(table, arg)
+  codebook <- table_codebook(table)
+  check_binary(codebook, binary, arg)
+  check_word_order(table, ordered, arg)
+  check_variation(codebook, arg)
+  if (notify) {
+    report_idle_items(codebook)
+    report_assumed_order(table, ordered)
+    report_odd_codes(codebook, ordered & !binary)
+  }
+  list(codes = engine_pack(table$columns, table$values)$codes, codebook = codebook)
+}
+
+# The codebook of a fit that ltm made, from its `$X`, `class` (string) and `$na.action`. ltm finds
+# the categories after dropping rows, except in gpcm().
+legacy_codebook <- function(X, class, na.action = NULL) {
+  table <- scan_table(clean_table(X, "object$X", literal = TRUE))
+  if (class == "grm" && !is.null(na.action)) {
+    rows <- apply_na_action(table_matrix(table), na.action)
+    table <- scan_table(clean_table(X, "object$X", rows, literal = TRUE))
+  }
+  check_category_limit(table, "object$X")
+  codebook <- table_codebook(table, literal = TRUE)
+  if (class %in% c("grm", "gpcm")) {
+    return(codebook)
+  }
+  # ltm gives a constant binary item its two categories, and reads a lone code above 0 as correct.
+  for (j in which(codebook$categories == 1L)) {
+    value <- codebook$values[[j]]
+    lower <- table$values[[j]] == 0
+    pair <- switch(codebook$kinds[j],
+      number = value + if (lower) 0:1 else -1:0,
+      logical = c(FALSE, TRUE),
+      c(c(setdiff(codebook$levels[[j]], value), NA)[1L], value)
+    )
+    codebook$values[[j]] <- pair
+    codebook$counts[[j]] <- codebook$counts[[j]] * c(lower, !lower)
+    codebook$categories[j] <- 2L
+  }
+  codebook
+}
+
+# A cleaned table as a double matrix. Levels are numbered in order, without those that mean no
+# answer or repeat another.
+table_matrix <- function(table) {
+  values <- vapply(seq_along(table$items), function(j) {
+    x <- column_of(table$columns, j)
+    levels <- table$levels[[j]]
+    as.double(if (is.null(levels)) x else match(levels, answer_levels(levels))[x])
+  }, numeric(table$persons))
+  dim(values) <- c(table$persons, length(table$items))
+  if (anyNA(values)) {
+    values[is.na(values)] <- NA
+  }
+  values
+}
+
+answer_levels <- function(levels) {
+  unique(levels[!is.na(levels)])
+}
+
+# The answers as a double matrix with the dimnames that data.matrix() gives, for statistics that
+# need numbers rather than ranks. Columns may be continuous. `ordered` is as in read_responses().
+response_values <- function(data, arg = "data", ordered = TRUE, notify = TRUE) {
+  table <- clean_table(data, arg)
+  values <- table_matrix(table)
+  table <- c(table, engine_scan(table$columns, max_categories))
+  ordered <- rep_len(ordered, ncol(values))
+  check_finite(table, arg)
+  check_word_order(table, ordered, arg)
+  if (notify) {
+    report_assumed_order(table, ordered)
+  }
+  labelled_rows <- is.matrix(data) || .row_names_info(data) > 0L
+  if (table$named || !is.null(rownames(data))) {
+    dimnames(values) <- list(if (labelled_rows) rownames(data), colnames(data))
+  }
+  values
+}
+
+# The rows (integer) that `na.action` (a function, its name or NULL) keeps once every form of
+# missing answer is NA; NULL when it keeps them all.
+kept_rows <- function(data, na.action, arg = "data") {
+  na.action <- check_na_action(na.action)
+  if (is.null(na.action) || identical(na.action, na.pass)) {
+    return(NULL)
+  }
+  table <- clean_table(data, arg)
+  check_size(table, arg)
+  if (identical(na.action, na.fail)) {
+    return(check_complete(table, arg, "`na.action` is na.fail"))
+  }
+  rows <- if (identical(na.action, na.omit) || identical(na.action, na.exclude)) {
+    which(complete.cases(table$columns))
+  } else {
+    apply_na_action(`colnames<-`(table_matrix(table), table$items), na.action)
+  }
+  if (length(rows) == 0L) {
+    abort(
+      "no_persons", "`na.action` drops every row of `", arg, "`. With `na.action = NULL` ",
+      "all the answers that were given are used."
+    )
+  }
+  if (!identical(rows, seq_len(table$persons))) rows
+}
+
+check_na_action <- function(na.action) {
+  found <- na.action
+  if (is.character(found) && length(found) == 1L && nzchar(found)) {
+    found <- get0(found, globalenv(), mode = "function")
+  }
+  if (!is.null(na.action) && !is.function(found)) {
+    abort_argument("na.action", "NULL, a function such as na.exclude, or its name", na.action)
+  }
+  found
+}
+
+# The rows of the double matrix `values` that the function `na.action` returns.
+apply_na_action <- function(values, na.action) {
+  rownames(values) <- seq_len(nrow(values))
+  kept <- match.fun(na.action)(values)
+  if (length(dim(kept)) == 2L) {
+    rows <- match(rownames(kept), rownames(values))
+    if (identical(as.double(as.matrix(kept)), as.double(values[rows, ]))) {
+      return(rows)
+    }
+  }
+  abort(
+    "bad_argument", "`na.action` must return rows of the matrix it is given, unchanged and with ",
+    "their names. To impute or recode answers, do so before the call."
+  )
+}
