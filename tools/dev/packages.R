@@ -1,0 +1,42 @@
+# The R packages that DESCRIPTION and the development scripts need, and that are not installed.
+#   packages.R debian-names   prints their names in Debian
+#   packages.R install        installs them into the first library
+
+development <- c("jsonlite", "lintr", "roxygen2", "testthat")
+
+# Tests and benchmarks use these if they are installed, and do without them otherwise.
+peers <- c("equateIRT", "ltm", "mirt", "plink", "TAM")
+
+# Entries such as "testthat (>= 3.1.0)" from the named fields of DESCRIPTION.
+declared <- function(fields) {
+  text <- read.dcf("DESCRIPTION", fields)
+  trimws(unlist(strsplit(text[!is.na(text)], ",")))
+}
+
+# The names in `entries` that are not installed, or are too old.
+lacking <- function(entries) {
+  name <- sub("[[:space:](].*", "", entries)
+  oldest <- ifelse(grepl(">=", entries), gsub(".*>=|[[:space:])]", "", entries), "0.0")
+  present <- mapply(function(name, oldest) {
+    nzchar(system.file(package = name)) && utils::packageVersion(name) >= oldest
+  }, name, oldest)
+  setdiff(name[!present], c("R", peers))
+}
+
+required <- c(declared(c("Depends", "Imports", "LinkingTo")), development)
+wanted <- c(required, declared("Suggests"))
+absent <- lacking(wanted)
+
+if (identical(commandArgs(TRUE), "debian-names")) {
+  writeLines(sprintf("r-cran-%s", tolower(absent)))
+} else if (length(absent)) {
+  repos <- getOption("repos")
+  repos[repos == "@CRAN@"] <- "https://cloud.r-project.org"
+  utils::install.packages(absent, repos = repos, Ncpus = 2)
+  if (length(lacking(required))) {
+    stop("These R packages could not be installed: ", toString(lacking(required)), call. = FALSE)
+  }
+  if (length(lacking(wanted))) {
+    message("Some tests will be skipped for want of ", toString(lacking(wanted)), ".")
+  }
+}

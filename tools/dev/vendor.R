@@ -1,0 +1,41 @@
+# Run in a copy of the package: packs the crates into src/rust/vendor.tar.xz, and credits their
+# authors in inst/AUTHORS.
+
+run <- function(command, ...) {
+  output <- system2(command, c(...), stdout = TRUE)
+  if (!is.null(attr(output, "status"))) stop(command, " failed.", call. = FALSE)
+  invisible(output)
+}
+
+manifest <- "--locked --manifest-path src/rust/Cargo.toml"
+
+run("cargo", "vendor --quiet --versioned-dirs", manifest, "vendor")
+Sys.setenv(XZ_OPT = "-9", COPYFILE_DISABLE = "1")
+run("tar", "-cJf src/rust/vendor.tar.xz vendor")
+unlink("vendor", recursive = TRUE)
+
+metadata <- run("cargo", "metadata --format-version 1", manifest)
+crates <- jsonlite::fromJSON(metadata, simplifyVector = FALSE)$packages
+crates <- Filter(function(crate) !is.null(crate$source), crates)
+
+credit <- function(crate) {
+  authors <- trimws(sub("<.*", "", unlist(crate$authors)))
+  c(
+    "",
+    paste(crate$name, crate$version),
+    paste("  Authors:", if (length(authors)) toString(authors) else "the crate's contributors"),
+    paste("  Licence:", c(crate$license, crate$license_file)[1]),
+    sprintf("  Source: %s", crate$repository)
+  )
+}
+
+dir.create("inst", showWarnings = FALSE)
+writeLines(c(
+  "The source package includes the following Rust crates, each with its licence text where the",
+  "crate has one, in src/rust/vendor.tar.xz. Their authors hold the copyright.",
+  unlist(lapply(crates, credit))
+), "inst/AUTHORS")
+write("Copyright: The authors of the included Rust crates are listed in inst/AUTHORS.",
+  "DESCRIPTION",
+  append = TRUE
+)
