@@ -24,11 +24,12 @@ show_item_values <- function(items, values, most = 6L) {
   paste(c(text, rest), collapse = "; ")
 }
 
-check_size <- function(table, arg) {
-  if (length(table$items) < 2L) {
+check_size <- function(table, arg, least = 2L) {
+  if (length(table$items) < least) {
     abort(
-      "too_few_items", "`", arg, "` must have at least two items, one in each column, but it has ",
-      length(table$items), ". If it comes from a file, check the separator."
+      "too_few_items", "`", arg, "` must have at least ", c("one item", "two items")[least],
+      ", one in each column, but it has ", length(table$items),
+      ". If it comes from a file, check the separator."
     )
   }
   if (table$persons == 0L) {
@@ -48,6 +49,9 @@ check_complete <- function(table, arg, reason) {
 }
 
 check_finite <- function(table, arg) {
+  if (!any(table$overflow) && all(is.finite(unlist(table$values)))) {
+    return()
+  }
   infinite <- lapply(seq_along(table$items), function(j) {
     values <- if (table$overflow[j]) column_of(table$columns, j) else table$values[[j]]
     values[is.infinite(values)]
@@ -61,8 +65,13 @@ check_finite <- function(table, arg) {
   }
 }
 
-check_category_count <- function(table, arg) {
+# `among_measurements` spares columns that may be continuous: those with fractions, and all of
+# them unless most have far fewer values.
+check_identifiers <- function(table, arg, among_measurements = FALSE) {
   distinct <- lengths(table$values)
+  if (all(distinct < 10L)) {
+    return()
+  }
   answers <- vapply(table$counts, sum, 0)
   for (j in which(table$overflow)) {
     x <- unclass(column_of(table$columns, j))
@@ -70,6 +79,10 @@ check_category_count <- function(table, arg) {
     answers[j] <- sum(!is.na(x))
   }
   bad <- which(distinct >= 10L & distinct >= 0.9 * answers)
+  if (among_measurements) {
+    whole <- vapply(table$values[bad], function(x) all(x == round(x)), NA)
+    bad <- bad[whole & distinct[bad] > 4 * median(distinct)]
+  }
   if (length(bad)) {
     j <- bad[1L]
     abort_items(
@@ -79,7 +92,6 @@ check_category_count <- function(table, arg) {
       "measurement. Leave this column out."
     )
   }
-  check_category_limit(table, arg)
 }
 
 check_category_limit <- function(table, arg) {
@@ -91,7 +103,8 @@ check_category_limit <- function(table, arg) {
   }
 }
 
-check_binary <- function(codebook, binary, arg) {
+check_binary <- function(codebook, binary, arg,
+                         cure = "Items with more categories need a model such as grm().") {
   bad <- which(binary & codebook$categories > 2L)
   if (length(bad)) {
     values <- codebook$values[[bad[1L]]]
@@ -99,7 +112,7 @@ check_binary <- function(codebook, binary, arg) {
     abort_items(
       "not_binary", arg, codebook$items[bad], "must be binary but has the ", length(values),
       " codes ", show_values(values), ", of which ", show_values(rarest), " is the rarest. ",
-      "Set codes that are not answers to NA, or use a model for more categories, such as grm()."
+      "Set codes that are not answers to NA. ", cure
     )
   }
 }
@@ -116,17 +129,22 @@ is_numbered <- function(words) {
 # "reversed" against the meaning of two words, or "none".
 judge_word_order <- function(j, table) {
   words <- held_values(table, j)
-  is_factor <- table$kinds[j] == "factor"
   if (length(words) < 2L || is_word_pair(words)) {
     "stated"
-  } else if (length(words) == 2L) {
-    if (!is_factor) "assumed" else if (is_word_pair(rev(words))) "reversed" else "stated"
-  } else if (is_factor && is_numbered(words)) {
-    "stated"
-  } else if (is_factor && all(nchar(words) == 1L) && all(is.na(parse_numbers(words)))) {
-    "assumed"
+  } else if (table$kinds[j] == "factor") {
+    judge_level_order(words)
   } else {
-    "none"
+    if (length(words) == 2L) "assumed" else "none"
+  }
+}
+
+judge_level_order <- function(words) {
+  if (is_word_pair(rev(words))) {
+    "reversed"
+  } else if (length(words) == 2L || is_numbered(words)) {
+    "stated"
+  } else {
+    if (all(grepl("^[[:alpha:]]$", words))) "assumed" else "none"
   }
 }
 
@@ -145,7 +163,8 @@ check_word_order <- function(table, ordered, arg) {
   trouble <- if (length(text) <= length(words) / 2) {
     c(
       "has ", show_values(text), " among its numbers. Replace such text with a number, or with ",
-      "NA if it means no answer (see `na.strings` in read.csv())."
+      "NA if it means no answer, and remove any rows of headings (see `na.strings` and `skip` in ",
+      "read.csv())."
     )
   } else {
     c(
@@ -167,8 +186,9 @@ check_variation <- function(codebook, arg) {
   }
 }
 
-report_idle_items <- function(codebook) {
-  consequence <- ". Such an item cannot be estimated and plays no part in the fit or the scores."
+# `consequence` (string) is the sentence that says what becomes of such items.
+report_idle_items <- function(codebook, consequence) {
+  consequence <- paste(".", consequence)
   constant <- codebook$categories == 1L
   if (any(constant)) {
     warn(
@@ -228,32 +248,45 @@ skipped_levels <- function(values, levels) {
   levels[setdiff(min(used):max(used), used)]
 }
 
-# `graded` (logical) marks the items whose codes are read as an ordered scale.
-report_odd_codes <- function(codebook, graded) {
+# The items among `graded` (logical) whose codes are numbers that do not rise in steps of one.
+uneven_items <- function(codebook, graded) {
+  candidates <- which(graded & codebook$kinds == "number")
+  owner <- rep(candidates, codebook$categories[candidates])
+  unique(owner[-1L][diff(owner) == 0L & diff(as.double(unlist(codebook$values[candidates]))) != 1])
+}
+
+# Returns the stray codes, as a list over items.
+report_stray_codes <- function(codebook, graded) {
+  stray <- vector("list", length(codebook$items))
+  uneven <- uneven_items(codebook, graded)
+  stray[uneven] <- Map(stray_codes, codebook$values[uneven], codebook$counts[uneven])
+  odd <- lengths(stray) > 0L
+  if (any(odd)) {
+    inform(
+      "stray_code", "A code lies far from the others in ",
+      show_item_values(codebook$items[odd], stray[odd]),
+      ". It counts as an answer; set it to NA if it means that none was given."
+    )
+  }
+  stray
+}
+
+report_skipped_categories <- function(codebook, graded, stray) {
   values <- codebook$values
-  graded <- graded & codebook$categories > 1L
-  numeric <- codebook$kinds == "number"
-  scales <- unique(values[numeric])
-  stray <- skipped <- vector("list", length(values))
-  for (j in which(graded & numeric)) {
-    if (any(values[[j]] != values[[j]][1L] + seq_along(values[[j]]) - 1)) {
-      stray[j] <- list(stray_codes(values[[j]], codebook$counts[[j]]))
-      skipped[j] <- list(skipped_codes(setdiff(values[[j]], stray[[j]]), scales))
-    }
+  skipped <- vector("list", length(values))
+  scales <- unique(values[codebook$kinds == "number"])
+  for (j in uneven_items(codebook, graded)) {
+    skipped[j] <- list(skipped_codes(setdiff(values[[j]], stray[[j]]), scales))
   }
-  for (j in which(graded & codebook$kinds == "factor")) {
-    skipped[j] <- list(skipped_levels(values[[j]], codebook$levels[[j]]))
+  factors <- graded & codebook$kinds == "factor" & codebook$categories > 1L
+  factors <- factors & lengths(codebook$levels) > codebook$categories
+  skipped[factors] <- Map(skipped_levels, values[factors], codebook$levels[factors])
+  odd <- lengths(skipped) > 0L
+  if (any(odd)) {
+    inform(
+      "skipped_category", "Nobody chose a category of ",
+      show_item_values(codebook$items[odd], skipped[odd]),
+      ". It is dropped, and new data that have it cannot be scored until it is recoded."
+    )
   }
-  tell <- function(kind, found, before, after) {
-    odd <- lengths(found) > 0L
-    if (any(odd)) inform(kind, before, show_item_values(codebook$items[odd], found[odd]), after)
-  }
-  tell(
-    "stray_code", stray, "A code lies far from the others in ",
-    ". It counts as an answer; set it to NA if it means that none was given."
-  )
-  tell(
-    "skipped_category", skipped, "Nobody chose a category of ",
-    ". It is dropped and cannot be scored later; merge it with a neighbour if new data may have it."
-  )
 }

@@ -13,7 +13,7 @@ tidy_text <- function(text) {
 # The number that each piece of tidy text spells, or NA. "1,500" could be 1.5 or 1500, so it is a
 # number only beside another value, such as "0,5", that shows the comma to be a decimal mark.
 parse_numbers <- function(text) {
-  text <- chartr("\u2212\uff10-\uff19", "-0-9", text)
+  text <- chartr("\u2212\uff0b-\uff0e\uff10-\uff19", "-+-.0-9", text)
   spelt <- grepl("^[+-]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?|Inf)$", text)
   comma <- spelt & grepl(",", text, fixed = TRUE)
   if (all(grepl("^[+-]?[1-9][0-9]{0,2},[0-9]{3}$", text[comma]))) {
@@ -73,27 +73,48 @@ text_column <- function(index, text) {
   new_column(match(text, words)[index], "words", words, "alphabet")
 }
 
-factor_column <- function(x) {
+# What the levels of the factor `x` say: their tidy `text`, the `numbers` they spell, and whether
+# their order was `chosen`, or made by stray spaces (`spaced`), rather than by the alphabet.
+read_levels <- function(x) {
   text <- tidy_text(levels(x))
   given <- !is.na(text)
-  chosen <- is.ordered(x) || !is_alphabetical(levels(x)[given & validEnc(levels(x))])
   numbers <- parse_numbers(text)
-  in_numeric_order <- !anyNA(numbers) && !is.unsorted(numbers, strictly = TRUE)
-  if (!is.ordered(x) && !in_numeric_order && !all(is.na(numbers))) {
-    used <- given & tabulate(x, length(text)) > 0L
-    if (!anyNA(numbers[used])) {
-      order <- if (chosen && is.unsorted(numbers[used])) "resorted" else "given"
-      return(new_column(numbers[x], "number", order = order))
+  rising <- all(is.finite(numbers)) && !is.unsorted(numbers, strictly = TRUE)
+  chosen <- is.ordered(x) || rising || !is_alphabetical(levels(x)[given & validEnc(levels(x))])
+  list(
+    marks = attributes(x), text = text, numbers = numbers, chosen = chosen,
+    sortable = !is.ordered(x) && !rising && !all(is.na(numbers)),
+    spaced = !chosen && !is_alphabetical(text[given])
+  )
+}
+
+# A read_levels() that reuses its last answer, since the items of a test share their levels.
+level_reader <- function() {
+  last <- NULL
+  function(x) {
+    if (!identical(attributes(x), last$marks)) {
+      last <<- read_levels(x)
     }
+    last
   }
-  if (!chosen && !in_numeric_order && !is_alphabetical(text[given])) {
-    # Stray spaces, not the words, put these levels in their order.
+}
+
+# A `sortable` factor whose answers are all numbers becomes a column of numbers.
+factor_column <- function(x, levels) {
+  text <- levels$text
+  used <- if (levels$sortable) levels$numbers[!is.na(text) & tabulate(x, length(text)) > 0L]
+  if (levels$sortable && !anyNA(used)) {
+    order <- if (levels$chosen && is.unsorted(used)) "resorted" else "given"
+    return(new_column(levels$numbers[x], "number", order = order))
+  }
+  if (levels$spaced) {
     return(text_column(as.integer(x), text))
   }
-  if (!all(given) || anyDuplicated(text)) {
-    x <- match(text, text, incomparables = NA)[x]
+  first <- match(text, text, incomparables = NA)
+  if (!identical(first, seq_along(text))) {
+    x <- first[x]
   }
-  new_column(x, "factor", text, if (chosen || in_numeric_order) "given" else "alphabet")
+  new_column(x, "factor", text, if (levels$chosen) "given" else "alphabet")
 }
 
 # SPSS's user-missing values, which haven lists in the attributes `marks`, become NA.
@@ -115,29 +136,38 @@ holds_answers <- function(x) {
     (!inherits(x, "integer64") || isNamespaceLoaded("bit64"))
 }
 
-# One column as new_column() describes it. With `literal`, every value but NA is an answer and
-# text is sorted as factor() sorts it, which is how ltm read the data of its own fits.
-clean_column <- function(x, rows, literal) {
-  if (is.factor(x) || (literal && is.character(x))) {
-    x <- if (is.factor(x)) x else factor(as.vector(unclass(x)))
-    x <- if (is.null(rows)) x else x[rows]
-    return(if (literal) new_column(x, "factor", levels(x)) else factor_column(x))
+bare_vector <- function(x) {
+  if (inherits(x, "integer64")) as.double(x) else as.vector(unclass(x))
+}
+
+take_rows <- function(x, rows) {
+  if (is.null(rows)) x else x[rows]
+}
+
+# One column as new_column() describes it.
+clean_column <- function(x, rows = NULL, reader = read_levels) {
+  if (is.factor(x)) {
+    return(factor_column(take_rows(x, rows), reader(x)))
   }
   marks <- attributes(x)
-  if (!is.null(marks)) {
-    x <- if (inherits(x, "integer64")) as.double(x) else as.vector(unclass(x))
-  }
-  if (!is.null(rows)) {
-    x <- x[rows]
-  }
-  if (!literal) {
-    x <- drop_user_missing(x, marks)
-  }
+  x <- drop_user_missing(take_rows(bare_vector(x), rows), marks)
   if (is.character(x)) {
     distinct <- unique(x)
     return(text_column(match(x, distinct), tidy_text(distinct)))
   }
   new_column(x, if (is.logical(x)) "logical" else "number", labels = marks[["labels"]])
+}
+
+# One column as ltm reads it: every value but NA is an answer, and text is sorted by factor().
+literal_column <- function(x, rows = NULL) {
+  if (is.character(x)) {
+    x <- factor(bare_vector(x))
+  }
+  if (is.factor(x)) {
+    new_column(take_rows(x, rows), "factor", levels(x))
+  } else {
+    clean_column(bare_vector(x), rows)
+  }
 }
 
 check_table <- function(data, arg) {
@@ -174,23 +204,37 @@ abort_column_type <- function(x, item, arg) {
 # `levels`, `orders` and `labels` of new_column(). `rows` (integer or NULL) are the rows to keep.
 clean_table <- function(data, arg = "data", rows = NULL, literal = FALSE) {
   items <- item_names(check_table(data, arg))
-  if (is.matrix(data) && (is.numeric(data) || is.logical(data))) {
-    columns <- if (is.null(rows)) data else data[rows, , drop = FALSE]
-    cleaned <- rep(list(new_column(NULL, if (is.logical(data)) "logical" else "number")), ncol(data))
-  } else {
-    cleaned <- lapply(seq_along(items), function(j) {
-      x <- column_of(data, j)
-      if (!holds_answers(x)) {
-        abort_column_type(x, items[j], arg)
-      }
-      clean_column(x, rows, literal)
-    })
-    columns <- lapply(cleaned, `[[`, "x")
-  }
-  list(
-    columns = columns, persons = if (is.null(rows)) nrow(data) else length(rows),
-    items = items, named = !is.null(colnames(data)),
-    kinds = vapply(cleaned, `[[`, "", "kind"), levels = lapply(cleaned, `[[`, "levels"),
-    orders = vapply(cleaned, `[[`, "", "order"), labels = lapply(cleaned, `[[`, "labels")
+  p <- length(items)
+  table <- list(
+    columns = NULL, persons = if (is.null(rows)) nrow(data) else length(rows), items = items,
+    named = !is.null(colnames(data)), kinds = rep("number", p), levels = vector("list", p),
+    orders = rep("given", p), labels = vector("list", p)
   )
+  if (is.matrix(data) && typeof(data) %in% c("integer", "double", "logical")) {
+    table$columns <- if (is.null(rows)) data else data[rows, , drop = FALSE]
+    table$kinds <- rep(if (is.logical(data)) "logical" else "number", p)
+    return(table)
+  }
+  columns <- if (is.matrix(data)) lapply(seq_len(p), column_of, columns = data) else unclass(data)
+  table$columns <- unname(columns[seq_len(p)])
+  plain <- vapply(columns, is.numeric, NA) & lengths(lapply(columns, attributes)) == 0L
+  clean_columns(table, which(!plain | !is.null(rows)), arg, rows, literal)
+}
+
+# Cleans the columns numbered `which` of a table.
+clean_columns <- function(table, which, arg, rows, literal) {
+  reader <- level_reader()
+  cleaned <- lapply(which, function(j) {
+    x <- table$columns[[j]]
+    if (!holds_answers(x)) {
+      abort_column_type(x, table$items[j], arg)
+    }
+    if (literal) literal_column(x, rows) else clean_column(x, rows, reader)
+  })
+  table$columns[which] <- lapply(cleaned, `[[`, "x")
+  table$kinds[which] <- vapply(cleaned, `[[`, "", "kind")
+  table$levels[which] <- lapply(cleaned, `[[`, "levels")
+  table$orders[which] <- vapply(cleaned, `[[`, "", "order")
+  table$labels[which] <- lapply(cleaned, `[[`, "labels")
+  table
 }

@@ -31,7 +31,7 @@ as_person_rows <- function(data, arg) {
     data <- setNames(as.character(data), names(data))
   }
   if (!is.null(data) && is.atomic(data) && length(dim(data)) < 2L) {
-    answers <- drop_user_missing(as.vector(unclass(data)), attributes(data))
+    answers <- drop_user_missing(bare_vector(data), attributes(data))
     return(matrix(answers, 1L, dimnames = list(NULL, names(data))))
   }
   check_table(data, arg)
@@ -57,22 +57,26 @@ find_items <- function(items, columns) {
 # `data` with one column for each item, in the codebook's order.
 align_items <- function(data, codebook, arg, by_name) {
   items <- codebook$items
-  columns <- if (!is.null(colnames(data))) item_names(data)
-  if (identical(columns, items)) {
-    return(data)
+  columns <- item_names(data)
+  if (is.null(colnames(data)) || identical(columns, items)) {
+    return(check_positions(data, NULL, codebook, arg))
   }
-  found <- find_items(items, as.character(columns))
-  fits <- ncol(data) == length(items)
-  if (!anyNA(found) && (fits || by_name)) {
+  found <- find_items(items, columns)
+  if (!anyNA(found) && (by_name || ncol(data) == length(items))) {
     return(pick_columns(data, found, columns, arg))
   }
-  if (by_name && codebook$named && length(columns)) {
+  if (by_name && codebook$named) {
     abort(
       "wrong_items", "`", arg, "` has no column for ", name_items(items[is.na(found)]),
       ". Add a column of NA for an item that was not given."
     )
   }
-  if (!fits) {
+  check_positions(data, found, codebook, arg)
+}
+
+check_positions <- function(data, found, codebook, arg) {
+  items <- codebook$items
+  if (ncol(data) != length(items)) {
     abort(
       "wrong_items", "`", arg, "` must have one column for each of the ", length(items),
       " items, but it has ", ncol(data), ". Give NA for an item that was not answered."
@@ -162,7 +166,7 @@ rank_column <- function(table, j, item, was_text, stored_codes, arg) {
   if (length(item$values) < 2L) {
     return(list(ranks = rep(NA_integer_, table$persons)))
   }
-  x <- as.vector(unclass(column_of(table$columns, j)))
+  x <- bare_vector(column_of(table$columns, j))
   keys <- unique(x)
   keys <- keys[!is.na(keys)]
   answers <- held_values(table, j, keys)

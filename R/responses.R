@@ -13,7 +13,7 @@ code_digits <- 12L
 #   kinds       "number", "logical", "factor" or "words"
 #   levels      all the levels of a factor (NA for one that means no answer), else NULL
 #   labels      the value label of each category (NA for none) of a labelled column, else NULL
-# and two flags: `named` (the items had names) and `literal` (see clean_column()).
+# and two flags: `named` (the items had names) and `literal` (see literal_column()).
 # `items` and `values` are enough to make one, as for a table of known parameters.
 new_codebook <- function(items, values, counts = NULL, kinds = NULL, levels = NULL, labels = NULL,
                          named = TRUE, literal = FALSE) {
@@ -33,7 +33,10 @@ new_codebook <- function(items, values, counts = NULL, kinds = NULL, levels = NU
 # Adds engine_scan()'s `values`, `counts` and `overflow` to a cleaned table.
 scan_table <- function(table) {
   found <- engine_scan(table$columns, max_categories)
-  blurred <- vapply(found$values, function(x) anyDuplicated(signif(x, code_digits)) > 0L, NA)
+  codes <- unlist(found$values)
+  blurred <- if (any(codes != round(codes))) {
+    vapply(found$values, function(x) anyDuplicated(signif(x, code_digits)) > 0L, NA)
+  }
   if (any(blurred)) {
     table$columns <- lapply(seq_along(blurred), function(j) {
       x <- column_of(table$columns, j)
@@ -50,13 +53,15 @@ held_values <- function(table, j, keys = table$values[[j]]) {
 }
 
 table_codebook <- function(table, literal = FALSE) {
-  each <- seq_along(table$items)
-  labels <- lapply(each, function(j) {
-    labels <- table$labels[[j]]
-    if (is.numeric(labels)) names(labels)[match(table$values[[j]], labels)]
-  })
+  values <- table$values
+  coded <- which(table$kinds != "number")
+  values[coded] <- lapply(coded, held_values, table = table)
+  labels <- table$labels
+  labelled <- lengths(labels) > 0L
+  label <- function(x, known) names(known)[match(x, known)]
+  labels[labelled] <- Map(label, values[labelled], labels[labelled])
   new_codebook(
-    table$items, lapply(each, held_values, table = table), table$counts, table$kinds,
+    table$items, values, table$counts, table$kinds,
     replace(table$levels, table$kinds != "factor", list(NULL)), labels, table$named, literal
   )
 }
@@ -73,15 +78,17 @@ read_responses <- function(data, binary = FALSE, ordered = TRUE, arg = "data", r
   ordered <- rep_len(ordered, length(table$items))
   table <- scan_table(table)
   check_finite(table, arg)
-  check_category_count(table, arg)
+  check_identifiers(table, arg)
+  check_category_limit(table, arg)
   codebook <- table_codebook(table)
   check_binary(codebook, binary, arg)
   check_word_order(table, ordered, arg)
   check_variation(codebook, arg)
   if (notify) {
-    report_idle_items(codebook)
+    report_idle_items(codebook, "Such an item plays no part in the fit or the scores.")
     report_assumed_order(table, ordered)
-    report_odd_codes(codebook, ordered & !binary)
+    stray <- report_stray_codes(codebook, ordered & !binary)
+    report_skipped_categories(codebook, ordered & !binary, stray)
   }
   list(codes = engine_pack(table$columns, table$values)$codes, codebook = codebook)
 }
@@ -134,23 +141,34 @@ answer_levels <- function(levels) {
   unique(levels[!is.na(levels)])
 }
 
-# The answers as a double matrix with the dimnames that data.matrix() gives, for statistics that
-# need numbers rather than ranks. Columns may be continuous. `ordered` is as in read_responses().
-response_values <- function(data, arg = "data", ordered = TRUE, notify = TRUE) {
+# The row and column names that data.matrix() would give.
+table_dimnames <- function(data) {
+  rows <- if (is.matrix(data) || .row_names_info(data) > 0L) rownames(data)
+  if (!is.null(rows) || !is.null(colnames(data))) list(rows, colnames(data))
+}
+
+# The answers as a double matrix, for statistics that need numbers rather than ranks. Columns may
+# be continuous. `ordered` and `notify` are as in read_responses(). With `one_scale` the columns are
+# meant to be summed, so identifiers are refused and constant items and stray codes are reported.
+response_values <- function(data, arg = "data", ordered = TRUE, notify = TRUE, one_scale = FALSE) {
   table <- clean_table(data, arg)
-  values <- table_matrix(table)
+  check_size(table, arg)
   table <- c(table, engine_scan(table$columns, max_categories))
-  ordered <- rep_len(ordered, ncol(values))
+  ordered <- rep_len(ordered, length(table$items))
   check_finite(table, arg)
+  if (one_scale) {
+    check_identifiers(table, arg, among_measurements = TRUE)
+  }
   check_word_order(table, ordered, arg)
   if (notify) {
     report_assumed_order(table, ordered)
   }
-  labelled_rows <- is.matrix(data) || .row_names_info(data) > 0L
-  if (table$named || !is.null(rownames(data))) {
-    dimnames(values) <- list(if (labelled_rows) rownames(data), colnames(data))
+  if (notify && one_scale) {
+    codebook <- table_codebook(table)
+    report_idle_items(codebook, "Such an item has no correlation with the others.")
+    report_stray_codes(codebook, !table$overflow & codebook$categories <= 20L)
   }
-  values
+  `dimnames<-`(table_matrix(table), table_dimnames(data))
 }
 
 # The rows (integer) that `na.action` (a function, its name or NULL) keeps once every form of

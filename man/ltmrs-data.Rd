@@ -52,8 +52,9 @@ ranks) are not accepted for a numeric item that was coded otherwise, because the
 told from its own codes or from new ones. They are accepted for an item that was words.
 \item Factors and text are matched by label, whatever the order of their levels.
 \item Numbers given for an item that was a factor are level positions, as from \code{\link[=data.matrix]{data.matrix()}}. For
-the levels "no" and "yes", 1 is "no", 2 is "yes" and 0 is an error. The exception is a factor
-with the levels "0" and "1", whose numbers are those levels in a binary model.
+the levels "no" and "yes", 1 is "no", 2 is "yes" and 0 is an error. Numbers are the levels
+themselves for the levels "0" and "1" in a binary model, and for an unordered factor of numbers
+whose levels were out of order or included a missing form.
 \item Answers to an item that was constant or unanswered are ignored.
 }
 }

@@ -19,3 +19,17 @@ expect_ranks <- function(data, ranks, ...) {
   testthat::expect_equal(as_ranks(read$codes), unname(ranks))
   testthat::expect_identical(recode_responses(data, read$codebook), read$codes)
 }
+
+with_odd_item <- function(x, k = 4L) {
+  answers <- as.data.frame(tidy_ranks(k))
+  answers[["100%s {odd}"]] <- rep(x, length.out = 12L)
+  answers
+}
+
+codebook_for <- function(codes) {
+  read_responses(written_as(tidy_ranks(length(codes)), codes), notify = FALSE)$codebook
+}
+
+ranked <- function(...) {
+  drop(as_ranks(recode_responses(...)))
+}

@@ -1,12 +1,6 @@
-with_item <- function(x, k = 4L) {
-  answers <- as.data.frame(tidy_ranks(k))
-  answers[["100%s {odd}"]] <- rep(x, length.out = 12L)
-  answers
-}
-
 test_that("ambiguous data are refused, with the item and the value", {
   refused <- function(x, kind, text, ...) {
-    error <- expect_error(read_responses(with_item(x, 2L), ...), class = paste0("ltmrs_", kind))
+    error <- expect_error(read_responses(with_odd_item(x, 2L), ...), class = paste0("ltmrs_", kind))
     expect_match(conditionMessage(error), "100%s {odd}", fixed = TRUE)
     expect_match(conditionMessage(error), text, fixed = TRUE)
   }
@@ -32,24 +26,25 @@ test_that("two items must vary", {
 })
 
 test_that("nominal items need no order, and `binary` goes by item", {
-  answers <- with_item(c("red", "green", "blue"), 2L)
+  answers <- with_odd_item(c("red", "green", "blue"), 2L)
   binary <- c(TRUE, TRUE, TRUE, FALSE)
   expect_ranks(answers, cbind(tidy_ranks(2L), 3:1), binary = binary, ordered = binary)
 })
 
 test_that("constant and unanswered items are reported and keep their column", {
-  expect_warning(read <- read_responses(with_item(7)), "\\(7", class = "ltmrs_constant_item")
+  expect_warning(read <- read_responses(with_odd_item(7)), "\\(7", class = "ltmrs_constant_item")
   expect_identical(read$codebook$categories, c(4L, 4L, 4L, 1L))
   for (nothing in list(NA, "", factor("."))) {
-    expect_warning(read <- read_responses(with_item(nothing)), class = "ltmrs_unanswered_item")
+    expect_warning(read <- read_responses(with_odd_item(nothing)), class = "ltmrs_unanswered_item")
     expect_equal(as_ranks(read$codes), unname(cbind(tidy_ranks(), NA)))
   }
-  expect_silent(read_responses(with_item(7), notify = FALSE))
+  expect_silent(read_responses(with_odd_item(7), notify = FALSE))
 })
 
 test_that("skipped categories and stray codes are reported", {
   reported <- function(x, kind, text) {
-    expect_message(read_responses(with_item(x)), text, fixed = TRUE, class = paste0("ltmrs_", kind))
+    answers <- with_odd_item(x)
+    expect_message(read_responses(answers), text, fixed = TRUE, class = paste0("ltmrs_", kind))
   }
   reported(c(1, 2, 4), "skipped_category", "(3)")
   reported(c(10, 30, 40, 50), "skipped_category", "(20)")
@@ -58,14 +53,14 @@ test_that("skipped categories and stray codes are reported", {
   reported(c(-9, 1:5, 9), "stray_code", "(-9 and 9)")
   reported(c(0, 1, 9), "stray_code", "(9)")
   for (healthy in list(2:4, c(0, 5), c(2, 4, 10, 20, 100), c(0, 0.1, 0.2, 0.3))) {
-    expect_silent(read_responses(with_item(healthy)))
+    expect_silent(read_responses(with_odd_item(healthy)))
   }
 })
 
 test_that("an order that had to be assumed is reported", {
   for (x in list(c("oui", "non"), factor(c("A", "B", "C")), factor(1:3, 3:1))) {
-    expect_message(read_responses(with_item(x)), class = "ltmrs_assumed_order")
+    expect_message(read_responses(with_odd_item(x)), class = "ltmrs_assumed_order")
   }
-  reversed <- with_item(factor(c("correct", "incorrect")))
+  reversed <- with_odd_item(factor(c("correct", "incorrect")))
   expect_warning(read_responses(reversed), class = "ltmrs_reversed_levels")
 })

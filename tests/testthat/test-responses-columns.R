@@ -3,7 +3,8 @@ test_that("every way of writing ordered answers gives the same ranks", {
   words <- c("never", "rarely", "often", "always")
   codings <- list(
     0:3, -2:1, c(2, 4, 10, 100), c(0, 0.25, 0.5, 0.75), c("8", " 9", "10 ", "\u00a011"),
-    c("0,5", "1", "1,5", "2,0"), c("\u22121", "0", "+1", "\uff12"), factor(c("8", "9", "10", "11")),
+    c("0,5", "1", "1,5", "2,0"), c("\u22121", "0", "+1", "\uff12\uff0e\uff10"),
+    factor(c("8", "9", "10", "11")),
     factor(words, words), ordered(c("a", "bb", "c", "d")), ordered(4:1, 4:1),
     factor(c("1 never", "2 rarely", "3 often", "4 always")), cut(1:4, 0:4), I(1:4)
   )

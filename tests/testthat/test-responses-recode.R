@@ -1,11 +1,3 @@
-codebook_for <- function(codes) {
-  read_responses(written_as(tidy_ranks(length(codes)), codes), notify = FALSE)$codebook
-}
-
-ranked <- function(...) {
-  drop(as_ranks(recode_responses(...)))
-}
-
 test_that("an answer means the same in any batch and any form", {
   codebook <- codebook_for(1:2)
   expect_equal(ranked(c(1, 1, 1), codebook), c(1, 1, 1))
