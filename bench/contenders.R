@@ -1,0 +1,164 @@
+# The calls that are timed in each R package; measure.py has those of PyPI's mirt.
+# A task takes the responses `y` and the workload's `design` and returns a fit. `estimates` turns a
+# fit into the form that likelihood.R reads.
+
+fitter_of <- c(`1pl` = "rasch", `2pl` = "ltm", `3pl` = "tpm", grm = "grm", gpcm = "gpcm")
+
+item <- function(a, d, guessing = 0, adjacent = FALSE) {
+  list(a = unname(a), d = unname(d), guessing = unname(guessing), adjacent = adjacent)
+}
+
+# bfi's items are named after their trait: A1 to A5, C1 to C5 and so on.
+items_by_trait <- function(y) split(colnames(y), substr(colnames(y), 1, 1))
+
+# ltm and ltmrs ---------------------------------------------------------------------------------
+
+fit_as_ltm <- function(package, y, design) {
+  fitter <- getExportedValue(package, fitter_of[[design$model]])
+  fit <- switch(design$model,
+    `2pl` = fitter(y ~ z1),
+    grm = fitter(y, Hessian = TRUE),
+    fitter(y)
+  )
+  vcov(fit)
+  fit
+}
+
+ltm_estimates <- function(fit) {
+  stored <- fit$coefficients
+  items <- lapply(if (is.matrix(stored)) asplit(stored, 1) else stored, function(values) {
+    a <- values[[length(values)]]
+    rest <- values[-length(values)]
+    switch(class(fit),
+      grm = item(a, -rest),
+      gpcm = item(a, -a * rest, adjacent = TRUE),
+      tpm = item(a, rest[2], plogis(rest[1]) * fit$max.guessing),
+      item(a, rest)
+    )
+  })
+  list(items = items)
+}
+
+# For one trait only.
+irt_estimates <- function(fit) {
+  table <- as.data.frame(ltmrs::tidy(fit))
+  items <- lapply(split(table, factor(table$item, unique(table$item))), function(rows) {
+    value <- function(pattern) rows$estimate[grepl(pattern, rows$parameter)]
+    a <- value("^a$")
+    stopifnot("the estimates of several traits are not read" = length(a) == 1)
+    item(a, -a * value("^b"), sum(value("^c$")), rows$model[1] == "gpcm")
+  })
+  list(items = items)
+}
+
+fit_irt <- function(y, design, ...) {
+  fit <- ltmrs::irt(y, design$model, ...)
+  vcov(fit)
+  fit
+}
+
+fit_on_threads <- function(threads) {
+  function(y, design) {
+    options(ltmrs.threads = threads)
+    fit_as_ltm("ltmrs", y, design)
+  }
+}
+
+# mirt ------------------------------------------------------------------------------------------
+
+# Its "Rasch" frees the variance, which is the same model as one common slope.
+fit_mirt <- function(y, design, model = 1, ...) {
+  type <- c(`1pl` = "Rasch", `2pl` = "2PL", `3pl` = "3PL", grm = "graded", gpcm = "gpcm")
+  mirt::mirt(y, model, itemtype = type[[design$model]], verbose = FALSE, ...)
+}
+
+# Its product rule is out of reach in five dimensions, so it gets its quasi-Monte Carlo EM.
+confirm_mirt <- function(y, design) {
+  loads <- vapply(items_by_trait(y), function(items) colnames(y) %in% items, logical(ncol(y)))
+  model <- mirt::mirt.model(loads + 0, COV = !diag(ncol(loads)))
+  fit_mirt(y, design, model, method = "QMCEM")
+}
+
+mirt_estimates <- function(fit) {
+  found <- mirt::coef(fit, simplify = TRUE, rotate = "none")
+  adjacent <- all(mirt::extract.mirt(fit, "itemtype") == "gpcm")
+  items <- lapply(asplit(found$items, 1), function(values) {
+    value <- function(pattern) values[grepl(pattern, names(values)) & !is.na(values)]
+    d <- value("^d[0-9]*$")
+    item(value("^a[0-9]+$"), if (adjacent) diff(d) else d, sum(value("^g$")), adjacent)
+  })
+  list(items = items, covariance = found$cov)
+}
+
+# TAM -------------------------------------------------------------------------------------------
+
+# Its fits include standard errors that ignore the covariances between items.
+fit_tam <- function(y, design) {
+  y <- y - min(y, na.rm = TRUE)
+  switch(design$model,
+    `1pl` = TAM::tam.mml(y, verbose = FALSE),
+    `2pl` = TAM::tam.mml.2pl(y, verbose = FALSE),
+    `3pl` = TAM::tam.mml.3pl(
+      y,
+      est.guess = seq_len(ncol(y)), guess = rep(0.2, ncol(y)), est.variance = FALSE,
+      verbose = FALSE
+    ),
+    gpcm = TAM::tam.mml.2pl(y, irtmodel = "GPCM", verbose = FALSE)
+  )
+}
+
+tam_estimates <- function(fit) {
+  items <- lapply(seq_len(nrow(fit$AXsi)), function(i) {
+    guessing <- if (is.null(fit[["guess"]])) 0 else fit$guess[i]
+    item(fit$B[i, 2, ], diff(fit$AXsi[i, ]), guessing, adjacent = TRUE)
+  })
+  list(items = items, covariance = fit$variance)
+}
+
+# -----------------------------------------------------------------------------------------------
+
+contenders <- list(
+  ltmrs = list(
+    fit = function(y, design) fit_as_ltm("ltmrs", y, design),
+    scores = function(fit) ltmrs::factor.scores(fit),
+    one_thread = fit_on_threads(1),
+    two_threads = fit_on_threads(2),
+    irt = fit_irt,
+    adaptive = function(y, design) {
+      fit_irt(y, design, control = ltmrs::irt_control(intmethod = "mvaghermite"))
+    },
+    exploratory = function(y, design) fit_irt(y, design, factors = design$traits),
+    confirmatory = function(y, design) fit_irt(y, design, factors = items_by_trait(y)),
+    loglik = logLik,
+    estimates = function(fit) {
+      if (inherits(fit, "irt_fit")) irt_estimates(fit) else ltm_estimates(fit)
+    }
+  ),
+  ltm = list(
+    fit = function(y, design) fit_as_ltm("ltm", y, design),
+    scores = function(fit) ltm::factor.scores(fit),
+    loglik = logLik,
+    estimates = ltm_estimates
+  ),
+  mirt = list(
+    fit = function(y, design) fit_mirt(y, design, SE = TRUE),
+    scores = function(fit) mirt::fscores(fit, method = "MAP", full.scores.SE = TRUE),
+    exploratory = function(y, design) fit_mirt(y, design, design$traits),
+    confirmatory = confirm_mirt,
+    loglik = function(fit) mirt::extract.mirt(fit, "logLik"),
+    estimates = mirt_estimates
+  ),
+  TAM = list(
+    fit = fit_tam,
+    loglik = function(fit) -fit$deviance / 2,
+    estimates = tam_estimates
+  )
+)
+
+# Whether ltmrs's `task` (string) goes through irt().
+uses_irt <- function(task) task %in% c("irt", "adaptive", "exploratory", "confirmatory")
+
+# The exports of ltmrs that `task` calls on a workload of this `design`.
+exports_needed <- function(task, design) {
+  if (uses_irt(task)) "irt" else c(fitter_of[[design$model]], if (task == "scores") "factor.scores")
+}

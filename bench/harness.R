@@ -1,0 +1,110 @@
+# What run.R and scale.R share: their options, and the starting of one measurement.
+
+# The environment variable `name` (make passes its arguments so), split at commas and spaces.
+option <- function(name, default) {
+  value <- Sys.getenv(name)
+  if (nzchar(value)) strsplit(value, "[, ]+")[[1]] else default
+}
+
+number_option <- function(name, default) {
+  value <- suppressWarnings(as.numeric(option(name, default)))
+  if (length(value) != 1 || !isTRUE(value > 0)) {
+    stop(name, " must be a positive number.", call. = FALSE)
+  }
+  value
+}
+
+choice_option <- function(name, choices) {
+  value <- option(name, choices)
+  if (!all(value %in% c(choices, "none"))) {
+    stop(name, " must be 'none' or some of: ", toString(choices), call. = FALSE)
+  }
+  intersect(value, choices)
+}
+
+# Only a run without any of the options named in `narrowing` replaces the recorded results.
+output_folder <- function(narrowing) {
+  default <- if (any(nzchar(Sys.getenv(narrowing)))) ".build/bench" else "bench/results"
+  folder <- Sys.getenv("OUT", default)
+  dir.create(folder, recursive = TRUE, showWarnings = FALSE)
+  folder
+}
+
+python <- Sys.getenv("LTMRS_BENCH_PYTHON", "python3")
+
+is_installed <- function(package) {
+  if (package != "pypi") {
+    return(nzchar(system.file(package = package)))
+  }
+  probe <- c("-c", shQuote("from mirt import fit_mirt"))
+  nzchar(Sys.which(python)) && system2(python, probe, stdout = FALSE, stderr = FALSE) == 0
+}
+
+describe_machine <- function() {
+  processor <- if (file.exists("/proc/cpuinfo")) {
+    sub(".*: *", "", grep("^model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
+  }
+  first_line <- function(command, ...) {
+    if (nzchar(Sys.which(command))) system2(command, c(...), stdout = TRUE)[1] else NA
+  }
+  data.frame(
+    processor = c(stats::na.omit(processor), Sys.info()[["machine"]])[1],
+    cores = parallel::detectCores(),
+    system = utils::osVersion,
+    r = paste("R", getRversion()),
+    blas = basename(extSoftVersion()[["BLAS"]]),
+    rust = first_line("rustc", "--version"),
+    python = first_line(python, "--version"),
+    date = format(Sys.Date())
+  )
+}
+
+# Draws workload `name` and writes it where the measuring processes can read it.
+stage_workload <- function(name, scale) {
+  y <- workload(name, scale)
+  file <- file.path(tempdir(), "responses.bin")
+  writeBin(c(y), file)
+  list(y = y, file = file, design = as.list(workloads[name, ]))
+}
+
+# A call that takes over `slow` seconds runs once. Others are repeated for about `budget` seconds.
+timing <- list(slow = 5, budget = 3, fewest = 3, most = 31)
+
+# Times `task` of `package` on `staged`, for at most `timeout` seconds in all. Returns what
+# measure.R writes, with the median as `seconds` and a `status` of "ok", "timed out" or "failed".
+measure <- function(package, task, staged, timeout) {
+  job <- tempfile()
+  result <- tempfile()
+  log <- tempfile()
+  jsonlite::write_json(auto_unbox = TRUE, path = job, list(
+    package = package, task = task, design = staged$design, data = staged$file,
+    persons = nrow(staged$y), items = colnames(staged$y), timing = timing, result = result
+  ))
+  command <- if (package == "pypi") python else file.path(R.home("bin"), "Rscript")
+  script <- if (package == "pypi") "bench/measure.py" else "bench/measure.R"
+  status <- suppressWarnings(
+    system2(command, c(script, shQuote(job)), stdout = log, stderr = log, timeout = timeout)
+  )
+  if (status == 124) {
+    return(list(status = "timed out", notes = paste("stopped after", timeout, "s")))
+  }
+  if (status != 0) {
+    said <- grep("^(Calls:|Execution halted)", readLines(log), value = TRUE, invert = TRUE)
+    return(list(status = "failed", notes = paste(utils::tail(said, 3), collapse = " ")))
+  }
+  found <- jsonlite::fromJSON(result, simplifyDataFrame = FALSE)
+  c(found, list(status = "ok", seconds = stats::median(found$times)))
+}
+
+# The columns of a results file that one measurement fills.
+measurement_columns <- function(found) {
+  number <- function(x) if (is.numeric(x)) x else NA_real_
+  data.frame(
+    version = c(found$version, NA)[1],
+    status = found$status,
+    runs = length(found$times),
+    seconds = number(found$seconds),
+    loglik = number(found$loglik),
+    notes = gsub("\\s+", " ", paste(unlist(found$notes), collapse = "; "))
+  )
+}

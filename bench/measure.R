@@ -1,0 +1,70 @@
+# One measurement in a process of its own: measure.R JOB. The JSON file JOB, which harness.R writes,
+# says what to time and where to put the result.
+
+source("bench/contenders.R")
+
+# A field of /proc/self/status in megabytes, or NA on a system that has no such file.
+megabytes <- function(field) {
+  if (!file.exists("/proc/self/status")) {
+    return(NA)
+  }
+  line <- grep(field, readLines("/proc/self/status"), fixed = TRUE, value = TRUE)
+  as.numeric(gsub("[^0-9]", "", line)) * 1024 / 1e6
+}
+
+timed <- function(call) {
+  gc()
+  start <- Sys.time()
+  value <- call()
+  list(value = value, seconds = as.numeric(Sys.time() - start, units = "secs"))
+}
+
+# A slow first call is the measurement; a fast one is the warm-up.
+repeat_times <- function(call, first, timing) {
+  if (first > timing$slow) {
+    return(first)
+  }
+  runs <- min(max(timing$budget %/% first, timing$fewest), timing$most)
+  replicate(runs, timed(call)$seconds)
+}
+
+job <- jsonlite::fromJSON(commandArgs(TRUE))
+contender <- contenders[[job$package]]
+suppressMessages(library(job$package, character.only = TRUE))
+y <- readBin(job$data, "integer", job$persons * length(job$items))
+dim(y) <- c(job$persons, length(job$items))
+dimnames(y) <- list(NULL, job$items)
+
+notes <- character()
+note <- function(condition) {
+  notes <<- union(notes, conditionMessage(condition))
+  tryInvokeRestart("muffleWarning")
+  NULL
+}
+
+withCallingHandlers(warning = note, {
+  scoring <- job$task == "scores"
+  if (scoring) {
+    fit <- contender$fit(y, job$design)
+  }
+  call <- function() if (scoring) contender$scores(fit) else contender[[job$task]](y, job$design)
+  invisible(gc())
+  before <- megabytes("VmRSS")
+  first <- timed(call)
+  peak <- megabytes("VmHWM") - before
+  if (!scoring) {
+    fit <- first$value
+  }
+  times <- repeat_times(call, first$seconds, job$timing)
+})
+
+estimates <- tryCatch(contender$estimates(fit), error = note)
+result <- list(
+  version = utils::packageDescription(job$package)$Version,
+  times = times,
+  peak_mb = peak,
+  loglik = as.numeric(contender$loglik(fit)),
+  estimates = estimates,
+  notes = notes
+)
+jsonlite::write_json(result, job$result, digits = NA, auto_unbox = TRUE, null = "null")

@@ -1,0 +1,65 @@
+# The benchmark's response data. The seed and the order of the draws define the workloads: to
+# change either makes new times incomparable with old ones.
+
+workloads <- utils::read.table(header = TRUE, row.names = 1, text = "
+  name    model  persons  items  answered  traits
+  small   2pl       1000     10        10       1
+  rasch   1pl      20000     40        40       1
+  2pl     2pl      20000     40        40       1
+  3pl     3pl      20000     40        40       1
+  grm     grm      20000     20        20       1
+  gpcm    gpcm     20000     20        20       1
+  sparse  2pl      20000    300        30       1
+  efa3    2pl       5000     30        30       3
+  bfi     grm       2800     25        25       5
+")
+
+# P(Y <= k) for the first four of five categories (columns), at each `theta` (rows).
+cumulative_probabilities <- function(model, theta, a, b) {
+  logits <- a * outer(theta, b + seq(-1.5, 1.5), "-")
+  if (model == "grm") {
+    return(plogis(-logits))
+  }
+  running_sum <- function(x) do.call(cbind, Reduce(`+`, asplit(x, 2), accumulate = TRUE))
+  totals <- running_sum(exp(cbind(0, running_sum(logits))))
+  totals[, 1:4] / totals[, 5]
+}
+
+simulate_responses <- function(design, persons) {
+  set.seed(1)
+  items <- design$items
+  ordinal <- design$model %in% c("grm", "gpcm")
+  a <- if (design$model == "1pl") rep(1.2, items) else runif(items, 0.8, 2)
+  b <- runif(items, -1.5, 1.5) / if (ordinal) 2 else 1
+  guessing <- if (design$model == "3pl") runif(items, 0.1, 0.25) else rep(0, items)
+  correlation <- matrix(0.3, design$traits, design$traits) + diag(0.7, design$traits)
+  traits <- matrix(rnorm(persons * design$traits), persons) %*% chol(correlation)
+  trait_of <- rep_len(seq_len(design$traits), items)
+
+  y <- matrix(0L, persons, items, dimnames = list(NULL, paste0("i", seq_len(items))))
+  for (i in seq_len(items)) {
+    theta <- traits[, trait_of[i]]
+    y[, i] <- if (ordinal) {
+      passed <- runif(persons) > cumulative_probabilities(design$model, theta, a[i], b[i])
+      1L + as.integer(rowSums(passed))
+    } else {
+      rbinom(persons, 1, guessing[i] + (1 - guessing[i]) * plogis(a[i] * (theta - b[i])))
+    }
+  }
+  if (design$answered < items) {
+    skipped <- replicate(persons, sample.int(items, items - design$answered))
+    y[cbind(c(col(skipped)), c(skipped))] <- NA
+  }
+  y
+}
+
+# The integer matrix of workload `name` (string); `scale` (number) multiplies the persons.
+# bfi is real data, from Revelle's package psych, and can only be scaled down.
+workload <- function(name, scale = 1) {
+  design <- workloads[name, ]
+  persons <- round(design$persons * scale)
+  if (name == "bfi") {
+    return(as.matrix(utils::head(psych::bfi[seq_len(design$items)], persons)))
+  }
+  simulate_responses(design, persons)
+}
