@@ -1,0 +1,211 @@
+# The only calls into Rust. Models and maps are described in model.R and model-map.R.
+#
+# A *rule* is list(method, ...): "ghermite", "mvaghermite" or "mcaghermite" with `points`;
+# "lattice" with `spacing` and `radius`; or, for engine_fit() alone, "auto" with `tolerance`.
+# *Codes* are a raw matrix, persons by columns: 00 is missing and 01, 02, ... are the categories.
+
+engine_threads <- function() {
+  threads <- getOption("ltmrs.threads")
+  if (!is.null(threads)) {
+    return(check_count(threads, max = 1024, arg = "options(ltmrs.threads)"))
+  }
+  checking <- nzchar(Sys.getenv(c("_R_CHECK_PACKAGE_NAME_", "_R_CHECK_LIMIT_CORES_")))
+  if (any(checking)) 2L else 0L
+}
+
+# Runs `task` (string) on the named arguments in `...`. `status` is a function that gives the text
+# of the progress line.
+engine_call <- function(task, ..., status = function() "Working") {
+  session <- list(threads = engine_threads())
+  if (progress_wanted()) {
+    line <- progress_line()
+    on.exit(line$clear())
+    session$tick <- function(seconds) line$show(status(), seconds)
+  }
+  result <- .Call(wrap__engine, task, list(...), session)
+  if (identical(result$error, "interrupted")) {
+    # The engine took the interrupt in order to stop its threads, so it is raised again.
+    signalCondition(structure(list(), class = c("interrupt", "condition")))
+    invokeRestart("abort")
+  }
+  if (!is.null(result$error)) {
+    abort(result$error, result$message)
+  }
+  result$value
+}
+
+# Answers -----------------------------------------------------------------------------------------
+
+# The sorted distinct `values` of each column, their `counts`, and whether there were more than
+# `limit` (`overflow`). `columns` is a numeric or logical matrix, or a list of such vectors.
+engine_scan <- function(columns, limit) {
+  engine_call("scan", columns = columns, limit = limit)
+}
+
+# The `codes` of `columns`, by position in the list `values`, and the row and column of the first
+# answer that is not among them (`unseen`).
+engine_pack <- function(columns, values) {
+  engine_call("pack", columns = columns, values = lapply(values, as.double))
+}
+
+# The distinct rows of `codes` in ltm's order: their `codes` and `counts`, and each row's `index`.
+engine_patterns <- function(codes) {
+  engine_call("patterns", codes = codes)
+}
+
+# A double matrix with NA for missing answers, in which each column's categories count from `first`.
+engine_decode <- function(codes, first = 1) {
+  engine_call("decode", codes = codes, first = rep_len(first, ncol(codes)))
+}
+
+# For each row of the matrix `sets` of column numbers, the weighted cross-tabulation of the persons
+# who answered all of them, as a vector in which the first item varies fastest.
+engine_cross_counts <- function(codes, categories, sets, weights = NULL) {
+  engine_call(
+    "cross_counts",
+    codes = codes, categories = categories, sets = sets, weights = weights
+  )
+}
+
+# The matrix of two-step polychoric correlations, each from the persons who answered both items.
+# NA where an item is constant among them.
+engine_polychoric <- function(codes, categories, weights = NULL) {
+  rho <- diag(ncol(codes))
+  pairs <- which(lower.tri(rho), arr.ind = TRUE)
+  found <- engine_call(
+    "polychoric",
+    codes = codes, categories = categories, sets = pairs, weights = weights
+  )
+  rho[pairs] <- rho[pairs[, 2:1, drop = FALSE]] <- replace(found, is.nan(found), NA)
+  rho
+}
+
+# Lays out answers for `model`, or for any model with the same items and groups. The result points
+# into the engine's memory: never store it in a fit. `group` gives each person's group number.
+# Long data are `codes = list(person, column, code, persons)`: integer, integer, raw, and a count.
+engine_data <- function(model, codes, weights = NULL, group = NULL) {
+  engine_call("load", model = model, codes = codes, weights = weights, group = group)
+}
+
+# Replaces the weights of `data` in place.
+engine_reweight <- function(data, weights) {
+  engine_call("reweight", data = data, weights = weights)
+  data
+}
+
+# Estimation --------------------------------------------------------------------------------------
+
+# Starting values for the items' parameters as if the model had one trait, end to end.
+engine_start <- function(model, data) {
+  engine_call("start", model = model, data = data)
+}
+
+# How to optimise. `technique` is "auto", "newton", "quasi-newton", "conjugate-gradient" or "em".
+# The search ends when any rule from `gradient` to `relative_parameter_change` holds (0 is off)
+# and g' H^-1 g is below `required_gain` (0 is off).
+engine_control <- function(technique = "auto", iterations = 500, evaluations = Inf,
+                           gradient = 1e-6, relative_gain = 0, value_change = 0,
+                           relative_value_change = 0, parameter_change = 0,
+                           relative_parameter_change = 0, required_gain = 0,
+                           hessian = TRUE, numerical = FALSE, trace = FALSE) {
+  as.list(environment())
+}
+
+# Maximises the likelihood from the free parameters `start`. `data` comes from engine_data(), or is
+# a function that answers a request as engine_sums() would, for persons held elsewhere, and gives
+# NULL if it cannot. Each of `priors` is list(density, first, second, value, slope): a "normal",
+# "lognormal" or "beta" density on one of the model's values or, if `slope` is given, on
+# -value / slope.
+#
+# Returns `free`, `values`, `log_likelihood`, `objective` (with the priors) and its `gradient` and
+# `information`, `held` (pressing on a bound), `status`, `iterations`, `evaluations`, the final
+# `rule`, `integration_error` (for "auto") and `log`.
+engine_fit <- function(model, map, data, start, rule, control = engine_control(), priors = list()) {
+  last <- "Starting"
+  report <- function(line) {
+    last <<- sprintf("Iteration %d: log likelihood = %.4f", line[1L], line[2L])
+    if (control$trace) cat(last, "\n", sep = "")
+  }
+  fit <- engine_call(
+    "fit",
+    model = model, map = map, data = data, start = start, rule = rule, control = control,
+    priors = priors, report = if (control$trace || progress_wanted()) report,
+    status = function() last
+  )
+  fit$log <- t(fit$log)
+  colnames(fit$log) <- c("iteration", "objective", "gradient", "step", "evaluations")
+  fit
+}
+
+# For each group, the sums over the persons of `data` that answer `request` (values, rule, adapt
+# and order). Those of different persons add up element by element.
+engine_sums <- function(model, data, request) {
+  model$values <- request$values
+  engine_call(
+    "sums",
+    model = model, data = data, rule = request$rule, adapt = request$adapt, order = request$order
+  )
+}
+
+# Each person's unweighted gradient in the free parameters, persons by parameters.
+engine_gradients <- function(model, map, data, rule) {
+  engine_call("gradients", model = model, map = map, data = data, rule = rule)
+}
+
+# The sum of those gradients' outer products, each times the person's weight to the `power`.
+engine_outer_product <- function(model, map, data, rule, power = 1L) {
+  engine_call("outer_product", model = model, map = map, data = data, rule = rule, power = power)
+}
+
+# The inverse of a symmetric matrix, or NULL if it is not positive definite.
+engine_invert <- function(matrix) {
+  engine_call("invert", matrix = matrix)
+}
+
+# At known parameters -----------------------------------------------------------------------------
+
+# A rule's `points` (nodes by factors) and `weights` for the standard normal distribution.
+engine_nodes <- function(rule, factors = 1L) {
+  nodes <- engine_call("nodes", rule = rule, factors = factors)
+  list(points = t(nodes$points), weights = nodes$weights)
+}
+
+# For each person: the marginal `log_likelihood` under `rule`, the estimate `theta` by `method`
+# ("EAP", "MAP", "ML" or "WLE"), its `se`, and its `covariance` (the lower triangle by rows).
+engine_scores <- function(model, data, rule, method) {
+  found <- engine_call("scores", model = model, data = data, rule = rule, method = method)
+  if (anyNA(found)) found[is.na(found)] <- NA
+  factors <- seq_len(model$factors)
+  covariance <- found[, -c(1L, 1L + factors), drop = FALSE]
+  list(
+    log_likelihood = found[, 1L], theta = found[, 1L + factors, drop = FALSE],
+    se = sqrt(covariance[, cumsum(factors), drop = FALSE]), covariance = covariance
+  )
+}
+
+engine_curves <- function(model, theta, items, information) {
+  model$groups[[1L]] <- items
+  points <- as.double(t(matrix(theta, ncol = model$factors)))
+  found <- engine_call("curves", model = model, points = points, information = information)
+  if (anyNA(points)) found[is.na(found)] <- NA
+  found
+}
+
+# For each of the model's `items`, a matrix of probabilities: traits by categories. `theta` is a
+# vector, or a matrix with a column for each factor.
+engine_probabilities <- function(model, theta, items = seq_along(model$items$family)) {
+  found <- engine_curves(model, theta, items, FALSE)
+  cells <- split(seq_len(ncol(found)), rep(seq_along(items), model$items$categories[items]))
+  lapply(unname(cells), function(columns) found[, columns, drop = FALSE])
+}
+
+# The Fisher information about the first factor, traits by items.
+engine_information <- function(model, theta, items = seq_along(model$items$family)) {
+  engine_curves(model, theta, items, TRUE)
+}
+
+# The probability of each sum of category numbers (from 0), traits by sums, for a non-empty list
+# like that of engine_probabilities().
+engine_sum_scores <- function(probabilities) {
+  engine_call("sum_scores", probabilities = probabilities, points = nrow(probabilities[[1L]]))
+}

@@ -1,0 +1,187 @@
+# The estimates of an ltm-shaped fit, their covariance, and its likelihood.
+
+# The coefficients as they are shown: guessing values as probabilities and, if the fit asks for it,
+# in the IRT metric under ltm's names.
+shown_coefficients <- function(fit, parts = ltm_model(fit)) {
+  values <- reported_values(fit, parts$model, fit$IRT.param)$values
+  shown <- shape_slots(fit, values[parts$slots$value])
+  if (!fit$IRT.param || inherits(fit, "gpcm")) {
+    return(shown)
+  }
+  if (is_binary_fit(fit)) {
+    words <- c(Guessing = "Gussng", Difficulty = "Dffclt", Discrimination = "Dscrmn")
+    colnames(shown) <- if (inherits(fit, "tpm")) words else unname(words[-1L])
+    return(shown)
+  }
+  words <- abbreviate(c("Extremity", "Discrimination"), fit$control$digits.abbrv)
+  lapply(shown, function(x) setNames(x, c(paste0(words[1L], seq_along(x[-1L])), words[[2L]])))
+}
+
+# Adds the column of `prob` to the matrix `shown` of a binary fit, and sorts it if `order`.
+finish_coefficients <- function(fit, shown, prob, order) {
+  if (check_flag(prob)) {
+    model <- ltm_model(fit)$model
+    at_zero <- vapply(engine_probabilities(model, numeric(model$factors)), `[`, 0, 2L)
+    shown <- cbind(shown, `P(x=1|z=0)` = at_zero[match(seq_len(nrow(shown)), model$items$column)])
+  }
+  if (check_flag(order)) shown[order(shown[, 1L + inherits(fit, "tpm")]), ] else shown
+}
+
+# A matrix if all items have as many parameters, and a list otherwise.
+rounded_coefficients <- function(fit, digits) {
+  rounded <- lapply(shown_coefficients(fit), round, digits)
+  if (length(unique(lengths(rounded))) > 1L) {
+    return(rounded)
+  }
+  labels <- list(names(rounded), names(rounded[[1L]]))
+  matrix(unlist(rounded), length(rounded), byrow = TRUE, dimnames = labels)
+}
+
+#' Estimates of an ltm model
+#'
+#' The item parameters, in the IRT metric if the model was fitted with `IRT.param = TRUE`. Those of
+#' `grm` and `gpcm` fits are rounded to three decimals; `object$coefficients` has full precision.
+#'
+#' @param object A fit from [rasch()], [ltm()], [tpm()], [grm()] or [gpcm()].
+#' @param standardized Logical: add the standardised loadings? As in ltm, these are the slopes over
+#'   the root of the number of factors plus the item's squared slopes.
+#' @param prob Logical: add the probability of the higher answer at a trait of 0?
+#' @param order Logical: sort the items by difficulty, or by intercept outside the IRT metric?
+#' @param ... Not used.
+#' @return A matrix with a row for each item, or a list if the items differ in their numbers of
+#'   categories.
+#' @examples
+#' coef(ltm(LSAT ~ z1), prob = TRUE, order = TRUE)
+#' coef(grm(attitudes))
+#' @rawNamespace export(coef.ltm, coef.rasch, coef.tpm, coef.grm, coef.gpcm)
+#' @export
+coef.ltm <- function(object, standardized = FALSE, prob = FALSE, order = FALSE, ...) {
+  shown <- shown_coefficients(check_class(object, "ltm"))
+  if (check_flag(standardized)) {
+    factors <- c("z1", "z2")[seq_len(object$ltst$factors)]
+    if (ncol(shown) > length(factors) + 1L) {
+      warn("bad_argument", "`standardized` is ignored, because the model has product terms.")
+    } else {
+      slopes <- object$coefficients[, -1L, drop = FALSE]
+      loadings <- slopes / sqrt(rowSums(slopes^2) + length(factors))
+      colnames(loadings) <- paste0("std.", colnames(slopes))
+      shown <- cbind(shown, loadings)[, if (length(factors) == 1L) 1:3 else c(1:2, 4L, 3L, 5L)]
+    }
+  }
+  finish_coefficients(object, shown, prob, order)
+}
+
+#' @rdname coef.ltm
+#' @export
+coef.rasch <- function(object, prob = FALSE, order = FALSE, ...) {
+  shown <- shown_coefficients(check_class(object, c("rasch", "tpm")))
+  finish_coefficients(object, shown, prob, order)
+}
+
+#' @rdname coef.ltm
+#' @export
+coef.tpm <- coef.rasch
+
+#' @rdname coef.ltm
+#' @export
+coef.grm <- function(object, ...) {
+  rounded_coefficients(check_class(object, c("grm", "gpcm")), 3L)
+}
+
+#' @rdname coef.ltm
+#' @export
+coef.gpcm <- coef.grm
+
+# ltm's name for each slot in vcov().
+slot_names <- function(fit, slots) {
+  items <- ltm_items(fit)[slots$item]
+  column <- (seq_along(items) - 1L) %/% max(slots$item) + 1L
+  names <- switch(ltm_class(fit),
+    rasch = paste0("beta.", slots$item),
+    ltm = paste0(colnames(fit$coefficients)[column], ".", slots$item),
+    tpm = paste0(c("c.", "beta.1", "beta.2")[column], slots$item),
+    grm = paste0(unlist(lapply(shown_coefficients(fit), names)), ".", items),
+    gpcm = paste0(items, ".", unlist(lapply(fit$coefficients, names)))
+  )
+  common <- c(rasch = "beta", grm = "Dscrmn", gpcm = "alpha")[ltm_class(fit)]
+  if (has_common_slope(fit) && !is.na(common)) names[slots$role == "slope"] <- common
+  names
+}
+
+# vcov() from the result of ltm_covariance().
+named_covariance <- function(fit, parts, covariance) {
+  covariance <- reported_covariance(fit, parts, covariance)
+  first <- match(seq_len(nrow(covariance)), parts$slots$free)
+  names <- slot_names(fit, parts$slots)[first]
+  dimnames(covariance) <- list(names, names)
+  if (inherits(fit, "tpm")) attr(covariance, "drop.ind") <- seq_along(parts$slots$free) %in% first
+  covariance
+}
+
+#' Covariance of the estimates of an ltm model
+#'
+#' The inverse of the observed information, or the sandwich estimate, for the free parameters on
+#' the scale of `object$coefficients`. Guessing values are the exception: they are probabilities.
+#'
+#' @inheritParams coef.ltm
+#' @param robust Logical: use the sandwich estimate, which holds if the model is wrong?
+#' @return A symmetric matrix, with `NA` for parameters that the data do not determine.
+#' @examples
+#' fit <- rasch(LSAT)
+#' sqrt(diag(vcov(fit)))
+#' sqrt(diag(vcov(fit, robust = TRUE)))
+#' @rawNamespace export(vcov.ltm, vcov.rasch, vcov.tpm, vcov.grm, vcov.gpcm)
+#' @export
+vcov.ltm <- function(object, robust = FALSE, ...) {
+  parts <- ltm_model(check_class(object, ltm_classes))
+  named_covariance(object, parts, ltm_covariance(object, parts, check_flag(robust)))
+}
+
+#' @rdname vcov.ltm
+#' @export
+vcov.rasch <- vcov.ltm
+
+#' @rdname vcov.ltm
+#' @export
+vcov.tpm <- vcov.ltm
+
+#' @rdname vcov.ltm
+#' @export
+vcov.grm <- vcov.ltm
+
+#' @rdname vcov.ltm
+#' @export
+vcov.gpcm <- vcov.ltm
+
+#' Log likelihood and sample size of an ltm model
+#'
+#' The degrees of freedom count the free parameters, and the sample size counts the rows that
+#' `na.action` kept. [AIC()] and [BIC()] use both.
+#'
+#' @inheritParams coef.ltm
+#' @return An object of class `logLik`, or for `nobs()` a number.
+#' @examples
+#' fit <- rasch(LSAT)
+#' logLik(fit)
+#' BIC(fit)
+#' nobs(fit)
+#' @rawNamespace S3method(logLik, rasch, logLik.ltm)
+#' @rawNamespace S3method(logLik, tpm, logLik.ltm)
+#' @rawNamespace S3method(logLik, grm, logLik.ltm)
+#' @rawNamespace S3method(logLik, gpcm, logLik.ltm)
+#' @aliases logLik.rasch logLik.tpm logLik.grm logLik.gpcm
+#' @export
+logLik.ltm <- function(object, ...) {
+  free <- length(ltm_model(object)$map$pivot)
+  structure(object$log.Lik, df = free, nobs = ltm_persons(object), class = "logLik")
+}
+
+#' @rdname logLik.ltm
+#' @rawNamespace S3method(nobs, rasch, nobs.ltm)
+#' @rawNamespace S3method(nobs, tpm, nobs.ltm)
+#' @rawNamespace S3method(nobs, grm, nobs.ltm)
+#' @rawNamespace S3method(nobs, gpcm, nobs.ltm)
+#' @export
+nobs.ltm <- function(object, ...) {
+  ltm_persons(object)
+}

@@ -1,0 +1,181 @@
+# Estimates an ltm-shaped fit. Each fitter describes its model as a *draft*: a fit of its class that
+# has its arguments and placeholder coefficients. ltm_estimate() fills in the rest.
+
+# The version of the fields that ltmrs adds to ltm's objects.
+ltm_format <- 1L
+
+# The `codebook` and distinct `patterns` of the rows of `data` that `na.action` keeps.
+ltm_responses <- function(data, na.action, binary, arg = "data") {
+  rows <- if (!is.null(na.action)) kept_rows(data, na.action)
+  responses <- read_responses(data, binary = binary, arg = arg, rows = rows)
+  list(codebook = responses$codebook, patterns = engine_patterns(responses$codes))
+}
+
+# Placeholders for binary items, with the names `columns`.
+binary_coefficients <- function(codebook, columns) {
+  fitted <- ifelse(codebook$categories > 1L, 0, NA)
+  matrix(fitted, length(fitted), length(columns), dimnames = list(codebook$items, columns))
+}
+
+# Placeholders for ordinal items, with the names `step`1, `step`2, ..., `slope`.
+ordinal_coefficients <- function(codebook, step, slope) {
+  sizes <- pmax(codebook$categories, 2L)
+  steps <- paste0(step, seq_len(max(sizes)))
+  setNames(Map(function(size, fitted) {
+    setNames(rep(if (fitted) 1 else NA_real_, size), c(steps[seq_len(size - 1L)], slope))
+  }, sizes, codebook$categories > 1L), codebook$items)
+}
+
+# `draft` with the values of its `constraint` matrix in their slots. As in ltm, a common slope is
+# positive.
+apply_constraint <- function(draft) {
+  constraint <- draft[["constraint"]]
+  if (!is.matrix(constraint)) {
+    return(draft)
+  }
+  coefficients <- draft$coefficients
+  slots <- constrained_slots(draft)
+  coefficients[slots] <- constraint[, ncol(constraint)]
+  last <- ncol(coefficients)
+  slopes <- unique(abs(coefficients[slots[slots > (last - 1L) * nrow(coefficients)]]))
+  if (has_common_slope(draft) && length(slopes)) {
+    if (length(slopes) > 1L) {
+      abort("bad_argument", "`constraint` fixes the common slope at ", enumerate(slopes, ""), ".")
+    }
+    coefficients[, last] <- slopes
+  }
+  draft$coefficients <- coefficients + draft$coefficients * 0
+  draft
+}
+
+# Runs the engine from each of `starts` (a list of free parameters) and finishes the best.
+best_fit <- function(parts, data, starts, control) {
+  run <- function(start, control) {
+    engine_fit(parts$model, parts$map, data, start, parts$rule, control)
+  }
+  if (length(starts) > 1L && control$iterations > 0) {
+    rough <- engine_control(iterations = control$iterations, gradient = 1e-3, hessian = FALSE)
+    found <- lapply(starts, run, rough)
+    starts <- list(found[[which.max(vapply(found, `[[`, 0, "objective"))]]$free)
+  }
+  run(starts[[1L]], control)
+}
+
+# Reflects each factor whose first slope is negative, unless a fixed slope sets its direction. The
+# likelihood is the same, and the derivatives change sign with the slopes.
+reflect_factors <- function(parts, result) {
+  model <- parts$model
+  layout <- model$layout
+  for (factor in seq_len(model$factors)) {
+    odd <- c(seq_len(model$factors) == factor, rowSums(model$products == factor) == 1L)
+    turns <- layout$role == "slope" & odd[layout$term]
+    first <- result$values[turns & layout$term == factor & result$values != 0][1L]
+    if (isTRUE(first < 0) && all(parts$map$offset[turns] == 0)) {
+      sign <- ifelse(turns[parts$map$pivot], -1, 1)
+      result$values[turns] <- -result$values[turns]
+      result$free <- sign * result$free
+      result$gradient <- sign * result$gradient
+      if (!is.null(result$information)) result$information <- result$information * outer(sign, sign)
+    }
+  }
+  result
+}
+
+# ltm's field `GH`: the nodes, as a model matrix for binary fits, and their weights.
+ltm_nodes <- function(fit, parts) {
+  nodes <- engine_nodes(parts$rule, parts$model$factors)
+  # ltm lists them from the top down, and the rule is symmetric.
+  z <- -nodes$points
+  products <- parts$model$products
+  terms <- cbind(z, z[, products[, 1L], drop = FALSE] * z[, products[, 2L], drop = FALSE])
+  list(
+    Z = if (is_binary_fit(fit)) cbind(1, terms[, ltm_terms(fit)$term, drop = FALSE]) else z[, 1L],
+    GHw = nodes$weights
+  )
+}
+
+# `responses` comes from ltm_responses(); `start` is the user's `start.val`; `hessian` (flag) says
+# whether the fit keeps its Hessian; `iterations` is the limit.
+ltm_estimate <- function(draft, responses, start, hessian = TRUE,
+                         iterations = draft$control$iter.qN) {
+  draft <- apply_constraint(draft)
+  draft$codebook <- responses$codebook
+  draft$version <- ltm_format
+  parts <- ltm_model(draft)
+  patterns <- responses$patterns
+  data <- engine_data(parts$model, patterns$codes, patterns$counts)
+  # The checks of the fit need the information even if the user does not.
+  affordable <- sum(!is.na(parts$slots$value)) <= most_dense / 3
+  control <- engine_control(
+    iterations = iterations, hessian = hessian || affordable, trace = draft$control$verbose > 0
+  )
+  starts <- ltm_starts(draft, parts, data, patterns, start)
+  result <- best_fit(parts, data, starts, control)
+  given <- iterations == 0 && !is.null(start) && !is.character(start)
+  if (!given) result <- reflect_factors(parts, result)
+  parts$model$values <- result$values
+
+  derivatives <- ltm_derivatives(draft, parts, result, hessian)
+  largest <- max(0, abs(derivatives$gradient))
+  if (!given) check_ltm_fit(draft, parts, data, result, largest)
+  draft$coefficients <- shape_slots(draft, values_to_stored(draft, parts$model, parts$slots))
+  estimates <- list(
+    log.Lik = result$log_likelihood,
+    convergence = as.integer(largest >= converged_gradient),
+    hessian = derivatives$hessian,
+    counts = c(`function` = result$evaluations, gradient = result$evaluations),
+    patterns = list(
+      X = engine_decode(patterns$codes, first_stored_code(draft)), obs = patterns$counts
+    ),
+    GH = ltm_nodes(draft, parts),
+    max.sc = largest
+  )
+  structure(append(unclass(draft), estimates, after = 1L), class = class(draft))
+}
+
+# Two factors can be rotated unless a constraint or a product term pins them down.
+can_rotate <- function(fit, model) {
+  model$factors == 2L && all(constrained_slots(fit) <= nrow(fit$coefficients))
+}
+
+check_ltm_fit <- function(fit, parts, data, result, gradient) {
+  model <- parts$model
+  map <- parts$map
+  finished <- gradient < converged_gradient
+  steep <- any(runaway_slopes(model, map, result))
+  if (!finished && !(steep && result$status == "converged")) {
+    warn_unfinished(result, gradient, "Raise `control$iter.qN`.")
+  }
+  warn_boundaries(model, map, result)
+  note_reversed_first_item(model)
+  if (!finished || steep || !length(result$information)) {
+    return(invisible())
+  }
+  covariance <- free_covariance(result)
+  if (!can_rotate(fit, model)) {
+    warn_singular(model, map, result, covariance)
+  }
+  finer <- integration_shift(model, map, data, result, covariance)
+  if (finer$shift > 1) {
+    points <- min(301, max(finer$points, 2 * fit$control$GHk) %/% 2 * 2 + 1)
+    warn(
+      "few_nodes", fit$control$GHk, " quadrature nodes are too few for this test: a finer rule ",
+      "would move an estimate by ", round(finer$shift, 1L), " standard errors. Use ",
+      if (points > fit$control$GHk) paste0("`control = list(GHk = ", points, ")`, or "),
+      "irt(), which chooses its own rule."
+    )
+  }
+}
+
+note_reversed_first_item <- function(model) {
+  slopes <- model$values[model$layout$role == "slope"]
+  one_term <- length(slopes) == length(model$items$name)
+  if (one_term && slopes[1L] > 0 && mean(slopes < 0) > 0.5) {
+    inform(
+      "reversed_item", "Most slopes are negative because the first, that of ",
+      name_items(model$items$name[1L]), ", is made positive and this item runs against the ",
+      "others. High scores therefore mean low answers on most items. If it is reverse-keyed, ",
+      "reverse its codes or put another item first."
+    )
+  }
+}

@@ -1,0 +1,60 @@
+#' How the ltm models are fitted
+#'
+#' What [rasch()], [ltm()], [tpm()], [grm()] and [gpcm()] have in common.
+#'
+#' The trait is integrated out with Gauss-Hermite quadrature. The gradient and the Hessian are
+#' analytic. A fit has converged when the largest element of its gradient is below 1e-4. The slope
+#' of the first item is made positive, unless a fixed slope sets the direction of the trait.
+#'
+#' An item that is constant or unanswered keeps its place, with `NA` for its parameters, and plays
+#' no part in the likelihood or in scores.
+#'
+#' @section Control:
+#' * `GHk`: the number of nodes for each factor, from 2 to 301. The default is 21, or 15 for two
+#'   factors.
+#' * `iter.qN`: the most iterations. With 0, `start.val` is returned as it is, with its log
+#'   likelihood and Hessian. In [ltm()], a given `iter.em` is added to it.
+#' * `verbose`: whether each iteration is printed.
+#' * `digits.abbrv`, in [grm()]: the length to which the parameters' names are cut.
+#' * `method`, `optimizer`, `optimMethod`, `parscale`, `numrDeriv`, `epsHes` and `eps.hessian` are
+#'   accepted where ltm accepts them, and change nothing: every fit takes quasi-Newton steps, and
+#'   Newton steps if those are slow.
+#'
+#' @section Fields:
+#' * `coefficients`: the estimates, in the metric of each model's help page.
+#' * `log.Lik`, `max.sc` (the largest element of the gradient), `convergence` (0 if converged) and
+#'   `counts` (of evaluations).
+#' * `hessian`: the Hessian of the negative log likelihood in the free parameters, in the order of
+#'   [vcov()][vcov.ltm]. For [grm()], each threshold after an item's first is replaced by the
+#'   logarithm of its distance from the one before.
+#' * `patterns`: the distinct response patterns `X`, coded from 0 for binary models and from 1
+#'   otherwise, and their counts `obs`.
+#' * `GH`: the nodes `Z` and weights `GHw`.
+#' * `X` (the data), `call`, and the other arguments.
+#' * `codebook`: how the answers were coded. `version`: the format of the object.
+#'
+#' @section Conditions:
+#' * `ltmrs_not_converged` (warning): the gradient is not below 1e-4.
+#' * `ltmrs_boundary` (warning): a slope is beyond 12, as when an item is in the data twice, or a
+#'   guessing value is on its bound. Slopes stop at 50.
+#' * `ltmrs_singular_information` (warning): the data do not determine every parameter.
+#' * `ltmrs_few_nodes` (warning): a finer rule would move an estimate by more than its standard
+#'   error. Long or very discriminating tests need more than 21 nodes.
+#' * `ltmrs_unknown_control` (warning): a name in `control` is not known.
+#' * `ltmrs_reversed_item` (message): most slopes are negative because the first is positive.
+#' * `ltmrs_bad_argument` and `ltmrs_too_large` (errors). For those about the data, see
+#'   [ltmrs-data].
+#'
+#' @section Limits:
+#' A Hessian is formed for at most 6,000 item parameters, counting a shared slope once for each
+#' item. A grid has at most 250,000 nodes, and a table of the items at those nodes at most 1 GB.
+#'
+#' @name ltm-fitting
+#' @examples
+#' fit <- ltm(LSAT ~ z1, control = list(GHk = 41))
+#' fit$max.sc
+#'
+#' # The log likelihood at known parameters
+#' known <- c(2.5, 1, 0.2, 1.3, 2, 0.8)
+#' logLik(rasch(LSAT, start.val = known, control = list(iter.qN = 0)))
+NULL

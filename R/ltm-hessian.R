@@ -1,0 +1,130 @@
+# The Hessian in the metric in which ltm optimises, and covariances made from it. That metric is the
+# stored one, except that grm() has the logarithms of the gaps between its thresholds.
+
+# The `jacobian` of the free parameters in ltm's metric, and `bend(gradient)`: the gradient times
+# their second derivatives, as a sparse matrix. NULL if the two metrics are the same.
+hessian_metric <- function(fit, parts) {
+  layout <- parts$model$layout
+  pivot <- parts$map$pivot
+  free <- parts$model$values[pivot]
+  role <- layout$role[pivot]
+  all <- seq_along(free)
+  square <- function(row, column, x) sparse_matrix(row, column, x, length(all), length(all))
+  steps <- which(role == "intercept")
+  if (inherits(fit, "tpm")) {
+    # c = most * plogis(h)
+    share <- free / fit$max.guessing
+    rate <- ifelse(role == "guess", free * (1 - share), 1)
+    second <- ifelse(role == "guess", rate * (1 - 2 * share), 0)
+    list(jacobian = square(all, all, rate), bend = function(g) square(all, all, g * second))
+  } else if (inherits(fit, "grm")) {
+    # d_k = -(h_1 + exp(h_2) + ... + exp(h_k))
+    step <- layout$step[pivot[steps]]
+    row <- rep(steps, step)
+    column <- sequence(step, steps - step + 1L)
+    gap <- sequence(step) > 1L
+    rate <- replace(rep(-1, length(row)), gap, free[column[gap]] - free[column[gap] - 1L])
+    slopes <- which(role == "slope")
+    list(
+      jacobian = square(c(row, slopes), c(column, slopes), c(rate, rep(1, length(slopes)))),
+      bend = function(g) square(column, column, g[row] * rate * gap)
+    )
+  } else if (stores_difficulties(fit)) {
+    # d = -a b
+    slope <- parts$model$values[layout$slope[pivot[steps]]]
+    partner <- parts$map$free[match(layout$slope[pivot[steps]], parts$map$value)]
+    b <- steps[!is.na(partner)]
+    a <- partner[!is.na(partner)]
+    own <- replace(rep(1, length(all)), steps, -slope)
+    list(
+      jacobian = square(c(all, b), c(all, a), c(own, free[b] / free[a])),
+      bend = function(g) square(c(a, b), c(b, a), -g[b])
+    )
+  }
+}
+
+# The `gradient` of the log likelihood in ltm's metric and, if `hessian`, the `hessian` of its
+# negative. `result` comes from engine_fit().
+ltm_derivatives <- function(fit, parts, result, hessian) {
+  metric <- hessian_metric(fit, parts)
+  if (is.null(metric)) {
+    return(list(gradient = result$gradient, hessian = if (hessian) result$information))
+  }
+  back <- sparse_transpose(metric$jacobian)
+  list(
+    gradient = drop(sparse_times(back, result$gradient)),
+    hessian = if (hessian) {
+      bend <- sparse_times(metric$bend(result$gradient), diag(length(result$free)))
+      sparse_sandwich(back, result$information) - bend
+    }
+  )
+}
+
+# The fit's Hessian. It is computed if rasch() was told not to keep it, and for the fits whose
+# slopes ltm may have reflected without it.
+ltm_hessian <- function(fit, parts) {
+  if (inherits(fit, "grm") && is.null(fit$hessian)) {
+    abort("no_hessian", "This fit has no standard errors. Fit it with `Hessian = TRUE`.")
+  }
+  doubtful <- inherits(fit, c("ltm", "tpm")) && is.null(fit[["codebook"]])
+  if (!is.null(fit$hessian) && !doubtful) {
+    return(unname(fit$hessian))
+  }
+  model <- parts$model
+  result <- engine_fit(
+    model, parts$map, ltm_data(fit, model), model$values[parts$map$pivot], parts$rule,
+    engine_control(iterations = 0)
+  )
+  ltm_derivatives(fit, parts, result, TRUE)$hessian
+}
+
+# The covariance of the engine's free parameters; the sandwich estimate if `robust` (flag).
+ltm_covariance <- function(fit, parts, robust = FALSE) {
+  covariance <- invert_information(ltm_hessian(fit, parts))
+  attr(covariance, "inflation") <- NULL
+  metric <- hessian_metric(fit, parts)
+  if (!is.null(metric)) {
+    covariance <- sparse_sandwich(metric$jacobian, covariance)
+  }
+  if (robust) {
+    meat <- engine_outer_product(parts$model, parts$map, ltm_data(fit, parts$model), parts$rule)
+    covariance <- covariance %*% meat %*% covariance
+  }
+  covariance
+}
+
+# The covariance of the free parameters as reported_values() gives them.
+reported_covariance <- function(fit, parts, covariance, irt = FALSE) {
+  jacobian <- sparse_rows(reported_values(fit, parts$model, irt)$jacobian, parts$map$pivot)
+  sparse_sandwich(sparse_product(jacobian, map_matrix(parts$map)), covariance)
+}
+
+# A function that gives the fit's model with parameters drawn from their large-sample distribution.
+# Draws are held within the bounds, and repeated if they put thresholds out of order.
+parameter_sampler <- function(fit, parts, robust = FALSE) {
+  covariance <- ltm_covariance(fit, parts, robust)
+  if (anyNA(covariance)) {
+    abort(
+      "singular_information", "Parameters cannot be drawn, because the information matrix of ",
+      "this fit is not positive definite. Fit a simpler model."
+    )
+  }
+  model <- parts$model
+  map <- parts$map
+  centre <- model$values[map$pivot]
+  axes <- if (length(centre)) eigen(covariance, symmetric = TRUE)
+  later <- which(model$layout$role == "intercept" & model$layout$step > 1L & inherits(fit, "grm"))
+  function() {
+    if (!length(centre)) {
+      return(model)
+    }
+    for (attempt in 1:1000) {
+      free <- centre + drop(axes$vectors %*% (sqrt(pmax(axes$values, 0)) * rnorm(length(centre))))
+      model$values <- map_values(map, pmin(pmax(free, map$lower), map$upper))
+      if (all(model$values[later] < model$values[later - 1L])) {
+        return(model)
+      }
+    }
+    abort("inadmissible", "No draw had its thresholds in order. Merge the rarest categories.")
+  }
+}

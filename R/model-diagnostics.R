@@ -1,0 +1,115 @@
+# How far a result of engine_fit() can be trusted, and the warnings that say so.
+
+# The largest element of the gradient that counts as converged.
+converged_gradient <- 1e-4
+
+# The most free parameters for which the information matrix is formed; the engine has this limit too.
+most_dense <- 6000L
+
+# The inverse of an information matrix, with NA for the parameters that it does not determine. The
+# attribute "inflation" is the largest factor by which the other parameters raise a variance.
+invert_information <- function(information) {
+  scale <- sqrt(abs(diag(information)))
+  inverse <- engine_invert(information)
+  if (!is.null(inverse)) {
+    return(structure(inverse, inflation = max(1, diag(inverse) * scale^2)))
+  }
+  scale <- outer(pmax(scale, 1e-150), pmax(scale, 1e-150))
+  axes <- eigen(replace(information / scale, !is.finite(information), 0), symmetric = TRUE)
+  kept <- axes$values > 1e-10
+  vectors <- axes$vectors[, kept, drop = FALSE]
+  inverse <- vectors %*% (t(vectors) / axes$values[kept]) / scale
+  lost <- rowSums(vectors^2) < 1 - 1e-6
+  inverse[lost, ] <- inverse[, lost] <- NA
+  structure(inverse, inflation = Inf)
+}
+
+# The covariance of the free parameters of `fit`. Those on a bound are treated as known, which keeps
+# the errors of the others valid, and get 0.
+free_covariance <- function(fit) {
+  inner <- !fit$held
+  if (all(inner)) {
+    return(invert_information(fit$information))
+  }
+  inverse <- invert_information(fit$information[inner, inner, drop = FALSE])
+  covariance <- matrix(0, length(inner), length(inner))
+  covariance[inner, inner] <- inverse
+  structure(covariance, inflation = attr(inverse, "inflation"))
+}
+
+# The names of the items that depend on any of the `free` parameters (logical).
+items_of_free <- function(model, map, free) {
+  items <- model$layout$item[map$value[free[map$free]]]
+  unique(model$items$name[sort(items)])
+}
+
+# Which free parameters are slopes that have run off: beyond a logistic slope of 12 an item is a
+# step that data can hardly show.
+runaway_slopes <- function(model, map, fit) {
+  layout <- model$layout
+  limit <- ifelse(model$items$link[layout$item[map$pivot]] == "probit", 7, 12)
+  layout$role[map$pivot] == "slope" & abs(fit$free) > limit
+}
+
+# `cure` (string) says how to allow more iterations.
+warn_unfinished <- function(fit, gradient, cure) {
+  warn(
+    "not_converged", "The fit did not converge: after ", fit$iterations, " iteration",
+    if (fit$iterations != 1L) "s", " the largest element of the gradient is ", signif(gradient, 2L),
+    ". ",
+    if (fit$status == "stalled") {
+      "No step raises the likelihood further; try other starting values or a simpler model."
+    } else {
+      cure
+    }
+  )
+}
+
+warn_boundaries <- function(model, map, fit) {
+  steep <- runaway_slopes(model, map, fit)
+  if (any(steep)) {
+    warn(
+      "boundary", "The slope of ", name_items(items_of_free(model, map, steep)),
+      " runs towards infinity, and its estimate and standard error mean little. Look for an item ",
+      "that repeats or is determined by others, and drop it; or fit a simpler model."
+    )
+  }
+  role <- model$layout$role[map$pivot]
+  labels <- c(guess = "guessing value", ceiling = "ceiling value")
+  for (kind in intersect(names(labels), role[fit$held])) {
+    on_bound <- fit$held & role == kind
+    warn(
+      "boundary", "The ", labels[[kind]], " of ", name_items(items_of_free(model, map, on_bound)),
+      " is on its boundary (", toString(unique(round(fit$free[on_bound], 4L))), "), where its ",
+      "standard error has no meaning. The other errors treat it as known; you may as well fix it."
+    )
+  }
+  if (any(fit$held & role == "variance")) {
+    warn("boundary", "A latent variance is on its boundary: check that the items share a trait.")
+  }
+}
+
+# `covariance` comes from free_covariance(). A variance inflated 1e7 times is a singular matrix
+# seen through rounding.
+warn_singular <- function(model, map, fit, covariance) {
+  if (attr(covariance, "inflation") < 1e7) {
+    return(invisible())
+  }
+  inflation <- diag(covariance) * diag(fit$information)
+  items <- items_of_free(model, map, is.na(inflation) | inflation > 1e5)
+  warn(
+    "singular_information", "The information matrix is not positive definite, so the data do not ",
+    "determine all parameters", if (length(items)) paste0(" (see ", name_items(items), ")"),
+    " and their standard errors cannot be trusted. Fit a simpler model, or use more items."
+  )
+}
+
+# A finer rule moves an estimate by `shift` standard errors at most, and Gauss-Hermite would match
+# it with about `points` nodes: near 0 those are pi / sqrt(points) apart.
+integration_shift <- function(model, map, data, fit, covariance, priors = list()) {
+  control <- engine_control(iterations = 40, gradient = 0, required_gain = 0.02, hessian = FALSE)
+  rule <- list(method = "auto", tolerance = max(0.25, 2e-6 * abs(fit$log_likelihood)))
+  finer <- engine_fit(model, map, data, fit$free, rule, control, priors)
+  shift <- abs(finer$free - fit$free) / sqrt(diag(covariance))
+  list(shift = max(0, shift[is.finite(shift)]), points = ceiling((pi / finer$rule$spacing)^2))
+}

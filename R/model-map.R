@@ -1,0 +1,48 @@
+# The linear map from a model's free parameters to its values. Fixed values, equalities and
+# invariance across groups are all this map:
+#
+#   values = offset + M free,  with M[value[k], free[k]] = weight[k].
+#
+# Free parameter j is the model's value number `pivot[j]`, and lies from `lower[j]` to `upper[j]`.
+
+# A slope of 50 is a step function for any purpose, and stops a slope that has no finite maximum.
+parameter_bounds <- rbind(
+  slope = c(-50, 50), intercept = c(-Inf, Inf), guess = c(0, 1 - 1e-6), ceiling = c(1e-6, 1),
+  mean = c(-Inf, Inf), variance = c(1e-6, 2500), covariance = c(-Inf, Inf)
+)
+
+new_map <- function(model, offset, value, free, weight, pivot) {
+  bounds <- unname(parameter_bounds[model$layout$role[pivot], , drop = FALSE])
+  list(
+    offset = offset, value = value, free = free, weight = rep_len(as.double(weight), length(value)),
+    pivot = pivot, lower = bounds[, 1L], upper = bounds[, 2L]
+  )
+}
+
+# The map in which value i is free parameter number `free[i]`, or stays as it is where that is NA.
+tied_map <- function(model, free) {
+  value <- which(!is.na(free))
+  pivot <- match(seq_len(max(0L, free[value])), free)
+  new_map(model, replace(model$values, value, 0), value, free[value], 1, pivot)
+}
+
+# M, as in sparse.R.
+map_matrix <- function(map) {
+  sparse_matrix(map$value, map$free, map$weight, length(map$offset), length(map$pivot))
+}
+
+map_values <- function(map, free) {
+  map$offset + drop(sparse_times(map_matrix(map), free))
+}
+
+# The free parameters that come close to `values`: each is the mean over the values that depend on
+# it alone.
+map_free <- function(map, values) {
+  alone <- tabulate(map$value, length(values))[map$value] == 1L
+  implied <- ((values - map$offset)[map$value] / map$weight)[alone]
+  free <- map$free[alone]
+  if (!anyDuplicated(free)) {
+    return(implied[order(free)])
+  }
+  vapply(split(implied, free), mean, 0, USE.NAMES = FALSE)
+}

@@ -1,0 +1,41 @@
+# Starting values.
+
+# The model's values with its items started from `data` (see engine_data()) as if it had one trait:
+# the slopes of further terms are 0.
+one_trait_start <- function(model, data) {
+  layout <- model$layout
+  of_items <- !is.na(layout$item)
+  started <- of_items & (layout$role != "slope" | layout$term == 1L)
+  replace(replace(model$values, of_items, 0), started, engine_start(model, data))
+}
+
+# Principal-axis loadings, items by `factors`, of a correlation matrix `rho` that may hold NA.
+principal_loadings <- function(rho, factors) {
+  rho[is.na(rho)] <- 0
+  diag(rho) <- 0
+  communality <- apply(abs(rho), 1L, max)
+  for (round in 1:8) {
+    diag(rho) <- pmin(communality, 0.85)
+    axes <- eigen(rho, symmetric = TRUE)
+    sizes <- sqrt(pmax(axes$values[seq_len(factors)], 0.05))
+    loadings <- axes$vectors[, seq_len(factors), drop = FALSE] * rep(sizes, each = nrow(rho))
+    communality <- rowSums(loadings^2)
+  }
+  signs <- ifelse(colSums(loadings) < 0, -1, 1)
+  loadings * outer(sqrt(pmin(1, 0.85 / communality)), signs)
+}
+
+# Turns the one-trait start `values` into one with the standardised `loadings` (items by factors).
+# A normal ogive with loadings l has slopes l / sqrt(1 - |l|^2), and intercepts in proportion.
+loaded_start <- function(model, values, loadings) {
+  layout <- model$layout
+  scale <- ifelse(model$items$link == "logit", 1.702, 1)
+  before <- 1 + (values[match(seq_along(scale), layout$item)] / scale)^2
+  after <- 1 / (1 - rowSums(loadings^2))
+  intercepts <- which(layout$role == "intercept")
+  values[intercepts] <- values[intercepts] * sqrt(after / before)[layout$item[intercepts]]
+  slopes <- which(layout$role == "slope" & layout$term <= model$factors)
+  item <- layout$item[slopes]
+  values[slopes] <- loadings[cbind(item, layout$term[slopes])] * (scale * sqrt(after))[item]
+  values
+}

@@ -1,0 +1,40 @@
+//! What can go wrong in the engine.
+
+use std::fmt;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Error {
+    /// The arguments contradict each other.
+    Invalid(String),
+    /// The work needs more memory than a documented limit allows.
+    TooLarge(String),
+    /// Thresholds out of order, a probability outside (0, 1), or a covariance matrix that is not
+    /// positive definite.
+    Inadmissible,
+    /// A process that holds part of the data did not answer.
+    Remote,
+    Interrupted,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Invalid(text) | Error::TooLarge(text) => f.write_str(text),
+            Error::Inadmissible => f.write_str(
+                "The parameter values are not admissible: thresholds must be in order, guessing \
+                 and ceiling values from 0 to 1, and the latent covariance positive definite.",
+            ),
+            Error::Remote => f.write_str("A worker did not return its sums."),
+            Error::Interrupted => f.write_str("Interrupted."),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Fails with `Error::Invalid(text)` unless `holds`.
+pub(crate) fn require(holds: bool, text: &str) -> Result<()> {
+    holds.then_some(()).ok_or_else(|| Error::Invalid(text.into()))
+}

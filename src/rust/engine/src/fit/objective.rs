@@ -1,0 +1,185 @@
+//! The log likelihood plus the log prior, as a function of the free parameters.
+
+use super::shard::{Adapt, Request, Source};
+use crate::error::require;
+use crate::items::{packed, Test};
+use crate::likelihood::{Order, MOST_DENSE};
+use crate::linalg::{self, Sparse};
+use crate::model::{Fold, Map, Model, Prior};
+use crate::optimize::{Arrow, Objective, Point, Shape};
+use crate::parallel::Stop;
+use crate::quadrature::Rule;
+use crate::{Error, Result};
+use std::sync::Arc;
+
+pub struct Problem<'a> {
+    pub model: &'a Model,
+    pub map: &'a Map,
+    pub priors: &'a [Prior],
+}
+
+impl Problem<'_> {
+    pub fn check(&self) -> Result<()> {
+        let count = self.model.value_count();
+        require(self.map.value_count() == count, "The parameter map is for another model.")?;
+        let known = |prior: &Prior| prior.value.max(prior.slope.unwrap_or(0)) < count;
+        require(self.priors.iter().all(known), "A prior has no parameter.")
+    }
+
+    pub fn log_prior(&self, values: &[f64]) -> Result<f64> {
+        self.priors.iter().map(|prior| Ok(prior.at(values)?.log_density)).sum()
+    }
+
+    /// The order of the largest dense matrix that the Hessian needs.
+    pub fn dense_order(&self) -> usize {
+        let of_group =
+            |items: &Vec<usize>| items.iter().map(|&item| self.model.span(item).len()).sum();
+        self.model.groups.iter().map(of_group).fold(self.map.free, usize::max)
+    }
+
+    /// A free parameter belongs to an item's block if it acts on nothing else.
+    pub fn shape(&self) -> Arc<Shape> {
+        let items = self.model.items.len();
+        let mut owners: Vec<Option<Option<usize>>> = vec![None; self.map.free];
+        let of_items =
+            (0..items).flat_map(|item| self.model.span(item).map(move |value| (value, Some(item))));
+        let latent = self.model.latent_span(0).start..self.model.value_count();
+        for (value, owner) in of_items.chain(latent.map(|value| (value, None))) {
+            for &(free, _) in self.map.row(value) {
+                owners[free] =
+                    Some(owner.filter(|_| owners[free].is_none_or(|before| before == owner)));
+            }
+        }
+        Arc::new(Shape::new(&owners.into_iter().map(Option::flatten).collect::<Vec<_>>(), items))
+    }
+}
+
+pub struct Likelihood<'a> {
+    problem: &'a Problem<'a>,
+    source: &'a mut dyn Source,
+    stop: &'a Stop,
+    shape: Arc<Shape>,
+    pub rule: Rule,
+    /// Applies to the next evaluation only.
+    pub adapt: Adapt,
+}
+
+impl<'a> Likelihood<'a> {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        source: &'a mut dyn Source,
+        rule: Rule,
+        stop: &'a Stop,
+    ) -> Self {
+        Likelihood { problem, source, stop, shape: problem.shape(), rule, adapt: Adapt::Restart }
+    }
+
+    fn request<'v>(&mut self, values: &'v [f64], order: Order) -> Request<'v> {
+        Request {
+            values,
+            rule: self.rule,
+            adapt: std::mem::replace(&mut self.adapt, Adapt::Keep),
+            order,
+        }
+    }
+
+    fn add_priors(&self, values: &[f64], point: &mut Point) -> Result<()> {
+        let map = self.problem.map;
+        for prior in self.problem.priors {
+            let penalty = prior.at(values)?;
+            point.value += penalty.log_density;
+            for (value, x) in penalty.gradient {
+                map.row(value).iter().for_each(|&(j, y)| point.gradient[j] += x * y);
+            }
+            for (a, b, exact, firm) in penalty.information {
+                map.add_pair(a, b, firm, &mut |i, j, x| point.complete.add(i, j, x));
+                if let Some(observed) = &mut point.observed {
+                    map.add_pair(a, b, exact, &mut |i, j, x| observed[i * map.free + j] += x);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds J' B J, where `blocks` holds the diagonal blocks of B as packed triangles.
+pub fn add_blocks(total: &mut Arrow, test: &Test, jacobian: &Sparse, mut blocks: &[f64]) {
+    for item in 0..test.items.len() {
+        let span = test.span(item);
+        for (a, b) in (0..span.len()).flat_map(|a| (0..span.len()).map(move |b| (a, b))) {
+            let element = blocks[packed(a.max(b), a.min(b))];
+            for &(i, x) in jacobian.get(span.start + a) {
+                jacobian
+                    .get(span.start + b)
+                    .iter()
+                    .for_each(|&(j, y)| total.add(i, j, element * x * y));
+            }
+        }
+        blocks = &blocks[packed(span.len(), 0)..];
+    }
+}
+
+/// Adds J' H J to the matrix `total` of order `free`, for the lower triangle `lower` of H.
+pub fn add_dense(total: &mut [f64], free: usize, jacobian: &Sparse, mut lower: Vec<f64>) {
+    let count = jacobian.count();
+    linalg::mirror(&mut lower, count);
+    let mut line = vec![0.0; free];
+    for a in 0..count {
+        line.fill(0.0);
+        for (b, element) in lower[a * count..][..count].iter().enumerate() {
+            jacobian.get(b).iter().for_each(|&(j, y)| line[j] += element * y);
+        }
+        jacobian
+            .get(a)
+            .iter()
+            .for_each(|&(i, x)| linalg::add_scaled(&mut total[i * free..], x, &line));
+    }
+}
+
+impl Objective for Likelihood<'_> {
+    fn evaluate(&mut self, x: &[f64], hessian: bool) -> Result<Point> {
+        let Problem { model, map, .. } = *self.problem;
+        if hessian && map.free > MOST_DENSE {
+            let free = map.free;
+            return Err(Error::TooLarge(format!(
+                "The information matrix would have {free} rows, and the limit is {MOST_DENSE}."
+            )));
+        }
+        let values = map.values(x);
+        let folds = (0..model.groups.len()).map(|group| Fold::new(model, &values, group));
+        let folds: Vec<Fold<'_>> = folds.collect::<Result<_>>()?;
+        let mut point = Point {
+            x: x.to_vec(),
+            value: 0.0,
+            gradient: vec![0.0; map.free],
+            complete: Arrow::zero(&self.shape),
+            observed: hessian.then(|| vec![0.0; map.free * map.free]),
+        };
+        self.add_priors(&values, &mut point)?;
+        let request = self.request(&values, if hessian { Order::Hessian } else { Order::Gradient });
+        for (fold, sums) in folds.iter().zip(self.source.sums(model, request, self.stop)?) {
+            let jacobian = fold.jacobian(map);
+            point.value += sums.log_likelihood;
+            for (folded, gradient) in sums.gradient.iter().enumerate() {
+                jacobian.get(folded).iter().for_each(|&(j, y)| point.gradient[j] += gradient * y);
+            }
+            add_blocks(&mut point.complete, &fold.test, &jacobian, &sums.complete);
+            if let Some(observed) = &mut point.observed {
+                fold.curvature(map, &sums.gradient, &mut |i, j, x| observed[i * map.free + j] -= x);
+                add_dense(observed, map.free, &jacobian, sums.observed);
+            }
+        }
+        if let Some(observed) = &mut point.observed {
+            linalg::mirror(observed, map.free);
+        }
+        Ok(point)
+    }
+
+    fn value(&mut self, x: &[f64]) -> Result<f64> {
+        let values = self.problem.map.values(x);
+        let request = self.request(&values, Order::Value);
+        let sums = self.source.sums(self.problem.model, request, self.stop)?;
+        Ok(self.problem.log_prior(&values)?
+            + sums.iter().map(|sums| sums.log_likelihood).sum::<f64>())
+    }
+}

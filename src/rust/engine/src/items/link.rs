@@ -1,0 +1,81 @@
+//! The distribution functions that turn a linear predictor into a probability.
+
+use crate::lanes::Lanes;
+use statrs::distribution::{ContinuousCDF, Normal};
+use std::f64::consts::{FRAC_1_SQRT_2, PI};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Link {
+    Logit,
+    Probit,
+}
+
+/// A link's distribution at a point. Both tails are kept, since 1 - F loses the small one.
+#[derive(Clone, Copy)]
+pub struct Curve {
+    /// F
+    pub below: Lanes,
+    /// 1 - F
+    pub above: Lanes,
+    /// f
+    pub density: Lanes,
+    /// f' / f
+    pub bend: Lanes,
+}
+
+pub fn normal_cdf(x: f64) -> f64 {
+    0.5 * libm::erfc(-x * FRAC_1_SQRT_2)
+}
+
+pub fn normal_density(x: f64) -> f64 {
+    (-0.5 * x * x).exp() / (2.0 * PI).sqrt()
+}
+
+pub fn normal_quantile(p: f64) -> f64 {
+    Normal::standard().inverse_cdf(p.clamp(0.0, 1.0))
+}
+
+impl Link {
+    /// The predictor is held where the small tail is still above [`super::SMALLEST`].
+    #[inline(always)]
+    pub fn at(self, eta: Lanes) -> Curve {
+        let size = eta.map(f64::abs);
+        let (small, large, density, bend);
+        match self {
+            Link::Logit => {
+                let odds = (-size.at_most(660.0)).exp();
+                large = Lanes::ONE / (odds + 1.0);
+                small = odds * large;
+                density = small * large;
+                bend = large - small;
+            }
+            Link::Probit => {
+                bend = size.at_most(36.0);
+                small = (-bend).map(normal_cdf);
+                large = Lanes::ONE - small;
+                density = (bend * bend * -0.5).exp() * normal_density(0.0);
+            }
+        }
+        Curve {
+            below: eta.if_positive(large, small),
+            above: eta.if_positive(small, large),
+            density,
+            bend: eta.if_positive(-bend, bend),
+        }
+    }
+
+    pub fn quantile(self, p: f64) -> f64 {
+        match self {
+            Link::Logit => (p / (1.0 - p)).ln(),
+            Link::Probit => normal_quantile(p),
+        }
+    }
+
+    /// The standard deviation of the normal distribution that is closest to this one.
+    pub fn scale(self) -> f64 {
+        match self {
+            Link::Logit => 1.702,
+            Link::Probit => 1.0,
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The items that one group answers, with their parameters.
+
+use super::{Item, Local, Want};
+use crate::lanes::Lanes;
+use crate::{Error, Result};
+use std::ops::Range;
+
+/// What the slopes multiply: the factors, then any products of two of them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Terms {
+    pub factors: usize,
+    pub products: Vec<(usize, usize)>,
+}
+
+impl Terms {
+    pub fn linear(factors: usize) -> Terms {
+        Terms { factors, products: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.factors + self.products.len()
+    }
+
+    /// Fills in the products of `terms`, whose first elements are the factors.
+    #[inline(always)]
+    pub fn complete(&self, terms: &mut [Lanes]) {
+        for (at, &(u, v)) in self.products.iter().enumerate() {
+            terms[self.factors + at] = terms[u] * terms[v];
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Test {
+    pub items: Vec<Item>,
+    pub terms: Terms,
+    pub parameters: Vec<f64>,
+    starts: Vec<usize>,
+    /// The item and category of each *cell*; cells number all categories of all items in turn.
+    cells: Vec<(usize, usize)>,
+}
+
+impl Test {
+    pub fn new(items: Vec<Item>, terms: Terms, parameters: Vec<f64>) -> Result<Test> {
+        let mut starts = vec![0];
+        let mut cells = Vec::new();
+        for (at, item) in items.iter().enumerate() {
+            starts.push(starts[at] + item.parameter_count(terms.count()));
+            cells.extend((0..item.categories).map(|category| (at, category)));
+        }
+        crate::error::require(
+            starts.last() == Some(&parameters.len()),
+            "Wrong number of parameters.",
+        )?;
+        let test = Test { items, terms, parameters, starts, cells };
+        let admissible = |at: usize| test.items[at].admissible(test.parameters_of(at));
+        (0..test.items.len()).all(admissible).then_some(()).ok_or(Error::Inadmissible)?;
+        Ok(test)
+    }
+
+    /// Where an item's parameters are among the test's.
+    #[inline(always)]
+    pub fn span(&self, item: usize) -> Range<usize> {
+        self.starts[item]..self.starts[item + 1]
+    }
+
+    #[inline(always)]
+    pub fn parameters_of(&self, item: usize) -> &[f64] {
+        &self.parameters[self.span(item)]
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    #[inline(always)]
+    pub fn item_of(&self, cell: usize) -> usize {
+        self.cells[cell].0
+    }
+
+    /// The cells of the item that has `cell`.
+    #[inline(always)]
+    pub fn cells_beside(&self, cell: usize) -> Range<usize> {
+        let (item, category) = self.cells[cell];
+        cell - category..cell - category + self.items[item].categories
+    }
+
+    /// The cells of `item`.
+    pub fn cells_of(&self, item: usize) -> Range<usize> {
+        self.cells_beside(self.cells.partition_point(|&(at, _)| at < item))
+    }
+
+    pub fn workspace(&self) -> Local {
+        Local::new(&self.items, self.terms.count())
+    }
+
+    #[inline(always)]
+    pub fn evaluate(&self, cell: usize, terms: &[Lanes], want: Want, out: &mut Local) {
+        let (item, category) = self.cells[cell];
+        self.items[item].evaluate(self.parameters_of(item), category, terms, want, out);
+    }
+}

@@ -1,0 +1,98 @@
+//! The marginal likelihood of one group and its derivatives, for a standard normal trait.
+//!
+//! With s the score of a person's answers given the trait, and expectations over the posterior,
+//! the person's gradient is E(s) and the observed information is -E(s') - var(s) (Louis, 1982).
+//! Everything here is a sum over persons.
+
+pub mod adaptive;
+mod pairs;
+mod shared;
+mod sums;
+mod tables;
+
+pub use sums::{add_outer_products, Order, Sums};
+
+use crate::items::{packed, Test};
+use crate::lanes::Lanes;
+use crate::linalg::Sparse;
+use crate::parallel::{self, Stop};
+use crate::quadrature::Grid;
+use crate::responses::Sample;
+use crate::Result;
+use adaptive::Adaptive;
+use shared::Shared;
+use std::ops::Range;
+
+/// The most parameters of one group for which the dense information matrix is formed.
+pub const MOST_DENSE: usize = 6_000;
+
+/// A way to integrate a test over the persons of a sample.
+pub trait Integral: Sync {
+    fn sums(&self, order: Order, stop: &Stop) -> Result<Sums>;
+
+    /// The gradient of each person's log likelihood, unweighted.
+    fn gradients(&self, persons: Range<usize>) -> Sparse;
+
+    /// Writes [`moment_count`] values for each person: the log likelihood, the posterior mean and
+    /// the packed posterior covariance.
+    fn moments(&self, persons: Range<usize>, out: &mut [f64]);
+
+    /// How many persons make a piece of work.
+    fn chunk(&self) -> usize;
+}
+
+/// Nodes shared by everyone, or moved for each person by `placements`.
+pub fn integral<'a>(
+    test: &'a Test,
+    sample: &'a Sample,
+    grid: &'a Grid,
+    placements: Option<&'a [f64]>,
+    stop: &Stop,
+) -> Result<Box<dyn Integral + 'a>> {
+    Ok(match placements {
+        Some(placements) => Box::new(Adaptive::new(test, sample, grid, placements)),
+        None => Box::new(Shared::new(test, sample, grid, stop)?),
+    })
+}
+
+pub const fn moment_count(factors: usize) -> usize {
+    1 + factors + packed(factors, 0)
+}
+
+/// [`Integral::moments`] for the first `persons`.
+pub fn all_moments(
+    integral: &dyn Integral,
+    persons: usize,
+    factors: usize,
+    stop: &Stop,
+) -> Result<Vec<f64>> {
+    let mut out = vec![0.0; persons * moment_count(factors)];
+    let work = |persons, out: &mut [f64]| integral.moments(persons, out);
+    parallel::fill(stop, &mut out, moment_count(factors), integral.chunk(), work)?;
+    Ok(out)
+}
+
+/// Writes the mean and packed covariance of the nodes under `posterior`.
+#[inline(always)]
+fn write_moments<'a>(
+    posterior: &[Lanes],
+    nodes: impl Fn(usize) -> &'a [Lanes],
+    factors: usize,
+    out: &mut [f64],
+) {
+    let (mean, covariance) = out.split_at_mut(factors);
+    for u in 0..factors {
+        let mut total = Lanes::ZERO;
+        for (block, &share) in posterior.iter().enumerate() {
+            total += share * nodes(block)[u];
+        }
+        mean[u] = total.sum();
+        for v in 0..=u {
+            let mut total = Lanes::ZERO;
+            for (block, &share) in posterior.iter().enumerate() {
+                total += share * (nodes(block)[u] - mean[u]) * (nodes(block)[v] - mean[v]);
+            }
+            covariance[packed(u, v)] = total.sum();
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! What a pass over the persons adds up.
+
+use super::MOST_DENSE;
+use crate::items::{packed, Item, Local, Test, Want};
+use crate::lanes::Lanes;
+use crate::linalg::{self, Sparse};
+use crate::{Error, Result};
+use faer::MatRef;
+
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub enum Order {
+    Value,
+    /// The gradient and the complete-data information too.
+    Gradient,
+    /// The observed information too.
+    Hessian,
+}
+
+impl Order {
+    pub fn want(self) -> Want {
+        match self {
+            Order::Value => Want::Probability,
+            Order::Gradient => Want::First,
+            Order::Hessian => Want::Second,
+        }
+    }
+}
+
+/// Parts that the order does not ask for are empty.
+#[derive(Debug, Clone, Default)]
+pub struct Sums {
+    pub log_likelihood: f64,
+    pub gradient: Vec<f64>,
+    /// The expected outer product of each item's scores, as packed triangles end to end. It
+    /// estimates the information that the data would hold if the trait were known.
+    pub complete: Vec<f64>,
+    /// The lower triangle of the observed information.
+    pub observed: Vec<f64>,
+}
+
+impl Sums {
+    pub fn zero(test: &Test, order: Order) -> Result<Sums> {
+        let count = test.parameters.len();
+        let mut sums = Sums::default();
+        if order >= Order::Gradient {
+            sums.gradient = vec![0.0; count];
+            sums.complete =
+                vec![0.0; (0..test.items.len()).map(|i| packed(test.span(i).len(), 0)).sum()];
+        }
+        if order == Order::Hessian {
+            if count > MOST_DENSE {
+                return Err(Error::TooLarge(format!(
+                    "The information matrix would have {count} rows, and the limit is {MOST_DENSE}."
+                )));
+            }
+            sums.observed = vec![0.0; count * count];
+        }
+        Ok(sums)
+    }
+
+    pub fn merge(&mut self, other: Sums) {
+        self.log_likelihood += other.log_likelihood;
+        linalg::add_scaled(&mut self.gradient, 1.0, &other.gradient);
+        linalg::add_scaled(&mut self.complete, 1.0, &other.complete);
+        linalg::add_scaled(&mut self.observed, 1.0, &other.observed);
+    }
+
+    /// Takes in the sums of every item. The observed information loses the expected second
+    /// derivatives, and the expected outer products too if `with_outer`.
+    pub fn absorb(&mut self, test: &Test, items: &[ItemSums], with_outer: bool) {
+        let (count, mut at) = (self.gradient.len(), 0);
+        for (item, sums) in items.iter().enumerate() {
+            let first = test.span(item).start;
+            for (i, gradient) in sums.gradient.iter().enumerate() {
+                self.gradient[first + i] += gradient.sum();
+                for j in 0..=i {
+                    let outer = sums.outer[packed(i, j)].sum();
+                    self.complete[at] += outer;
+                    at += 1;
+                    if let Some(second) = sums.second.get(packed(i, j)) {
+                        let outer = if with_outer { outer } else { 0.0 };
+                        self.observed[(first + i) * count + first + j] -= second.sum() + outer;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// One item's sums, before the lanes are added together.
+#[derive(Clone)]
+pub struct ItemSums {
+    gradient: Vec<Lanes>,
+    outer: Vec<Lanes>,
+    second: Vec<Lanes>,
+}
+
+impl ItemSums {
+    pub fn for_test(test: &Test, order: Order) -> Vec<ItemSums> {
+        let zero = |item: usize| {
+            let count = test.span(item).len();
+            let second = if order == Order::Hessian { packed(count, 0) } else { 0 };
+            ItemSums {
+                gradient: vec![Lanes::ZERO; count],
+                outer: vec![Lanes::ZERO; packed(count, 0)],
+                second: vec![Lanes::ZERO; second],
+            }
+        };
+        (0..test.items.len()).map(zero).collect()
+    }
+
+    /// Adds an evaluated category with its expected `counts`. Leaves its scores in `local` and
+    /// returns how many there are.
+    #[inline(always)]
+    pub fn add(&mut self, item: &Item, local: &mut Local, terms: &[Lanes], counts: Lanes) -> usize {
+        let sets = item.slope_sets();
+        let (scores, slopes) = (local.expand(sets, terms), sets * terms.len());
+        for i in 0..scores {
+            let (row, weighted) = (local.parameter(slopes, i), counts * local.scores[i]);
+            self.gradient[row] += weighted;
+            for j in 0..=i {
+                self.outer[packed(row, local.parameter(slopes, j))] += weighted * local.scores[j];
+            }
+            if !self.second.is_empty() {
+                for j in 0..=i {
+                    let second = local.second_in(sets, terms, i, j);
+                    self.second[packed(row, local.parameter(slopes, j))] += counts * second;
+                }
+            }
+        }
+        scores
+    }
+}
+
+/// Adds `weight(row) * x x'` for each row x of `rows` to the lower triangle of `total`, of order
+/// `count`. Within a row the columns must increase.
+pub fn add_outer_products(
+    total: &mut [f64],
+    count: usize,
+    rows: &Sparse,
+    weight: impl Fn(usize) -> f64,
+) {
+    // A dense product does about twenty multiplications in the time of one scattered update.
+    let filled = rows.values().len() / rows.count().max(1);
+    if 20 * filled * filled < count * count {
+        for row in 0..rows.count() {
+            let entries = rows.get(row);
+            for (at, &(i, x)) in entries.iter().enumerate() {
+                let (line, scaled) = (&mut total[i * count..][..count], x * weight(row));
+                entries[..=at].iter().for_each(|&(j, y)| line[j] += scaled * y);
+            }
+        }
+        return;
+    }
+    let mut dense = vec![0.0; rows.count() * count];
+    for row in 0..rows.count() {
+        let (line, root) = (&mut dense[row * count..][..count], weight(row).sqrt());
+        rows.get(row).iter().for_each(|&(j, x)| line[j] = root * x);
+    }
+    linalg::add_cross_product(
+        total,
+        1.0,
+        MatRef::from_row_major_slice(&dense, rows.count(), count),
+    );
+}

@@ -1,0 +1,174 @@
+//! Probabilities and scores tabulated at shared nodes, so that the loop over persons has only
+//! lookups and multiplications.
+
+use crate::items::{Test, Want, SMALLEST};
+use crate::lanes::{add_to, vectorized, Lanes};
+use crate::linalg::Lists;
+use crate::parallel::{self, Stop};
+use crate::quadrature::Grid;
+use crate::responses::Sample;
+use crate::{Error, Result};
+
+/// The most bytes in one table.
+const MOST_BYTES: usize = 1 << 30;
+
+/// Rows multiplied between two rescalings, and the total under which that was too many.
+const STRIDE: usize = 24;
+const UNSAFE_TOTAL: f64 = 1e-200;
+
+/// Lines of one value a node.
+#[derive(Clone)]
+pub struct Table {
+    pub width: usize,
+    pub values: Vec<Lanes>,
+}
+
+impl Table {
+    pub fn zeros(lines: usize, width: usize) -> Table {
+        Table { width, values: vec![Lanes::ZERO; lines * width] }
+    }
+
+    /// Refuses a table that is too large, before it is made.
+    pub fn check_size(lines: usize, width: usize) -> Result<()> {
+        let bytes = lines * width * size_of::<Lanes>();
+        (bytes <= MOST_BYTES).then_some(()).ok_or_else(|| {
+            let gigabytes = bytes as f64 / MOST_BYTES as f64;
+            Error::TooLarge(format!(
+                "Tabulating the items at every node needs {gigabytes:.1} GB, and the limit is 1 GB."
+            ))
+        })
+    }
+
+    #[inline(always)]
+    pub fn line(&self, line: usize) -> &[Lanes] {
+        &self.values[line * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    pub fn line_mut(&mut self, line: usize) -> &mut [Lanes] {
+        &mut self.values[line * self.width..][..self.width]
+    }
+
+    /// The probability of each of the sample's rows.
+    pub fn of_rows(test: &Test, sample: &Sample, grid: &Grid, stop: &Stop) -> Result<Table> {
+        let width = grid.width();
+        let mut cells = Table::zeros(test.cell_count(), width);
+        parallel::fill(
+            stop,
+            &mut cells.values,
+            width,
+            parallel::chunk_for(40 * width),
+            |cells, out| {
+                let mut local = test.workspace();
+                vectorized!(for (cell, out) in cells.zip(out.chunks_mut(width)) {
+                    for (block, out) in out.iter_mut().enumerate() {
+                        test.evaluate(cell, grid.block(block), Want::Probability, &mut local);
+                        *out = local.probability;
+                    }
+                })
+            },
+        )?;
+        let mut rows = Table::zeros(sample.cells.count(), width);
+        parallel::fill(
+            stop,
+            &mut rows.values,
+            width,
+            parallel::chunk_for(4 * width),
+            |rows, out| {
+                vectorized!(for (row, out) in rows.zip(out.chunks_mut(width)) {
+                    for (block, out) in out.iter_mut().enumerate() {
+                        *out = cells
+                            .times(Lanes::ONE, sample.cells.get(row), block)
+                            .at_least(SMALLEST);
+                    }
+                })
+            },
+        )?;
+        Ok(rows)
+    }
+
+    /// `product` times one block of each of `lines`.
+    #[inline(always)]
+    fn times(&self, mut product: Lanes, lines: &[u32], block: usize) -> Lanes {
+        for &line in lines {
+            product *= self.values[line as usize * self.width + block];
+        }
+        product
+    }
+
+    /// Writes `prior` times the product of `rows` to `out`, in some scale. Returns the sum of
+    /// `out`, and the logarithm of the sum without the scale.
+    #[inline(always)]
+    pub fn joint(&self, prior: &[Lanes], rows: &[u32], out: &mut [Lanes]) -> (f64, f64) {
+        let mut stride = STRIDE;
+        'attempt: loop {
+            let (mut rest, mut log_total, mut scale) = (rows, 0.0, None);
+            loop {
+                let segment;
+                (segment, rest) = rest.split_at(stride.min(rest.len()));
+                let mut total = Lanes::ZERO;
+                for (block, (out, &prior)) in out.iter_mut().zip(prior).enumerate() {
+                    let before = if let Some(scale) = scale { *out * scale } else { prior };
+                    *out = self.times(before, segment, block);
+                    total += *out;
+                }
+                let total = total.sum();
+                if total < UNSAFE_TOTAL && stride > 1 {
+                    stride = 1;
+                    continue 'attempt;
+                }
+                log_total += total.ln();
+                if rest.is_empty() {
+                    return (total, log_total);
+                }
+                scale = Some(Lanes::splat(total.recip()));
+            }
+        }
+    }
+
+    /// Adds each of the sample's rows in `rows` to the lines of its cells.
+    #[inline(always)]
+    pub fn add_rows(&mut self, sample: &Sample, rows: std::ops::Range<usize>, counts: &Table) {
+        for row in rows {
+            for &cell in sample.cells.get(row) {
+                add_to(self.line_mut(cell as usize), counts.line(row));
+            }
+        }
+    }
+}
+
+/// The scores of each cell at each node.
+pub struct Scores {
+    /// The parameters on which each cell depends. Their positions are the lines of `table`.
+    pub parameters: Lists<usize>,
+    pub table: Table,
+}
+
+impl Scores {
+    pub fn new(test: &Test, grid: &Grid) -> Scores {
+        let (mut parameters, mut table) = (Lists::default(), Table::zeros(0, grid.width()));
+        let mut local = test.workspace();
+        vectorized!(for cell in 0..test.cell_count() {
+            let (item, first_line) = (test.item_of(cell), parameters.values().len());
+            let sets = test.items[item].slope_sets();
+            for block in 0..grid.width() {
+                test.evaluate(cell, grid.block(block), Want::First, &mut local);
+                let count = local.expand(sets, grid.block(block));
+                if block == 0 {
+                    for score in 0..count {
+                        parameters.push(
+                            test.span(item).start
+                                + local.parameter(sets * test.terms.count(), score),
+                        );
+                    }
+                    table.values.resize((first_line + count) * grid.width(), Lanes::ZERO);
+                }
+                for score in 0..count {
+                    table.line_mut(first_line + score)[block] = local.scores[score];
+                }
+            }
+            parameters.close();
+        });
+        Scores { parameters, table }
+    }
+}

@@ -1,0 +1,127 @@
+//! Items, the groups that answer them, and a normal latent distribution for each group.
+//!
+//! A model's *values* are the parameters of each item in turn, and then for each group the latent
+//! means and the packed latent covariance. A [`Map`] makes them from the free parameters.
+
+mod fold;
+mod map;
+mod prior;
+
+pub use fold::Fold;
+pub use map::Map;
+pub use prior::{Density, Prior};
+
+use crate::error::require;
+use crate::items::{packed, Item, Terms, Test};
+use crate::{linalg, Error, Result};
+use std::ops::Range;
+
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub items: Vec<Item>,
+    pub terms: Terms,
+    /// The items of each group, in the order of the group's sample.
+    pub groups: Vec<Vec<usize>>,
+    starts: Vec<usize>,
+}
+
+/// The trait is `mean + root * z` for a standard normal z.
+pub struct Latent {
+    pub mean: Vec<f64>,
+    /// The lower triangular root of the covariance.
+    pub root: Vec<f64>,
+}
+
+impl Model {
+    pub fn new(items: Vec<Item>, terms: Terms, groups: Vec<Vec<usize>>) -> Result<Model> {
+        require(terms.factors > 0, "A model needs a factor.")?;
+        require(
+            terms.products.iter().all(|&(u, v)| u.max(v) < terms.factors),
+            "A product has no factor.",
+        )?;
+        require(
+            groups.iter().flatten().all(|&item| item < items.len()),
+            "A group has an unknown item.",
+        )?;
+        let mut starts = vec![0];
+        items.iter().for_each(|item| {
+            starts.push(starts[starts.len() - 1] + item.parameter_count(terms.count()))
+        });
+        Ok(Model { items, terms, groups, starts })
+    }
+
+    /// Where an item's parameters are among the values.
+    pub fn span(&self, item: usize) -> Range<usize> {
+        self.starts[item]..self.starts[item + 1]
+    }
+
+    /// Where a group's means and covariance are among the values.
+    pub fn latent_span(&self, group: usize) -> Range<usize> {
+        let size = self.terms.factors + packed(self.terms.factors, 0);
+        let first = self.starts[self.items.len()] + group * size;
+        first..first + size
+    }
+
+    pub fn value_count(&self) -> usize {
+        self.latent_span(self.groups.len()).start
+    }
+
+    fn check(&self, values: &[f64], group: usize) -> Result<()> {
+        require(values.len() == self.value_count(), "The model has another number of values.")?;
+        require(group < self.groups.len(), "The model has no such group.")
+    }
+
+    pub fn latent(&self, values: &[f64], group: usize) -> Result<Latent> {
+        self.check(values, group)?;
+        let factors = self.terms.factors;
+        let (mean, covariance) = values[self.latent_span(group)].split_at(factors);
+        let element = |at: usize| {
+            covariance[packed((at / factors).max(at % factors), (at / factors).min(at % factors))]
+        };
+        let mut root: Vec<f64> = (0..factors * factors).map(element).collect();
+        if !linalg::cholesky(&mut root, factors) {
+            return Err(Error::Inadmissible);
+        }
+        let standard = mean.iter().all(|&mean| mean == 0.0) && root == linalg::identity(factors);
+        require(
+            standard || self.terms.products.is_empty(),
+            "Product terms need a standard normal trait.",
+        )?;
+        Ok(Latent { mean: mean.to_vec(), root })
+    }
+
+    /// A group's items as functions of the trait itself.
+    pub fn test(&self, values: &[f64], group: usize) -> Result<Test> {
+        self.check(values, group)?;
+        let members = &self.groups[group];
+        let parameters =
+            members.iter().flat_map(|&item| &values[self.span(item)]).copied().collect();
+        Test::new(
+            members.iter().map(|&item| self.items[item]).collect(),
+            self.terms.clone(),
+            parameters,
+        )
+    }
+}
+
+impl Latent {
+    /// Carries a mean and packed covariance of z over to the trait.
+    pub fn transform(&self, moments: &mut [f64], scratch: &mut Vec<f64>) {
+        let factors = self.mean.len();
+        scratch.clear();
+        scratch.extend_from_slice(moments);
+        let (mean, covariance) = scratch.split_at(factors);
+        // Zeros are skipped, so that an infinite estimate of one factor does not spoil the others.
+        let row =
+            |u: usize| self.root[u * factors..][..=u].iter().enumerate().filter(|(_, &l)| l != 0.0);
+        for u in 0..factors {
+            moments[u] = self.mean[u] + row(u).map(|(t, l)| l * mean[t]).sum::<f64>();
+            for v in 0..=u {
+                let pairs = row(u).flat_map(|(s, a)| {
+                    row(v).map(move |(t, b)| a * b * covariance[packed(s.max(t), s.min(t))])
+                });
+                moments[factors + packed(u, v)] = pairs.sum();
+            }
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! A symmetric matrix that is block diagonal but for a dense border.
+//!
+//! The complete-data information has this shape: a block for each item's own parameters, and a
+//! border of those that items share. Solving with it takes time linear in the number of items.
+
+use super::curvature::{ridged, without};
+use crate::linalg::{self, add_scaled, dot, Lists};
+use std::sync::Arc;
+
+/// Which parameters form each block. The border is the last.
+#[derive(Debug)]
+pub struct Shape {
+    members: Lists<usize>,
+    /// The block of each parameter, and its position there.
+    places: Vec<(usize, usize)>,
+}
+
+impl Shape {
+    /// `owners` has each parameter's block, below `blocks`, or None for the border.
+    pub fn new(owners: &[Option<usize>], blocks: usize) -> Shape {
+        let members =
+            Lists::group(blocks + 1, owners.iter().map(|owner| owner.unwrap_or(blocks)).zip(0..));
+        let mut places = vec![(0, 0); owners.len()];
+        for block in 0..=blocks {
+            members.get(block).iter().enumerate().for_each(|(at, &j)| places[j] = (block, at));
+        }
+        Shape { members, places }
+    }
+
+    fn border(&self) -> usize {
+        self.members.count() - 1
+    }
+
+    fn size(&self, block: usize) -> usize {
+        self.members.span(block).len()
+    }
+
+    fn gather<T: Copy>(&self, block: usize, x: &[T]) -> Vec<T> {
+        self.members.get(block).iter().map(|&j| x[j]).collect()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Arrow {
+    shape: Arc<Shape>,
+    blocks: Vec<Vec<f64>>,
+    /// For each block but the border, its columns in the border one after another.
+    links: Vec<Vec<f64>>,
+}
+
+/// The Cholesky factor of an [`Arrow`], in the same shape.
+struct Factor(Arrow);
+
+impl Arrow {
+    pub fn zero(shape: &Arc<Shape>) -> Arrow {
+        let border = shape.border();
+        Arrow {
+            shape: Arc::clone(shape),
+            blocks: (0..=border).map(|block| vec![0.0; shape.size(block).pow(2)]).collect(),
+            links: (0..border)
+                .map(|block| vec![0.0; shape.size(block) * shape.size(border)])
+                .collect(),
+        }
+    }
+
+    /// Adds to element (i, j). The caller adds to (j, i) as well.
+    pub fn add(&mut self, i: usize, j: usize, x: f64) {
+        let ((block, row), (other, column)) = (self.shape.places[i], self.shape.places[j]);
+        if block == other {
+            self.blocks[block][row * self.shape.size(block) + column] += x;
+        } else if other == self.shape.border() {
+            self.links[block][column * self.shape.size(block) + row] += x;
+        }
+    }
+
+    /// The diagonal, kept a little above 0 so that it can serve as a scale.
+    pub fn diagonal(&self) -> Vec<f64> {
+        let element =
+            |&(block, at): &(usize, usize)| self.blocks[block][at * (self.shape.size(block) + 1)];
+        let diagonal: Vec<f64> = self.shape.places.iter().map(element).collect();
+        diagonal.into_iter().map(|x| x.max(1e-12)).collect()
+    }
+
+    fn factor(&self, held: &[bool]) -> Factor {
+        let (shape, scale) = (&self.shape, self.diagonal());
+        let (border, mut factor) = (shape.border(), self.clone());
+        let (wide, border_held) = (shape.size(border), shape.gather(border, held));
+        let mut rest = without(&self.blocks[border], &border_held);
+        for block in (0..border).filter(|&block| shape.size(block) > 0) {
+            let (size, own_held) = (shape.size(block), shape.gather(block, held));
+            factor.blocks[block] = ridged(
+                &without(&self.blocks[block], &own_held),
+                &shape.gather(block, &scale),
+                1e-9,
+            );
+            let mut linked = Vec::new();
+            for (at, column) in factor.links[block].chunks_mut(size).enumerate() {
+                column
+                    .iter_mut()
+                    .zip(&own_held)
+                    .filter(|(_, &held)| held || border_held[at])
+                    .for_each(|(x, _)| *x = 0.0);
+                if column.iter().any(|&x| x != 0.0) {
+                    linalg::solve_lower(&factor.blocks[block], column);
+                    linked.push((at, &*column));
+                }
+            }
+            for &(i, first) in &linked {
+                linked.iter().for_each(|&(j, second)| rest[i * wide + j] -= dot(first, second));
+            }
+        }
+        factor.blocks[border] = ridged(&rest, &shape.gather(border, &scale), 1e-9);
+        Factor(factor)
+    }
+
+    /// A function that multiplies by the inverse, with `held` parameters left out.
+    pub fn solver(&self, held: &[bool]) -> impl Fn(&mut [f64]) {
+        let factor = self.factor(held);
+        move |x| factor.solve(x)
+    }
+}
+
+impl Factor {
+    fn solve(&self, x: &mut [f64]) {
+        let Arrow { shape, blocks, links } = &self.0;
+        let border = shape.border();
+        let mut sorted: Vec<f64> = shape.members.values().iter().map(|&j| x[j]).collect();
+        let (own, shared) = sorted.split_at_mut(shape.members.span(border).start);
+        let filled = (0..border).filter(|&block| shape.size(block) > 0);
+        for block in filled.clone() {
+            let own = &mut own[shape.members.span(block)];
+            linalg::solve_lower(&blocks[block], own);
+            shared
+                .iter_mut()
+                .zip(links[block].chunks(own.len()))
+                .for_each(|(x, column)| *x -= dot(column, own));
+        }
+        linalg::solve(&blocks[border], shared);
+        for block in filled {
+            let own = &mut own[shape.members.span(block)];
+            shared
+                .iter()
+                .zip(links[block].chunks(own.len()))
+                .for_each(|(&x, column)| add_scaled(own, -x, column));
+            linalg::solve_upper(&blocks[block], own);
+        }
+        shape.members.values().iter().zip(sorted).for_each(|(&j, found)| x[j] = found);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn solving_matches_the_dense_matrix() {
+        let owners = [Some(0), None, Some(2), Some(0), Some(2), None];
+        let mut arrow = Arrow::zero(&Arc::new(Shape::new(&owners, 3)));
+        let mut dense = vec![0.0; 36];
+        for (i, j) in (0..36).map(|at| (at / 6, at % 6)) {
+            if owners[i] == owners[j] || owners[i].is_none() || owners[j].is_none() {
+                dense[i * 6 + j] = ((i * j + i + j) as f64).sin() + 5.0 * f64::from(i == j);
+                arrow.add(i, j, dense[i * 6 + j]);
+            }
+        }
+        for held in [[false; 6], [false, true, false, true, false, false]] {
+            let right: Vec<f64> =
+                (0..6).map(|j| if held[j] { 0.0 } else { j as f64 - 1.5 }).collect();
+            let mut x = right.clone();
+            arrow.solver(&held)(&mut x);
+            for (row, want) in without(&dense, &held).chunks(6).zip(right) {
+                assert!((dot(row, &x) - want).abs() < 1e-7);
+            }
+        }
+    }
+}

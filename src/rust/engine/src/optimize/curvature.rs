@@ -1,0 +1,117 @@
+//! The exact curvature, and what recent steps have shown of it.
+
+use crate::linalg::{self, add_scaled, dot};
+use std::collections::VecDeque;
+
+/// A symmetric matrix with the rows and columns of held parameters replaced by the identity's.
+pub fn without(matrix: &[f64], held: &[bool]) -> Vec<f64> {
+    let (count, mut out) = (held.len(), matrix.to_vec());
+    for i in (0..count).filter(|&i| held[i]) {
+        for j in 0..count {
+            (out[i * count + j], out[j * count + i]) = (f64::from(i == j), f64::from(i == j));
+        }
+    }
+    out
+}
+
+/// The Cholesky factor of `matrix` plus a multiple of the diagonal `scale` that makes it safely
+/// positive definite, starting from `least`.
+pub fn ridged(matrix: &[f64], scale: &[f64], least: f64) -> Vec<f64> {
+    let count = scale.len();
+    let factor = |ridge: f64| {
+        let mut out = matrix.to_vec();
+        scale.iter().enumerate().for_each(|(j, scale)| out[j * count + j] += ridge * scale);
+        linalg::cholesky(&mut out, count).then_some(out)
+    };
+    // The first ridge that works can leave the matrix all but singular, so it is doubled.
+    let larger = (0..24).map(|power| 1e-7 * 5f64.powi(power));
+    factor(least)
+        .or_else(|| {
+            larger
+                .into_iter()
+                .find(|&ridge| factor(ridge).is_some())
+                .and_then(|ridge| factor(2.0 * ridge))
+        })
+        .unwrap_or_else(|| linalg::identity(count))
+}
+
+/// The negative Hessian at some recent point.
+pub struct Dense {
+    matrix: Vec<f64>,
+    scale: Vec<f64>,
+    factored: Option<(Vec<bool>, Vec<f64>)>,
+}
+
+impl Dense {
+    pub fn new(matrix: Vec<f64>, scale: Vec<f64>) -> Dense {
+        Dense { matrix, scale, factored: None }
+    }
+
+    pub fn solver(&mut self, held: &[bool]) -> impl Fn(&mut [f64]) + '_ {
+        self.factored.take_if(|(before, _)| before != held);
+        let factor = || (held.to_vec(), ridged(&without(&self.matrix, held), &self.scale, 1e-12));
+        let (_, factor) = &*self.factored.get_or_insert_with(factor);
+        move |x| linalg::solve(factor, x)
+    }
+}
+
+/// Steps that the quasi-Newton method remembers.
+const DEPTH: usize = 30;
+
+#[derive(Default)]
+pub struct Memory {
+    /// A step, the fall in the gradient over it, and their inner product.
+    steps: VecDeque<(Vec<f64>, Vec<f64>, f64)>,
+    /// The last gradient, that gradient preconditioned, and the direction taken.
+    conjugate: Option<[Vec<f64>; 3]>,
+}
+
+impl Memory {
+    pub fn clear(&mut self) {
+        *self = Memory::default();
+    }
+
+    /// Whether the last direction came from the gradient alone.
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+            && self.conjugate.as_ref().is_none_or(|[_, plain, taken]| plain == taken)
+    }
+
+    pub fn remember(&mut self, step: Vec<f64>, fall: Vec<f64>) {
+        let product = dot(&step, &fall);
+        if product > 1e-10 * (dot(&step, &step) * dot(&fall, &fall)).sqrt() {
+            self.steps.push_front((step, fall, product));
+            self.steps.truncate(DEPTH);
+        }
+    }
+
+    /// Nocedal's (1980) two-loop recursion, with `solve` as the first guess at the inverse.
+    pub fn two_loop(&self, gradient: &[f64], solve: &dyn Fn(&mut [f64])) -> Vec<f64> {
+        let (mut direction, mut shares) = (gradient.to_vec(), Vec::new());
+        for (step, fall, product) in &self.steps {
+            let share = dot(step, &direction) / product;
+            add_scaled(&mut direction, -share, fall);
+            shares.push(share);
+        }
+        solve(&mut direction);
+        for ((step, fall, product), share) in self.steps.iter().zip(shares).rev() {
+            let correction = share - dot(fall, &direction) / product;
+            add_scaled(&mut direction, correction, step);
+        }
+        direction
+    }
+
+    pub fn conjugate(&mut self, gradient: &[f64], solve: &dyn Fn(&mut [f64])) -> Vec<f64> {
+        let mut plain = gradient.to_vec();
+        solve(&mut plain);
+        let mut direction = plain.clone();
+        if let Some([last, last_plain, last_direction]) = &self.conjugate {
+            let share = (dot(gradient, &plain) - dot(last, &plain)) / dot(last, last_plain);
+            if share > 0.0 && dot(gradient, &plain) + share * dot(gradient, last_direction) > 0.0 {
+                add_scaled(&mut direction, share, last_direction);
+            }
+        }
+        self.conjugate = Some([gradient.to_vec(), plain, direction.clone()]);
+        direction
+    }
+}

@@ -1,0 +1,285 @@
+//! Maximises a smooth function within bounds.
+//!
+//! Every technique is the same loop: hold the parameters that press on a bound, turn the gradient
+//! into a direction with some measure of curvature, and search along it. They differ in the
+//! curvature.
+
+mod arrow;
+mod curvature;
+mod numerical;
+mod search;
+mod stopping;
+
+pub use arrow::{Arrow, Shape};
+pub use numerical::Numerical;
+pub use stopping::{Status, Stopping};
+
+use crate::linalg::{self, dot};
+use crate::{Error, Result};
+use curvature::{Dense, Memory};
+use stopping::Change;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Technique {
+    /// Quasi-Newton steps, which are cheap, and the exact curvature once they prove slow.
+    Auto,
+    /// Newton-Raphson with ridging.
+    Newton,
+    /// Limited-memory BFGS, preconditioned by the complete-data information.
+    QuasiNewton,
+    /// Polak-Ribiere conjugate gradients, preconditioned in the same way.
+    ConjugateGradient,
+    /// EM with one Newton step for each maximisation (Lange, 1995).
+    Em,
+}
+
+/// The function and its derivatives at `x`.
+#[derive(Clone)]
+pub struct Point {
+    pub x: Vec<f64>,
+    pub value: f64,
+    pub gradient: Vec<f64>,
+    /// A cheap, positive semidefinite stand-in for the negative Hessian.
+    pub complete: Arrow,
+    /// The negative Hessian, if it was asked for.
+    pub observed: Option<Vec<f64>>,
+}
+
+pub trait Objective {
+    /// Fails with [`Error::Inadmissible`] outside the function's domain.
+    fn evaluate(&mut self, x: &[f64], hessian: bool) -> Result<Point>;
+
+    fn value(&mut self, x: &[f64]) -> Result<f64>;
+}
+
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub technique: Technique,
+    pub stopping: Stopping,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// Whether the Hessian is small enough to be formed.
+    pub dense: bool,
+}
+
+/// A reason to return before the stopping rules hold. The *gain* is the gradient times the
+/// direction, about twice the rise that remains.
+#[derive(Debug, Clone, Copy)]
+pub enum Pause {
+    Never,
+    GainBelow(f64),
+    GainShrunkBy(f64),
+}
+
+/// A line of the iteration log.
+#[derive(Debug, Clone, Copy)]
+pub struct Iteration {
+    pub number: usize,
+    pub value: f64,
+    pub largest_gradient: f64,
+    pub largest_step: f64,
+    pub evaluations: usize,
+}
+
+/// What is learnt about the curvature carries over from one [`Optimizer::run`] to the next, since
+/// the function changes little when its integration rule does.
+pub struct Optimizer<'a> {
+    settings: &'a Settings,
+    observer: &'a mut dyn FnMut(&Iteration),
+    pub iterations: usize,
+    pub evaluations: usize,
+    memory: Memory,
+    dense: Option<Dense>,
+    next_hessian: usize,
+    change: Option<Change>,
+}
+
+/// This many steps in a row that better neither value nor gradient mean that rounding has won.
+const MOST_IDLE: usize = 8;
+
+/// The largest order for which a saddle point is left along an eigenvector.
+const MOST_EIGEN: usize = 600;
+
+impl<'a> Optimizer<'a> {
+    pub fn new(settings: &'a Settings, observer: &'a mut dyn FnMut(&Iteration)) -> Self {
+        let next_hessian = match settings.technique {
+            Technique::Newton => 0,
+            Technique::Auto if settings.dense => 25 + settings.lower.len() / 10,
+            _ => usize::MAX,
+        };
+        let memory = Memory::default();
+        Optimizer {
+            settings,
+            observer,
+            iterations: 0,
+            evaluations: 0,
+            memory,
+            dense: None,
+            next_hessian,
+            change: None,
+        }
+    }
+
+    pub fn evaluate(
+        &mut self,
+        objective: &mut dyn Objective,
+        x: &[f64],
+        hessian: bool,
+    ) -> Result<Point> {
+        self.evaluations += 1;
+        let point = objective.evaluate(x, hessian)?;
+        let finite = point.value.is_finite() && point.gradient.iter().all(|g| g.is_finite());
+        finite.then_some(point).ok_or(Error::Inadmissible)
+    }
+
+    /// The parameters that are on a bound with the gradient pointing outwards.
+    pub fn held(&self, point: &Point) -> Vec<bool> {
+        let Settings { lower, upper, .. } = self.settings;
+        let pressed = |(j, (&x, &g)): (usize, (&f64, &f64))| {
+            (x <= lower[j] && g <= 0.0) || (x >= upper[j] && g >= 0.0)
+        };
+        point.x.iter().zip(&point.gradient).enumerate().map(pressed).collect()
+    }
+
+    pub fn record(&mut self, point: &Point) {
+        let gradient = masked(&point.gradient, &self.held(point));
+        (self.observer)(&Iteration {
+            number: self.iterations,
+            value: point.value,
+            largest_gradient: linalg::largest_magnitude(&gradient),
+            largest_step: self.change.map_or(0.0, |change| change.parameter),
+            evaluations: self.evaluations,
+        });
+    }
+
+    fn refresh(&mut self, objective: &mut dyn Objective, point: &mut Point) -> Result<()> {
+        if point.observed.is_none() {
+            *point = self.evaluate(objective, &point.x, true)?;
+        }
+        self.dense =
+            point.observed.clone().map(|observed| Dense::new(observed, point.complete.diagonal()));
+        self.memory.clear();
+        let wait =
+            if self.settings.technique == Technique::Newton { 0 } else { point.x.len() / 40 };
+        self.next_hessian = self.iterations + 1 + wait;
+        Ok(())
+    }
+
+    fn direction(&mut self, point: &Point, gradient: &[f64], held: &[bool]) -> Vec<f64> {
+        let solve: Box<dyn Fn(&mut [f64])> = match &mut self.dense {
+            Some(dense) => Box::new(dense.solver(held)),
+            None => Box::new(point.complete.solver(held)),
+        };
+        let direction = match self.settings.technique {
+            Technique::ConjugateGradient => self.memory.conjugate(gradient, &solve),
+            _ => self.memory.two_loop(gradient, &solve),
+        };
+        masked(&direction, held)
+    }
+
+    fn advance(&mut self, point: &mut Point, next: Point, held: &[bool]) {
+        let difference =
+            |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<f64>>();
+        if self.held(&next) != held {
+            self.memory.clear();
+        } else if matches!(self.settings.technique, Technique::Auto | Technique::QuasiNewton) {
+            self.memory.remember(
+                difference(&next.x, &point.x),
+                masked(&difference(&point.gradient, &next.gradient), held),
+            );
+        }
+        self.change = Some(Change::between(point, &next));
+        self.iterations += 1;
+        *point = next;
+        self.record(point);
+    }
+
+    /// Moves `point` uphill until a stopping rule holds, or `pause` does.
+    pub fn run(
+        &mut self,
+        objective: &mut dyn Objective,
+        point: &mut Point,
+        mut pause: Pause,
+    ) -> Result<Status> {
+        let stopping = &self.settings.stopping;
+        let (mut idle, mut flattest) = (0, f64::INFINITY);
+        loop {
+            let held = self.held(point);
+            let gradient = masked(&point.gradient, &held);
+            let steepest = linalg::largest_magnitude(&gradient);
+            if steepest <= stopping.gradient && stopping.required_gain.is_none() {
+                return Ok(Status::Converged);
+            }
+            if self.iterations >= self.next_hessian && self.iterations < stopping.iterations {
+                self.refresh(objective, point)?;
+            }
+            let direction = self.direction(point, &gradient, &held);
+            let gain = dot(&gradient, &direction);
+            if stopping.holds(point.value, steepest, gain, self.change) {
+                return Ok(Status::Converged);
+            }
+            if let Some(limit) = stopping.limit(self.iterations, self.evaluations) {
+                return Ok(limit);
+            }
+            match pause {
+                Pause::GainBelow(floor) if gain < floor => return Ok(Status::Paused),
+                Pause::GainShrunkBy(factor) => pause = Pause::GainBelow(gain * factor),
+                _ => {}
+            }
+            if let Some(next) = self.search(objective, point, &direction)? {
+                let better = next.value > point.value + search::noise(point.value)
+                    || steepest < 0.9 * flattest;
+                (idle, flattest) = (if better { 0 } else { idle + 1 }, flattest.min(steepest));
+                self.advance(point, next, &held);
+                if idle < MOST_IDLE {
+                    continue;
+                }
+                idle = 0;
+                if self.dense.is_some() || self.settings.technique != Technique::Auto {
+                    return Ok(Status::Stalled);
+                }
+            }
+            // No progress: forget what was learnt, and then try the exact curvature.
+            if !self.memory.is_empty() {
+                self.memory.clear();
+            } else if self.next_hessian == usize::MAX || point.observed.is_some() {
+                return Ok(Status::Stalled);
+            }
+            if self.next_hessian < usize::MAX {
+                self.next_hessian = self.iterations;
+            }
+        }
+    }
+
+    /// If `point`, which has its Hessian, is a saddle, moves it uphill and returns true.
+    pub fn leave_saddle(
+        &mut self,
+        objective: &mut dyn Objective,
+        point: &mut Point,
+    ) -> Result<bool> {
+        let (held, count) = (self.held(point), point.x.len());
+        let Some(observed) = point.observed.as_ref().filter(|_| count <= MOST_EIGEN) else {
+            return Ok(false);
+        };
+        let matrix = curvature::without(observed, &held);
+        if linalg::cholesky(&mut matrix.clone(), count) {
+            return Ok(false);
+        }
+        let Some((_, vectors)) = linalg::eigen(&matrix, count) else { return Ok(false) };
+        for length in [1.0, -1.0, 0.3, -0.3, 0.05, -0.05] {
+            let next = self.try_step(objective, point, &vectors[..count], length)?;
+            if let Some(next) =
+                next.filter(|next| next.value > point.value + 1e-6 + search::noise(point.value))
+            {
+                self.memory.clear();
+                self.advance(point, next, &held);
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+fn masked(x: &[f64], held: &[bool]) -> Vec<f64> {
+    x.iter().zip(held).map(|(&x, &held)| if held { 0.0 } else { x }).collect()
+}

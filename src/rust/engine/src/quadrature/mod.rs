@@ -1,0 +1,148 @@
+//! Rules for integrals against the standard normal density.
+
+mod hermite;
+pub mod ladder;
+mod lattice;
+
+use crate::items::Terms;
+use crate::lanes::{Lanes, WIDTH};
+use crate::{Error, Result};
+
+/// The most nodes in a grid.
+pub const MOST_NODES: usize = 250_000;
+
+/// What an adaptive rule centres and scales a person's nodes on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Centre {
+    /// The posterior mean and variance.
+    Mean,
+    /// The posterior mode and the curvature there.
+    Mode,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Rule {
+    /// Gauss-Hermite with `points` for each factor.
+    Hermite { points: usize },
+    /// Evenly spaced nodes within `radius` of the origin.
+    Lattice { spacing: f64, radius: f64 },
+    /// Gauss-Hermite, moved and scaled for each person.
+    Adaptive { points: usize, centre: Centre },
+}
+
+/// Nodes, one after another, and their weights.
+pub struct Nodes {
+    pub points: Vec<f64>,
+    pub weights: Vec<f64>,
+}
+
+impl Rule {
+    /// How the rule follows each person, if it does.
+    pub fn centre(&self) -> Option<Centre> {
+        match *self {
+            Rule::Adaptive { centre, .. } => Some(centre),
+            Rule::Hermite { .. } | Rule::Lattice { .. } => None,
+        }
+    }
+
+    /// About how many nodes the rule has, known without making them.
+    pub fn size(&self, factors: usize) -> f64 {
+        match *self {
+            Rule::Hermite { points } | Rule::Adaptive { points, .. } => {
+                (points as f64).powi(factors as i32)
+            }
+            Rule::Lattice { spacing, radius } => lattice::size(spacing, radius, factors),
+        }
+    }
+
+    pub fn nodes(&self, factors: usize) -> Result<Nodes> {
+        let size = self.size(factors);
+        if !(0.0..=MOST_NODES as f64).contains(&size) {
+            return Err(Error::TooLarge(format!(
+                "The integration rule needs {size:.0} nodes, and the limit is {MOST_NODES}."
+            )));
+        }
+        match *self {
+            Rule::Hermite { points } | Rule::Adaptive { points, .. } => {
+                hermite::product(points, factors)
+            }
+            Rule::Lattice { spacing, radius } => Ok(lattice::ball(spacing, radius, factors)),
+        }
+    }
+}
+
+/// A rule's nodes in blocks of eight. The last block is padded with nodes of weight 0.
+#[derive(Debug, Clone)]
+pub struct Grid {
+    pub terms: Terms,
+    /// One value a block.
+    pub weights: Vec<Lanes>,
+    values: Vec<Lanes>,
+}
+
+impl Grid {
+    pub fn new(nodes: &Nodes, terms: &Terms) -> Grid {
+        let (count, factors) = (nodes.weights.len(), terms.factors);
+        let blocks = count.div_ceil(WIDTH);
+        let mut values = vec![Lanes::ZERO; blocks * terms.count()];
+        for (block, values) in values.chunks_mut(terms.count()).enumerate() {
+            for (factor, value) in values[..factors].iter_mut().enumerate() {
+                *value =
+                    Lanes::gather(block, count, 0.0, |node| nodes.points[node * factors + factor]);
+            }
+            terms.complete(values);
+        }
+        let weights =
+            (0..blocks).map(|block| Lanes::gather(block, count, 0.0, |node| nodes.weights[node]));
+        Grid { terms: terms.clone(), weights: weights.collect(), values }
+    }
+
+    /// The number of blocks.
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// The terms at a block's nodes.
+    #[inline(always)]
+    pub fn block(&self, block: usize) -> &[Lanes] {
+        &self.values[block * self.terms.count()..][..self.terms.count()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn integral(rule: Rule, factors: usize, f: impl Fn(&[f64]) -> f64) -> f64 {
+        let nodes = rule.nodes(factors).unwrap();
+        nodes.points.chunks(factors).zip(&nodes.weights).map(|(x, w)| w * f(x)).sum()
+    }
+
+    #[test]
+    fn hermite_rules_give_normal_moments() {
+        for points in [4, 21, 101, 301] {
+            let rule = Rule::Hermite { points };
+            assert!((integral(rule, 1, |_| 1.0) - 1.0).abs() < 1e-13);
+            assert!((integral(rule, 1, |x| x[0].powi(6)) - 15.0).abs() < 1e-11);
+        }
+        // E exp(tz) = exp(t^2 / 2). With t = 12 the mass is on nodes of weight near 1e-32.
+        let far = integral(Rule::Hermite { points: 151 }, 1, |x| (12.0 * x[0] - 72.0).exp());
+        assert!((far - 1.0).abs() < 1e-11);
+    }
+
+    #[test]
+    fn rules_agree_with_a_closed_form_in_several_dimensions() {
+        for factors in 1..=4 {
+            for rule in [Rule::Hermite { points: 9 }, Rule::Lattice { spacing: 0.8, radius: 7.0 }] {
+                let got = integral(rule, factors, |x| (0.4 * x.iter().sum::<f64>()).exp());
+                assert!((got - (0.08 * factors as f64).exp()).abs() < 1e-7, "{rule:?} {factors}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_huge_grid_is_refused() {
+        assert!(matches!(Rule::Hermite { points: 21 }.nodes(10), Err(Error::TooLarge(_))));
+    }
+}

@@ -1,0 +1,154 @@
+//! Answers, from columns of numbers to the layout that the likelihood reads.
+//!
+//! A *code* is 0 for a missing answer and otherwise the category's number, from 1.
+
+mod bundle;
+pub mod columns;
+pub mod patterns;
+
+use crate::error::require;
+use crate::linalg::Lists;
+use crate::Result;
+use std::ops::Range;
+
+/// A persons-by-columns matrix of codes, by columns.
+#[derive(Clone, Copy)]
+pub struct Codes<'a> {
+    pub values: &'a [u8],
+    pub persons: usize,
+    pub columns: usize,
+}
+
+impl<'a> Codes<'a> {
+    pub fn new(values: &'a [u8], persons: usize, columns: usize) -> Result<Self> {
+        require(values.len() == persons * columns, "The codes do not fill their matrix.")?;
+        Ok(Codes { values, persons, columns })
+    }
+
+    pub fn column(&self, column: usize) -> &'a [u8] {
+        &self.values[column * self.persons..][..self.persons]
+    }
+}
+
+/// Neighbouring items whose answers are looked up together.
+#[derive(Debug, Clone)]
+pub struct Bundle {
+    pub items: Range<usize>,
+    pub rows: Range<usize>,
+}
+
+/// The answers of one group of persons.
+///
+/// Each combination of answers that occurs within a bundle is a *row*, and a person is a short
+/// list of rows. A missing answer is in no row, so the cost follows the answers given.
+#[derive(Debug, Clone)]
+pub struct Sample {
+    pub categories: Vec<usize>,
+    pub bundles: Vec<Bundle>,
+    /// The cells (see [`crate::items::Test`]) of each row, in increasing order.
+    pub cells: Lists<u32>,
+    /// The rows of each person, in increasing order.
+    pub rows: Lists<u32>,
+    weights: Option<Vec<f64>>,
+}
+
+impl Sample {
+    /// From one column of codes for each item. A bundle never holds both `item - 1` and `item`
+    /// if `item` is in `breaks`.
+    pub fn wide(
+        columns: &[&[u8]],
+        persons: usize,
+        categories: &[usize],
+        breaks: &[usize],
+    ) -> Result<Sample> {
+        require(columns.len() == categories.len(), "Each item needs a column of answers.")?;
+        for (column, &most) in columns.iter().zip(categories) {
+            let top = column.iter().fold(0, |top, &code| top.max(code));
+            require(
+                column.len() == persons && usize::from(top) <= most,
+                "A code has no category.",
+            )?;
+        }
+        Ok(bundle::bundled(columns, persons, categories, breaks))
+    }
+
+    /// From `(person, item, code)` triples in any order.
+    pub fn long(
+        answers: impl Iterator<Item = (usize, usize, u8)> + Clone,
+        persons: usize,
+        categories: &[usize],
+    ) -> Result<Sample> {
+        let known = |(person, item, code): (usize, usize, u8)| {
+            person < persons && categories.get(item).is_some_and(|&most| usize::from(code) <= most)
+        };
+        require(answers.clone().all(known), "An answer has no person, item or category.")?;
+        let (mut bundles, mut cells, mut owners) = (Vec::new(), Lists::default(), Vec::new());
+        for (item, &count) in categories.iter().enumerate() {
+            let rows = cells.count()..cells.count() + count;
+            for cell in rows.clone() {
+                cells.push(cell as u32);
+                cells.close();
+                owners.push(item);
+            }
+            bundles.push(Bundle { items: item..item + 1, rows });
+        }
+        let given = answers.filter(|&(_, _, code)| code > 0);
+        let row_of =
+            |item: usize, code: u8| (bundles[item].rows.start + usize::from(code) - 1) as u32;
+        let mut rows =
+            Lists::group(persons, given.map(|(who, item, code)| (who, row_of(item, code))));
+        for person in 0..persons {
+            let own = rows.get_mut(person);
+            own.sort_unstable();
+            let once =
+                own.windows(2).all(|pair| owners[pair[0] as usize] != owners[pair[1] as usize]);
+            require(once, "A person has two answers to one item.")?;
+        }
+        Ok(Sample { categories: categories.to_vec(), bundles, cells, rows, weights: None })
+    }
+
+    pub fn set_weights(&mut self, weights: Option<Vec<f64>>) -> Result<()> {
+        let valid = |w: &Vec<f64>| {
+            w.len() == self.persons() && w.iter().all(|w| w.is_finite() && *w >= 0.0)
+        };
+        require(
+            weights.as_ref().is_none_or(valid),
+            "Each person needs a finite weight of 0 or more.",
+        )?;
+        self.weights = weights;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn persons(&self) -> usize {
+        self.rows.count()
+    }
+
+    #[inline(always)]
+    pub fn weight(&self, person: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[person])
+    }
+
+    pub fn total_weight(&self) -> f64 {
+        self.weights.as_ref().map_or(self.persons() as f64, |weights| weights.iter().sum())
+    }
+
+    /// The mean number of rows a person, rounded up.
+    pub fn rows_each(&self) -> usize {
+        self.rows.values().len().div_ceil(self.persons().max(1)).max(1)
+    }
+
+    /// Roughly the mean number of answers a person.
+    pub fn answers_each(&self) -> usize {
+        self.rows_each() * self.categories.len().div_ceil(self.bundles.len().max(1)).max(1)
+    }
+
+    /// Overwrites `out` with the cells that a person chose, in increasing order.
+    #[inline(always)]
+    pub fn answers(&self, person: usize, out: &mut Vec<usize>) {
+        out.clear();
+        for &row in self.rows.get(person) {
+            out.extend(self.cells.get(row as usize).iter().map(|&cell| cell as usize));
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Category probabilities and item information as functions of the trait.
+
+use crate::error::require;
+use crate::items::{packed, Local, Test, Want};
+use crate::lanes::{vectorized, Lanes, WIDTH};
+use crate::parallel::{self, Stop};
+use crate::quadrature::{Grid, Nodes};
+use crate::Result;
+
+/// A category's probability, and the first two derivatives of its logarithm in the first term.
+#[inline(always)]
+pub fn along_trait(test: &Test, cell: usize, terms: &[Lanes], local: &mut Local) -> [Lanes; 3] {
+    test.evaluate(cell, terms, Want::Trait, local);
+    let item = test.item_of(cell);
+    let slope = |set: usize| test.parameters_of(item)[set * terms.len()];
+    let (sets, mut first, mut second) = (test.items[item].slope_sets(), Lanes::ZERO, Lanes::ZERO);
+    for s in 0..sets {
+        first += local.first[s] * slope(s);
+        for r in 0..sets {
+            second += local.second[packed(s.max(r), s.min(r))] * (slope(s) * slope(r));
+        }
+    }
+    [local.probability, first, second]
+}
+
+/// Fills `out` with one line of `count` values for each index, from eight at a time.
+fn tabulate(
+    test: &Test,
+    points: &[f64],
+    out: &mut [f64],
+    stop: &Stop,
+    value: impl Fn(usize, &[Lanes], &mut Local) -> Lanes + Sync,
+) -> Result<()> {
+    let count = points.len() / test.terms.factors;
+    // Infinite traits are moved to where every item has reached its limit.
+    let nodes = Nodes {
+        points: points.iter().map(|x| x.clamp(-1e9, 1e9)).collect(),
+        weights: vec![0.0; count],
+    };
+    let unknown: Vec<bool> =
+        points.chunks(test.terms.factors).map(|x| x.iter().any(|x| x.is_nan())).collect();
+    let grid = Grid::new(&nodes, &test.terms);
+    parallel::fill(stop, out, count, parallel::chunk_for(40 * grid.width()), |lines, out| {
+        let mut local = test.workspace();
+        for (line, out) in lines.zip(out.chunks_mut(count)) {
+            for (block, out) in out.chunks_mut(WIDTH).enumerate() {
+                out.copy_from_slice(&value(line, grid.block(block), &mut local).0[..out.len()]);
+            }
+            out.iter_mut()
+                .zip(&unknown)
+                .filter(|(_, &unknown)| unknown)
+                .for_each(|(out, _)| *out = f64::NAN);
+        }
+    })
+}
+
+/// Writes the probability at each of `points` (one after another), a cell at a time.
+pub fn probabilities(test: &Test, points: &[f64], out: &mut [f64], stop: &Stop) -> Result<()> {
+    require(
+        out.len() * test.terms.factors == points.len() * test.cell_count(),
+        "Wrong size of table.",
+    )?;
+    tabulate(test, points, out, stop, |cell, terms, local| {
+        vectorized!(test.evaluate(cell, terms, Want::Probability, local));
+        local.probability
+    })
+}
+
+/// Writes the Fisher information about the first term at each of `points`, an item at a time.
+pub fn information(test: &Test, points: &[f64], out: &mut [f64], stop: &Stop) -> Result<()> {
+    require(
+        out.len() * test.terms.factors == points.len() * test.items.len(),
+        "Wrong size of table.",
+    )?;
+    tabulate(test, points, out, stop, |item, terms, local| {
+        let mut total = Lanes::ZERO;
+        vectorized!(for cell in test.cells_of(item) {
+            let [probability, first, _] = along_trait(test, cell, terms, local);
+            total += probability * first * first;
+        });
+        total
+    })
+}

@@ -1,0 +1,206 @@
+//! The trait that maximises one person's posterior or likelihood.
+//!
+//! Newton's method, with the eight lanes as eight step lengths: each evaluation is a whole line
+//! search.
+
+use crate::items::{packed, Local, Test, Want};
+use crate::lanes::{vectorized, Lanes, Product, WIDTH};
+use crate::linalg;
+
+const LENGTHS: Lanes = Lanes([1.0, 0.5, 0.25, 0.1, 0.02, 0.001, 2.0, 4.0]);
+/// Where the first evaluation looks, in posterior standard deviations: there may be several modes.
+const SPREAD: Lanes = Lanes([0.0, 0.5, -0.5, 1.0, -1.0, 2.0, -2.0, -3.0]);
+const MOST_STEPS: usize = 200;
+/// After a Newton step this short, the error is of the order of its square.
+const SETTLED: f64 = 1e-6;
+/// A trait at which every item has reached its asymptote.
+const FAR: f64 = 1e9;
+
+pub struct Search<'a> {
+    test: &'a Test,
+    with_prior: bool,
+    local: Local,
+    terms: Vec<Lanes>,
+    /// Derivatives of the log likelihood in the terms; the second are packed.
+    first: Vec<Lanes>,
+    second: Vec<Lanes>,
+    at: Vec<f64>,
+    step: Vec<f64>,
+    root: Vec<f64>,
+}
+
+impl<'a> Search<'a> {
+    /// The prior, if there is one, is the standard normal.
+    pub fn new(test: &'a Test, with_prior: bool) -> Self {
+        let (terms, factors) = (test.terms.count(), test.terms.factors);
+        Search {
+            test,
+            with_prior,
+            local: test.workspace(),
+            terms: vec![Lanes::ZERO; terms],
+            first: vec![Lanes::ZERO; terms],
+            second: vec![Lanes::ZERO; packed(terms, 0)],
+            at: vec![0.0; factors],
+            step: vec![0.0; factors],
+            root: vec![0.0; factors * factors],
+        }
+    }
+
+    /// The objective at `at + lengths * step`, leaving the derivatives in `self`.
+    fn evaluate(&mut self, cells: &[usize], lengths: Lanes) -> Lanes {
+        let Search { test, local, terms, first, second, .. } = self;
+        let (mut value, mut product) = (Lanes::ZERO, Product::ONE);
+        for (term, (&at, &step)) in terms.iter_mut().zip(self.at.iter().zip(&self.step)) {
+            *term = lengths * step + at;
+            value += *term * *term * if self.with_prior { -0.5 } else { 0.0 };
+        }
+        test.terms.complete(terms);
+        first.fill(Lanes::ZERO);
+        second.fill(Lanes::ZERO);
+        let count = terms.len();
+        vectorized!(for &cell in cells {
+            test.evaluate(cell, terms, Want::Trait, local);
+            product.times(local.probability);
+            let item = test.item_of(cell);
+            let (slopes, sets) = (test.parameters_of(item), test.items[item].slope_sets());
+            if sets * count == 1 {
+                first[0] += local.first[0] * slopes[0];
+                second[0] += local.second[0] * (slopes[0] * slopes[0]);
+                continue;
+            }
+            for s in 0..sets {
+                for t in 0..count {
+                    first[t] += local.first[s] * slopes[s * count + t];
+                    for r in 0..sets {
+                        let bend = local.second[packed(s.max(r), s.min(r))] * slopes[s * count + t];
+                        for u in 0..=t {
+                            second[packed(t, u)] += bend * slopes[r * count + u];
+                        }
+                    }
+                }
+            }
+        });
+        value + product.ln()
+    }
+
+    /// The gradient in factor `u` at one lane of the last evaluation, which is at `self.at`.
+    fn gradient(&self, lane: usize, u: usize) -> f64 {
+        let total: f64 =
+            (0..self.terms.len()).map(|t| self.term_slope(t, u) * self.first[t].0[lane]).sum();
+        total - if self.with_prior { self.at[u] } else { 0.0 }
+    }
+
+    /// The negative second derivative in factors `u` and `v` there.
+    fn information(&self, lane: usize, u: usize, v: usize) -> f64 {
+        let element = |s: usize, t: usize| self.second[packed(s.max(t), s.min(t))].0[lane];
+        let (factors, products) = (self.at.len(), &self.test.terms.products);
+        let mut total = element(u, v);
+        for (t, &(a, b)) in (factors..).zip(products) {
+            total +=
+                self.first[t].0[lane] * (f64::from((a, b) == (u, v)) + f64::from((b, a) == (u, v)));
+            total += self.term_slope(t, u) * element(t, v) + self.term_slope(t, v) * element(t, u);
+            total += (factors..self.terms.len())
+                .map(|s| self.term_slope(t, u) * self.term_slope(s, v) * element(s, t))
+                .sum::<f64>();
+        }
+        f64::from(self.with_prior && u == v) - total
+    }
+
+    /// The derivative of term `t` in factor `u`.
+    fn term_slope(&self, t: usize, u: usize) -> f64 {
+        match t.checked_sub(self.at.len()).map(|product| self.test.terms.products[product]) {
+            None => f64::from(t == u),
+            Some((a, b)) => f64::from(a == u) * self.at[b] + f64::from(b == u) * self.at[a],
+        }
+    }
+
+    /// Sets the Newton step from `lane`, and returns whether it needed no ridge.
+    fn aim(&mut self, lane: usize) -> bool {
+        let factors = self.at.len();
+        let mut ridge = 0.0;
+        loop {
+            for (u, v) in (0..factors).flat_map(|u| (0..=u).map(move |v| (u, v))) {
+                self.root[u * factors + v] =
+                    self.information(lane, u, v) + if u == v { ridge } else { 0.0 };
+            }
+            if linalg::cholesky(&mut self.root, factors) {
+                break;
+            }
+            if ridge > 1e30 {
+                self.step.fill(0.0);
+                return false;
+            }
+            ridge = (8.0 * ridge).max(1e-6);
+        }
+        for u in 0..factors {
+            self.step[u] = self.gradient(lane, u);
+        }
+        linalg::solve(&self.root, &mut self.step);
+        let excess =
+            linalg::largest_magnitude(&self.step) / (3.0 + linalg::largest_magnitude(&self.at));
+        self.step.iter_mut().for_each(|step| *step /= excess.max(1.0));
+        ridge == 0.0
+    }
+
+    /// Climbs from `at`, and returns the value and whether it is a strict maximum.
+    fn climb(&mut self, cells: &[usize]) -> (f64, bool) {
+        let (mut lengths, mut reached) = (SPREAD, f64::NEG_INFINITY);
+        for _ in 0..MOST_STEPS {
+            let values = self.evaluate(cells, lengths);
+            // Near the top the lanes differ by rounding alone, and the full step is the right one.
+            let (top, noise) = (values.largest(), 1e-13 * (1.0 + values.largest().abs()));
+            let lane = (0..WIDTH).find(|&lane| values.0[lane] >= top - noise).unwrap_or(0);
+            linalg::add_scaled(&mut self.at, lengths.0[lane], &self.step);
+            let concave = self.aim(lane);
+            let length = linalg::largest_magnitude(&self.step);
+            if length < SETTLED {
+                linalg::add_scaled(&mut self.at, 1.0, &self.step);
+                return (top, concave);
+            }
+            // Long steps that gain nothing are on their way to infinity.
+            if !self.with_prior && length > 1e-3 && top <= reached + noise {
+                break;
+            }
+            (lengths, reached) = (LENGTHS, top);
+        }
+        (reached, false)
+    }
+
+    /// Writes the estimate for the answers `cells`, and then its packed covariance. The search
+    /// starts at `start` and first looks around it, in units of `spread`, along the first factor.
+    pub fn run(&mut self, cells: &[usize], start: &[f64], spread: f64, out: &mut [f64]) {
+        let factors = self.at.len();
+        self.at.copy_from_slice(start);
+        self.step.fill(0.0);
+        self.step[0] = if spread.is_finite() { spread } else { 0.0 };
+        let (value, strict) = self.climb(cells);
+        let (estimate, covariance) = out.split_at_mut(factors);
+        estimate.copy_from_slice(&self.at);
+        covariance.fill(f64::NAN);
+        if !self.with_prior && !strict {
+            let length = linalg::largest_magnitude(&self.step);
+            for (estimate, &step) in estimate.iter_mut().zip(&self.step) {
+                let running = length > 1e-3 && step.abs() > 0.01 * length;
+                *estimate = if running { f64::INFINITY.copysign(step) } else { f64::NAN };
+            }
+        }
+        for u in 0..if strict { factors } else { 0 } {
+            self.step.fill(0.0);
+            self.step[u] = 1.0;
+            linalg::solve(&self.root, &mut self.step);
+            covariance[packed(u, 0)..][..=u].copy_from_slice(&self.step[..=u]);
+        }
+        if !self.with_prior && factors == 1 && !cells.is_empty() {
+            // With guessing, a local maximum can be lower than the likelihood's limit.
+            (self.at[0], self.step[0]) = (0.0, FAR);
+            let [high, low, ..] =
+                self.evaluate(cells, Lanes([1.0, -1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0])).0;
+            if high.max(low) >= value - 1e-10 && high != low {
+                (estimate[0], covariance[0]) = (f64::INFINITY.copysign(high - low), f64::NAN);
+            }
+        }
+        for u in (0..factors).filter(|&u| estimate[u].is_infinite()) {
+            covariance[packed(u, u)] = f64::INFINITY;
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Reads R values without trusting their types, and makes new ones.
+
+use extendr_api::{AsTypedSlice, Attributes, Conversions, Doubles, Length, List, Rinternals, Robj};
+use ltmrs_engine::responses::Codes;
+use ltmrs_engine::{Error, Result};
+
+pub fn malformed(name: &str) -> Error {
+    Error::Invalid(format!("The engine was given a malformed `{name}`."))
+}
+
+/// A named list.
+pub struct Fields(Vec<(&'static str, Robj)>);
+
+impl Fields {
+    pub fn new(list: &Robj) -> Result<Fields> {
+        Ok(Fields(list.as_list().ok_or_else(|| malformed("list"))?.iter().collect()))
+    }
+
+    /// None if the field is absent or NULL.
+    pub fn find(&self, name: &str) -> Option<&Robj> {
+        self.0.iter().find(|(key, value)| *key == name && !value.is_null()).map(|(_, value)| value)
+    }
+
+    pub fn get(&self, name: &str) -> Result<&Robj> {
+        self.find(name).ok_or_else(|| malformed(name))
+    }
+
+    pub fn fields(&self, name: &str) -> Result<Fields> {
+        Fields::new(self.get(name)?)
+    }
+
+    pub fn list(&self, name: &str) -> Result<Vec<Robj>> {
+        Ok(self.get(name)?.as_list().ok_or_else(|| malformed(name))?.values().collect())
+    }
+
+    pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
+        numbers(self.get(name)?).ok_or_else(|| malformed(name))
+    }
+
+    pub fn optional_numbers(&self, name: &str) -> Result<Option<Vec<f64>>> {
+        self.find(name).map(|_| self.numbers(name)).transpose()
+    }
+
+    pub fn number(&self, name: &str) -> Result<f64> {
+        single(self.numbers(name)?).filter(|x| !x.is_nan()).ok_or_else(|| malformed(name))
+    }
+
+    /// Infinity gives the largest count.
+    pub fn count(&self, name: &str) -> Result<usize> {
+        Ok(self.number(name)? as usize)
+    }
+
+    pub fn counts(&self, name: &str) -> Result<Vec<usize>> {
+        Ok(self.numbers(name)?.into_iter().map(|x| x as usize).collect())
+    }
+
+    pub fn indices(&self, name: &str) -> Result<Vec<usize>> {
+        indices(self.get(name)?).ok_or_else(|| malformed(name))
+    }
+
+    pub fn flag(&self, name: &str) -> Result<bool> {
+        self.get(name)?.as_bool().ok_or_else(|| malformed(name))
+    }
+
+    pub fn texts(&self, name: &str) -> Result<Vec<&str>> {
+        self.get(name)?.as_str_vector().ok_or_else(|| malformed(name))
+    }
+
+    pub fn text(&self, name: &str) -> Result<&str> {
+        single(self.texts(name)?).ok_or_else(|| malformed(name))
+    }
+
+    /// A vector that is read in place.
+    pub fn slice<'a, T>(&'a self, name: &str) -> Result<&'a [T]>
+    where
+        Robj: AsTypedSlice<'a, T>,
+    {
+        self.get(name)?.as_typed_slice().ok_or_else(|| malformed(name))
+    }
+
+    pub fn shape(&self, name: &str) -> Result<(usize, usize)> {
+        shape(self.get(name)?).ok_or_else(|| malformed(name))
+    }
+
+    pub fn codes(&self, name: &str) -> Result<Codes<'_>> {
+        let (persons, columns) = self.shape(name)?;
+        Codes::new(self.slice(name)?, persons, columns)
+    }
+}
+
+fn single<T>(mut values: Vec<T>) -> Option<T> {
+    values.pop().filter(|_| values.is_empty())
+}
+
+/// A copy of an integer or double vector, with NaN for NA.
+pub fn numbers(x: &Robj) -> Option<Vec<f64>> {
+    let widen = |&x: &i32| if x == i32::MIN { f64::NAN } else { x.into() };
+    x.as_real_vector().or_else(|| Some(x.as_integer_slice()?.iter().map(widen).collect()))
+}
+
+/// R's positions, counted from 0.
+pub fn indices(x: &Robj) -> Option<Vec<usize>> {
+    numbers(x)?.into_iter().map(|x| (x as usize).checked_sub(1)).collect()
+}
+
+pub fn shape(x: &Robj) -> Option<(usize, usize)> {
+    match *numbers(&x.get_attrib("dim")?)? {
+        [rows, columns] => {
+            Some((rows as usize, columns as usize)).filter(|(a, b)| a * b == x.len())
+        }
+        _ => None,
+    }
+}
+
+pub fn record<const N: usize>(fields: [(&str, Robj); N]) -> Robj {
+    List::from_pairs(fields).into()
+}
+
+pub fn list(values: impl IntoIterator<Item = impl Into<Robj>>) -> Robj {
+    List::from_values(values.into_iter().map(Into::into).collect::<Vec<Robj>>()).into()
+}
+
+pub fn with_shape(mut values: Robj, rows: usize, columns: usize) -> Result<Robj> {
+    values.set_attrib("dim", [rows as i32, columns as i32]).map_err(|_| malformed("dim"))?;
+    Ok(values)
+}
+
+/// A double matrix that `fill` writes in place, by columns.
+pub fn matrix(
+    rows: usize,
+    columns: usize,
+    fill: impl FnOnce(&mut [f64]) -> Result<()>,
+) -> Result<Robj> {
+    let mut values: Robj = Doubles::new(rows * columns).into();
+    fill(values.as_real_slice_mut().ok_or_else(|| malformed("matrix"))?)?;
+    with_shape(values, rows, columns)
+}
+
+/// Positions counted from 0, as R's.
+pub fn positions(values: &[usize]) -> Robj {
+    values.iter().map(|&at| at as i32 + 1).collect::<Vec<i32>>().into()
+}

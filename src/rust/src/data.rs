@@ -1,0 +1,164 @@
+//! Tasks on answers alone.
+
+use crate::convert::{
+    list, malformed, matrix, numbers, positions, record, shape, with_shape, Fields,
+};
+use crate::runtime::Session;
+use extendr_api::scalar::Rbool;
+use extendr_api::{AsTypedSlice, Conversions, Raw, Robj};
+use ltmrs_engine::responses::columns::{Column, Tally};
+use ltmrs_engine::responses::patterns;
+use ltmrs_engine::{association, parallel, Error, Result};
+use rayon::prelude::*;
+
+/// The most cells in one cross-tabulation.
+const MOST_CELLS: usize = 1 << 24;
+
+/// The caller keeps `x` alive, by holding it or the list that it is in.
+fn column<'a>(x: &Robj) -> Option<Column<'a>> {
+    let flags: Option<&'a [Rbool]> = x.as_typed_slice();
+    // SAFETY: an Rbool is a transparent wrapper of R's int.
+    let flags = flags.map(|flags| unsafe {
+        std::slice::from_raw_parts(flags.as_ptr().cast::<i32>(), flags.len())
+    });
+    flags
+        .or_else(|| x.as_typed_slice())
+        .map(Column::Integer)
+        .or_else(|| x.as_typed_slice().map(Column::Real))
+}
+
+/// The columns of a matrix or a list, and their common length.
+fn columns(arguments: &Fields) -> Result<(Vec<Column<'_>>, usize)> {
+    let x = arguments.get("columns")?;
+    let read = || {
+        if let Some(list) = x.as_list() {
+            let found: Vec<Column<'_>> =
+                list.values().map(|x| column(&x)).collect::<Option<_>>()?;
+            let persons = found.first().map_or(0, Column::persons);
+            return found
+                .iter()
+                .all(|column| column.persons() == persons)
+                .then_some((found, persons));
+        }
+        let ((persons, count), whole) = (shape(x)?, column(x)?);
+        let part = |j: usize| match whole {
+            Column::Integer(x) => Column::Integer(&x[j * persons..][..persons]),
+            Column::Real(x) => Column::Real(&x[j * persons..][..persons]),
+        };
+        Some(((0..count).map(part).collect(), persons))
+    };
+    read().ok_or_else(|| malformed("columns"))
+}
+
+pub fn scan(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let ((columns, _), limit) = (columns(arguments)?, arguments.count("limit")?);
+    let found: Vec<Tally> = session.run(|stop| {
+        columns.par_iter().map(|column| stop.check().map(|()| column.tally(limit))).collect()
+    })?;
+    Ok(record([
+        ("values", list(found.iter().map(|tally| &tally.values))),
+        ("counts", list(found.iter().map(|tally| &tally.counts))),
+        ("overflow", found.iter().map(|tally| tally.overflow).collect::<Vec<bool>>().into()),
+    ]))
+}
+
+pub fn pack(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let (columns, persons) = columns(arguments)?;
+    let values: Option<Vec<Vec<f64>>> = arguments.list("values")?.iter().map(numbers).collect();
+    let values = values
+        .filter(|values| values.len() == columns.len() && values.iter().all(|own| own.len() < 256));
+    let values = values.ok_or_else(|| malformed("values"))?;
+    let mut codes: Robj = Raw::new(persons * columns.len()).into();
+    let out = codes.as_raw_slice_mut().ok_or_else(|| malformed("codes"))?;
+    let unseen: Vec<Option<usize>> = session.run(|stop| {
+        let work = out.par_chunks_mut(persons.max(1)).zip(&columns).zip(&values);
+        work.map(|((out, column), values)| stop.check().map(|()| column.pack(values, out)))
+            .collect()
+    })?;
+    let unseen = unseen.iter().enumerate().find_map(|(column, row)| Some(vec![(*row)?, column]));
+    Ok(record([
+        ("codes", with_shape(codes, persons, columns.len())?),
+        ("unseen", positions(&unseen.unwrap_or_default())),
+    ]))
+}
+
+pub fn patterns(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let codes = arguments.codes("codes")?;
+    let found = session.run(|_| Ok(patterns::distinct(codes)))?;
+    let mut distinct: Robj = Raw::new(found.examples.len() * codes.columns).into();
+    let out = distinct.as_raw_slice_mut().ok_or_else(|| malformed("codes"))?;
+    session.run(|stop| {
+        parallel::fill(stop, out, found.examples.len(), 1, |column, out| {
+            let codes = codes.column(column.start);
+            out.iter_mut().zip(&found.examples).for_each(|(out, &person)| *out = codes[person]);
+        })
+    })?;
+    Ok(record([
+        ("codes", with_shape(distinct, found.examples.len(), codes.columns)?),
+        ("counts", found.counts.into()),
+        ("index", positions(&found.index)),
+    ]))
+}
+
+pub fn decode(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let (codes, first) = (arguments.codes("codes")?, arguments.numbers("first")?);
+    let missing = <f64 as extendr_api::CanBeNA>::na();
+    if first.len() != codes.columns {
+        return Err(malformed("first"));
+    }
+    matrix(codes.persons, codes.columns, |out| {
+        session.run(|stop| {
+            parallel::fill(stop, out, codes.persons, 1, |column, out| {
+                let (codes, shift) = (codes.column(column.start), first[column.start] - 1.0);
+                out.iter_mut().zip(codes).for_each(|(out, &code)| {
+                    *out = if code == 0 { missing } else { f64::from(code) + shift }
+                });
+            })
+        })
+    })
+}
+
+/// Applies `summary` to the cross-tabulation of each row of the matrix `sets`.
+fn each_table<T: Send>(
+    arguments: &Fields,
+    session: &Session,
+    summary: impl Fn(Vec<f64>, &[usize]) -> T + Sync,
+) -> Result<Vec<T>> {
+    let (codes, categories, weights) = (
+        arguments.codes("codes")?,
+        arguments.counts("categories")?,
+        arguments.optional_numbers("weights")?,
+    );
+    let (sets, (count, _)) = (arguments.indices("sets")?, arguments.shape("sets")?);
+    if sets.iter().any(|&column| column >= codes.columns.min(categories.len()))
+        || weights.as_ref().is_some_and(|w| w.len() != codes.persons)
+    {
+        return Err(malformed("sets"));
+    }
+    session.run(|stop| {
+        let table = |set: usize| {
+            stop.check()?;
+            let (columns, sizes): (Vec<_>, Vec<_>) = sets[set..]
+                .iter()
+                .step_by(count)
+                .map(|&j| (codes.column(j), categories[j]))
+                .unzip();
+            if sizes.iter().fold(1, |cells: usize, &size| cells.saturating_mul(size)) > MOST_CELLS {
+                return Err(Error::TooLarge(format!(
+                    "A cross-tabulation can have at most {MOST_CELLS} cells."
+                )));
+            }
+            Ok(summary(association::cross_counts(&columns, &sizes, weights.as_deref()), &sizes))
+        };
+        (0..count).into_par_iter().map(table).collect()
+    })
+}
+
+pub fn cross_counts(arguments: &Fields, session: &Session) -> Result<Robj> {
+    Ok(list(each_table(arguments, session, |table, _| table)?))
+}
+
+pub fn polychoric(arguments: &Fields, session: &Session) -> Result<Robj> {
+    Ok(each_table(arguments, session, |table, sizes| association::polychoric(&table, sizes[0]))?
+        .into())
+}

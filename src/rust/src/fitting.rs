@@ -1,0 +1,191 @@
+//! Tasks that estimate parameters and their covariance.
+
+use crate::convert::{list, malformed, record, with_shape, Fields};
+use crate::loaded::Loaded;
+use crate::runtime::{call_back, Session};
+use crate::specs::{self, choice, name_of, ADAPTS, ORDERS};
+use extendr_api::{Conversions, Function, Rinternals, Robj};
+use ltmrs_engine::fit::{self, inference, Adapt, Outcome, Problem, Request, Source};
+use ltmrs_engine::likelihood::{Order, Sums, MOST_DENSE};
+use ltmrs_engine::model::Model;
+use ltmrs_engine::optimize::{Iteration, Status};
+use ltmrs_engine::parallel::Stop;
+use ltmrs_engine::quadrature::Rule;
+use ltmrs_engine::{linalg, Error, Result};
+use std::sync::mpsc::{channel, Sender};
+
+const STATUSES: [(&str, Status); 4] = [
+    ("converged", Status::Converged),
+    ("iteration limit", Status::IterationLimit),
+    ("evaluation limit", Status::EvaluationLimit),
+    ("stalled", Status::Stalled),
+];
+
+/// What a running fit says to R's thread.
+enum Message {
+    Iteration(Iteration),
+    Request { values: Vec<f64>, rule: Rule, adapt: Adapt, order: Order, reply: Sender<Vec<Sums>> },
+}
+
+/// Persons held by other processes, which an R function asks for their sums.
+struct Remote(Sender<Message>);
+
+impl Source for Remote {
+    fn sums(&mut self, _: &Model, request: Request<'_>, _: &Stop) -> Result<Vec<Sums>> {
+        let (Request { values, rule, adapt, order }, (reply, answer)) = (request, channel());
+        self.0
+            .send(Message::Request { values: values.to_vec(), rule, adapt, order, reply })
+            .map_err(|_| Error::Remote)?;
+        answer.recv().map_err(|_| Error::Remote)
+    }
+}
+
+fn ask(remote: &Function, request: Request<'_>) -> Result<Vec<Sums>> {
+    let question = record([
+        ("values", request.values.into()),
+        ("rule", specs::rule_to_r(request.rule)),
+        ("adapt", name_of(request.adapt, &ADAPTS)),
+        ("order", name_of(request.order, &ORDERS)),
+    ]);
+    let answer = call_back(remote, question)?;
+    let read = |group: Robj| {
+        let fields = Fields::new(&group)?;
+        Ok(Sums {
+            log_likelihood: fields.numbers("log_likelihood")?.iter().sum(),
+            gradient: fields.numbers("gradient")?,
+            complete: fields.numbers("complete")?,
+            observed: fields.numbers("observed")?,
+        })
+    };
+    answer
+        .as_list()
+        .filter(|_| !answer.is_null())
+        .ok_or(Error::Remote)?
+        .values()
+        .map(read)
+        .collect()
+}
+
+pub fn sums(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let ((model, values), mut data) = (specs::model(arguments)?, Loaded::of(arguments)?);
+    let (adapt, order) =
+        (choice(arguments, "adapt", &ADAPTS)?, choice(arguments, "order", &ORDERS)?);
+    let (request, shard) =
+        (Request { adapt, order, ..specs::request(arguments, &values)? }, &mut data.shard);
+    Ok(list(session.run(|stop| shard.sums(&model, request, stop))?.into_iter().map(|sums| {
+        record([
+            ("log_likelihood", sums.log_likelihood.into()),
+            ("gradient", sums.gradient.into()),
+            ("complete", sums.complete.into()),
+            ("observed", sums.observed.into()),
+        ])
+    })))
+}
+
+pub fn start(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let ((model, _), data) = (specs::model(arguments)?, Loaded::of(arguments)?);
+    let shard = &data.shard;
+    Ok(session.run(|stop| fit::start::values(&model, shard, stop))?.into())
+}
+
+fn log_line(line: &Iteration) -> [f64; 5] {
+    [
+        line.number as f64,
+        line.value,
+        line.largest_gradient,
+        line.largest_step,
+        line.evaluations as f64,
+    ]
+}
+
+fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: Vec<f64>) -> Result<Robj> {
+    let (point, lines) = (outcome.point, log.len() / 5);
+    let free = point.x.len();
+    Ok(record([
+        ("free", point.x.into()),
+        ("values", values.into()),
+        ("log_likelihood", outcome.log_likelihood.into()),
+        ("objective", point.value.into()),
+        ("gradient", point.gradient.into()),
+        (
+            "information",
+            point.observed.map_or(Ok(().into()), |matrix| with_shape(matrix.into(), free, free))?,
+        ),
+        ("held", outcome.held.into()),
+        ("status", name_of(outcome.status, &STATUSES)),
+        ("iterations", (outcome.iterations as i32).into()),
+        ("evaluations", (outcome.evaluations as i32).into()),
+        ("rule", specs::rule_to_r(outcome.rule)),
+        ("integration_error", outcome.integration_error.into()),
+        ("log", with_shape(log.into(), 5, lines)?),
+    ]))
+}
+
+pub fn fit(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let ((model, _), map, priors) =
+        (specs::model(arguments)?, specs::map(arguments)?, specs::priors(arguments)?);
+    let problem = Problem { model: &model, map: &map, priors: &priors };
+    let (plan, start) =
+        (specs::plan(arguments, problem.dense_order() <= MOST_DENSE)?, arguments.numbers("start")?);
+    let (remote, report) = (
+        arguments.get("data")?.as_function(),
+        arguments.find("report").and_then(Robj::as_function),
+    );
+    let mut data = remote.is_none().then(|| Loaded::of(arguments)).transpose()?;
+    let shard = data.as_mut().map(|data| &mut data.shard);
+    let mut log = Vec::new();
+    let job = |stop: &Stop, sender: Sender<Message>| {
+        let mut workers = Remote(sender.clone());
+        let source: &mut dyn Source = shard.map_or(&mut workers, |shard| shard);
+        // Sending fails only if R's thread has stopped listening, and then it has asked for a stop.
+        let mut observer = |line: &Iteration| drop(sender.send(Message::Iteration(*line)));
+        fit::fit(&problem, source, &start, &plan, &mut observer, stop)
+    };
+    let outcome = session.converse(job, |message| match message {
+        Message::Iteration(line) => {
+            log.extend(log_line(&line));
+            report.iter().try_for_each(|report| call_back(report, log_line(&line).into()).map(drop))
+        }
+        Message::Request { values, rule, adapt, order, reply } => {
+            let sums = ask(
+                remote.as_ref().ok_or(Error::Remote)?,
+                Request { values: &values, rule, adapt, order },
+            )?;
+            reply.send(sums).map_err(|_| Error::Remote)
+        }
+    })?;
+    let values = map.values(&outcome.point.x);
+    outcome_to_r(outcome, values, log)
+}
+
+pub fn gradients(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let ((model, values), map, mut data) =
+        (specs::model(arguments)?, specs::map(arguments)?, Loaded::of(arguments)?);
+    let (problem, request) =
+        (Problem { model: &model, map: &map, priors: &[] }, specs::request(arguments, &values)?);
+    let shard = &mut data.shard;
+    let found = session.run(|stop| inference::gradients(&problem, shard, request, stop))?;
+    data.by_row(&found, map.free)
+}
+
+pub fn outer_product(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let ((model, values), map, mut data) =
+        (specs::model(arguments)?, specs::map(arguments)?, Loaded::of(arguments)?);
+    let (problem, request) =
+        (Problem { model: &model, map: &map, priors: &[] }, specs::request(arguments, &values)?);
+    let (shard, power) = (&mut data.shard, arguments.count("power")? as i32);
+    let found =
+        session.run(|stop| inference::outer_product(&problem, shard, request, power, stop))?;
+    with_shape(found.into(), map.free, map.free)
+}
+
+pub fn invert(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let (mut matrix, (order, columns)) = (arguments.numbers("matrix")?, arguments.shape("matrix")?);
+    if order != columns {
+        return Err(malformed("matrix"));
+    }
+    let inverse = session.run(|_| {
+        Ok(linalg::cholesky(&mut matrix, order).then(|| linalg::inverse(&matrix, order)))
+    })?;
+    inverse.map_or(Ok(().into()), |inverse| with_shape(inverse.into(), order, order))
+}

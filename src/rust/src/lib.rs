@@ -1,0 +1,76 @@
+//! The boundary between R and the engine: conversion, interrupts and the thread pool.
+//!
+//! R calls one routine with the name of a task and a list of arguments, and always gets a list
+//! back: `value`, or `error` and `message`. Errors travel as data because extendr would hand their
+//! text to R as a format string. `R/engine.R` describes each task.
+
+mod convert;
+mod data;
+mod fitting;
+mod loaded;
+mod runtime;
+mod scoring;
+mod specs;
+
+use convert::{record, Fields};
+use extendr_api::{extendr, extendr_module, Robj};
+use ltmrs_engine::{Error, Result};
+use runtime::Session;
+use std::panic::{catch_unwind, AssertUnwindSafe};
+
+fn perform(task: &Robj, arguments: &Robj, session: &Robj) -> Result<Robj> {
+    let task: fn(&Fields, &Session) -> Result<Robj> = match task.as_str().unwrap_or_default() {
+        "scan" => data::scan,
+        "pack" => data::pack,
+        "patterns" => data::patterns,
+        "decode" => data::decode,
+        "cross_counts" => data::cross_counts,
+        "polychoric" => data::polychoric,
+        "load" => loaded::load,
+        "reweight" => loaded::reweight,
+        "start" => fitting::start,
+        "fit" => fitting::fit,
+        "sums" => fitting::sums,
+        "gradients" => fitting::gradients,
+        "outer_product" => fitting::outer_product,
+        "invert" => fitting::invert,
+        "nodes" => scoring::nodes,
+        "scores" => scoring::scores,
+        "curves" => scoring::curves,
+        "sum_scores" => scoring::sum_scores,
+        other => return Err(Error::Invalid(format!("The engine has no task '{other}'."))),
+    };
+    task(&Fields::new(arguments)?, &Session::new(&Fields::new(session)?)?)
+}
+
+#[extendr]
+fn engine(task: Robj, arguments: Robj, session: Robj) -> Robj {
+    let (kind, message) = match catch_unwind(AssertUnwindSafe(|| {
+        perform(&task, &arguments, &session)
+    })) {
+        Ok(Ok(value)) => return record([("value", value)]),
+        Ok(Err(error)) => {
+            let kind = match error {
+                Error::Invalid(_) => "engine_input",
+                Error::TooLarge(_) => "too_large",
+                Error::Inadmissible => "inadmissible",
+                Error::Remote => "worker",
+                Error::Interrupted => "interrupted",
+            };
+            (kind, error.to_string())
+        }
+        Err(panic) => {
+            let text = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
+            ("internal", format!("This is a bug in ltmrs: {}", text.unwrap_or("the engine failed")))
+        }
+    };
+    record([("error", kind.into()), ("message", message.into())])
+}
+
+extendr_module! {
+    mod ltmrs;
+    fn engine;
+}

@@ -1,0 +1,157 @@
+//! Answers laid out for a model, and held by R between tasks.
+
+use crate::convert::{malformed, matrix, Fields};
+use crate::runtime::Session;
+use crate::specs;
+use extendr_api::{ExternalPtr, Robj};
+use ltmrs_engine::fit::Shard;
+use ltmrs_engine::responses::{Codes, Sample};
+use ltmrs_engine::Result;
+use rayon::prelude::*;
+
+/// R holds one only for the length of a call; fits never do.
+pub struct Loaded {
+    pub shard: Shard,
+    /// The rows of each group, unless there is one group.
+    rows: Option<Vec<Vec<usize>>>,
+    persons: usize,
+}
+
+impl Loaded {
+    pub fn of(arguments: &Fields) -> Result<ExternalPtr<Loaded>> {
+        let handle = ExternalPtr::<Loaded>::try_from(arguments.get("data")?)
+            .map_err(|_| malformed("data"))?;
+        handle.try_addr().map_err(|_| malformed("data"))?;
+        Ok(handle)
+    }
+
+    fn row(&self, group: usize, person: usize) -> usize {
+        self.rows.as_ref().map_or(person, |rows| rows[group][person])
+    }
+
+    fn set_weights(&mut self, weights: Option<Vec<f64>>) -> Result<()> {
+        if weights.as_ref().is_some_and(|weights| weights.len() != self.persons) {
+            return Err(malformed("weights"));
+        }
+        (0..self.shard.samples.len()).try_for_each(|group| {
+            let persons = 0..self.shard.samples[group].persons();
+            let own = weights
+                .as_ref()
+                .map(|weights| persons.map(|person| weights[self.row(group, person)]).collect());
+            self.shard.samples[group].set_weights(own)
+        })
+    }
+
+    /// One matrix in the order of the input's rows, from each group's `width` values a person.
+    pub fn by_row(&self, groups: &[Vec<f64>], width: usize) -> Result<Robj> {
+        matrix(self.persons, width, |out| {
+            for (group, values) in groups.iter().enumerate() {
+                for (person, values) in values.chunks(width.max(1)).enumerate() {
+                    let own = out[self.row(group, person)..].iter_mut().step_by(self.persons);
+                    own.zip(values).for_each(|(out, &value)| *out = value);
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+enum Answers<'a> {
+    Wide(Codes<'a>),
+    Long { person: &'a [i32], column: &'a [i32], code: &'a [u8] },
+}
+
+impl Answers<'_> {
+    /// The answers of `rows`, or of all `persons`, to the items in `columns`.
+    fn sample(
+        &self,
+        persons: usize,
+        rows: Option<&[usize]>,
+        columns: &[usize],
+        categories: &[usize],
+    ) -> Result<Sample> {
+        match (self, rows) {
+            (Answers::Wide(codes), _) if columns.iter().any(|&column| column >= codes.columns) => {
+                Err(malformed("column"))
+            }
+            (Answers::Wide(codes), None) => Sample::wide(
+                &columns.iter().map(|&j| codes.column(j)).collect::<Vec<_>>(),
+                persons,
+                categories,
+                &[],
+            ),
+            (Answers::Wide(codes), Some(rows)) => {
+                let own: Vec<Vec<u8>> = columns
+                    .iter()
+                    .map(|&j| rows.iter().map(|&row| codes.column(j)[row]).collect())
+                    .collect();
+                Sample::wide(
+                    &own.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+                    rows.len(),
+                    categories,
+                    &[],
+                )
+            }
+            (&Answers::Long { person, column, code }, _) => {
+                let all: Vec<usize> = (0..persons).collect();
+                let rows = rows.unwrap_or(&all);
+                let (person_at, item_at) = (inverse(rows), inverse(columns));
+                let find = |places: &[Option<usize>], position: i32| {
+                    *places.get(usize::try_from(position).ok()?.checked_sub(1)?)?
+                };
+                let answers = person.iter().zip(column).zip(code);
+                let own = answers.filter_map(|((&who, &what), &code)| {
+                    Some((find(&person_at, who)?, find(&item_at, what)?, code))
+                });
+                Sample::long(own, rows.len(), categories)
+            }
+        }
+    }
+}
+
+/// The position in `members` of each number.
+fn inverse(members: &[usize]) -> Vec<Option<usize>> {
+    let mut places = vec![None; members.iter().max().map_or(0, |most| most + 1)];
+    members.iter().enumerate().for_each(|(at, &member)| places[member] = Some(at));
+    places
+}
+
+pub fn load(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let (model, _) = specs::model(arguments)?;
+    let columns = arguments.fields("model")?.fields("items")?.indices("column")?;
+    let long = arguments.fields("codes").ok();
+    let (answers, persons) = match &long {
+        Some(long) => (
+            Answers::Long {
+                person: long.slice("person")?,
+                column: long.slice("column")?,
+                code: long.slice("code")?,
+            },
+            long.count("persons")?,
+        ),
+        None => (Answers::Wide(arguments.codes("codes")?), arguments.shape("codes")?.0),
+    };
+    let mut rows = None;
+    if model.groups.len() > 1 {
+        let groups = arguments.indices("group")?;
+        if groups.len() != persons || groups.iter().any(|&group| group >= model.groups.len()) {
+            return Err(malformed("group"));
+        }
+        let rows = rows.insert(vec![Vec::new(); model.groups.len()]);
+        groups.iter().enumerate().for_each(|(row, &group)| rows[group].push(row));
+    }
+    let sample = |(group, items): (usize, &Vec<usize>)| {
+        let (columns, categories): (Vec<_>, Vec<_>) =
+            items.iter().map(|&item| (columns[item], model.items[item].categories)).unzip();
+        answers.sample(persons, rows.as_ref().map(|rows| &rows[group][..]), &columns, &categories)
+    };
+    let samples = session.run(|_| model.groups.par_iter().enumerate().map(sample).collect())?;
+    let mut loaded = Loaded { shard: Shard::new(samples), rows, persons };
+    loaded.set_weights(arguments.optional_numbers("weights")?)?;
+    Ok(ExternalPtr::new(loaded).into())
+}
+
+pub fn reweight(arguments: &Fields, _: &Session) -> Result<Robj> {
+    Loaded::of(arguments)?.set_weights(arguments.optional_numbers("weights")?)?;
+    Ok(().into())
+}

@@ -1,0 +1,63 @@
+//! Tasks at known parameters.
+
+use crate::convert::{malformed, matrix, numbers, record, with_shape, Fields};
+use crate::loaded::Loaded;
+use crate::runtime::Session;
+use crate::specs::{self, choice};
+use extendr_api::Robj;
+use ltmrs_engine::likelihood::moment_count;
+use ltmrs_engine::scoring::{self, curves, sum_scores, Method};
+use ltmrs_engine::Result;
+
+const METHODS: [(&str, Method); 4] = [
+    ("EAP", Method::Mean),
+    ("MAP", Method::Mode),
+    ("ML", Method::Likelihood),
+    ("WLE", Method::Weighted),
+];
+
+pub fn nodes(arguments: &Fields, _: &Session) -> Result<Robj> {
+    let factors = arguments.count("factors")?.max(1);
+    let nodes = specs::rule(arguments)?.nodes(factors)?;
+    let count = nodes.weights.len();
+    Ok(record([
+        ("points", with_shape(nodes.points.into(), factors, count)?),
+        ("weights", nodes.weights.into()),
+    ]))
+}
+
+pub fn scores(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let ((model, values), mut data) = (specs::model(arguments)?, Loaded::of(arguments)?);
+    let (request, method) =
+        (specs::request(arguments, &values)?, choice(arguments, "method", &METHODS)?);
+    let shard = &mut data.shard;
+    let found = session.run(|stop| scoring::scores(&model, shard, request, method, stop))?;
+    data.by_row(&found, moment_count(model.terms.factors))
+}
+
+pub fn curves(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let (model, values) = specs::model(arguments)?;
+    let (test, points) = (model.test(&values, 0)?, arguments.numbers("points")?);
+    let count = points.len() / model.terms.factors;
+    if arguments.flag("information")? {
+        matrix(count, test.items.len(), |out| {
+            session.run(|stop| curves::information(&test, &points, out, stop))
+        })
+    } else {
+        matrix(count, test.cell_count(), |out| {
+            session.run(|stop| curves::probabilities(&test, &points, out, stop))
+        })
+    }
+}
+
+pub fn sum_scores(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let items: Option<Vec<Vec<f64>>> =
+        arguments.list("probabilities")?.iter().map(numbers).collect();
+    let (items, points) =
+        (items.ok_or_else(|| malformed("probabilities"))?, arguments.count("points")?);
+    let found = session.run(|stop| {
+        sum_scores::distribution(&items.iter().map(Vec::as_slice).collect::<Vec<_>>(), points, stop)
+    })?;
+    let scores = found.len() / points;
+    with_shape(found.into(), points, scores)
+}

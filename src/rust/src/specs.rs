@@ -1,0 +1,157 @@
+//! Models, rules and settings, between R's lists and the engine's types.
+
+use crate::convert::{indices, malformed, record, Fields};
+use extendr_api::Robj;
+use ltmrs_engine::fit::{Adapt, Integration, Plan, Request};
+use ltmrs_engine::items::{Family, Item, Terms};
+use ltmrs_engine::likelihood::Order;
+use ltmrs_engine::model::{Density, Map, Model, Prior};
+use ltmrs_engine::optimize::{Settings, Stopping, Technique};
+use ltmrs_engine::quadrature::{Centre, Rule};
+use ltmrs_engine::Result;
+
+pub const ORDERS: [(&str, Order); 3] =
+    [("value", Order::Value), ("gradient", Order::Gradient), ("hessian", Order::Hessian)];
+pub const ADAPTS: [(&str, Adapt); 3] =
+    [("keep", Adapt::Keep), ("move", Adapt::Move), ("restart", Adapt::Restart)];
+const TECHNIQUES: [(&str, Technique); 5] = [
+    ("auto", Technique::Auto),
+    ("newton", Technique::Newton),
+    ("quasi-newton", Technique::QuasiNewton),
+    ("conjugate-gradient", Technique::ConjugateGradient),
+    ("em", Technique::Em),
+];
+
+pub fn choice<T: Copy>(fields: &Fields, name: &str, choices: &[(&str, T)]) -> Result<T> {
+    let text = fields.text(name)?;
+    choices
+        .iter()
+        .find(|(key, _)| *key == text)
+        .map(|&(_, value)| value)
+        .ok_or_else(|| malformed(name))
+}
+
+pub fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> Robj {
+    choices.iter().find(|(_, known)| *known == value).map_or("", |(name, _)| name).into()
+}
+
+/// The model and its values.
+pub fn model(arguments: &Fields) -> Result<(Model, Vec<f64>)> {
+    let fields = arguments.fields("model")?;
+    let items = fields.fields("items")?;
+    let kinds = items
+        .texts("family")?
+        .into_iter()
+        .zip(items.texts("link")?)
+        .zip(items.counts("categories")?);
+    let items = kinds
+        .map(|((family, link), categories)| Item::new(Family::named(family, link)?, categories));
+    let products = fields.indices("products")?;
+    let (first, second) = products.split_at(products.len() / 2);
+    let terms = Terms {
+        factors: fields.count("factors")?,
+        products: first.iter().copied().zip(second.iter().copied()).collect(),
+    };
+    let groups: Option<_> = fields.list("groups")?.iter().map(indices).collect();
+    let model = Model::new(
+        items.collect::<Result<_>>()?,
+        terms,
+        groups.ok_or_else(|| malformed("groups"))?,
+    )?;
+    Ok((model, fields.numbers("values")?))
+}
+
+pub fn map(arguments: &Fields) -> Result<Map> {
+    let fields = arguments.fields("map")?;
+    let entries = fields
+        .indices("value")?
+        .into_iter()
+        .zip(fields.indices("free")?)
+        .zip(fields.numbers("weight")?);
+    let entries: Vec<_> = entries.map(|((value, free), weight)| (value, free, weight)).collect();
+    Map::new(fields.numbers("offset")?, &entries, fields.numbers("lower")?.len())
+}
+
+pub fn priors(arguments: &Fields) -> Result<Vec<Prior>> {
+    let prior = |list: &Robj| {
+        let fields = Fields::new(list)?;
+        let index = |name: &str| fields.count(name)?.checked_sub(1).ok_or_else(|| malformed(name));
+        Ok(Prior {
+            density: Density::named(
+                fields.text("density")?,
+                fields.number("first")?,
+                fields.number("second")?,
+            )?,
+            value: index("value")?,
+            slope: fields.find("slope").map(|_| index("slope")).transpose()?,
+        })
+    };
+    arguments.list("priors")?.iter().map(prior).collect()
+}
+
+pub fn rule(arguments: &Fields) -> Result<Rule> {
+    let fields = arguments.fields("rule")?;
+    Ok(match fields.text("method")? {
+        "ghermite" => Rule::Hermite { points: fields.count("points")? },
+        "mvaghermite" => Rule::Adaptive { points: fields.count("points")?, centre: Centre::Mean },
+        "mcaghermite" => Rule::Adaptive { points: fields.count("points")?, centre: Centre::Mode },
+        "lattice" => {
+            Rule::Lattice { spacing: fields.number("spacing")?, radius: fields.number("radius")? }
+        }
+        _ => return Err(malformed("rule")),
+    })
+}
+
+pub fn rule_to_r(rule: Rule) -> Robj {
+    let with_points = |method: &str, points: usize| {
+        record([("method", method.into()), ("points", (points as i32).into())])
+    };
+    match rule {
+        Rule::Hermite { points } => with_points("ghermite", points),
+        Rule::Adaptive { points, centre: Centre::Mean } => with_points("mvaghermite", points),
+        Rule::Adaptive { points, centre: Centre::Mode } => with_points("mcaghermite", points),
+        Rule::Lattice { spacing, radius } => record([
+            ("method", "lattice".into()),
+            ("spacing", spacing.into()),
+            ("radius", radius.into()),
+        ]),
+    }
+}
+
+/// A request that stands alone.
+pub fn request<'a>(arguments: &Fields, values: &'a [f64]) -> Result<Request<'a>> {
+    Ok(Request { values, rule: rule(arguments)?, adapt: Adapt::Restart, order: Order::Value })
+}
+
+/// `dense` says whether the optimiser may form the Hessian.
+pub fn plan(arguments: &Fields, dense: bool) -> Result<Plan> {
+    let (control, map, named) =
+        (arguments.fields("control")?, arguments.fields("map")?, arguments.fields("rule")?);
+    let stopping = Stopping {
+        gradient: control.number("gradient")?,
+        relative_gain: control.number("relative_gain")?,
+        value_change: control.number("value_change")?,
+        relative_value_change: control.number("relative_value_change")?,
+        parameter_change: control.number("parameter_change")?,
+        relative_parameter_change: control.number("relative_parameter_change")?,
+        required_gain: Some(control.number("required_gain")?).filter(|&gain| gain > 0.0),
+        iterations: control.count("iterations")?,
+        evaluations: control.count("evaluations")?,
+    };
+    let technique = choice(&control, "technique", &TECHNIQUES)?;
+    Ok(Plan {
+        integration: match named.text("method")? {
+            "auto" => Integration::Auto { tolerance: named.number("tolerance")? },
+            _ => Integration::Fixed(rule(arguments)?),
+        },
+        settings: Settings {
+            technique,
+            stopping,
+            lower: map.numbers("lower")?,
+            upper: map.numbers("upper")?,
+            dense,
+        },
+        hessian: control.flag("hessian")?,
+        numerical: control.flag("numerical")?,
+    })
+}
