@@ -1,0 +1,91 @@
+# Runs the replicates of bootstraps, jackknives and Monte Carlo tests, here or on the workers of a
+# future plan. Replicate i has its own random stream, so its draws do not depend on where it runs.
+
+# A list of the values of `replicate(i)` for i from 1 to `count`, with NULL where that was an error.
+# `label` (string) names the replicates in messages: "bootstrap samples". `replicate` may be sent to
+# another process with its environment, which must therefore be small, hold no engine_data(), and
+# have its arguments forced. The user's generator advances by one draw.
+run_replicates <- function(count, replicate, label) {
+  seed <- sample.int(.Machine$integer.max, 1L)
+  state <- random_state()
+  on.exit(set_random_state(state))
+  streams <- random_streams(count, seed)
+  workers <- future_workers()
+  line <- progress_line()
+  on.exit(line$clear(), add = TRUE)
+  watched <- progress_wanted()
+  # Workers report only between batches, and a batch has a cost, so there are ten at most.
+  size <- if (!watched) count else if (workers > 0L) max(workers, ceiling(count / 10)) else 1L
+  started <- proc.time()[["elapsed"]]
+  outcomes <- vector("list", count)
+  for (batch in split(seq_len(count), (seq_len(count) - 1L) %/% size)) {
+    outcomes[batch] <- run_batch(batch, streams[batch], replicate, workers > 0L)
+    if (watched) {
+      line$show(paste(max(batch), "of", count, label), proc.time()[["elapsed"]] - started)
+    }
+  }
+  report_failures(unlist(lapply(outcomes, `[[`, "failure")), count, label)
+  lapply(outcomes, `[[`, "value")
+}
+
+random_state <- function() {
+  globalenv()[[".Random.seed"]]
+}
+
+# The state names its own kind of generator, which RNGkind() makes R read at once.
+set_random_state <- function(state) {
+  home <- globalenv()
+  home[[".Random.seed"]] <- state
+  invisible(RNGkind())
+}
+
+# `count` states of L'Ecuyer's generator, 2^127 draws apart. The caller restores the user's state.
+random_streams <- function(count, seed) {
+  set.seed(seed, kind = "L'Ecuyer-CMRG", normal.kind = "Inversion", sample.kind = "Rejection")
+  stream <- random_state()
+  streams <- vector("list", count)
+  for (i in seq_len(count)) {
+    streams[[i]] <- stream <- parallel::nextRNGStream(stream)
+  }
+  streams
+}
+
+# The number of workers in the user's future plan; 0 if replicates are to run in this process.
+future_workers <- function() {
+  planned <- isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")
+  if (planned && requireNamespace("future.apply", quietly = TRUE)) future::nbrOfWorkers() else 0L
+}
+
+run_batch <- function(batch, streams, replicate, on_workers) {
+  if (on_workers) {
+    return(future.apply::future_lapply(
+      batch, attempt_replicate, replicate = replicate, threads = 1L,
+      future.seed = streams, future.globals = FALSE
+    ))
+  }
+  Map(function(i, stream) {
+    set_random_state(stream)
+    attempt_replicate(i, replicate, getOption("ltmrs.threads"))
+  }, batch, streams)
+}
+
+# A list with the replicate's `value`, or with the text of its `failure`.
+attempt_replicate <- function(i, replicate, threads) {
+  before <- options(ltmrs.threads = threads, ltmrs.progress = FALSE)
+  on.exit(options(before))
+  tryCatch(list(value = replicate(i)), error = function(e) list(failure = conditionMessage(e)))
+}
+
+report_failures <- function(reasons, count, label) {
+  if (length(reasons) == 0L) {
+    return(invisible())
+  }
+  first <- paste("The first reason:", reasons[1L])
+  if (length(reasons) == count) {
+    abort("failed_replicates", "All ", count, " ", label, " failed. ", first)
+  }
+  warn(
+    "failed_replicates", length(reasons), " of ", count, " ", label, " failed, and the result ",
+    "rests on the other ", count - length(reasons), ". ", first
+  )
+}
