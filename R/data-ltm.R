@@ -36,7 +36,7 @@ ltm_data_names <- c("Abortion", "Environment", "Mobility", "Science", "WIRS")
 ltm_data_cache <- new.env(parent = emptyenv())
 
 # The data set called `name` (string). `frame` (integer) numbers the call that wants it.
-ltm_data <- function(name, frame = sys.nframe() - 1L) {
+ltm_data_set <- function(name, frame = sys.nframe() - 1L) {
   if (is.null(ltm_data_cache[[name]])) {
     if (!nzchar(system.file(package = "ltm"))) {
       problem <- new_condition("missing_data", "error", paste0(
@@ -71,7 +71,7 @@ is_listing <- function(frame) {
 bind_ltm_data <- function(env) {
   rm(list = intersect(ltm_data_names, names(env)), envir = env)
   lapply(ltm_data_names, function(name) {
-    makeActiveBinding(name, function() ltm_data(name, sys.nframe() - 1L), env)
+    makeActiveBinding(name, function() ltm_data_set(name, sys.nframe() - 1L), env)
   })
 }
 
