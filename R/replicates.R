@@ -1,11 +1,14 @@
 # Runs the replicates of bootstraps, jackknives and Monte Carlo tests, here or on the workers of a
 # future plan. Replicate i has its own random stream, so its draws do not depend on where it runs.
 
-# A list of the values of `replicate(i)` for i from 1 to `count`, with NULL where that was an error.
-# `label` (string) names the replicates in messages: "bootstrap samples". `replicate` may be sent to
-# another process with its environment, which must therefore be small, hold no engine_data(), and
-# have its arguments forced. The user's generator advances by one draw.
-run_replicates <- function(count, replicate, label) {
+# A list of the values of `replicate(i, ...)` for i from 1 to `count`, with NULL where that was an
+# error. `label` (string) names the replicates in messages: "bootstrap samples". `replicate` and
+# `...` may be sent to another process, so they must hold no engine_data(). A closure takes its
+# whole environment along; a function of the package with its data in `...` takes only those. Pass
+# a user's function in `...`, so that the global objects it needs are sent too. The user's
+# generator advances by one draw.
+run_replicates <- function(count, replicate, label, ...) {
+  job <- list(replicate = replicate, arguments = list(...))
   seed <- sample.int(.Machine$integer.max, 1L)
   state <- random_state()
   on.exit(set_random_state(state))
@@ -19,7 +22,7 @@ run_replicates <- function(count, replicate, label) {
   started <- proc.time()[["elapsed"]]
   outcomes <- vector("list", count)
   for (batch in split(seq_len(count), (seq_len(count) - 1L) %/% size)) {
-    outcomes[batch] <- run_batch(batch, streams[batch], replicate, workers > 0L)
+    outcomes[batch] <- run_batch(batch, streams[batch], job, workers > 0L)
     if (watched) {
       line$show(paste(max(batch), "of", count, label), proc.time()[["elapsed"]] - started)
     }
@@ -56,24 +59,31 @@ future_workers <- function() {
   if (planned && requireNamespace("future.apply", quietly = TRUE)) future::nbrOfWorkers() else 0L
 }
 
-run_batch <- function(batch, streams, replicate, on_workers) {
-  if (on_workers) {
-    return(future.apply::future_lapply(
-      batch, attempt_replicate, replicate = replicate, threads = 1L,
-      future.seed = streams, future.globals = FALSE
-    ))
+run_batch <- function(batch, streams, job, on_workers) {
+  if (!on_workers) {
+    return(Map(function(i, stream) {
+      set_random_state(stream)
+      attempt_replicate(i, job, getOption("ltmrs.threads"))
+    }, batch, streams))
   }
-  Map(function(i, stream) {
-    set_random_state(stream)
-    attempt_replicate(i, replicate, getOption("ltmrs.threads"))
-  }, batch, streams)
+  needs <- lapply(unname(Filter(is.function, job$arguments)), function(f) {
+    future::getGlobalsAndPackages(f, envir = if (is.primitive(f)) baseenv() else environment(f))
+  })
+  future.apply::future_lapply(
+    batch, attempt_replicate, job = job, threads = 1L, future.seed = streams,
+    future.globals = Reduce(c, lapply(needs, function(x) unclass(x$globals)), list()),
+    future.packages = unlist(lapply(needs, `[[`, "packages"))
+  )
 }
 
 # A list with the replicate's `value`, or with the text of its `failure`.
-attempt_replicate <- function(i, replicate, threads) {
+attempt_replicate <- function(i, job, threads) {
   before <- options(ltmrs.threads = threads, ltmrs.progress = FALSE)
   on.exit(options(before))
-  tryCatch(list(value = replicate(i)), error = function(e) list(failure = conditionMessage(e)))
+  tryCatch(
+    list(value = do.call(job$replicate, c(list(i), job$arguments), quote = TRUE)),
+    error = function(e) list(failure = conditionMessage(e))
+  )
 }
 
 report_failures <- function(reasons, count, label) {

@@ -1,0 +1,52 @@
+# New answers from an ltm-shaped fit.
+
+#' Simulate answers from an ltm model
+#'
+#' Draws complete answers at the estimated parameters, for as many persons as were fitted, with
+#' standard normal traits. For `grm` and `gpcm` fits a seed gives the draws that it gives in ltm.
+#'
+#' @inheritParams coef.ltm
+#' @param nsim A whole number: how many samples to draw.
+#' @param seed `NULL` to go on from the state of the random number generator, or a number for
+#'   [set.seed()], in which case that state is restored afterwards.
+#' @return A list of `nsim` numeric matrices of persons by items, with the attribute `"seed"` that
+#'   [simulate()] describes. Answers count from 0 for binary models and from 1 otherwise, whatever
+#'   the coding of the data. An item that was not fitted is `NA`.
+#' @examples
+#' fit <- grm(attitudes)
+#' head(simulate(fit, seed = 1)[[1]])
+#' @rawNamespace S3method(simulate, rasch, simulate.ltm)
+#' @rawNamespace S3method(simulate, tpm, simulate.ltm)
+#' @rawNamespace S3method(simulate, grm, simulate.ltm)
+#' @rawNamespace S3method(simulate, gpcm, simulate.ltm)
+#' @aliases simulate.rasch simulate.tpm simulate.grm simulate.gpcm
+#' @export
+simulate.ltm <- function(object, nsim = 1, seed = NULL, ...) {
+  model <- ltm_model(check_class(object, ltm_classes))$model
+  check_count(nsim, 0)
+  if (is.null(random_state())) runif(1L)
+  origin <- state <- random_state()
+  if (!is.null(seed)) {
+    on.exit(set_random_state(state))
+    set_user_seed(seed)
+    origin <- structure(seed, kind = as.list(RNGkind()))
+  }
+  structure(lapply(seq_len(nsim), function(i) simulate_answers(object, model)), seed = origin)
+}
+
+# The draws are those of rmvlogis() and rmvordlogis().
+simulate_answers <- function(fit, model) {
+  persons <- ltm_persons(fit)
+  theta <- normal_traits(model, persons)
+  draw <- if (is_binary_fit(fit)) {
+    function(probabilities) rbinom(persons, 1L, probabilities[, 2L])
+  } else {
+    function(probabilities) draw_categories(probabilities, theta[, 1L])
+  }
+  answers <- matrix(NA_real_, persons, length(ltm_items(fit)))
+  for (block in item_blocks(model, persons)) {
+    drawn <- vapply(engine_probabilities(model, theta, block), draw, numeric(persons))
+    answers[, model$items$column[block]] <- drawn
+  }
+  answers
+}

@@ -1,0 +1,53 @@
+# Samples from a model, and refits to them: the parts of a parametric bootstrap.
+
+# The model's items in blocks whose probabilities for `persons` persons take about 32 MB.
+item_blocks <- function(model, persons) {
+  categories <- model$items$categories
+  split(seq_along(categories), as.integer(cumsum(categories) * (persons / 4e6)))
+}
+
+# Standard normal traits, persons by factors.
+normal_traits <- function(model, persons) {
+  matrix(rnorm(persons * model$factors), persons, model$factors)
+}
+
+# `codes` with each answer drawn anew at the traits `theta` (persons by factors, or a vector).
+# Missing answers stay missing.
+redraw_codes <- function(model, codes, theta = normal_traits(model, nrow(codes))) {
+  for (block in item_blocks(model, nrow(codes))) {
+    probabilities <- engine_probabilities(model, theta, block)
+    for (j in seq_along(block)) {
+      column <- model$items$column[block[j]]
+      left <- runif(nrow(codes))
+      category <- 1L
+      for (k in seq_len(ncol(probabilities[[j]]) - 1L)) {
+        left <- left - probabilities[[j]][, k]
+        category <- category + (left > 0)
+      }
+      codes[, column] <- as.raw(category * as.logical(codes[, column]))
+    }
+  }
+  codes
+}
+
+# Fits `parts` (a `model`, `map` and `rule`) to `data` from the model values `values`. Gives the
+# fitted `model` and its `log_likelihood`; an unfinished fit is an error.
+refit_model <- function(parts, data, values = parts$model$values) {
+  model <- parts$model
+  map <- parts$map
+  start <- pmin(pmax(map_free(map, values), map$lower), map$upper)
+  control <- engine_control(iterations = 1000, hessian = FALSE)
+  found <- engine_fit(model, map, data, start, parts$rule, control)
+  if (!all(abs(found$gradient[!found$held]) < converged_gradient)) {
+    abort("not_converged", "The fit to a simulated sample did not converge.")
+  }
+  model$values <- found$values
+  list(model = model, log_likelihood = found$log_likelihood)
+}
+
+# (1 + the number of `simulated` statistics that reach the `observed` one) / (1 + their number).
+# `simulated` has a row for each element of `observed` and a column for each replicate.
+monte_carlo_p_value <- function(observed, simulated) {
+  simulated <- matrix(simulated, length(observed))
+  (1 + rowSums(simulated >= observed)) / (1 + ncol(simulated))
+}
