@@ -34,3 +34,40 @@ sparse_sandwich <- function(a, m) {
   out <- sparse_times(a, t(sparse_times(a, m)))
   (out + t(out)) / 2
 }
+
+# The diagonal of sparse_sandwich(a, m), without forming the rest.
+sparse_variances <- function(a, m) {
+  by_entry <- sparse_matrix(seq_along(a$row), a$row, a$x, length(a$row), a$rows)
+  pairs <- sparse_product(by_entry, a)
+  terms <- pairs$x * m[cbind(a$column[pairs$row], pairs$column)]
+  drop(sparse_times(sparse_matrix(a$row[pairs$row], rep(1L, length(terms)), terms, a$rows, 1L), 1))
+}
+
+# a + times * b. `times` is one number, or one for each row.
+sparse_sum <- function(a, b, times = 1) {
+  x <- c(a$x, b$x * rep_len(times, b$rows)[b$row])
+  sparse_matrix(c(a$row, b$row), c(a$column, b$column), x, a$rows, a$columns)
+}
+
+# The matrices of the list `parts`, which may hold NULL, one below another.
+sparse_stack <- function(parts) {
+  parts <- parts[lengths(parts) > 0L]
+  field <- function(name) unlist(lapply(parts, `[[`, name), use.names = FALSE)
+  rows <- field("rows")
+  above <- rep(cumsum(rows) - rows, lengths(lapply(parts, `[[`, "row")))
+  sparse_matrix(field("row") + above, field("column"), field("x"), sum(rows), parts[[1L]]$columns)
+}
+
+# `a` with each element listed once, by row and then column, and without those that cancel.
+sparse_compact <- function(a) {
+  sorted <- order(a$row, a$column)
+  x <- a$x[sorted]
+  first <- !duplicated((a$row[sorted] - 1) * a$columns + a$column[sorted])
+  sums <- cbind(x, abs(x))
+  if (!all(first)) {
+    sums <- rowsum(sums, cumsum(first), reorder = FALSE)
+  }
+  kept <- abs(sums[, 1L]) > 1e-10 * sums[, 2L]
+  at <- sorted[first][kept]
+  sparse_matrix(a$row[at], a$column[at], unname(sums[kept, 1L]), a$rows, a$columns)
+}

@@ -1,0 +1,98 @@
+#' Compare irt() fits by likelihood ratio
+#'
+#' Sorts the fits by their number of free parameters and tests each against the one before. The
+#' test is valid if that one is a special case of it. It is conservative if the special case lies on
+#' a boundary, as the 2PL does within the 3PL.
+#'
+#' The fits must have the same answers and weights. Sampling weights and survey designs are refused,
+#' because their pseudolikelihood ratio is not chi-squared; use a Wald test such as
+#' `car::linearHypothesis()`. Clusters and priors give a warning for the same reason.
+#'
+#' @param object,... Two or more fits made by [irt()].
+#' @return A data frame of class `anova`, with a row for each fit: the number of parameters, AIC,
+#'   BIC, the log likelihood, and the statistic with its degrees of freedom and p-value.
+#' @examples
+#' one_slope <- irt(LSAT, "1pl")
+#' own_slopes <- irt(LSAT, "2pl")
+#' anova(one_slope, own_slopes)
+#' @export
+anova.irt_fit <- function(object, ...) {
+  fits <- list(object, ...)
+  if (length(fits) < 2L || !all(vapply(fits, inherits, NA, "irt_fit"))) {
+    abort("bad_argument", "anova() compares two or more fits made by irt(), and takes nothing else.")
+  }
+  labels <- fit_labels(as.list(substitute(list(object, ...)))[-1L])
+  check_comparable(fits, labels)
+  each <- function(f) vapply(fits, function(fit) as.double(f(fit)), 0)
+  table <- data.frame(
+    npar = each(function(fit) length(fit$free)), AIC = each(AIC), BIC = each(BIC),
+    logLik = each(logLik), row.names = labels
+  )
+  sorted <- order(table$npar)
+  table <- table[sorted, ]
+  table$Chisq <- c(NA, 2 * diff(table$logLik))
+  table$Df <- c(NA, diff(table$npar))
+  worse <- table$Df > 0 & table$Chisq < -0.02
+  if (any(worse, na.rm = TRUE)) {
+    warn(
+      "not_nested", "Fit ", enumerate(rownames(table)[which(worse)]), " has more parameters but a ",
+      "lower likelihood, so the models are not nested or it missed its maximum."
+    )
+  }
+  p <- pchisq(table$Chisq, table$Df, lower.tail = FALSE)
+  table[["Pr(>Chisq)"]] <- ifelse(table$Df > 0 & !worse, p, NA)
+  titles <- paste0(labels, ": ", vapply(fits, `[[`, "", "title"))[sorted]
+  heading <- c("Likelihood ratio tests\n", paste0(paste(titles, collapse = "\n"), "\n"))
+  structure(table, heading = heading, class = c("anova", "data.frame"))
+}
+
+# Distinct names for the list of `expressions` that gave the fits.
+fit_labels <- function(expressions) {
+  labels <- paste("Model", seq_along(expressions))
+  plain <- vapply(expressions, is.name, NA)
+  labels[plain] <- vapply(expressions[plain], as.character, "")
+  named <- nzchar(names(expressions))
+  make.unique(replace(labels, named, names(expressions)[named]))
+}
+
+check_comparable <- function(fits, labels) {
+  any_fit <- function(f) any(vapply(fits, f, NA))
+  if (any_fit(function(fit) is_sampled(fit$sample))) {
+    abort(
+      "not_comparable", "A likelihood ratio test is not valid with sampling weights. Use a Wald ",
+      "test, such as car::linearHypothesis()."
+    )
+  }
+  other <- !vapply(fits, function(fit) same_sample(fit$sample, fits[[1L]]$sample), NA)
+  if (any(other)) {
+    abort(
+      "not_comparable", enumerate(labels[c(1L, which(other)[1L])]), " were fitted to different ",
+      "data: their items, persons, answers or weights differ."
+    )
+  }
+  doubts <- c(
+    "has clusters" = any_fit(function(fit) !is.null(fit$clusters)),
+    "has priors" = any_fit(function(fit) !is.null(fit$log_prior)),
+    "has not converged" = any_fit(function(fit) !fit$converged)
+  )
+  if (any(doubts)) {
+    warn(
+      "doubtful_test", "The statistic need not be chi-squared, because a fit ",
+      enumerate(names(which(doubts)), ""), "."
+    )
+  }
+}
+
+# Do the samples `a` and `b` hold the same answers and weights, however their columns and categories
+# are ordered?
+same_sample <- function(a, b) {
+  varying <- lapply(list(a, b), function(x) x$codebook$items[x$codebook$categories > 1L])
+  weights <- lapply(list(a, b), function(x) if (any(x$weights != 1)) x$weights)
+  if (!setequal(varying[[1L]], varying[[2L]]) || !identical(weights[[1L]], weights[[2L]])) {
+    return(FALSE)
+  }
+  all(mapply(function(i, j) {
+    ranks <- match(a$codebook$values[[i]], b$codebook$values[[j]], 255L)
+    identical(a$codes[, i], b$codes[, j]) || identical(change_ranks(a$codes[, i], ranks), b$codes[, j])
+  }, match(varying[[1L]], a$codebook$items), match(varying[[1L]], b$codebook$items)))
+}

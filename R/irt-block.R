@@ -1,0 +1,241 @@
+# The named models, and blocks of items that follow one of them.
+
+# `family` is the engine's (model.R). `slope`, `guess` and `ceiling` are each item's "own", "common"
+# to the block, fixed at "one", or "none". `common_steps`: the gaps between an item's difficulties
+# are common to the block. `beta` says what the slope-intercept metric reports: the engine's
+# "intercept", its negative (a "cutpoint") or its "cumulative" sum.
+model_row <- function(title, family, binary = FALSE, slope = "own", guess = "none",
+                      ceiling = "none", common_steps = FALSE, beta = "intercept") {
+  probit <- family %in% c("graded", "asymptote")
+  data.frame(title, family, binary, probit, slope, guess, ceiling, common_steps, beta)
+}
+
+irt_models <- rbind(
+  rasch = model_row("Rasch", "graded", TRUE, slope = "one"),
+  `1pl` = model_row("One-parameter", "graded", TRUE, slope = "common"),
+  `2pl` = model_row("Two-parameter", "graded", TRUE),
+  `3pl` = model_row("Three-parameter", "asymptote", TRUE, guess = "common", ceiling = "one"),
+  `4pl` = model_row("Four-parameter", "asymptote", TRUE, guess = "own", ceiling = "own"),
+  grm = model_row("Graded response", "graded", beta = "cutpoint"),
+  pcm = model_row("Partial credit", "partial_credit", slope = "common", beta = "cumulative"),
+  gpcm = model_row("Generalized partial credit", "partial_credit", beta = "cumulative"),
+  rsm = model_row(
+    "Rating scale", "partial_credit",
+    slope = "common", common_steps = TRUE, beta = "cumulative"
+  ),
+  nrm = model_row("Nominal response", "nominal")
+)
+
+# The column `trait` (string) of irt_models for each of the names `models`.
+model_trait <- function(models, trait) {
+  .subset2(irt_models, trait)[match(models, rownames(irt_models))]
+}
+
+check_model_name <- function(model) {
+  if (!is.character(model) || length(model) != 1L || !tolower(model) %in% rownames(irt_models)) {
+    abort_argument("model", paste("one of", enumerate(rownames(irt_models), "\"", 20L, "or")), model)
+  }
+  tolower(model)
+}
+
+#' A block of items that follow one model
+#'
+#' Give [irt()] a list of blocks to mix models in one test, to constrain parameters, or to let items
+#' differ between groups. Only the items that the blocks name are analysed.
+#'
+#' @param model A string: `"rasch"`, `"1pl"`, `"2pl"`, `"3pl"`, `"4pl"`, `"grm"`, `"pcm"`, `"gpcm"`,
+#'   `"rsm"` or `"nrm"`; see [irt()]. What a model's items have in common (the slope of `"1pl"`,
+#'   `"pcm"` and `"rsm"`, the steps of `"rsm"`, the guessing value of `"3pl"`) is common to one
+#'   block only.
+#' @param items The names or numbers of columns of the data.
+#' @param constraints `NULL`, or a named list that fixes or equates parameters; see below.
+#' @param sepguessing Flag: give each item of a `"3pl"` block its own guessing value, as those of a
+#'   `"4pl"` block always have.
+#' @param gsepguessing Flag: give each group its own guessing value or values. The other parameters
+#'   stay equal across groups.
+#' @param group `NULL` for all groups, or the values of `irt()`'s `group` that the block applies to.
+#'   List an item in a block for each group to free it, or for some groups only if the others were
+#'   not given it.
+#'
+#' @section Constraints:
+#' A number fixes a parameter: `list(a = 1.2)`. A string is a label, and all parameters that carry
+#' it are equal, across items, blocks and groups: `list(a = "s")`. One value covers every item of
+#' the block. A vector or list gives one for each item, in order or by name, with `NA` for none.
+#'
+#' | Name | Parameter |
+#' |---|---|
+#' | `a` or `alpha` | the slope; `a1`, `a2`, ... for `"nrm"` |
+#' | `b` | the difficulty; `b1`, `b2`, ... for more than two categories |
+#' | `beta` | the intercept in the slope-intercept metric (see [irt_fit]); `beta1`, `beta2`, ... |
+#' | `c`, `d` | the guessing value and the ceiling |
+#'
+#' As in Stata, a name without a number means the first. A difficulty can be fixed whether or not
+#' its slope is. Difficulties can be equated only if their slopes are equated or fixed too; `beta`
+#' has no such limit. Constraints that contradict each other are refused.
+#'
+#' @section A category that one group never used:
+#' An item that belongs to one group has only the categories which that group used, with a message,
+#' and its difficulties are numbered accordingly. It keeps them all in an `"rsm"` block or if its
+#' difficulties are constrained; then the constraints must determine those of the empty category.
+#'
+#' @return An object of class `irt_block`.
+#' @seealso [irt()]
+#' @examples
+#' short <- paste0("short", 1:4)
+#' essays <- paste0("essay", 1:3)
+#' irt(exam, list(irt_block("2pl", short), irt_block("gpcm", essays)))
+#'
+#' # Anchor two items at known values, and estimate the trait's mean and variance.
+#' anchors <- irt_block("2pl", short[c(1, 3)], list(a = c(0.9, 1.1), b = c(-1.2, 0.2)))
+#' irt(exam, list(anchors, irt_block("gpcm", essays)), latent = list(mean = NA, variance = NA))
+#'
+#' # One item has the same slope in both groups, but its own difficulty in each.
+#' blocks <- list(
+#'   irt_block("2pl", short[-2]),
+#'   irt_block("2pl", "short2", list(a = "s"), group = "reference"),
+#'   irt_block("2pl", "short2", list(a = "s"), group = "focal")
+#' )
+#' irt(exam, blocks, group = examinees$group)
+#' @export
+irt_block <- function(model, items, constraints = NULL, sepguessing = FALSE, gsepguessing = FALSE,
+                      group = NULL) {
+  if (missing(model) || missing(items)) {
+    abort("bad_argument", "A block needs a `model` and its `items`.")
+  }
+  model <- check_model_name(model)
+  items <- check_block_items(items)
+  guessing <- c(sepguessing = check_flag(sepguessing), gsepguessing = check_flag(gsepguessing))
+  if (any(guessing) && model_trait(model, "guess") == "none") {
+    abort(
+      "bad_argument", "`", names(which(guessing))[1L], "` needs a model with a guessing value, ",
+      "not \"", model, "\"."
+    )
+  }
+  if (!is.null(group) && !(is.atomic(group) && length(group) > 0L && !anyNA(group))) {
+    abort_argument("group", "NULL or values of the grouping variable", group)
+  }
+  block <- list(
+    model = model, items = items, constraints = read_constraints(constraints, model, items),
+    sepguessing = guessing[[1L]], gsepguessing = guessing[[2L]],
+    group = if (!is.null(group)) unique(group_text(group))
+  )
+  structure(block, class = "irt_block")
+}
+
+check_block_items <- function(items) {
+  if (is.factor(items)) {
+    items <- as.character(items)
+  }
+  numbers <- is.numeric(items) && all(is.finite(items) & items >= 1 & items == round(items))
+  if (!(is.character(items) || numbers) || length(items) == 0L || anyNA(items)) {
+    abort_argument("items", "the names or numbers of columns", items)
+  }
+  if (anyDuplicated(items)) {
+    abort("bad_argument", "`items` repeats ", enumerate(unique(items[duplicated(items)])), ".")
+  }
+  as.vector(items)
+}
+
+#' @export
+print.irt_block <- function(x, ...) {
+  cat(
+    model_trait(x$model, "title"), " block of ", name_items(x$items),
+    if (!is.null(x$group)) c(" in group ", enumerate(x$group)), "\n",
+    if (length(x$constraints$name)) {
+      c("Constrained: ", enumerate(unique(x$constraints$name), ""), "\n")
+    },
+    sep = ""
+  )
+  invisible(x)
+}
+
+# The field `name` of each of `blocks`, repeated for each of its items.
+block_field <- function(blocks, name) {
+  rep(unlist(lapply(blocks, `[[`, name)), lengths(lapply(blocks, `[[`, "items")))
+}
+
+block_items <- function(blocks) {
+  unlist(lapply(blocks, `[[`, "items"))
+}
+
+# irt()'s `model` as a list of blocks whose items are names. `columns` are the names in the data,
+# and `reserved` those that are not items. NULL stands as a graded block until default_blocks().
+as_blocks <- function(model, columns, reserved) {
+  if (is.null(model) || is.character(model)) {
+    items <- columns[!columns %in% reserved]
+    check_size(list(items = items, persons = 1L), "data")
+    model <- irt_block(if (is.null(model)) "grm" else model, unique(items))
+  }
+  blocks <- if (inherits(model, "irt_block")) list(model) else model
+  if (!is.list(blocks) || !length(blocks) || !all(vapply(blocks, inherits, NA, "irt_block"))) {
+    abort_argument("model", "the name of a model, an irt_block() or a list of them", model)
+  }
+  blocks <- lapply(unname(blocks), name_block_items, columns)
+  check_item_columns(unique(block_items(blocks)), columns, reserved)
+  blocks
+}
+
+name_block_items <- function(block, columns) {
+  if (is.numeric(block$items)) {
+    if (max(block$items) > length(columns)) {
+      abort(
+        "wrong_items", "A block names column ", max(block$items), ", but `data` has only ",
+        length(columns), "."
+      )
+    }
+    block$items <- columns[block$items]
+  }
+  block
+}
+
+check_item_columns <- function(items, columns, reserved) {
+  refuse <- function(bad, ...) {
+    if (length(bad)) abort("wrong_items", "`data` ", ..., name_items(bad), ".")
+  }
+  refuse(setdiff(items, columns), "has no column for ")
+  refuse(intersect(items, columns[duplicated(columns)]), "has more than one column for ")
+  refuse(intersect(items, reserved), "cannot hold groups, weights or clusters in the column of ")
+}
+
+# The 2PL for the binary items of `codebook`, and the graded model for the others.
+default_blocks <- function(codebook) {
+  models <- ifelse(codebook$categories > 2L, "grm", "2pl")
+  models[codebook$categories < 2L] <- models[codebook$categories >= 2L][1L]
+  lapply(unique(models), function(model) irt_block(model, codebook$items[models == model]))
+}
+
+# For each of `blocks`, the numbers of its groups among the labels `groups`, or NA for all.
+block_groups <- function(blocks, groups) {
+  lapply(blocks, function(block) {
+    if (is.null(groups) && (!is.null(block$group) || block$gsepguessing)) {
+      abort(
+        "bad_argument", "A block has `", if (block$gsepguessing) "gsepguessing" else "group",
+        "`, so irt() needs `group` too."
+      )
+    }
+    if (!all(block$group %in% groups)) {
+      abort(
+        "bad_argument", "A block names the group ", enumerate(setdiff(block$group, groups)),
+        ", but the groups in the sample are ", enumerate(groups), "."
+      )
+    }
+    if (is.null(block$group)) NA_integer_ else match(block$group, groups)
+  })
+}
+
+# A logical matrix, `items` (names) by groups: does a block list the item for the group?
+listed_items <- function(blocks, items, groups) {
+  count <- max(1L, length(groups))
+  own <- lapply(block_groups(blocks, groups), function(g) if (anyNA(g)) seq_len(count) else g)
+  own <- rep(own, lengths(lapply(blocks, `[[`, "items")))
+  item <- rep(match(block_items(blocks), items), lengths(own))
+  times <- tabulate(item + length(items) * (unlist(own) - 1L), length(items) * count)
+  dim(times) <- c(length(items), count)
+  if (any(times > 1L)) {
+    abort(
+      "wrong_items", "More than one block lists ", name_items(items[rowSums(times > 1L) > 0L]),
+      if (count > 1L) " for the same group. A block without `group` applies to every group", "."
+    )
+  }
+  times == 1L
+}

@@ -1,0 +1,95 @@
+# Turns blocks into the items of a model.
+
+# The `irt_model`, without values, that `spec` describes for `sample` (see irt-object.R).
+build_model <- function(spec, sample) {
+  items <- drop_unused(plan_items(spec, sample), spec, sample)
+  models <- block_field(spec$blocks, "model")[items$entry]
+  object <- new_irt_model(
+    sample$codebook, items$column, models, item_links(models, spec$link), items$group, items$ranks,
+    sample$groups, spec$factors
+  )
+  object$items[c("block", "entry", "unit")] <- items[c("block", "entry", "unit")]
+  object
+}
+
+# The fields of the items, in the order of the columns. An entry of a block becomes one item for all
+# groups if it can, since the engine then has less to do, and otherwise a copy for each group.
+plan_items <- function(spec, sample) {
+  blocks <- spec$blocks
+  names <- block_items(blocks)
+  block <- rep(seq_along(blocks), lengths(lapply(blocks, `[[`, "items")))
+  groups <- block_groups(blocks, sample$groups)[block]
+  unshared <- names %in% spec$unshared
+  copied <- is.na(groups) & (unshared | block_field(blocks, "gsepguessing"))
+  groups[copied] <- list(seq_along(sample$groups))
+  entry <- rep(seq_along(groups), lengths(groups))
+  column <- match(names, sample$codebook$items)[entry]
+  categories <- sample$codebook$categories[column]
+  items <- list(
+    entry = entry, block = block[entry], column = column, group = unlist(groups),
+    unit = ifelse(unshared[entry], length(names) + seq_along(entry), entry),
+    ranks = lapply(categories, seq_len)
+  )
+  sorted <- order(column, items$group)
+  lapply(items, `[`, sorted[categories[sorted] > 1L])
+}
+
+item_links <- function(models, link) {
+  lacking <- link == "probit" & !model_trait(models, "probit")
+  if (any(lacking)) {
+    text <- paste("There is no probit form of", enumerate(unique(models[lacking]), "\"", last = "or"))
+    if (all(lacking)) abort("bad_argument", text, ". Leave out `link`, or use \"grm\".")
+    inform("logit_only", text, ", so those items keep the logit link.")
+  }
+  ifelse(lacking, "logit", link)
+}
+
+# The answers in each category of each of `items`, end to end, counted over the groups that share
+# its parameters. `counts` comes from category_counts().
+item_counts <- function(items, column, codebook, counts) {
+  sizes <- lengths(items$ranks)
+  cell <- rep(first_cells(codebook)[column], sizes) + unlist(items$ranks) - 1L
+  group <- rep(items$group, sizes)
+  own <- ifelse(is.na(group), rowSums(counts)[cell], counts[cbind(cell, group)])
+  key <- pair_key(rep(items$unit, sizes), sequence(sizes))
+  key <- match(key, unique(key))
+  rowsum(own, key, reorder = FALSE)[key]
+}
+
+# `items` without what their groups never used. The likelihood rises as such a category's
+# probability falls to 0, so leaving it out gives the maximum. Where constraints or a rating scale
+# number the categories, they all stay.
+drop_unused <- function(items, spec, sample) {
+  if (all(is.na(items$group))) {
+    return(items)
+  }
+  codebook <- sample$codebook
+  answered <- is.na(items$group) | answer_counts(sample)[cbind(items$column, items$group)] > 0
+  named <- !vapply(lapply(spec$blocks, `[[`, "group"), is.null, NA)[items$block]
+  tell <- function(signal, kind, chosen, before, after) {
+    shown <- paste0("'", codebook$items[items$column], "'", in_group(sample$groups, items$group))
+    if (any(chosen)) signal(kind, before, " item ", enumerate(shown[chosen], ""), ". ", after)
+  }
+  left_out <- "Such an item plays no part in the fit or the scores of that group."
+  tell(warn, "unanswered_item", !answered & named, "Nobody answered", left_out)
+
+  used <- item_counts(items, items$column, codebook, sample$counts) > 0
+  used <- split(used, rep(seq_along(items$ranks), lengths(items$ranks)))
+  thinned <- answered & !vapply(used, all, NA) & !numbered_entries(spec$blocks)[items$entry]
+  items$ranks[thinned] <- lapply(used[thinned], which)
+  constant <- lengths(items$ranks) < 2L
+  tell(warn, "constant_item", constant, "Everyone gave the same answer to", left_out)
+  tell(
+    inform, "skipped_category", thinned & !constant, "Nobody chose a category of",
+    "It is dropped for that group, whose item has fewer difficulties."
+  )
+  lapply(items, `[`, answered & !constant)
+}
+
+# For each entry of `blocks`: do its model or its constraints refer to categories by number?
+numbered_entries <- function(blocks) {
+  models <- block_field(blocks, "model")
+  given <- block_constraints(blocks)
+  stepped <- given$kind %in% c("b", "beta") | model_trait(models[given$entry], "family") == "nominal"
+  model_trait(models, "common_steps") | seq_along(models) %in% given$entry[stepped]
+}

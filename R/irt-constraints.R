@@ -1,0 +1,191 @@
+# Gathers every constraint of a model as linear equations (model-equations.R): those that its name
+# implies, those between the copies of an item in several groups, and the user's.
+
+# The map of `object`, which comes from build_model(spec, ...).
+build_map <- function(object, spec) {
+  model <- object$model
+  settings <- bind_fields(list(
+    item_settings(object, spec$blocks), latent_settings(object, spec$latent)
+  ))
+  check_labels(object, settings)
+  equations <- sparse_stack(c(
+    family_equations(object, spec$blocks), list(copy_equations(object, spec$blocks)),
+    setting_equations(object, settings)
+  ))
+  contradiction <- function(values) abort_contradiction(object, values)
+  map <- solve_equations(model, equations, contradiction)
+  alike <- equal_difficulties(object, settings, map)
+  if (!is.null(alike)) {
+    map <- solve_equations(model, sparse_stack(list(equations, alike)), contradiction)
+  }
+  check_fixed_values(object, settings, map)
+  map
+}
+
+abort_contradiction <- function(object, values) {
+  abort(
+    "contradiction", "The constraints on ", describe_values(object, unique(values)),
+    " contradict the others. Check the fixed values against the labels, and against what the ",
+    "block's model makes equal or fixes."
+  )
+}
+
+family_equations <- function(object, blocks) {
+  model <- object$model
+  layout <- model$layout
+  items <- object$items
+  of_role <- function(role, wanted) which(layout$role == role & wanted[layout$item])
+  is <- function(trait, value) model_trait(items$model, trait) == value
+  block <- items$block[layout$item]
+  ones <- c(of_role("slope", is("slope", "one")), of_role("ceiling", is("ceiling", "one")))
+  slopes <- of_role("slope", is("slope", "common"))
+  separate <- block_field(blocks, "sepguessing")[items$entry]
+  guesses <- of_role("guess", is("guess", "common") & !separate)
+  by_group <- ifelse(block_field(blocks, "gsepguessing")[items$entry], items$group, 0L)
+  steps <- of_role("intercept", is("common_steps", TRUE))
+  steps <- steps[layout$step[steps] > 1L]
+  gaps <- sparse_sum(pick_values(model, steps), pick_values(model, steps - 1L), -1)
+  list(
+    fix_rows(pick_values(model, ones), 1),
+    equate_rows(pick_values(model, slopes), pair_key(block[slopes], layout$term[slopes])),
+    equate_rows(
+      pick_values(model, guesses), pair_key(block[guesses], by_group[layout$item[guesses]])
+    ),
+    equate_rows(gaps, pair_key(block[steps], layout$step[steps]))
+  )
+}
+
+# One number for each pair of the whole numbers `first` and `second`, which are not negative.
+pair_key <- function(first, second) {
+  first * (max(0, second, na.rm = TRUE) + 1) + second
+}
+
+copy_equations <- function(object, blocks) {
+  items <- object$items
+  if (!anyDuplicated(items$unit)) {
+    return(NULL)
+  }
+  layout <- object$model$layout
+  by_group <- block_field(blocks, "gsepguessing")[items$entry]
+  values <- which(!is.na(layout$item) & !(layout$role == "guess" & by_group[layout$item]))
+  item <- layout$item[values]
+  place <- values - match(item, layout$item)
+  equate_rows(pick_values(object$model, values), pair_key(items$unit[item], place))
+}
+
+# The constraints of all `blocks` in one set of vectors, with `entry` for `member`.
+block_constraints <- function(blocks) {
+  sizes <- lengths(lapply(blocks, `[[`, "items"))
+  bind_fields(Map(function(block, before) {
+    if (length(block$constraints)) c(block$constraints, entry = list(before + block$constraints$member))
+  }, blocks, cumsum(sizes) - sizes))
+}
+
+# The user's constraints on items, in the form of latent_settings().
+item_settings <- function(object, blocks) {
+  given <- block_constraints(blocks)
+  if (!length(given$entry)) {
+    return(NULL)
+  }
+  entry <- object$items$entry
+  copies <- split(seq_along(entry), factor(entry, seq_len(max(entry, given$entry))))[given$entry]
+  given <- lapply(given, rep, lengths(copies))
+  item <- unlist(copies, use.names = FALSE)
+  position <- find_values(object$model, item, kind_roles[given$kind], given$step)
+  if (anyNA(position)) {
+    name <- given$name[is.na(position)][1L]
+    lacking <- item[is.na(position) & given$name == name]
+    abort(
+      "bad_argument", "`constraints` sets `", name, "`, but the data have too few categories of ",
+      describe_items(object, lacking), " for that."
+    )
+  }
+  list(position = position, kind = given$kind, value = given$value, label = given$label)
+}
+
+# The positions among the values of `model` for the vectors `item`, `role` and `step`; NA for none.
+find_values <- function(model, item, role, step) {
+  layout <- model$layout
+  key <- function(item, role, step) (item * 8 + match(role, kind_roles)) * 256 + step
+  match(key(item, role, step), key(layout$item, layout$role, layout$step), incomparables = NA)
+}
+
+check_labels <- function(object, settings) {
+  first <- match(settings$label, settings$label, incomparables = NA)
+  mixed <- which(settings$kind != settings$kind[first])[1L]
+  if (!is.na(mixed)) {
+    abort(
+      "contradiction", "The label \"", settings$label[mixed], "\" is on parameters of different ",
+      "kinds, ", enumerate(settings$kind[c(first[mixed], mixed)], "`"), ". Give each its own."
+    )
+  }
+}
+
+# All of `settings` but the labels on difficulties. A fixed difficulty b is intercept + b slope = 0.
+setting_equations <- function(object, settings) {
+  model <- object$model
+  quantities <- function(chosen) {
+    rows <- pick_values(model, settings$position[chosen])
+    beta <- settings$kind[chosen] == "beta"
+    if (any(beta)) {
+      change <- beta_matrix(object, seq_along(model$values) %in% settings$position[chosen][beta])
+      rows <- replace(sparse_rows(change, rows$column), "columns", rows$columns)
+    }
+    rows
+  }
+  difficulty <- settings$kind == "b"
+  fixed <- !is.na(settings$value)
+  placed <- settings$position[fixed & difficulty]
+  labelled <- !is.na(settings$label) & !difficulty
+  list(
+    fix_rows(quantities(fixed & !difficulty), settings$value[fixed & !difficulty]),
+    sparse_sum(
+      pick_values(model, placed), pick_values(model, model$layout$slope[placed]),
+      settings$value[fixed & difficulty]
+    ),
+    equate_rows(quantities(labelled), settings$label[labelled])
+  )
+}
+
+# Equal difficulties are intercepts in the ratio of their slopes, which is linear only if `map`, the
+# solution of the other constraints, fixes that ratio.
+equal_difficulties <- function(object, settings, map) {
+  chosen <- settings$kind == "b" & !is.na(settings$label)
+  if (!any(chosen)) {
+    return(NULL)
+  }
+  values <- settings$position[chosen]
+  label <- settings$label[chosen]
+  first <- match(label, label)
+  slopes <- object$model$layout$slope[values]
+  ratios <- lapply(1:2, function(variant) {
+    generic <- generic_values(map, variant)
+    generic[slopes] / generic[slopes[first]]
+  })
+  loose <- which(!is.finite(ratios[[1L]]) | abs(ratios[[1L]] - ratios[[2L]]) > 1e-10)[1L]
+  if (!is.na(loose)) {
+    abort(
+      "nonlinear_constraint", "The label \"", label[loose], "\" equates ",
+      describe_values(object, unique(values[c(first[loose], loose)])), ", which is possible only ",
+      "if their slopes are equal or fixed, and not 0. Constrain `a` too, or equate `beta` instead."
+    )
+  }
+  equate_rows(pick_values(object$model, values), label, ratios[[1L]])
+}
+
+check_fixed_values <- function(object, settings, map) {
+  layout <- object$model$layout
+  fixed <- fixed_values(map)
+  # Two different difficulties for one intercept are "solved" by a slope of 0.
+  placed <- settings$position[settings$kind == "b" & !is.na(settings$value)]
+  flat <- fixed[layout$slope[placed]] & map$offset[layout$slope[placed]] == 0
+  if (any(flat)) abort_contradiction(object, placed[flat])
+  guess <- which(layout$role == "guess")
+  crossed <- guess[fixed[guess] & fixed[guess + 1L] & map$offset[guess] >= map$offset[guess + 1L]]
+  if (length(crossed)) {
+    abort(
+      "contradiction", "The guessing value of ", describe_items(object, layout$item[crossed]),
+      " must be below its ceiling."
+    )
+  }
+}

@@ -1,0 +1,164 @@
+#' Integration and optimisation settings for irt()
+#'
+#' The defaults find the maximum to more digits than are printed, and need no tuning. The other
+#' settings reproduce what Stata and SAS do, or check a result in another way.
+#'
+#' @param intmethod A string, the rule that integrates over the trait:
+#'   * `"auto"` refines an evenly spaced grid until a finer one moves the log likelihood by less
+#'     than `inttol`.
+#'   * `"ghermite"` is Gauss-Hermite quadrature (SAS's `NOAD`).
+#'   * `"mvaghermite"` adapts it to each person's posterior mean and variance (Stata's default).
+#'   * `"mcaghermite"` adapts it to the posterior mode and curvature.
+#' @param intpoints The number of points of a named rule, 7 by default: from 2 to 301, and at least
+#'   3 for an adaptive rule. Given without `intmethod`, it selects `"mvaghermite"`.
+#' @param technique A string, the optimiser:
+#'   * `"auto"` takes quasi-Newton steps, and uses the exact Hessian if they prove slow.
+#'   * `"newton"` is Newton-Raphson with ridging (SAS's `NRRIDG`, Stata's `nr`).
+#'   * `"quasi-newton"` is limited-memory BFGS (`QUANEW`, `bfgs`).
+#'   * `"conjugate-gradient"` is Polak and Ribiere's method (`CONGRA`).
+#'   * `"em"` is EM with one Newton step in each maximisation (`EM`).
+#'   * `"none"` evaluates the model at the starting values (`NONE`, `noestimate`).
+#' @param maxit The most iterations: by default 500, or 5,000 for `"conjugate-gradient"` and `"em"`.
+#' @param threads The number of threads, or `NULL` for `options(ltmrs.threads)` and failing that all
+#'   cores. Results do not depend on it.
+#' @param trace Flag: print the log likelihood at each iteration. The fit keeps its `$log` anyway.
+#' @param ... Must be empty; the arguments below need their full names.
+#' @param maxeval The most evaluations of the likelihood, or `NULL` for no limit (SAS's `MAXFUNC`).
+#' @param gradient_tol,gain_reltol,loglik_tol,loglik_reltol,step_tol,step_reltol,required_gain
+#'   Numbers, the stopping rules below. 0 switches a rule off.
+#' @param inttol A positive number, the error in the log likelihood that `"auto"` may leave.
+#' @param numerical Flag: take derivatives by finite differences (Stata's `dnumerical`). This is a
+#'   slow check of the analytic ones.
+#'
+#' @section Stopping rules:
+#' The search ends when any of the first six rules holds and, if it is set, `required_gain` holds
+#' too. Below, `l` is the log likelihood, `g` its gradient, `H` the optimiser's measure of curvature
+#' and `x` a parameter in slope-intercept form.
+#'
+#' | Argument | Bounds | SAS | Stata |
+#' |---|---|---|---|
+#' | `gradient_tol` | the largest element of `g` | `ABSGCONV` | |
+#' | `gain_reltol` | `g' H^-1 g / abs(l)` | `GCONV` | |
+#' | `loglik_tol` | the change in `l` | `ABSFCONV` | |
+#' | `loglik_reltol` | that change over `abs(l) + 1` | `FCONV` | `ltolerance` |
+#' | `step_tol` | the largest change in an `x` | `ABSPCONV` | |
+#' | `step_reltol` | that change over `abs(x) + 1` | | `tolerance` |
+#' | `required_gain` | `g' H^-1 g` | | `nrtolerance` |
+#'
+#' With weights, `gradient_tol` is multiplied by their mean. So are `loglik_tol`, `required_gain`
+#' and `inttol` for sampling and importance weights, whose unit is arbitrary.
+#'
+#' @return A list of class `irt_control`.
+#' @seealso [irt()]
+#' @examples
+#' # Stata's rule, with its stopping rules.
+#' stata <- irt_control(
+#'   "mvaghermite",
+#'   technique = "newton", step_reltol = 1e-6, loglik_reltol = 1e-7, required_gain = 1e-5
+#' )
+#' irt(LSAT, control = stata)$log
+#'
+#' # The starting values.
+#' coef(irt(LSAT, control = irt_control(technique = "none")))
+#' @export
+irt_control <- function(intmethod = c("auto", "ghermite", "mvaghermite", "mcaghermite"),
+                        intpoints = NULL,
+                        technique = c(
+                          "auto", "newton", "quasi-newton", "conjugate-gradient", "em", "none"
+                        ),
+                        maxit = NULL, threads = NULL, trace = FALSE, ..., maxeval = NULL,
+                        gradient_tol = 1e-6, gain_reltol = 0, loglik_tol = 0, loglik_reltol = 0,
+                        step_tol = 0, step_reltol = 0, required_gain = 0, inttol = 0.001,
+                        numerical = FALSE) {
+  check_no_dots("irt_control", ...)
+  implied <- missing(intmethod) && !is.null(intpoints)
+  intmethod <- if (implied) "mvaghermite" else check_choice(intmethod)
+  technique <- check_choice(technique)
+  if (is.null(maxit)) {
+    maxit <- if (technique %in% c("conjugate-gradient", "em")) 5000 else 500
+  }
+  rules <- mget(names(stopping_rules))
+  rules <- Map(check_number, rules, min = 0, arg = names(rules))
+  if (all(rules == 0)) {
+    abort("bad_argument", "At least one stopping rule, such as `gradient_tol`, must be above 0.")
+  }
+  control <- list(
+    intmethod = intmethod, intpoints = check_intpoints(intpoints, intmethod), technique = technique,
+    maxit = check_count(maxit, min = 0),
+    threads = if (!is.null(threads)) check_count(threads, max = 1024), trace = check_flag(trace),
+    maxeval = if (!is.null(maxeval)) check_count(maxeval),
+    inttol = check_number(inttol, min = 1e-10), numerical = check_flag(numerical)
+  )
+  structure(c(control, rules), class = "irt_control")
+}
+
+# The name in engine_control() of each of irt_control()'s stopping rules.
+stopping_rules <- c(
+  gradient_tol = "gradient", gain_reltol = "relative_gain", loglik_tol = "value_change",
+  loglik_reltol = "relative_value_change", step_tol = "parameter_change",
+  step_reltol = "relative_parameter_change", required_gain = "required_gain"
+)
+
+check_intpoints <- function(intpoints, intmethod) {
+  if (is.null(intpoints)) {
+    return(if (intmethod != "auto") 7)
+  }
+  if (intmethod == "auto") {
+    abort("bad_argument", "\"auto\" chooses its own points: give `intpoints` with a named rule.")
+  }
+  check_count(intpoints, min = if (intmethod == "ghermite") 2 else 3, max = 301)
+}
+
+# Stops if there is anything in `...`, and suggests an argument of the function named `caller`.
+check_no_dots <- function(caller, ...) {
+  if (...length() == 0L) {
+    return(invisible())
+  }
+  given <- ...names()
+  given <- given[!is.na(given) & nzchar(given)]
+  if (length(given) == 0L) {
+    abort("bad_argument", "There are too many arguments without a name.")
+  }
+  known <- setdiff(names(formals(get(caller, topenv(environment())))), "...")
+  distance <- drop(utils::adist(given[1L], known))
+  abort(
+    "bad_argument", sub("[.]irt_.*", "", caller), "() has no argument `", given[1L], "`.",
+    if (min(distance) <= 2L) paste0(" Did you mean `", known[which.min(distance)], "`?"),
+    if (caller == "irt" && given[1L] %in% names(formals(irt_control))) " It belongs in irt_control().",
+    if (caller == "irt" && given[1L] %in% names(formals(irt_block))) " It belongs in irt_block()."
+  )
+}
+
+# `control` is an irt_control(), or a plain list of its arguments.
+as_control <- function(control) {
+  if (inherits(control, "irt_control")) {
+    return(control)
+  }
+  if (!is.list(control) || is.object(control)) {
+    abort_argument("control", "made by irt_control()", control)
+  }
+  do.call("irt_control", control)
+}
+
+# For `sample`: the engine's `rule` and `control`, the `auto` rule that checks a named one, the
+# `unit` of the log likelihood, and the gradient that counts as `flat`.
+engine_settings <- function(control, sample) {
+  size <- if (is.null(sample$weights)) 1 else mean(sample$weights)
+  unit <- if (is.null(frequencies(sample))) size else 1
+  rules <- setNames(unclass(control)[names(stopping_rules)], stopping_rules)
+  rules$gradient <- rules$gradient * size
+  rules$value_change <- rules$value_change * unit
+  rules$required_gain <- rules$required_gain * unit
+  idle <- control$technique == "none"
+  limits <- list(
+    technique = if (idle) "auto" else control$technique, iterations = if (idle) 0 else control$maxit,
+    evaluations = if (is.null(control$maxeval)) Inf else control$maxeval,
+    numerical = control$numerical, trace = control$trace
+  )
+  auto <- list(method = "auto", tolerance = control$inttol * unit)
+  named <- list(method = control$intmethod, points = control$intpoints)
+  list(
+    rule = if (control$intmethod == "auto") auto else named, auto = auto, unit = unit,
+    control = do.call(engine_control, c(limits, rules)), flat = converged_gradient * size
+  )
+}

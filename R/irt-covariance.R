@@ -1,0 +1,156 @@
+# The covariance of the free parameters: from the information, or a sandwich around it.
+
+vce_types <- c("oim", "robust", "cluster", "bootstrap", "jackknife", "none")
+
+# What irt()'s `vce` (a string or NULL) means for `sample`: list(vce, chosen, design, replicates).
+# `vce` is one of vce_types or, for a survey `design`, "linearized" or "replicate"; `chosen` says
+# that the user asked for it.
+variance_plan <- function(vce, sample, design = NULL, replicates = 200L) {
+  chosen <- !is.null(vce)
+  if (chosen) vce <- check_choice(vce, vce_types)
+  vce <- if (identical(vce, "none")) {
+    vce
+  } else if (!is.null(design)) {
+    if (chosen) abort("bad_argument", "`design` determines the variance, so leave out `vce`.")
+    if (inherits(design, "svyrep.design")) "replicate" else "linearized"
+  } else {
+    sample_vce(vce, sample)
+  }
+  list(vce = vce, chosen = chosen, design = design, replicates = replicates)
+}
+
+sample_vce <- function(vce, sample) {
+  clustered <- !is.null(sample$cluster)
+  least <- if (clustered) "cluster" else if (is_sampled(sample)) "robust" else "oim"
+  if (identical(vce, "cluster") && !clustered) {
+    abort("bad_argument", "`vce = \"cluster\"` needs `cluster`.")
+  }
+  if (identical(vce, "oim") && least != "oim") {
+    abort(
+      "bad_argument", "`vce = \"oim\"` is not valid with ",
+      if (clustered) "clusters" else "sampling weights", ". Leave out `vce`."
+    )
+  }
+  if (clustered && cluster_count(sample) < 2L) {
+    abort("bad_argument", "`cluster` must have at least two different values.")
+  }
+  if (is.null(vce) || (vce == "robust" && clustered)) least else vce
+}
+
+is_sampled <- function(sample) {
+  identical(sample$weight_type, "sampling")
+}
+
+cluster_count <- function(sample) {
+  sum(tabulate(sample$cluster[answering(sample)]) > 0L)
+}
+
+# `plan` without standard errors if the information matrix is too large to form.
+affordable_plan <- function(plan, problem) {
+  model <- problem$object$model
+  sizes <- tabulate(model$layout$item)
+  order <- max(length(problem$map$pivot), vapply(model$groups, function(own) sum(sizes[own]), 0))
+  if (plan$vce == "none" || order <= most_dense) {
+    return(plan)
+  }
+  text <- paste0(
+    "The model has ", order, " parameters, and standard errors need a matrix of that order, for ",
+    "which the limit is ", most_dense, ". "
+  )
+  if (plan$chosen) abort("too_large", text, "Use `vce = \"none\"`.")
+  inform("no_standard_errors", text, "They are left out.")
+  replace(plan, "vce", "none")
+}
+
+# The fields of a fit that describe its uncertainty. `result` comes from judge_result().
+irt_covariance <- function(problem, data, result, plan) {
+  sample <- problem$sample
+  found <- switch(plan$vce,
+    none = list(covariance = NULL),
+    oim = list(covariance = result$covariance),
+    robust = list(covariance = sandwich_of(result, robust_meat(problem, data, result))),
+    cluster = list(covariance = sandwich_of(result, cluster_meat(problem, result))),
+    linearized = list(covariance = sandwich_of(result, design_meat(problem, data, result, plan))),
+    replicated_covariance(problem, result, plan)
+  )
+  clusters <- if (!is.null(sample$cluster)) cluster_count(sample)
+  design_df <- if (!is.null(plan$design)) survey::degf(plan$design)
+  rank <- if (!is.null(found$covariance)) {
+    most <- c(clusters - 1L, if (plan$vce %in% vce_types) nrow(found$replicates) - 1L)
+    min(sum(diag(found$covariance) > 0, na.rm = TRUE), most)
+  }
+  list(
+    vce = plan$vce, covariance = found$covariance, replicates = found$replicates, rank = rank,
+    clusters = clusters, df.residual = design_df
+  )
+}
+
+# D meat D, for the model-based covariance D, whose NA stay with their own parameters.
+sandwich_of <- function(result, meat) {
+  lost <- is.na(result$covariance)
+  bread <- replace(result$covariance, lost, 0)
+  covariance <- bread %*% meat %*% bread
+  replace((covariance + t(covariance)) / 2, lost, NA)
+}
+
+# A frequency weight f stands for f persons and gives f u u'; any other weight w gives w^2 u u'.
+robust_meat <- function(problem, data, result) {
+  persons <- sum(group_sizes(problem$sample))
+  power <- if (is.null(frequencies(problem$sample))) 2L else 1L
+  engine_outer_product(problem$object$model, problem$map, data, result$rule, power) *
+    persons / (persons - 1)
+}
+
+# The gradients are summed in batches of `cells` numbers, since all of them would dwarf the data.
+cluster_meat <- function(problem, result, cells = 4e6) {
+  sample <- problem$sample
+  persons <- nrow(sample$codes)
+  size <- ceiling(cells / max(1L, length(result$free)))
+  totals <- matrix(0, max(sample$cluster), length(result$free))
+  for (first in seq(1, persons, by = size)) {
+    rows <- first:min(persons, first + size - 1)
+    data <- irt_data(problem$object, sample$codes[rows, , drop = FALSE], NULL, sample$group[rows])
+    gradients <- engine_gradients(problem$object$model, problem$map, data, result$rule)
+    if (!is.null(sample$weights)) gradients <- gradients * sample$weights[rows]
+    own <- unique(sample$cluster[rows])
+    totals[own, ] <- totals[own, ] + rowsum(gradients, sample$cluster[rows], reorder = FALSE)
+  }
+  clusters <- cluster_count(sample)
+  crossprod(totals) * clusters / (clusters - 1)
+}
+
+# Survey designs -----------------------------------------------------------------------------------
+
+# The sampling weights of `design`, whose rows must be the `rows` (a count) of the data.
+design_weights <- function(design, rows) {
+  check_class(design, c("survey.design", "svyrep.design"))
+  if (!requireNamespace("survey", quietly = TRUE)) {
+    abort("missing_package", "`design` needs the survey package. Install it first.")
+  }
+  weights <- as.double(unlist(weights(design, type = "sampling"), use.names = FALSE))
+  if (length(weights) != rows) {
+    abort(
+      "bad_argument", "`design` has ", length(weights), " rows and `data` has ", rows, ". They must ",
+      "be the same persons in the same order; use `subset` to analyse a subpopulation."
+    )
+  }
+  weights
+}
+
+# What the weights of `sample` were multiplied by since they left `design`.
+design_factor <- function(design, sample) {
+  sum(sample$weights) / sum(design_weights(design, sample$input_rows)[sample$rows])
+}
+
+# The design variance of the total gradient. Rows outside the sample stay in the design with a
+# gradient of 0, as a subpopulation requires.
+design_meat <- function(problem, data, result, plan) {
+  sample <- problem$sample
+  gradients <- matrix(0, sample$input_rows, length(result$free))
+  if (ncol(gradients) == 0L) {
+    return(crossprod(gradients))
+  }
+  gradients[sample$rows, ] <- engine_gradients(problem$object$model, problem$map, data, result$rule)
+  variance <- vcov(survey::svytotal(gradients, plan$design))
+  matrix(variance, ncol(gradients)) * design_factor(plan$design, sample)^2
+}

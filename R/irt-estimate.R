@@ -1,0 +1,164 @@
+# From a specification and a sample to a fit: build, estimate, judge, assemble.
+
+# `spec` and `sample` are described in irt-object.R. `start` is irt()'s; `variance` comes from
+# variance_plan().
+fit_irt <- function(spec, sample, control = irt_control(), start = NULL,
+                    variance = variance_plan(NULL, sample)) {
+  problem <- build_problem(spec, sample, control)
+  variance <- affordable_plan(variance, problem)
+  problem$settings$control$hessian <- variance$vce != "none"
+  data <- fit_data(problem$object, sample)
+  moving <- problem$settings$control$iterations > 0
+  free <- irt_start(problem$object, problem$map, data, read_start(start), problem$priors, moving)
+  result <- maximise(problem, data, free)
+  if (moving) result <- orient(problem, data, result)
+  problem$object$model$values <- result$values
+  result <- judge_result(problem, data, result, control$technique != "none")
+  assemble_fit(problem, result, irt_covariance(problem, data, result, variance), spec, control)
+}
+
+# All that estimation needs, as plain data: the irt_model `object`, its `map` and `priors`, the
+# `sample`, and the `settings` of engine_settings().
+build_problem <- function(spec, sample, control) {
+  object <- build_model(spec, sample)
+  map <- build_map(object, spec)
+  priors <- build_priors(object, map, spec$prior)
+  check_identified(object, map, sample, priors)
+  list(
+    object = object, map = map, priors = priors, sample = sample,
+    settings = engine_settings(control, sample)
+  )
+}
+
+# engine_fit() from `free`, with the largest gradient (`steepest`) and whether it `converged`.
+# `...` overrides elements of the engine's control.
+maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
+  control <- utils::modifyList(problem$settings$control, list(...))
+  result <- engine_fit(problem$object$model, problem$map, data, free, rule, control, problem$priors)
+  result$steepest <- max(0, abs(result$gradient[!result$held]))
+  result$converged <- result$status == "converged" || result$steepest < problem$settings$flat
+  result
+}
+
+# Of the mirror images that have the same likelihood, the one that upright_values() prefers.
+orient <- function(problem, data, result) {
+  values <- upright_values(problem, result$values)
+  if (identical(values, result$values)) {
+    return(result)
+  }
+  free <- values[problem$map$pivot]
+  # A prior need not be symmetric, and then it decides.
+  if (!identical(inside_priors(problem$map, free, problem$priors), free)) {
+    return(result)
+  }
+  turned <- maximise(problem, data, free, result$rule, iterations = 0, trace = FALSE)
+  if (length(problem$priors) && turned$objective < result$objective - 1e-6) {
+    return(result)
+  }
+  moved <- c("free", "values", "gradient", "information", "held")
+  replace(result, moved, turned[moved])
+}
+
+# `values` with each guessing value below its ceiling and most slopes of each trait positive, where
+# the constraints allow it. Groups that nothing links are turned separately.
+upright_values <- function(problem, values) {
+  model <- problem$object$model
+  layout <- model$layout
+  attempt <- function(changed) if (satisfies_map(problem$map, changed)) changed else values
+  for (guess in which(layout$role == "guess" & values > c(values[-1L], 1))) {
+    curve <- layout$item %in% layout$item[guess] & layout$role %in% c("slope", "intercept")
+    values <- attempt(replace(ifelse(curve, -values, values), guess + 0:1, values[guess + 1:0]))
+  }
+  linked <- linked_groups(problem$object, problem$sample)
+  parts <- c(list(TRUE), if (max(linked) > 1L) lapply(seq_len(max(linked)), `==`, linked))
+  for (factor in seq_len(model$factors)) {
+    turns <- xor(layout$term %in% factor, layout$other %in% factor)
+    for (part in parts) {
+      slopes <- which(part & turns & layout$role == "slope")
+      by_item <- rowsum(values[slopes], layout$item[slopes], reorder = FALSE)
+      if (sum(sign(by_item)) + sign(sum(by_item)) / 2 < 0) {
+        values <- attempt(ifelse(part & turns, -values, values))
+      }
+    }
+  }
+  values
+}
+
+# `result` with its model-based `covariance` and its `integration_error`. If it was `estimated`
+# (flag), warns of whatever makes it doubtful.
+judge_result <- function(problem, data, result, estimated) {
+  if (!is.null(result$information)) {
+    result$covariance <- free_covariance(result)
+    result$inflation <- attr(result$covariance, "inflation")
+  }
+  if (problem$settings$rule$method != "auto") {
+    exact <- maximise(
+      problem, data, result$free, problem$settings$auto,
+      iterations = 0, hessian = FALSE, numerical = FALSE, trace = FALSE
+    )
+    result$integration_error <- abs(exact$log_likelihood - result$log_likelihood)
+  }
+  if (estimated) warn_doubts(problem, data, result)
+  if (!is.null(result$covariance)) attr(result$covariance, "inflation") <- NULL
+  result
+}
+
+warn_doubts <- function(problem, data, result) {
+  model <- problem$object$model
+  map <- problem$map
+  if (!result$converged) {
+    limit <- if (result$status == "evaluation limit") "maxeval" else "maxit"
+    warn_unfinished(result, result$steepest, paste0("Raise `", limit, "` in irt_control()."))
+  }
+  warn_boundaries(model, map, result)
+  if (result$converged && !any(runaway_slopes(model, map, result))) {
+    if (!is.null(result$covariance)) warn_singular(model, map, result, result$covariance)
+    warn_coarse_rule(problem, data, result)
+  }
+}
+
+warn_coarse_rule <- function(problem, data, result) {
+  error <- result$integration_error
+  tolerance <- problem$settings$auto$tolerance
+  if (problem$settings$rule$method == "auto") {
+    if (error > 5 * tolerance) {
+      warn(
+        "few_nodes", "Even the finest grid leaves an error of about ", signif(error, 2L),
+        " in the log likelihood. Try `intmethod = \"mvaghermite\"` with 21 points or more."
+      )
+    }
+  } else if (error > 100 * tolerance && !is.null(result$covariance)) {
+    # The information grows with the unit of the weights, and the standard errors do not shrink.
+    covariance <- result$covariance * problem$settings$unit
+    shift <- integration_shift(
+      problem$object$model, problem$map, data, result, covariance, problem$priors
+    )$shift
+    if (shift > 1) {
+      warn(
+        "few_nodes", result$rule$points, " integration points are too few for this test: a finer ",
+        "rule would move an estimate by ", round(shift, 1L), " standard errors. Raise `intpoints`, ",
+        "or use `intmethod = \"auto\"`."
+      )
+    }
+  }
+}
+
+# `errors` comes from irt_covariance().
+assemble_fit <- function(problem, result, errors, spec, control) {
+  sample <- problem$sample
+  sizes <- group_sizes(sample)
+  stored <- list(
+    title = model_title(problem$object$items$model, problem$object$model$items$link),
+    spec = spec, sample = sample, control = control, map = problem$map, free = result$free,
+    held = result$held, gradient = result$gradient, rule = result$rule,
+    log_likelihood = result$log_likelihood,
+    log_prior = if (length(problem$priors)) result$objective - result$log_likelihood,
+    nobs = sum(sizes), group_sizes = sizes,
+    item_sizes = setNames(rowSums(answer_counts(sample)), sample$codebook$items),
+    converged = result$converged, status = result$status, iterations = result$iterations,
+    evaluations = result$evaluations, log = as.data.frame(result$log),
+    max_gradient = result$steepest, integration_error = result$integration_error,
+    inflation = result$inflation, model_covariance = result$covariance, level = 0.95
+  )
+  structure(c(unclass(problem$object), stored, errors), class = c("irt_fit", "irt_model"))
+}

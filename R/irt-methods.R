@@ -1,0 +1,158 @@
+#' What an irt() fit holds, and its methods
+#'
+#' Estimates, their covariance and intervals, and the likelihood of a fit made by [irt()]. [AIC()],
+#' [BIC()] and [update()] work too, and so do the tests of car, lmtest and multcomp.
+#'
+#' @param object,x A fit made by [irt()].
+#' @param metric A string: `"irt"` for slopes `a` and difficulties `b`, or `"slope-intercept"` for
+#'   `alpha` and `beta` (Stata's `estmetric`).
+#' @param parm The names or numbers of elements of `coef()`; all by default.
+#' @param level,conf.level A number between 0 and 1, the confidence level. The default is that given
+#'   to `irt()`.
+#' @param ... Ignored.
+#'
+#' @section Parameters and their names:
+#' `coef()` and `vcov()` have one element for each free parameter. Fixed ones are absent, and one
+#' that is shared appears once, under the first item that has it. Names join the item, the parameter
+#' and any group with dots, and are made syntactic: `q1.a`, `q1.b2`, `q4.b.focal`, `mean.focal`.
+#'
+#' `tidy()` has a row for every parameter of every item, fixed and shared ones too, and the mean and
+#' variance of each group. Its columns are:
+#'
+#' | Column | Content |
+#' |---|---|
+#' | `item` | the item's name; `NA` for the trait |
+#' | `parameter` | `a`, `b`, `c`, `d`, `b1`, `a1`, ...; `mean` or `variance` |
+#' | `group` | the group's label; `NA` for an item of all groups, or without groups |
+#' | `estimate`, `std.error` | no error for a fixed parameter or one on its boundary |
+#' | `statistic`, `p.value` | the Wald test of 0; none for `c`, `d` and variances |
+#' | `conf.low`, `conf.high` | the Wald interval; that of a variance is on the log scale |
+#' | `model`, `link` | as in [irt()] |
+#' | `codes` | the item's answers in order, as a JSON array: `[0, 1]` or `["no", "yes"]` |
+#'
+#' Tests and intervals use the normal distribution, or for a survey design the t distribution with
+#' its degrees of freedom, which [df.residual()] gives. A parameter on its boundary is treated as
+#' known, and has zeros in `vcov()`.
+#'
+#' @section The slope-intercept metric:
+#' `alpha` is `a`, and `c` and `d` stay probabilities. `beta` follows Stata:
+#'
+#' | Model | `beta` |
+#' |---|---|
+#' | binary models, `"nrm"` | `-a * b` |
+#' | `"grm"` | `a * b`, a cutpoint |
+#' | `"pcm"`, `"gpcm"`, `"rsm"` | `-a * cumsum(b)` |
+#'
+#' Where a slope is fixed at 0 there is no difficulty, and both metrics show `beta`.
+#'
+#' @section Stored results:
+#' A fit is a plain list, which [saveRDS()] keeps whole. It holds the answers as one byte each.
+#'
+#' | Field | Content | In Stata's `e()` |
+#' |---|---|---|
+#' | `call` | the call, which names any weights, groups and clusters | `cmdline`, `wexp`, ... |
+#' | `title` | the model in words | `title` |
+#' | `nobs` | persons with an answer, counting frequency weights | `N` |
+#' | `group_sizes`, `groups` | those persons by group; the labels | `nobs`, `groupvalue` |
+#' | `item_sizes` | the answers to each item | `_N` |
+#' | `clusters` | their number | `N_clust` |
+#' | `sample$rows` | the rows of the data that were used | `sample` |
+#' | `sample$weight_type` | the kind of weights | `wtype` |
+#' | `spec$blocks` | each block's model, items and options | `model#`, `items#`, `sepguess#` |
+#' | `codebook$items`, `codebook$values` | the items and their answers | `depvar`, `cat#`, `out#` |
+#' | `model$items` | each item's family, link and categories | `family#`, `link#`, `k_cat#` |
+#' | `map` | all parameters as a linear function of the free ones | `Cns` |
+#' | `log_likelihood`, `log_prior` | at the estimates | `ll` |
+#' | `vce`, `rank` | the kind and the rank of the covariance | `vce`, `rank` |
+#' | `replicates` | the free parameters in each replicate | |
+#' | `control`, `rule` | the settings; the final rule | `technique`, `intmethod`, `n_quad` |
+#' | `converged`, `status` | whether the search finished, and how | `converged`, `rc` |
+#' | `iterations`, `evaluations`, `log` | its course | `ic`, `ilog` |
+#' | `gradient`, `max_gradient` | in the free parameters | `gradient` |
+#' | `integration_error` | how far the log likelihood is from the exact integral | |
+#' | `inflation` | the most that the other parameters multiply a variance by | |
+#'
+#' `e(b)` and `e(V)` are `coef()` and `vcov()` in the slope-intercept metric, `e(V_modelbased)` is
+#' `vcov(model_based = TRUE)`, and `r(table)` is `tidy()`.
+#'
+#' @return `coef()` gives a named vector, `vcov()` and `confint()` matrices, `tidy()` a data frame,
+#'   `logLik()` a [logLik] object with the number of free parameters, and `nobs()` a number.
+#' @seealso [irt()], [summary.irt_fit()], [anova.irt_fit()]
+#' @examples
+#' fit <- irt(LSAT)
+#' coef(fit)
+#' coef(fit, metric = "slope-intercept")
+#' confint(fit, "Item.1.a", level = 0.9)
+#' head(tidy(fit))
+#' BIC(fit, update(fit, model = "1pl"))
+#' @name irt_fit
+NULL
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+check_level <- function(level, arg = deparse(substitute(level))) {
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    abort_argument(arg, "a number between 0 and 1, such as 0.95", level)
+  }
+  level
+}
+
+#' @rdname irt_fit
+#' @export
+coef.irt_fit <- function(object, metric = c("irt", "slope-intercept"), ...) {
+  reported <- metric_values(object, check_choice(metric))
+  setNames(reported$values, value_names(object, reported$labels))[object$map$pivot]
+}
+
+#' @rdname irt_fit
+#' @param model_based Flag: give the inverse of the observed information, whatever the fit's `vce`.
+#' @export
+vcov.irt_fit <- function(object, metric = c("irt", "slope-intercept"), model_based = FALSE, ...) {
+  metric <- check_choice(metric)
+  covariance <- if (check_flag(model_based)) object$model_covariance else object$covariance
+  if (is.null(covariance)) {
+    abort("no_covariance", "The fit has no covariance matrix, because its `vce` is \"none\".")
+  }
+  names <- names(coef(object, metric))
+  `dimnames<-`(sparse_sandwich(coef_jacobian(object, metric), covariance), list(names, names))
+}
+
+#' @rdname irt_fit
+#' @export
+confint.irt_fit <- function(object, parm, level = object$level,
+                            metric = c("irt", "slope-intercept"), ...) {
+  found <- value_statistics(object, check_choice(metric), check_level(level))
+  limits <- cbind(found$conf.low, found$conf.high)
+  tails <- format(100 * (1 + c(-level, level)) / 2, trim = TRUE, scientific = FALSE, digits = 3L)
+  dimnames(limits) <- list(value_names(object, found$parameter), paste(tails, "%"))
+  limits <- limits[object$map$pivot, , drop = FALSE]
+  if (missing(parm)) {
+    return(limits)
+  }
+  known <- if (is.character(parm)) rownames(limits) else seq_len(nrow(limits))
+  if (!(is.character(parm) || is.numeric(parm)) || !all(parm %in% known)) {
+    abort_argument("parm", paste("names or numbers of", enumerate(rownames(limits))), parm)
+  }
+  limits[parm, , drop = FALSE]
+}
+
+#' @rdname irt_fit
+#' @export
+tidy.irt_model <- function(x, metric = c("irt", "slope-intercept"), conf.level = NULL, ...) {
+  level <- check_level(c(conf.level, if (is.null(conf.level)) c(x$level, 0.95)[1L]), "conf.level")
+  parameter_table(x, value_statistics(x, check_choice(metric), level))
+}
+
+#' @rdname irt_fit
+#' @export
+logLik.irt_fit <- function(object, ...) {
+  structure(object$log_likelihood, df = length(object$free), nobs = object$nobs, class = "logLik")
+}
+
+#' @rdname irt_fit
+#' @export
+nobs.irt_fit <- function(object, ...) {
+  object$nobs
+}

@@ -1,0 +1,94 @@
+# The two objects of the irt door. Both are plain lists.
+#
+# An `irt_model` is a calibrated model, which is all that scoring and plotting need:
+#   model     the engine's model with its values (model.R)
+#   items     for each of that model's items: `model`, its row of irt_models; `group`, the number of
+#             the one group that has it, or NA for all; and `ranks`, the categories of its column
+#             that it has (all of them, unless its group never used one)
+#   codebook  an entry for each column of answers (responses.R), also for those in no item
+#   groups    the groups' labels, or NULL
+#   version   of this layout
+# A column has one item, one for each of some groups, or none if it is constant.
+#
+# An `irt_fit` is an `irt_model` with its origin and uncertainty:
+#   spec      what was asked for: `blocks` (irt-block.R), `link`, `factors`, `latent`, `prior`, and
+#             `unshared`, the names of items that get their own parameters in each group
+#   sample    the answers and who gave them (irt-sample.R)
+#   items     also `block`; `entry`, the position among all blocks' items; and `unit`, which is the
+#             same for the copies of an item that share their parameters
+#   map       from the free parameters to the values (model-map.R)
+#   free      the free parameters, in the engine's slope-intercept form; `held` marks those on a
+#             bound, and `gradient`, `covariance` and `model_covariance` refer to them too
+#   rule      the integration rule that the fit ended with (engine.R)
+# and the results that ?irt_fit lists. fit_irt(spec, sample) needs nothing else, so a changed `spec`
+# can be fitted without the original data.
+
+irt_format <- 1L
+
+# A model with placeholder values. `column` (integer), `model` and `link` (character), `group`
+# (integer) and `ranks` (list) have an element for each item; the last four may have one for all.
+new_irt_model <- function(codebook, column, model, link = "logit", group = NA_integer_,
+                          ranks = lapply(codebook$categories[column], seq_len), groups = NULL,
+                          factors = 1L) {
+  items <- lapply(list(model = model, group = group, ranks = ranks), rep_len, length(column))
+  members <- lapply(seq_len(max(1L, length(groups))), function(g) which(items$group %in% c(NA, g)))
+  engine_model <- new_model(
+    codebook$items[column], model_trait(items$model, "family"), lengths(items$ranks), link, column,
+    factors = factors, groups = members
+  )
+  structure(
+    list(
+      model = engine_model, items = items, codebook = codebook, groups = groups,
+      version = irt_format
+    ),
+    class = "irt_model"
+  )
+}
+
+# For each item of `object`, the answers that its categories stand for.
+item_codes <- function(object) {
+  Map(`[`, object$codebook$values[object$model$items$column], object$items$ranks)
+}
+
+# The raw vector `codes` with rank r replaced by `ranks[r]`.
+change_ranks <- function(codes, ranks) {
+  as.raw(c(0L, ranks))[as.integer(codes) + 1L]
+}
+
+# As engine_data(), for `codes` that follow the codebook of `object`. Always load answers through
+# this function: it renumbers the categories of the items that lack some of their column's.
+irt_data <- function(object, codes, weights = NULL, group = NULL) {
+  items <- object$model$items
+  for (i in which(items$categories < object$codebook$categories[items$column])) {
+    j <- items$column[i]
+    own <- object$items$group[i]
+    rows <- if (is.na(own) || is.null(group)) seq_len(nrow(codes)) else which(group == own)
+    ranks <- match(seq_len(object$codebook$categories[j]), object$items$ranks[[i]], 0L)
+    unknown <- intersect(which(ranks == 0L), as.integer(unique(codes[rows, j])))
+    if (length(unknown)) {
+      abort(
+        "unseen_code", "The model has no category ",
+        show_values(object$codebook$values[[j]][unknown], last = "or"), " for ",
+        describe_items(object, i), ". Recode such answers to a neighbouring category, or to NA."
+      )
+    }
+    codes[rows, j] <- change_ranks(codes[rows, j], ranks)
+  }
+  engine_data(object$model, codes, weights, group)
+}
+
+# The engine's data for the sample of `fit`.
+fit_data <- function(fit, sample = fit$sample) {
+  irt_data(fit, sample$codes, sample$weights, sample$group)
+}
+
+# " in group 'a'" for each of the group numbers `group`, and "" for NA or where there are no groups.
+in_group <- function(groups, group) {
+  ifelse(is.na(group) | is.null(groups), "", paste0(" in group '", groups[group], "'"))
+}
+
+# "item 'a' and item 'b' in group 'c'", for item numbers.
+describe_items <- function(object, items) {
+  names <- object$model$items$name[items]
+  enumerate(paste0("item '", names, "'", in_group(object$groups, object$items$group[items])), "")
+}

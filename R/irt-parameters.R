@@ -1,0 +1,194 @@
+# A model's values as users see them: their names, the two metrics, and their standard errors.
+
+irt_metrics <- c("irt", "slope-intercept")
+
+# "a", "b2", "mean", ... for each of the model's values. `difficulty` marks the intercepts that are
+# shown as difficulties.
+value_labels <- function(object, metric, difficulty = metric == "irt") {
+  layout <- object$model$layout
+  stems <- c(slope = if (metric == "irt") "a" else "alpha", guess = "c", ceiling = "d")
+  intercept <- layout$role == "intercept"
+  stem <- ifelse(layout$role %in% names(stems), stems[layout$role], layout$role)
+  stem[intercept] <- ifelse(rep_len(difficulty, length(stem))[intercept], "b", "beta")
+  models <- object$items$model
+  numbered <- (intercept & !model_trait(models, "binary")[layout$item]) |
+    (layout$role == "slope" & (model_trait(models, "family") == "nominal")[layout$item])
+  paste0(stem, ifelse(numbered, layout$step, ""))
+}
+
+# The number of the one group that each value belongs to, or NA.
+value_groups <- function(object) {
+  layout <- object$model$layout
+  if (is.null(object$groups)) {
+    return(rep(NA_integer_, length(layout$item)))
+  }
+  ifelse(is.na(layout$item), layout$group, object$items$group[layout$item])
+}
+
+# Distinct syntactic names such as "q1.b2", "q1.a.focal" and "mean.focal", which can stand in the
+# formulas of car and multcomp. `labels` come from value_labels().
+value_names <- function(object, labels) {
+  item <- object$model$items$name[object$model$layout$item]
+  group <- as.character(object$groups)[value_groups(object)]
+  names <- paste0(
+    ifelse(is.na(item), "", paste0(item, ".")), labels, ifelse(is.na(group), "", paste0(".", group))
+  )
+  make.names(enc2native(names), unique = TRUE)
+}
+
+# "`b2` of item 'q1' and the mean in group 'a'", for positions among the values.
+describe_values <- function(object, values) {
+  item <- object$model$items$name[object$model$layout$item[values]]
+  labels <- value_labels(object, "irt")[values]
+  text <- ifelse(is.na(item), paste("the", labels), paste0("`", labels, "` of item '", item, "'"))
+  enumerate(paste0(text, in_group(object$groups, value_groups(object)[values])), "", most = 4L)
+}
+
+# For each value, what its model's `beta` is (see irt_models) if it is an intercept, else "".
+beta_forms <- function(object) {
+  layout <- object$model$layout
+  ifelse(layout$role == "intercept", model_trait(object$items$model, "beta")[layout$item], "")
+}
+
+# The sparse matrix that turns the `chosen` (logical) values into the slope-intercept metric, and
+# leaves the others.
+beta_matrix <- function(object, chosen = TRUE) {
+  form <- replace(beta_forms(object), !chosen, "")
+  terms <- ifelse(form == "cumulative", object$model$layout$step, 1L)
+  row <- rep(seq_along(form), terms)
+  sign <- ifelse(form == "cutpoint", -1, 1)
+  sparse_matrix(row, row - sequence(terms) + 1L, sign[row], length(form), length(form))
+}
+
+# The model's values for the vector `betas` in the slope-intercept metric.
+beta_to_values <- function(object, betas) {
+  form <- beta_forms(object)
+  later <- which(form == "cumulative" & object$model$layout$step > 1L)
+  replace(ifelse(form == "cutpoint", -betas, betas), later, betas[later] - betas[later - 1L])
+}
+
+# The model's `values` in `metric`, their `labels`, and their sparse `jacobian` in the engine's
+# values. An intercept whose slope is 0 has no difficulty, and is a `beta` in both metrics.
+metric_values <- function(object, metric) {
+  model <- object$model
+  slope <- model$layout$slope
+  difficulty <- metric == "irt" & !is.na(slope) & model$values[slope] != 0
+  jacobian <- beta_matrix(object, !difficulty)
+  values <- drop(sparse_times(jacobian, model$values))
+  at <- which(difficulty)
+  slopes <- model$values[slope[at]]
+  values[at] <- -values[at] / slopes
+  jacobian$x[match(at, jacobian$row)] <- -1 / slopes
+  by_slope <- sparse_matrix(at, slope[at], -values[at] / slopes, jacobian$rows, jacobian$columns)
+  list(
+    values = values, labels = value_labels(object, metric, difficulty),
+    jacobian = sparse_sum(jacobian, by_slope)
+  )
+}
+
+# The derivatives of coef(fit, metric) in `fit$free`: a square, invertible sparse matrix.
+coef_jacobian <- function(fit, metric = "irt") {
+  jacobian <- sparse_rows(metric_values(fit, metric)$jacobian, fit$map$pivot)
+  sparse_compact(sparse_product(jacobian, map_matrix(fit$map)))
+}
+
+# Parallel vectors with an element for each of the model's values: `parameter`, `estimate`,
+# `std.error`, `statistic`, `p.value`, `conf.low`, `conf.high`, and `state`, which is "free",
+# "fixed" or "boundary". A model that is not a fit has only fixed values.
+value_statistics <- function(object, metric, level) {
+  reported <- metric_values(object, metric)
+  estimate <- reported$values
+  errors <- value_errors(object, reported$jacobian)
+  role <- object$model$layout$role
+  df <- if (is.null(object$df.residual)) Inf else max(1, object$df.residual)
+  # 0 is on the edge of these parameters' range, where a Wald test does not apply.
+  statistic <- replace(estimate / errors$se, role %in% c("guess", "ceiling", "variance"), NA)
+  reach <- qt((1 + level) / 2, df) * errors$se
+  limit <- function(step) ifelse(role == "variance", estimate * exp(step / estimate), estimate + step)
+  list(
+    parameter = reported$labels, estimate = estimate, std.error = errors$se, statistic = statistic,
+    p.value = 2 * pt(-abs(statistic), df), conf.low = limit(-reach), conf.high = limit(reach),
+    state = errors$state
+  )
+}
+
+# The `se` and `state` of the quantities that have the sparse `jacobian` in the model's values.
+value_errors <- function(object, jacobian) {
+  se <- rep(NA_real_, jacobian$rows)
+  state <- rep("fixed", jacobian$rows)
+  if (!inherits(object, "irt_fit")) {
+    return(list(se = se, state = state))
+  }
+  jacobian <- sparse_compact(sparse_product(jacobian, map_matrix(object$map)))
+  state[jacobian$row] <- "boundary"
+  state[jacobian$row[!object$held[jacobian$column]]] <- "free"
+  if (!is.null(object$covariance)) {
+    se <- sqrt(pmax(sparse_variances(jacobian, object$covariance), 0))
+  }
+  list(se = replace(se, state != "free", NA), state = state)
+}
+
+# The positions of the values that are parameters of the named models: a 3PL has no ceiling.
+shown_values <- function(object) {
+  layout <- object$model$layout
+  hidden <- layout$role == "ceiling" & model_trait(object$items$model, "ceiling")[layout$item] == "one"
+  which(!hidden)
+}
+
+# The table of tidy(), for the positions `values`. `statistics` come from value_statistics().
+parameter_table <- function(object, statistics, values = shown_values(object)) {
+  item <- object$model$layout$item[values]
+  codes <- item_codes(object)
+  numbers <- c("estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
+  list2DF(c(
+    list(
+      item = object$model$items$name[item], parameter = statistics$parameter[values],
+      group = as.character(object$groups)[value_groups(object)[values]]
+    ),
+    lapply(statistics[numbers], `[`, values),
+    list(
+      model = object$items$model[item], link = object$model$items$link[item],
+      codes = vapply(codes, format_codes, "", USE.NAMES = FALSE)[item]
+    )
+  ))
+}
+
+# The `codes` column ------------------------------------------------------------------------------
+
+# An item's answers (numbers, logicals or text) as a JSON array: [0, 1] or ["no", "yes"]. The
+# bracket keeps a spreadsheet from seeing a number, a date or a formula. Within text, quotes,
+# backslashes and control characters are written as \uXXXX, which no CSV dialect touches.
+format_codes <- function(values) {
+  text <- if (is.character(values)) {
+    values <- enc2utf8(values)
+    special <- gregexpr("[\"\\\\\001-\037]", values)
+    regmatches(values, special) <- lapply(regmatches(values, special), function(found) {
+      sprintf("\\u%04x", vapply(found, utf8ToInt, 0L))
+    })
+    paste0("\"", values, "\"")
+  } else if (is.logical(values)) {
+    tolower(values)
+  } else {
+    sprintf("%.15g", values)
+  }
+  paste0("[", paste(text, collapse = ", "), "]")
+}
+
+# The answers that the string `text` from format_codes() lists, or NULL if it is not of that form.
+parse_codes <- function(text) {
+  element <- "\"[^\"]*\"|[^][\",[:space:]]+"
+  whole <- paste0("^\\s*\\[\\s*(", element, ")(\\s*,\\s*(", element, "))*\\s*\\]\\s*$")
+  if (is.na(text) || !grepl(whole, text, perl = TRUE)) {
+    return(NULL)
+  }
+  parts <- regmatches(text, gregexpr(element, text, perl = TRUE))[[1L]]
+  if (all(startsWith(parts, "\""))) {
+    parts <- substr(parts, 2L, nchar(parts) - 1L)
+    escapes <- gregexpr("\\\\u[[:xdigit:]]{4}", parts)
+    regmatches(parts, escapes) <- lapply(regmatches(parts, escapes), function(found) {
+      intToUtf8(strtoi(substring(found, 3L), 16L), multiple = TRUE)
+    })
+    return(parts)
+  }
+  Find(Negate(anyNA), list(parse_numbers(parts), parse_logicals(parts)))
+}

@@ -1,0 +1,269 @@
+#' Print and summarise an irt() fit
+#'
+#' `print()` shows the estimates in a table like Stata's, and a line that says how far they can be
+#' trusted. `summary()` adds information criteria and the size of each group, and never shortens the
+#' table.
+#'
+#' @details The last line gives the largest element of the gradient, which should be near 0; the
+#' integration error, by which the log likelihood differs from the exact integral; and the variance
+#' inflation, the most that estimating the other parameters multiplies the variance of one by. An
+#' inflation in the thousands means that the data barely tell some parameters apart.
+#'
+#' @param x,object A fit made by [irt()], or for the last method its summary.
+#' @inheritParams irt_fit
+#' @param level A number between 0 and 1, the confidence level.
+#' @param digits The number of decimals.
+#' @param header,table Flags: print the lines above the table, and the table.
+#' @param tests,intervals Flags: print the Wald tests, and the confidence intervals.
+#' @param legend Flag: print each parameter's name in [coef()][irt_fit] instead of its statistics.
+#' @param rows The most rows of the table to print.
+#' @param ... For `print()` of a fit, the arguments from `digits` to `legend`.
+#' @return `summary()` gives a list of class `summary.irt_fit`, in which `coefficients` is the table
+#'   of [tidy()][irt_fit] and `criteria` holds the log likelihood, its degrees of freedom, AIC and
+#'   BIC. `print()` returns its argument invisibly.
+#' @examples
+#' fit <- irt(attitudes[1:3], "pcm")
+#' print(fit, metric = "slope-intercept", level = 0.9)
+#' print(fit, legend = TRUE, header = FALSE)
+#' summary(fit)
+#' @export
+summary.irt_fit <- function(object, level = object$level, metric = c("irt", "slope-intercept"),
+                            ...) {
+  metric <- check_choice(metric)
+  statistics <- value_statistics(object, metric, check_level(level))
+  criteria <- c(
+    logLik = object$log_likelihood, df = length(object$free), AIC = AIC(object), BIC = BIC(object)
+  )
+  found <- list(
+    call = object$call, header = header_lines(object), level = level, df = object$df.residual,
+    coefficients = parameter_table(object, statistics), criteria = criteria,
+    group_sizes = object$group_sizes, display = display_rows(object, statistics),
+    trust = trust_line(object)
+  )
+  structure(found, class = "summary.irt_fit")
+}
+
+#' @rdname summary.irt_fit
+#' @export
+print.irt_fit <- function(x, level = x$level, metric = c("irt", "slope-intercept"), rows = 300,
+                          ...) {
+  brief <- summary(x, level, check_choice(metric))
+  brief[c("criteria", "group_sizes")] <- NULL
+  print(brief, rows = rows, ...)
+  invisible(x)
+}
+
+#' @rdname summary.irt_fit
+#' @export
+print.summary.irt_fit <- function(x, digits = 4, header = TRUE, table = TRUE, tests = TRUE,
+                                  intervals = TRUE, legend = FALSE, rows = Inf, ...) {
+  if (!identical(rows, Inf)) check_count(rows)
+  shown <- utils::head(x$display, rows)
+  columns <- if (check_flag(legend)) {
+    legend_columns(shown, check_count(digits, 0, 15))
+  } else {
+    statistic_columns(shown, x, check_count(digits, 0, 15), check_flag(tests), check_flag(intervals))
+  }
+  more <- nrow(x$display) - nrow(shown)
+  writeLines(c(
+    if (check_flag(header)) c(x$header, criteria_lines(x), ""),
+    if (check_flag(table)) table_lines(shown, columns),
+    if (table && more > 0L) paste("...", more, "more rows; see summary() or tidy()."),
+    strwrap(x$trust, getOption("width"))
+  ))
+  invisible(x)
+}
+
+with_commas <- function(x) {
+  format(x, big.mark = if (getOption("OutDec") == ",") " " else ",", scientific = FALSE, trim = TRUE)
+}
+
+decimals <- function(x, digits) {
+  ifelse(is.na(x), "", ifelse(abs(x) < 1e6, sprintf("%.*f", digits, x), sprintf("%.2e", x)))
+}
+
+# "Two-parameter logistic model", or "Hybrid IRT model".
+model_title <- function(models, links) {
+  if (length(unique(models)) > 1L) {
+    return("Hybrid IRT model")
+  }
+  named <- endsWith(model_trait(models[1L], "title"), "parameter")
+  link <- if (links[1L] == "probit") "probit" else if (named) "logistic"
+  paste(c(model_trait(models[1L], "title"), link, "model"), collapse = " ")
+}
+
+header_lines <- function(fit) {
+  sample <- fit$sample
+  unused <- sample$input_rows - length(answering(sample))
+  counts <- c(
+    paste(with_commas(fit$nobs), "persons"),
+    paste(with_commas(length(unique(fit$model$items$column))), "items"),
+    if (length(fit$groups) > 1L) paste(length(fit$groups), "groups"),
+    if (!is.null(sample$weight_type)) paste(sample$weight_type, "weights"),
+    if (unused > 0L) paste(with_commas(unused), if (unused == 1L) "row" else "rows", "not used")
+  )
+  errors <- c(
+    oim = "observed information", robust = "robust", cluster = "robust", bootstrap = "bootstrap",
+    jackknife = "jackknife", linearized = "survey design, linearized",
+    replicate = "survey design, replicate weights", none = "none"
+  )
+  errors <- c(
+    errors[[fit$vce]], if (!is.null(fit$clusters)) paste(with_commas(fit$clusters), "clusters"),
+    if (!is.null(fit$replicates)) paste(with_commas(nrow(fit$replicates)), "replicates"),
+    if (!is.null(fit$df.residual)) paste(fit$df.residual, "degrees of freedom")
+  )
+  c(
+    paste0(fit$title, ": ", toString(counts)),
+    paste0(
+      if (is_sampled(sample)) "Log pseudolikelihood = " else "Log likelihood = ",
+      sprintf("%.4f", fit$log_likelihood),
+      if (!is.null(fit$log_prior)) sprintf(" at the posterior mode (log prior = %.4f)", fit$log_prior)
+    ),
+    paste("Standard errors:", toString(errors))
+  )
+}
+
+criteria_lines <- function(x) {
+  criteria <- x$criteria
+  sizes <- x$group_sizes
+  c(
+    if (!is.null(criteria)) {
+      sprintf(
+        "%d free parameters, AIC = %.2f, BIC = %.2f", criteria[["df"]], criteria[["AIC"]],
+        criteria[["BIC"]]
+      )
+    },
+    if (length(sizes) > 1L) {
+      strwrap(paste("Groups:", toString(paste0(names(sizes), " (", with_commas(sizes), ")"))))
+    }
+  )
+}
+
+trust_line <- function(fit) {
+  steps <- paste(fit$iterations, if (fit$iterations == 1L) "iteration" else "iterations")
+  outcome <- if (fit$control$technique == "none") {
+    "Starting values, not estimates"
+  } else if (fit$converged) {
+    paste("Converged in", steps)
+  } else {
+    paste0("NOT CONVERGED after ", steps, " (", fit$status, ")")
+  }
+  points <- if (!is.null(fit$rule$points)) paste0(", ", fit$rule$points, " points")
+  facts <- c(
+    sprintf("gradient %.1g", fit$max_gradient),
+    paste0(
+      sprintf("integration error %.2g", fit$integration_error), " (", fit$control$intmethod, points, ")"
+    ),
+    if (identical(fit$inflation, Inf)) {
+      "information NOT positive definite"
+    } else if (!is.null(fit$inflation)) {
+      paste("variance inflation", with_commas(signif(fit$inflation, 2L)))
+    }
+  )
+  paste0(outcome, ": ", paste(facts, collapse = "; "), ".")
+}
+
+# The table's rows ---------------------------------------------------------------------------------
+
+# "Discrim", "Diff >=2", "Diff 2 vs 1", ... for each of the model's values, from its `parameter`.
+value_captions <- function(object, parameter) {
+  layout <- object$model$layout
+  words <- c(
+    a = "Discrim", b = "Diff", c = "Guess", d = "Ceiling", mean = "Mean", variance = "Variance",
+    covariance = "Covariance"
+  )
+  stem <- sub("[0-9]+$", "", parameter)
+  caption <- ifelse(stem %in% names(words), words[stem], stem)
+  at <- which(stem != parameter & !is.na(layout$item))
+  item <- layout$item[at]
+  step <- layout$step[at]
+  items <- object$model$items
+  codes <- unlist(lapply(item_codes(object), group_text))
+  before <- (cumsum(items$categories) - items$categories)[item]
+  family <- items$family[item]
+  # A cumulative intercept compares its category with the first, as a nominal one does.
+  lower <- codes[before + ifelse(family == "nominal" | stem[at] == "beta", 1L, step)]
+  upper <- codes[before + step + 1L]
+  reach <- ifelse(step + 1L == items$categories[item], "=", ">=")
+  contrast <- ifelse(family == "graded", paste0(reach, upper), paste(upper, "vs", lower))
+  replace(caption, at, paste(caption[at], contrast))
+}
+
+# A data frame of the rows to print: `section`, `owner`, `caption`, `name` and the `statistics` of
+# value_statistics(). What a block's items share comes first, once. A standard normal trait is left
+# out.
+display_rows <- function(fit, statistics) {
+  layout <- fit$model$layout
+  item <- layout$item
+  group <- as.character(fit$groups)[value_groups(fit)]
+  block <- fit$items$block[item]
+  role <- match(layout$role, unique(layout$role))
+  # Values that are equal at an irregular point are equal by constraint.
+  generic <- generic_values(fit$map)
+  same <- match(generic, generic)
+  kind <- pair_key(pair_key(block, role), match(group, unique(group)))
+  common <- layout$role %in% c("slope", "guess", "ceiling") & kind %in% kind[duplicated(kind)] &
+    !kind %in% kind[same != same[match(kind, kind)]]
+  owner <- ifelse(is.na(item), "Trait", ifelse(common, "All items", fit$model$items$name[item]))
+  rows <- list2DF(c(
+    list(
+      section = block_titles(fit)[block],
+      owner = ifelse(is.na(group), owner, paste0(owner, " (", group, ")")),
+      caption = value_captions(fit, statistics$parameter),
+      name = replace(value_names(fit, statistics$parameter), -fit$map$pivot, "")
+    ),
+    statistics
+  ))
+  standard <- is.na(item) & statistics$state == "fixed" & statistics$estimate == (layout$role == "variance")
+  hidden <- (common & duplicated(kind)) | (is.na(item) & all(standard[is.na(item)]))
+  shown <- setdiff(shown_values(fit), which(hidden))
+  rows[shown[order(block[shown], !common[shown])], ]
+}
+
+# A heading for each block, or NA if one model says it all.
+block_titles <- function(fit) {
+  blocks <- fit$spec$blocks
+  models <- vapply(blocks, `[[`, "", "model")
+  shared <- model_trait(models, "slope") != "own" | model_trait(models, "guess") != "none"
+  if (length(blocks) == 1L || (length(unique(models)) == 1L && !any(shared))) {
+    return(rep(NA_character_, length(blocks)))
+  }
+  paste0("Block ", seq_along(blocks), ": ", models)
+}
+
+# The table's text ---------------------------------------------------------------------------------
+
+legend_columns <- function(rows, digits) {
+  list(Estimate = decimals(rows$estimate, digits), Name = rows$name)
+}
+
+statistic_columns <- function(rows, x, digits, tests, intervals) {
+  letter <- if (is.null(x$df)) "z" else "t"
+  error <- ifelse(rows$state == "free", decimals(rows$std.error, digits), paste0("(", rows$state, ")"))
+  test <- list(decimals(rows$statistic, 2L), decimals(rows$p.value, 3L))
+  limits <- list(decimals(rows$conf.low, digits), decimals(rows$conf.high, digits))
+  c(
+    list(Estimate = decimals(rows$estimate, digits), `Std. err.` = error),
+    if (tests) setNames(test, c(letter, paste0("P>|", letter, "|"))),
+    if (intervals) setNames(limits, c(paste0("[", 100 * x$level, "% conf."), "interval]"))
+  )
+}
+
+# `columns` is a named list of text for `rows`, which come from display_rows().
+table_lines <- function(rows, columns) {
+  changes <- function(x) c(TRUE, x[-1L] != x[-length(x)])
+  section <- ifelse(is.na(rows$section), "", rows$section)
+  owner <- ifelse(changes(rows$owner) | changes(section), rows$owner, "")
+  cells <- c(
+    list(format(c("", owner)), format(c("", rows$caption))),
+    Map(function(name, text) format(c(name, text), justify = "right"), names(columns), columns)
+  )
+  lines <- do.call(paste, c(unname(cells), sep = "  "))
+  rule <- strrep("-", nchar(lines[1L], "width"))
+  lines <- sub(" +$", "", lines)
+  breaks <- changes(section) & any(nzchar(section))
+  body <- rbind(
+    ifelse(breaks & seq_along(breaks) > 1L, rule, NA), ifelse(breaks, rows$section, NA), lines[-1L]
+  )
+  c(lines[1L], rule, body[!is.na(body)], rule)
+}

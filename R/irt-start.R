@@ -1,0 +1,179 @@
+# Where irt() starts: from the data, from what the user gives, and always within the constraints.
+
+start_methods <- c("loadings", "margins", "zero", "random")
+
+# irt()'s `start` as list(method, given), where `given` lists named vectors and models.
+read_start <- function(start) {
+  parts <- if (is.null(start) || (is.list(start) && !is.object(start))) start else list(start)
+  method <- vapply(parts, is.character, NA)
+  usable <- vapply(parts, function(x) {
+    inherits(x, "irt_model") || (is.numeric(x) && !is.null(names(x)) && all(is.finite(x)))
+  }, NA)
+  if (!all(method | usable) || sum(method) > 1L) {
+    wanted <- "a method's name, finite numbers named as in coef(), an earlier fit, or a list of those"
+    abort_argument("start", wanted, start)
+  }
+  list(
+    method = check_choice(unlist(parts[method]), start_methods, "start"), given = parts[usable]
+  )
+}
+
+# The free parameters to start from. `data` comes from irt_data(), `start` from read_start() and
+# `priors` from build_priors(); `moving` (flag) says that the optimiser will run.
+irt_start <- function(object, map, data, start, priors = list(), moving = TRUE) {
+  model <- object$model
+  values <- method_values(model, map, data, start$method)
+  free <- map_free(map, values)
+  slope <- model$layout$role[map$pivot] == "slope"
+  if (start$method != "zero") {
+    # Tied slopes of both signs can average 0.
+    small <- slope & tabulate(map$free, length(free)) > 1L & abs(free) < 0.3
+    free[small] <- ifelse(free[small] < 0, -0.3, 0.3)
+  }
+  for (given in start$given) {
+    free <- if (is.numeric(given)) {
+      named_start(object, map, free, given)
+    } else {
+      override_free(map, free, model_start(object, given))
+    }
+  }
+  # With all slopes at 0 the likelihood is stationary.
+  if (moving && all(free[slope] == 0)) free[slope] <- 0.1
+  order_thresholds(object, map, inside_priors(map, pmin(pmax(free, map$lower), map$upper), priors))
+}
+
+method_values <- function(model, map, data, method) {
+  role <- model$layout$role
+  values <- if (method == "zero") model$values else one_trait_start(model, data)
+  values[role == "ceiling"] <- 0.98
+  switch(method,
+    loadings = towards_anchors(model, map, values),
+    margins = replace(values, role == "slope", 1),
+    random = towards_anchors(model, map, random_start(model, values)),
+    zero = values
+  )
+}
+
+# `values`, which suppose a standard normal trait, on the scale that fixed slopes and difficulties
+# set, as far as the latent distributions are free to follow.
+towards_anchors <- function(model, map, values) {
+  role <- model$layout$role
+  fixed <- fixed_values(map)
+  anchors <- role == "slope" & fixed & map$offset != 0
+  if (any(anchors)) {
+    stretch <- sum(values[anchors] * map$offset[anchors]) / sum(map$offset[anchors]^2)
+    size <- if (any(fixed[role == "variance"])) 1 else max(abs(stretch), 0.2)
+    values[role == "slope"] <- values[role == "slope"] / if (stretch < 0) -size else size
+    values[role == "variance"] <- size^2
+  }
+  if (!any(fixed[role == "mean"])) {
+    shift <- trait_moves(model, values)[, 1L]
+    apart <- forbidden_part(map, cbind(shift, values - map$offset))[role == "intercept", , drop = FALSE]
+    values <- values - shift * sum(apart[, 1L] * apart[, 2L]) / max(sum(apart[, 1L]^2), 1e-8)
+  }
+  values
+}
+
+# `free` with each parameter that the known `values` (NA for the others) determine set from them.
+override_free <- function(map, free, values) {
+  alone <- tabulate(map$value, length(values))[map$value] == 1L & !is.na(values[map$value])
+  implied <- ((values - map$offset)[map$value] / map$weight)[alone]
+  own <- map$free[alone]
+  sums <- rowsum(cbind(implied, rep(1, length(own))), own, reorder = FALSE)
+  replace(free, unique(own), sums[, 1L] / sums[, 2L])
+}
+
+# `free` with the parameters that the vector `given` names, in either metric.
+named_start <- function(object, map, free, given) {
+  layout <- object$model$layout
+  labels <- lapply(irt_metrics, function(metric) value_names(object, value_labels(object, metric)))
+  found <- lapply(labels, match, x = names(given))
+  position <- ifelse(is.na(found[[1L]]), found[[2L]], found[[1L]])
+  if (anyNA(position)) {
+    abort(
+      "bad_argument", "`start` names ", enumerate(names(given)[is.na(position)]), ", which the ",
+      "model does not have. Its parameters are ", enumerate(labels[[1L]][map$pivot]), "."
+    )
+  }
+  known <- replace(rep(NA_real_, length(layout$role)), position, given)
+  intercept <- layout$role == "intercept"
+  free <- override_free(map, free, replace(known, intercept, NA))
+  values <- map_values(map, free)
+  beta <- seq_along(known) %in% position[is.na(found[[1L]])]
+  betas <- replace(drop(sparse_times(beta_matrix(object), values)), beta, known[beta])
+  intercepts <- ifelse(beta, beta_to_values(object, betas), -known * values[layout$slope])
+  override_free(map, free, intercepts)
+}
+
+# The values of `object` that the irt_model `earlier` has too, and NA for the others. Items match by
+# name, in the same group if possible, and must have the same categories and form.
+model_start <- function(object, earlier) {
+  describe <- function(x) {
+    items <- x$model$items
+    form <- ifelse(items$categories == 2L, "binary", items$family)
+    paste(match(items$name, object$codebook$items), items$categories, form, x$model$factors)
+  }
+  own_group <- match(earlier$groups, object$groups)
+  old <- describe(earlier)
+  new <- describe(object)
+  item <- match(paste(new, object$items$group), paste(old, own_group[earlier$items$group]))
+  item[is.na(item)] <- match(new, old)[is.na(item)]
+  if (all(is.na(item))) {
+    abort("bad_argument", "`start` has no item with the name, categories and form of one here.")
+  }
+  group <- if (is.null(earlier$groups)) 1L else match(object$groups, earlier$groups)
+  key <- function(layout, item, group) {
+    paste(item[layout$item], group[layout$group], layout$role, layout$step, layout$term, layout$other)
+  }
+  found <- match(
+    key(object$model$layout, item, rep_len(group, length(object$model$groups))),
+    key(earlier$model$layout, seq_along(old), seq_along(earlier$model$groups))
+  )
+  earlier$model$values[found]
+}
+
+# `free` within the support of every prior.
+inside_priors <- function(map, free, priors) {
+  on <- function(chosen, field) map$free[map$value %in% unlist(lapply(priors[chosen], `[[`, field))]
+  density <- vapply(priors, `[[`, "", "density")
+  positive <- on(density == "lognormal", "value")
+  free[positive] <- ifelse(free[positive] > 0, free[positive], 0.3)
+  inner <- on(density == "beta", "value")
+  free[inner] <- pmin(pmax(free[inner], 1e-3), 1 - 1e-3)
+  divisors <- on(TRUE, "slope")
+  replace(free, divisors[free[divisors] == 0], 0.1)
+}
+
+# `free` moved until the intercepts of each graded item fall, by averaging its projections on the
+# inequalities that it breaks (Cimmino's method). The margin shrinks in case there is little room.
+order_thresholds <- function(object, map, free) {
+  model <- object$model
+  layout <- model$layout
+  later <- which(
+    layout$role == "intercept" & layout$step > 1L & model$items$family[layout$item] == "graded"
+  )
+  values <- map_values(map, free)
+  if (all(values[later - 1L] > values[later])) {
+    return(free)
+  }
+  moves <- map_matrix(map)
+  gaps <- sparse_compact(sparse_sum(sparse_rows(moves, later - 1L), sparse_rows(moves, later), -1))
+  norms <- drop(sparse_times(replace(gaps, "x", list(gaps$x^2)), rep(1, length(free))))
+  for (margin in 0.5 * 0.99^(0:1000)) {
+    gap <- map$offset[later - 1L] - map$offset[later] + drop(sparse_times(gaps, free))
+    broken <- gap <= ifelse(norms > 0, margin / 10, 0)
+    if (!any(broken)) {
+      return(free)
+    }
+    if (any(broken & norms == 0)) break
+    pull <- ifelse(gap < margin & norms > 0, (margin - gap) / norms, 0)
+    shares <- tabulate(gaps$column[pull[gaps$row] > 0], length(free))
+    free <- free + drop(sparse_times(sparse_transpose(gaps), pull)) / pmax(shares, 1L)
+  }
+  stuck <- if (any(broken & norms == 0)) broken & norms == 0 else broken
+  abort(
+    "contradiction", "The constraints do not let the difficulties of ",
+    describe_items(object, unique(layout$item[later[stuck]])), " lie in strict order, as the graded ",
+    "model needs: rising if the slope is positive, and falling if it is negative."
+  )
+}

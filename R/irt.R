@@ -1,0 +1,197 @@
+#' Fit an item response model
+#'
+#' Fits binary, ordinal and nominal items, alone or mixed, by marginal maximum likelihood. It does
+#' what Stata's `irt` and SAS's PROC IRT do: constraints, groups, weights, survey designs and robust
+#' standard errors. Missing answers are skipped, and the rest of the row is used.
+#'
+#' @param data A matrix or data frame with a row for each person; see [ltmrs-data].
+#' @param model The name of a model below, for all columns; or an [irt_block()] or a list of them,
+#'   for the columns that they name. `NULL` gives `"2pl"` to binary items and `"grm"` to the others.
+#' @param factors The number of traits, which must be 1.
+#' @param link A string, `"logit"` or `"probit"`. Partial credit, rating scale and nominal items
+#'   have only the logit.
+#' @param group,weights,cluster Each `NULL`, a vector with a value for each row, or the name of a
+#'   column of `data`, which is then not an item. Rows where one is missing are left out with a
+#'   warning.
+#' @param weight_type A string: `"frequency"` (a row stands for that many persons), `"sampling"`
+#'   (inverse probabilities of selection) or `"importance"` (multipliers of the log likelihood).
+#' @param design `NULL`, or a design of the survey package for the rows of `data`, from
+#'   `svydesign()` or with replicate weights. It replaces `weights`, `cluster` and `vce`.
+#' @param vce `NULL`, or a string that names the standard errors: `"oim"`, `"robust"`, `"cluster"`,
+#'   `"bootstrap"`, `"jackknife"` or `"none"`.
+#' @param listwise Flag: leave out the persons who skipped any item of their group.
+#' @param latent `NULL`, or a list with `mean`, `variance` or both, which fixes or frees them.
+#' @param prior `NULL`, or a list of priors on `a`, `b`, `c` and `d`.
+#' @param start `NULL`, the name of a method, a named numeric vector, an earlier fit, or a list of
+#'   these.
+#' @param control Settings from [irt_control()].
+#' @param ... Must be empty; the arguments below need their full names.
+#' @param subset `NULL`, a logical vector, or row numbers: the rows to use. It may refer to columns
+#'   of `data`.
+#' @param response_order A string, the order of each item's categories (SAS's `RORDER`):
+#'   `"internal"`, by value or level; `"formatted"`, by the bytes of any text or value labels;
+#'   `"data"`, by first appearance; or `"frequency"`, the most frequent first.
+#' @param descending Flag: reverse that order.
+#' @param replicates The number of bootstrap samples.
+#' @param level A number between 0 and 1, the confidence level that the fit reports by default.
+#'
+#' @section Models:
+#' The trait `t` is normal, and `F` is the logistic or the normal distribution function, with no
+#' factor of 1.7. Categories are numbered from 0.
+#'
+#' | Model | Definition |
+#' |---|---|
+#' | `"2pl"` | `P(1) = F(a (t - b))` |
+#' | `"1pl"` | the same with one slope for the block |
+#' | `"rasch"` | the same with slopes of 1 and a free variance |
+#' | `"3pl"` | `P(1) = c + (1 - c) F(a (t - b))`, with one `c` for the block unless `sepguessing` |
+#' | `"4pl"` | `P(1) = c + (d - c) F(a (t - b))`, with `c` and `d` for each item |
+#' | `"grm"` | `P(k or more) = F(a (t - bk))` |
+#' | `"gpcm"` | `log(P(k) / P(k - 1)) = a (t - bk)` |
+#' | `"pcm"` | the same with one slope for the block |
+#' | `"rsm"` | the same, and the gaps between the `bk` are equal for all items of the block |
+#' | `"nrm"` | `log(P(k) / P(0)) = ak (t - bk)` |
+#'
+#' The trait points the way that makes most slopes positive, unless constraints or priors decide.
+#' An item of an `"rsm"` block may lack categories that another has. Constant and unanswered columns
+#' are left out with a warning.
+#'
+#' @section Groups and the trait's distribution:
+#' Items are equal across groups unless a block names a group. The first group (the first level, or
+#' the smallest value) has mean 0 and variance 1, and the others have both free.
+#'
+#' `latent` changes that. In `mean` and `variance` a number fixes, `NA` frees, and a string is a
+#' label that frees and equates. Give one value for all groups, one for each, or some by name:
+#'
+#' * `list(mean = NA, variance = NA)` suits a calibration with anchored items.
+#' * `list(mean = 0, variance = 1)` makes every group standard normal, as SAS does.
+#' * `list(variance = c(focal = 1))` fixes one more variance.
+#'
+#' A model is refused with an error of class `ltmrs_not_identified` if nothing sets the location or
+#' scale of a group's trait, or if it has more parameters than its response patterns can determine.
+#'
+#' @section Priors:
+#' Priors keep 3PL and 4PL estimates finite in small samples. The fit is then the posterior mode,
+#' its standard errors come from the curvature there, and `logLik()` is the likelihood alone. The
+#' names of a prior's two numbers choose its density:
+#'
+#' | Numbers | Density | For |
+#' |---|---|---|
+#' | `c(mean = 0, sd = 2)` | normal | `a`, `b`, `c`, `d` |
+#' | `c(meanlog = 0, sdlog = 0.5)` | lognormal, which keeps slopes positive | `a` |
+#' | `c(shape1 = 5, shape2 = 17)` | beta, with shapes of at least 1 | `c`, `d` |
+#' | `c(mean = 0.2, weight = 20)` | beta, whose shapes add up to `weight` | `c`, `d` |
+#'
+#' A prior covers every free parameter of its kind, and a shared one once. To cover some items only,
+#' write `list(mean = 0.25, weight = 20, items = c("q1", "q2"))`; a name may be repeated, and the
+#' last prior that covers a parameter holds. With priors, sampling weights are scaled to a mean of 1.
+#'
+#' Without a prior, a guessing value may end at 0 or a ceiling at 1. It is then flagged, and treated
+#' as known so that the other standard errors stay valid.
+#'
+#' @section Standard errors:
+#' | `vce` | Method | Default |
+#' |---|---|---|
+#' | `"oim"` | the inverse `D` of the observed information | without the next two |
+#' | `"robust"` | `n / (n - 1) D (sum u u') D`, over persons' weighted scores | sampling weights |
+#' | `"cluster"` | the same over the sums of `n` clusters | `cluster` |
+#' | `"bootstrap"` | refits to samples of persons, or of clusters | |
+#' | `"jackknife"` | refits without each person, or each cluster | |
+#' | `"none"` | no standard errors and no Hessian | above 6,000 parameters |
+#'
+#' With `design`, the survey package computes the variance, by linearization or from refits with the
+#' replicate weights. Analyse a subpopulation with `subset`, which keeps the design whole. Replicates
+#' that fail are left out with a warning. All covariances are found in slope-intercept form and
+#' carried to difficulties by the delta method.
+#'
+#' @section Starting values:
+#' The methods are `"loadings"`, the default, from each item's margin and a factor analysis;
+#' `"margins"`, the same with slopes of 1; `"random"`, a random departure from the default; and
+#' `"zero"`. A vector named like [coef()][irt_fit], in either metric, overrides some or all of them.
+#' An earlier fit supplies the items that it shares with this one. Values are moved if they break a
+#' constraint or a bound.
+#'
+#' @return An object of class `irt_fit`; see [irt_fit] for its methods and contents.
+#' @seealso [irt_block()], [irt_control()], [summary.irt_fit()], [anova.irt_fit()]
+#' @examples
+#' irt(LSAT)
+#' irt(attitudes[1:4], "rsm")
+#'
+#' # A mixed test in two groups, with a prior on guessing.
+#' blocks <- list(
+#'   irt_block("3pl", paste0("mc", 1:8), sepguessing = TRUE),
+#'   irt_block("gpcm", paste0("essay", 1:3))
+#' )
+#' fit <- irt(exam, blocks, group = examinees$group, prior = list(c = c(mean = 0.2, weight = 20)))
+#' tail(tidy(fit))
+#'
+#' # Sampling weights and schools.
+#' irt(exam[9:12], weights = examinees$weight, weight_type = "sampling", cluster = examinees$school)
+#'
+#' if (requireNamespace("survey", quietly = TRUE)) {
+#'   design <- survey::svydesign(~school, strata = ~stratum, weights = ~weight, data = examinees)
+#'   irt(exam[9:12], design = design)
+#' }
+#' @export
+irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), group = NULL,
+                weights = NULL, weight_type = c("frequency", "sampling", "importance"),
+                cluster = NULL, design = NULL, vce = NULL, listwise = FALSE, latent = NULL,
+                prior = NULL, start = NULL, control = irt_control(), ..., subset = NULL,
+                response_order = c("internal", "formatted", "data", "frequency"),
+                descending = FALSE, replicates = 200, level = 0.95) {
+  check_no_dots("irt", ...)
+  check_table(if (!missing(data)) data, "data")
+  control <- as_control(control)
+  if (!is.null(control$threads)) {
+    before <- options(ltmrs.threads = control$threads)
+    on.exit(options(before))
+  }
+  check_level(level)
+  check_count(replicates, min = 2)
+  persons <- list(group = group, weights = weights, cluster = cluster)
+  spec <- list(
+    blocks = as_blocks(model, item_names(data), unlist(Filter(is_column_name, persons))),
+    link = check_choice(link), factors = check_factors(factors), latent = latent,
+    prior = read_priors(prior), unshared = character()
+  )
+  weight_type <- check_choice(weight_type)
+  if (!is.null(design)) weight_type <- "sampling"
+  if (any(all.vars(substitute(subset)) %in% colnames(data))) {
+    subset <- eval(substitute(subset), as.data.frame(data), parent.frame())
+  }
+  sample <- read_sample(
+    data, spec$blocks, read_persons(persons, data, weight_type, design), weight_type,
+    subset_rows(subset, nrow(data)), check_flag(listwise),
+    list(order = check_choice(response_order), descending = check_flag(descending))
+  )
+  if (is.null(model)) spec$blocks <- default_blocks(sample$codebook)
+  # A prior is weighed against the persons in the sample, not those in the population.
+  if (length(prior) && is_sampled(sample)) sample$weights <- sample$weights / mean(sample$weights)
+  fit <- fit_irt(spec, sample, control, start, variance_plan(vce, sample, design, replicates))
+  fit$level <- level
+  fit$call <- match.call()
+  fit
+}
+
+check_factors <- function(factors) {
+  if (!is_number(factors) || factors != 1) {
+    abort_argument("factors", "1", factors)
+  }
+  1L
+}
+
+# irt()'s `group`, `weights` and `cluster` (the list `persons`) as vectors, with the weights of any
+# `design`.
+read_persons <- function(persons, data, weight_type, design) {
+  persons <- Map(person_variable, persons, list(data), names(persons))
+  if (!is.null(design)) {
+    if (!is.null(persons$weights) || !is.null(persons$cluster)) {
+      abort("bad_argument", "`design` holds the weights and clusters, so leave out those arguments.")
+    }
+    persons$weights <- design_weights(design, nrow(data))
+  }
+  if (!is.null(persons$weights)) {
+    persons$weights <- check_weights(persons$weights, weight_type)
+  }
+  persons
+}
