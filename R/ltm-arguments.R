@@ -28,15 +28,16 @@ check_control <- function(name, value) {
   arg <- paste0("control$", name)
   switch(name,
     GHk = check_count(value, 2, 301, arg),
-    iter.qN = , iter.em = check_count(value, 0, arg = arg),
+    iter.qN = ,
+    iter.em = check_count(value, 0, arg = arg),
     digits.abbrv = check_count(value, arg = arg),
     verbose = if (!is_number(value)) check_flag(value, arg),
-    method = , optimMethod = {
-      check_choice(value, c("BFGS", "L-BFGS-B", "CG", "Nelder-Mead", "SANN"), arg)
-    },
+    method = ,
+    optimMethod = check_choice(value, c("BFGS", "L-BFGS-B", "CG", "Nelder-Mead", "SANN"), arg),
     optimizer = check_choice(value, c("optim", "nlminb"), arg),
     numrDeriv = check_choice(value, c("fd", "cd"), arg),
-    eps.hessian = , epsHes = check_number(value, 0, arg = arg),
+    eps.hessian = ,
+    epsHes = check_number(value, 0, arg = arg),
     parscale = if (!is.null(value)) check_numbers(value, arg = arg)
   )
 }
@@ -79,39 +80,52 @@ check_guessing <- function(guess, most, arg) {
   guess
 }
 
-# The user's starting values as the contents of the slots of `fit`.
-start_slots <- function(start, fit, slots) {
+# The user's starting values as a vector with an element for each slot of `fit`.
+flatten_start <- function(start, fit) {
   coefficients <- fit$coefficients
-  items <- ltm_items(fit)
-  if (is.data.frame(start)) start <- as.matrix(start)
-  if (!is_binary_fit(fit)) {
-    if (is.matrix(start)) start <- split(start, row(start))
-    sizes <- lengths(coefficients, use.names = FALSE)
-    fits <- is.list(start) && identical(lengths(start, use.names = FALSE), sizes)
-    wanted <- paste0("a list of numeric vectors with the lengths ", enumerate(sizes, "", 20L))
-  } else if (inherits(fit, "rasch")) {
-    fits <- length(start) == length(items) + 1L
-    wanted <- paste(length(items) + 1L, "numbers: an intercept for each item, then the slope")
+  given <- if (is.data.frame(start)) as.matrix(start) else start
+  if (is_binary_fit(fit)) {
+    items <- nrow(coefficients)
+    wanted <- paste("a matrix with", items, "rows and", ncol(coefficients), "columns")
+    if (inherits(fit, "rasch")) {
+      wanted <- paste(items + 1L, "numbers: an intercept for each item, then the slope")
+      if (length(given) == items + 1L) given <- given[pmin(seq_len(2L * items), items + 1L)]
+    }
+    fits <- length(given) == length(coefficients) && NCOL(given) %in% c(1L, ncol(coefficients))
   } else {
-    fits <- length(start) == length(coefficients) && NCOL(start) %in% c(1L, ncol(coefficients))
-    wanted <- paste("a matrix with", nrow(coefficients), "rows and", ncol(coefficients), "columns")
+    if (is.matrix(given)) given <- split(given, row(given))
+    sizes <- lengths(coefficients, use.names = FALSE)
+    wanted <- paste0("a list of numeric vectors with the lengths ", enumerate(sizes, "", 20L))
+    fits <- is.list(given) && identical(lengths(given, use.names = FALSE), sizes)
   }
-  stored <- unlist(start, use.names = FALSE)
-  if (!fits || !is.numeric(stored)) {
+  stored <- unlist(given, use.names = FALSE)
+  if (!fits || !is.numeric(stored) || length(stored) != length(unlist(coefficients))) {
     abort_argument("start.val", paste("NULL, \"random\" or", wanted), start)
   }
-  stored <- stored[pmin(seq_along(slots$item), length(stored))]
-  refuse_start(items[slots$item[!is.finite(stored) & !is.na(slots$value)]], "is not finite")
+  stored
+}
+
+# The user's starting values as the contents of the slots of `fit`. Those given for fixed parameters
+# are not read, and a common slope starts at the mean of those given for it.
+start_slots <- function(start, fit, slots) {
+  stored <- flatten_start(start, fit)
+  items <- ltm_items(fit)[slots$item]
+  free <- !is.na(slots$free)
+  refuse_start(items[free & !is.finite(stored)], "is not finite")
+  slope <- free & slots$role == "slope"
+  limit <- parameter_bounds["slope", 2L]
+  refuse_start(items[slope & abs(stored) > limit], paste("has a slope beyond", limit))
   if (inherits(fit, "grm")) {
     falls <- which(diff(stored) <= 0 & diff(slots$within) == 1L)
-    refuse_start(items[slots$item[falls]], "has thresholds that do not increase")
+    refuse_start(items[falls], "has thresholds that do not increase")
   }
-  guess <- slots$role == "guess"
+  if (has_common_slope(fit)) stored[slope] <- mean(stored[slope])
+  guess <- free & slots$role == "guess"
   if (any(guess)) {
     most <- fit$max.guessing
     stored[guess] <- guessing_logit(pmin(check_guessing(stored[guess], 1, "start.val"), most), most)
   }
-  stored
+  ifelse(free, stored, unlist(fit$coefficients, use.names = FALSE))
 }
 
 refuse_start <- function(items, problem) {
@@ -144,5 +158,6 @@ formula_data <- function(formula, caller) {
   found <- vapply(all.vars(formula[[2L]]), function(name) {
     exists(name, caller) && !is.function(get(name, caller))
   }, NA)
-  eval(formula[[2L]], if (all(found) || is.null(environment(formula))) caller else environment(formula))
+  home <- environment(formula)
+  eval(formula[[2L]], if (all(found) || is.null(home)) caller else home)
 }

@@ -18,13 +18,18 @@ shown_coefficients <- function(fit, parts = ltm_model(fit)) {
 }
 
 # Adds the column of `prob` to the matrix `shown` of a binary fit, and sorts it if `order`.
-finish_coefficients <- function(fit, shown, prob, order) {
+finish_coefficients <- function(fit, shown, prob = FALSE, order = FALSE) {
   if (check_flag(prob)) {
     model <- ltm_model(fit)$model
     at_zero <- vapply(engine_probabilities(model, numeric(model$factors)), `[`, 0, 2L)
     shown <- cbind(shown, `P(x=1|z=0)` = at_zero[match(seq_len(nrow(shown)), model$items$column)])
   }
-  if (check_flag(order)) shown[order(shown[, 1L + inherits(fit, "tpm")]), ] else shown
+  if (check_flag(order)) {
+    return(shown[order(shown[, 1L + inherits(fit, "tpm")]), ])
+  }
+  # ltm takes these names from the data, which may have none.
+  if (inherits(fit, "rasch") && fit$IRT.param && is.null(colnames(fit$X))) rownames(shown) <- NULL
+  shown
 }
 
 # A matrix if all items have as many parameters, and a list otherwise.

@@ -6,7 +6,7 @@ ltm_format <- 1L
 
 # The `codebook` and distinct `patterns` of the rows of `data` that `na.action` keeps.
 ltm_responses <- function(data, na.action, binary, arg = "data") {
-  rows <- if (!is.null(na.action)) kept_rows(data, na.action)
+  rows <- if (!is.null(na.action)) kept_rows(data, na.action, arg)
   responses <- read_responses(data, binary = binary, arg = arg, rows = rows)
   list(codebook = responses$codebook, patterns = engine_patterns(responses$codes))
 }
@@ -48,19 +48,6 @@ apply_constraint <- function(draft) {
   draft
 }
 
-# Runs the engine from each of `starts` (a list of free parameters) and finishes the best.
-best_fit <- function(parts, data, starts, control) {
-  run <- function(start, control) {
-    engine_fit(parts$model, parts$map, data, start, parts$rule, control)
-  }
-  if (length(starts) > 1L && control$iterations > 0) {
-    rough <- engine_control(iterations = control$iterations, gradient = 1e-3, hessian = FALSE)
-    found <- lapply(starts, run, rough)
-    starts <- list(found[[which.max(vapply(found, `[[`, 0, "objective"))]]$free)
-  }
-  run(starts[[1L]], control)
-}
-
 # Reflects each factor whose first slope is negative, unless a fixed slope sets its direction. The
 # likelihood is the same, and the derivatives change sign with the slopes.
 reflect_factors <- function(parts, result) {
@@ -75,7 +62,7 @@ reflect_factors <- function(parts, result) {
       result$values[turns] <- -result$values[turns]
       result$free <- sign * result$free
       result$gradient <- sign * result$gradient
-      if (!is.null(result$information)) result$information <- result$information * outer(sign, sign)
+      if (length(result$information)) result$information <- result$information * outer(sign, sign)
     }
   }
   result
@@ -133,9 +120,15 @@ ltm_estimate <- function(draft, responses, start, hessian = TRUE,
   structure(append(unclass(draft), estimates, after = 1L), class = class(draft))
 }
 
-# Two factors can be rotated unless a constraint or a product term pins them down.
+# Does a row of a binary fit's `constraint` fix a slope?
+has_fixed_slope <- function(fit) {
+  is_binary_fit(fit) && any(ltm_slots(fit)$role[constrained_slots(fit)] == "slope")
+}
+
+# Two factors can be rotated unless a fixed slope pins them down, or some but not all of their three
+# products.
 can_rotate <- function(fit, model) {
-  model$factors == 2L && all(constrained_slots(fit) <= nrow(fit$coefficients))
+  model$factors == 2L && nrow(model$products) %in% c(0L, 3L) && !has_fixed_slope(fit)
 }
 
 check_ltm_fit <- function(fit, parts, data, result, gradient) {
@@ -147,7 +140,7 @@ check_ltm_fit <- function(fit, parts, data, result, gradient) {
     warn_unfinished(result, gradient, "Raise `control$iter.qN`.")
   }
   warn_boundaries(model, map, result)
-  note_reversed_first_item(model)
+  if (!has_fixed_slope(fit)) note_reversed_first_item(model)
   if (!finished || steep || !length(result$information)) {
     return(invisible())
   }

@@ -53,8 +53,7 @@ rasch <- function(data, constraint = NULL, IRT.param = TRUE, start.val = NULL, n
 #'
 #' Two factors can be rotated without changing the model, so the slopes of `z1 + z2` and their
 #' standard errors mean something only when a constraint fixes one slope. Models with two factors
-#' or with product terms have several local maxima; unless `start.val` is given, several starts are
-#' tried and the best is kept.
+#' or with product terms have several local maxima; see [ltm-fitting] for how the highest is sought.
 #'
 #' @param formula A formula with the data (a matrix or data frame; see [ltmrs-data]) on the left,
 #'   and on the right `z1` or `z1 + z2`, with any of `z1:z2`, `I(z1^2)` and `I(z2^2)`.
@@ -92,7 +91,8 @@ ltm <- function(formula, constraint = NULL, IRT.param, start.val = NULL, na.acti
     iter.em = 40, iter.qN = 150, GHk = c(21, 15)[ltst$factors], method = "BFGS", parscale = NULL,
     verbose = getOption("verbose")
   ))
-  responses <- ltm_responses(data, na.action, binary = TRUE, arg = deparse1(formula[[2L]], nlines = 1L))
+  name <- deparse1(formula[[2L]], nlines = 1L)
+  responses <- ltm_responses(data, na.action, binary = TRUE, arg = name)
   coefficients <- binary_coefficients(responses$codebook, ltst$nams)
   limits <- c(item = nrow(coefficients), parameter = ncol(coefficients))
   draft <- list(
@@ -217,6 +217,8 @@ gpcm <- function(data, constraint = c("gpcm", "1PL", "rasch"), IRT.param = TRUE,
     epsHes = 1e-6, parscale = NULL, verbose = getOption("verbose")
   ))
   responses <- ltm_responses(data, na.action, binary = FALSE)
+  # ltm's gpcm() alone calls unnamed items as as.data.frame() does.
+  if (is.null(colnames(data))) responses$codebook$items <- paste0("V", seq_len(ncol(data)))
   draft <- list(
     coefficients = ordinal_coefficients(responses$codebook, "Catgr.", "Dscrmn"),
     constraint = constraint, IRT.param = check_flag(IRT.param), X = data, control = control,

@@ -9,10 +9,19 @@
 #' An item that is constant or unanswered keeps its place, with `NA` for its parameters, and plays
 #' no part in the likelihood or in scores.
 #'
+#' @section Several maxima:
+#' Guessing values, a second factor, product terms and fixed slopes can give the likelihood several
+#' maxima. Unless `start.val` is given, up to 36 starts are tried and the highest maximum is kept.
+#' They use no random numbers. A [tpm()] fit of more than 20,000 cells (distinct patterns times
+#' items) does not try other guessing values.
+#'
+#' With few items, the highest maximum of such a model often has a slope that runs towards infinity,
+#' and a warning says so. To reach a lower maximum with finite slopes, give a `start.val` near it.
+#'
 #' @section Control:
 #' * `GHk`: the number of nodes for each factor, from 2 to 301. The default is 21, or 15 for two
 #'   factors.
-#' * `iter.qN`: the most iterations. With 0, `start.val` is returned as it is, with its log
+#' * `iter.qN`: the most iterations of a run. With 0, `start.val` is returned as it is, with its log
 #'   likelihood and Hessian. In [ltm()], a given `iter.em` is added to it.
 #' * `verbose`: whether each iteration is printed.
 #' * `digits.abbrv`, in [grm()]: the length to which the parameters' names are cut.

@@ -60,14 +60,13 @@ ltm_derivatives <- function(fit, parts, result, hessian) {
   )
 }
 
-# The fit's Hessian. It is computed if rasch() was told not to keep it, and for the fits whose
-# slopes ltm may have reflected without it.
+# The fit's Hessian. It is computed if rasch() was told not to keep it, and for the fits that ltm
+# made, whose slopes may have been reflected without it.
 ltm_hessian <- function(fit, parts) {
   if (inherits(fit, "grm") && is.null(fit$hessian)) {
     abort("no_hessian", "This fit has no standard errors. Fit it with `Hessian = TRUE`.")
   }
-  doubtful <- inherits(fit, c("ltm", "tpm")) && is.null(fit[["codebook"]])
-  if (!is.null(fit$hessian) && !doubtful) {
+  if (!is.null(fit$hessian) && !is.null(fit[["codebook"]])) {
     return(unname(fit$hessian))
   }
   model <- parts$model

@@ -122,10 +122,12 @@ ltm_model <- function(fit) {
   model$values <- stored_to_values(fit, model, slots, stored)
   map <- tied_map(model, slots$free[match(seq_along(model$values), slots$value)])
   if (inherits(fit, "tpm")) {
-    # Guessing values are stored as logits, which must stay finite.
-    guess <- layout$role[map$pivot] == "guess"
-    map$lower[guess] <- 1e-9 * fit$max.guessing
-    map$upper[guess] <- (1 - 1e-9) * fit$max.guessing
+    # Guessing values are stored as logits, which must stay finite. They must also differ, because
+    # ltm's vcov() takes equal estimates for one parameter.
+    guess <- which(layout$role[map$pivot] == "guess")
+    margin <- 1e-9 * (1 + guess / length(guess))
+    map$lower[guess] <- margin * fit$max.guessing
+    map$upper[guess] <- (1 - margin) * fit$max.guessing
   }
   rule <- list(method = "ghermite", points = fit$control$GHk)
   list(model = model, map = map, slots = slots, rule = rule)

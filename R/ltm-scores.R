@@ -119,7 +119,9 @@ score_patterns <- function(object, resp.patterns, method, B, robust.se, prior, r
   out <- list(
     score.dat = table, method = method, B = B, call = fit$call, resp.pats = !is.null(resp.patterns)
   )
-  if (is_binary_fit(fit)) out$coef <- shown_coefficients(fit, parts)
+  if (is_binary_fit(fit)) {
+    out$coef <- finish_coefficients(fit, shown_coefficients(fit, parts))
+  }
   structure(out, class = "fscores")
 }
 
@@ -173,10 +175,11 @@ print.fscores <- function(x, ...) {
     Component = "Component"
   )
   print_call(x$call, "\n")
+  source <- if (x$resp.pats) "specified" else "observed"
   writeLines(c(
     "", paste("Scoring Method:", methods[[x$method]]),
     if (x$method == "MI") paste("# Imputations:", x$B, ""),
-    "", paste("Factor-Scores for", if (x$resp.pats) "specified" else "observed", "response patterns:")
+    "", paste("Factor-Scores for", source, "response patterns:")
   ))
   table <- x$score.dat
   numbers <- vapply(table, is.numeric, NA)
