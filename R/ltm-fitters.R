@@ -69,9 +69,9 @@ rasch <- function(data, constraint = NULL, IRT.param = TRUE, start.val = NULL, n
 #' @examples
 #' ltm(LSAT ~ z1)
 #'
-#' # Two factors, with the first item on the first factor alone
-#' binary <- attitudes > 3
-#' ltm(binary ~ z1 + z2, constraint = cbind(1, 3, 0))
+#' # Two scales side by side, with the first item on the first factor alone
+#' scales <- cbind(exam[1:1000, 9:12], attitudes[1:4] > 3)
+#' ltm(scales ~ z1 + z2, constraint = cbind(1, 3, 0))
 #' @export
 ltm <- function(formula, constraint = NULL, IRT.param, start.val = NULL, na.action = NULL,
                 control = list()) {

@@ -53,8 +53,8 @@
 #' plot(graded, type = "OCCu", items = "q2", legend = TRUE, cx = "topleft")
 #' plot(graded, category = 5)
 #'
-#' binary <- attitudes > 3
-#' two <- ltm(binary ~ z1 + z2, constraint = cbind(1, 3, 0))
+#' scales <- cbind(exam[1:1000, 9:12], attitudes[1:4] > 3)
+#' two <- ltm(scales ~ z1 + z2, constraint = cbind(1, 3, 0))
 #' plot(two, type = "loadings")
 #' plot(two, items = 2, z = seq(-3, 3, 0.25), theta = -30, phi = 20)
 #' @rawNamespace export(plot.ltm, plot.rasch, plot.tpm, plot.grm, plot.gpcm)

@@ -14,12 +14,23 @@ of the first item is made positive, unless a fixed slope sets the direction of t
 An item that is constant or unanswered keeps its place, with \code{NA} for its parameters, and plays
 no part in the likelihood or in scores.
 }
+\section{Several maxima}{
+
+Guessing values, a second factor, product terms and fixed slopes can give the likelihood several
+maxima. Unless \code{start.val} is given, up to 36 starts are tried and the highest maximum is kept.
+They use no random numbers. A \code{\link[=tpm]{tpm()}} fit of more than 20,000 cells (distinct patterns times
+items) does not try other guessing values.
+
+With few items, the highest maximum of such a model often has a slope that runs towards infinity,
+and a warning says so. To reach a lower maximum with finite slopes, give a \code{start.val} near it.
+}
+
 \section{Control}{
 
 \itemize{
 \item \code{GHk}: the number of nodes for each factor, from 2 to 301. The default is 21, or 15 for two
 factors.
-\item \code{iter.qN}: the most iterations. With 0, \code{start.val} is returned as it is, with its log
+\item \code{iter.qN}: the most iterations of a run. With 0, \code{start.val} is returned as it is, with its log
 likelihood and Hessian. In \code{\link[=ltm]{ltm()}}, a given \code{iter.em} is added to it.
 \item \code{verbose}: whether each iteration is printed.
 \item \code{digits.abbrv}, in \code{\link[=grm]{grm()}}: the length to which the parameters' names are cut.

@@ -41,15 +41,14 @@ the formula. \code{data ~ z1} is the two-parameter logistic model.
 \details{
 Two factors can be rotated without changing the model, so the slopes of \code{z1 + z2} and their
 standard errors mean something only when a constraint fixes one slope. Models with two factors
-or with product terms have several local maxima; unless \code{start.val} is given, several starts are
-tried and the best is kept.
+or with product terms have several local maxima; see \link{ltm-fitting} for how the highest is sought.
 }
 \examples{
 ltm(LSAT ~ z1)
 
-# Two factors, with the first item on the first factor alone
-binary <- attitudes > 3
-ltm(binary ~ z1 + z2, constraint = cbind(1, 3, 0))
+# Two scales side by side, with the first item on the first factor alone
+scales <- cbind(exam[1:1000, 9:12], attitudes[1:4] > 3)
+ltm(scales ~ z1 + z2, constraint = cbind(1, 3, 0))
 }
 \seealso{
 Other ltm models: 
