@@ -1,7 +1,13 @@
 # The only calls into Rust. Models and maps are described in model.R and model-map.R.
 #
-# A *rule* is list(method, ...): "ghermite", "mvaghermite" or "mcaghermite" with `points`;
-# "lattice" with `spacing` and `radius`; or, for engine_fit() alone, "auto" with `tolerance`.
+# A *rule* is list(method, ...): "ghermite", "mvaghermite" or "mcaghermite" with `points` for each
+# factor; "qmc" (adaptive quasi-Monte Carlo) with `points` in all; "lattice" with `spacing` and
+# `radius`; "nested", a lattice with `general` factors for a model that has `specific`; or, for
+# engine_fit() alone, "auto" with `tolerance` and optionally the most quasi-Monte Carlo `points`.
+#
+# A model may have `specific`: for each item the number of its specific factor, or NA. No item may
+# have a slope on another specific factor, and those factors' covariances must be fixed at 0.
+#
 # *Codes* are a raw matrix, persons by columns: 00 is missing and 01, 02, ... are the categories.
 
 engine_threads <- function() {
@@ -102,12 +108,15 @@ engine_start <- function(model, data) {
 
 # How to optimise. `technique` is "auto", "newton", "quasi-newton", "conjugate-gradient" or "em".
 # The search ends when any rule from `gradient` to `relative_parameter_change` holds (0 is off)
-# and g' H^-1 g is below `required_gain` (0 is off).
+# and g' H^-1 g is below `required_gain` (0 is off). `hessian` asks for the information at the
+# estimates, and `blocks` for the item-wise covariance. `curvature` is the information matrix of a
+# similar fit, which saves most steps of a refit.
 engine_control <- function(technique = "auto", iterations = 500, evaluations = Inf,
                            gradient = 1e-6, relative_gain = 0, value_change = 0,
                            relative_value_change = 0, parameter_change = 0,
                            relative_parameter_change = 0, required_gain = 0,
-                           hessian = TRUE, numerical = FALSE, trace = FALSE) {
+                           hessian = TRUE, blocks = FALSE, curvature = NULL, numerical = FALSE,
+                           trace = FALSE) {
   as.list(environment())
 }
 
@@ -119,7 +128,9 @@ engine_control <- function(technique = "auto", iterations = 500, evaluations = I
 #
 # Returns `free`, `values`, `log_likelihood`, `objective` (with the priors) and its `gradient` and
 # `information`, `held` (pressing on a bound), `status`, `iterations`, `evaluations`, the final
-# `rule`, `integration_error` (for "auto") and `log`.
+# `rule`, `integration_error` (for "auto") and `log`. `block_covariance` has the `row`, `column` and
+# `x` of the lower triangle of the inverse cross-product of the gradients, taken item by item: it
+# covers an item's own parameters and those that items share, and needs no dense matrix.
 engine_fit <- function(model, map, data, start, rule, control = engine_control(), priors = list()) {
   last <- "Starting"
   report <- function(line) {

@@ -1,6 +1,6 @@
 //! Tasks that estimate parameters and their covariance.
 
-use crate::convert::{list, malformed, record, with_shape, Fields};
+use crate::convert::{list, malformed, positions, record, with_shape, Fields};
 use crate::loaded::Loaded;
 use crate::runtime::{call_back, Session};
 use crate::specs::{self, choice, name_of, ADAPTS, ORDERS};
@@ -98,6 +98,12 @@ fn log_line(line: &Iteration) -> [f64; 5] {
     ]
 }
 
+fn triplets(entries: Vec<(usize, usize, f64)>) -> Robj {
+    let (rows, (columns, x)): (Vec<_>, (Vec<_>, Vec<f64>)) =
+        entries.into_iter().map(|(i, j, x)| (i, (j, x))).unzip();
+    record([("row", positions(&rows)), ("column", positions(&columns)), ("x", x.into())])
+}
+
 fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: Vec<f64>) -> Result<Robj> {
     let (point, lines) = (outcome.point, log.len() / 5);
     let free = point.x.len();
@@ -111,6 +117,7 @@ fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: Vec<f64>) -> Result<Rob
             "information",
             point.observed.map_or(Ok(().into()), |matrix| with_shape(matrix.into(), free, free))?,
         ),
+        ("block_covariance", outcome.block_covariance.map_or(().into(), triplets)),
         ("held", outcome.held.into()),
         ("status", name_of(outcome.status, &STATUSES)),
         ("iterations", (outcome.iterations as i32).into()),

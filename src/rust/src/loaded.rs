@@ -69,6 +69,7 @@ impl Answers<'_> {
         rows: Option<&[usize]>,
         columns: &[usize],
         categories: &[usize],
+        breaks: &[usize],
     ) -> Result<Sample> {
         match (self, rows) {
             (Answers::Wide(codes), _) if columns.iter().any(|&column| column >= codes.columns) => {
@@ -78,7 +79,7 @@ impl Answers<'_> {
                 &columns.iter().map(|&j| codes.column(j)).collect::<Vec<_>>(),
                 persons,
                 categories,
-                &[],
+                breaks,
             ),
             (Answers::Wide(codes), Some(rows)) => {
                 let own: Vec<Vec<u8>> = columns
@@ -89,7 +90,7 @@ impl Answers<'_> {
                     &own.iter().map(Vec::as_slice).collect::<Vec<_>>(),
                     rows.len(),
                     categories,
-                    &[],
+                    breaks,
                 )
             }
             (&Answers::Long { person, column, code }, _) => {
@@ -143,7 +144,16 @@ pub fn load(arguments: &Fields, session: &Session) -> Result<Robj> {
     let sample = |(group, items): (usize, &Vec<usize>)| {
         let (columns, categories): (Vec<_>, Vec<_>) =
             items.iter().map(|&item| (columns[item], model.items[item].categories)).unzip();
-        answers.sample(persons, rows.as_ref().map(|rows| &rows[group][..]), &columns, &categories)
+        let specific = model.specific_in(group);
+        let breaks: Vec<usize> =
+            (1..items.len()).filter(|&at| specific[at] != specific[at - 1]).collect();
+        answers.sample(
+            persons,
+            rows.as_ref().map(|rows| &rows[group][..]),
+            &columns,
+            &categories,
+            &breaks,
+        )
     };
     let samples = session.run(|_| model.groups.par_iter().enumerate().map(sample).collect())?;
     let mut loaded = Loaded { shard: Shard::new(samples), rows, persons };

@@ -10,8 +10,12 @@ use ltmrs_engine::optimize::{Settings, Stopping, Technique};
 use ltmrs_engine::quadrature::{Centre, Rule};
 use ltmrs_engine::Result;
 
-pub const ORDERS: [(&str, Order); 3] =
-    [("value", Order::Value), ("gradient", Order::Gradient), ("hessian", Order::Hessian)];
+pub const ORDERS: [(&str, Order); 4] = [
+    ("value", Order::Value),
+    ("gradient", Order::Gradient),
+    ("blocks", Order::Blocks),
+    ("hessian", Order::Hessian),
+];
 pub const ADAPTS: [(&str, Adapt); 3] =
     [("keep", Adapt::Keep), ("move", Adapt::Move), ("restart", Adapt::Restart)];
 const TECHNIQUES: [(&str, Technique); 5] = [
@@ -53,11 +57,15 @@ pub fn model(arguments: &Fields) -> Result<(Model, Vec<f64>)> {
         products: first.iter().copied().zip(second.iter().copied()).collect(),
     };
     let groups: Option<_> = fields.list("groups")?.iter().map(indices).collect();
-    let model = Model::new(
+    let mut model = Model::new(
         items.collect::<Result<_>>()?,
         terms,
         groups.ok_or_else(|| malformed("groups"))?,
     )?;
+    if let Some(specific) = fields.optional_numbers("specific")? {
+        model
+            .nest(specific.into_iter().map(|factor| (factor as usize).checked_sub(1)).collect())?;
+    }
     Ok((model, fields.numbers("values")?))
 }
 
@@ -98,6 +106,12 @@ pub fn rule(arguments: &Fields) -> Result<Rule> {
         "lattice" => {
             Rule::Lattice { spacing: fields.number("spacing")?, radius: fields.number("radius")? }
         }
+        "qmc" => Rule::Quasi { points: fields.count("points")? },
+        "nested" => Rule::Nested {
+            spacing: fields.number("spacing")?,
+            radius: fields.number("radius")?,
+            general: fields.count("general")?,
+        },
         _ => return Err(malformed("rule")),
     })
 }
@@ -108,6 +122,13 @@ pub fn rule_to_r(rule: Rule) -> Robj {
     };
     match rule {
         Rule::Hermite { points } => with_points("ghermite", points),
+        Rule::Quasi { points } => with_points("qmc", points),
+        Rule::Nested { spacing, radius, general } => record([
+            ("method", "nested".into()),
+            ("spacing", spacing.into()),
+            ("radius", radius.into()),
+            ("general", (general as i32).into()),
+        ]),
         Rule::Adaptive { points, centre: Centre::Mean } => with_points("mvaghermite", points),
         Rule::Adaptive { points, centre: Centre::Mode } => with_points("mcaghermite", points),
         Rule::Lattice { spacing, radius } => record([
@@ -141,7 +162,10 @@ pub fn plan(arguments: &Fields, dense: bool) -> Result<Plan> {
     let technique = choice(&control, "technique", &TECHNIQUES)?;
     Ok(Plan {
         integration: match named.text("method")? {
-            "auto" => Integration::Auto { tolerance: named.number("tolerance")? },
+            "auto" => Integration::Auto {
+                tolerance: named.number("tolerance")?,
+                most_quasi: named.find("points").map_or(Ok(1_024), |_| named.count("points"))?,
+            },
             _ => Integration::Fixed(rule(arguments)?),
         },
         settings: Settings {
@@ -153,5 +177,7 @@ pub fn plan(arguments: &Fields, dense: bool) -> Result<Plan> {
         },
         hessian: control.flag("hessian")?,
         numerical: control.flag("numerical")?,
+        blocks: control.flag("blocks")?,
+        curvature: control.optional_numbers("curvature")?,
     })
 }

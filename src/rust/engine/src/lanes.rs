@@ -13,13 +13,74 @@ pub const WIDTH: usize = 8;
 /// Runs a block compiled for the widest vector instructions that this processor has.
 macro_rules! vectorized {
     ($body:expr) => {
-        pulp::Arch::new().dispatch(
+        $crate::lanes::dispatch(
             #[inline(always)]
             || $body,
         )
     };
 }
 pub(crate) use vectorized;
+
+/// The bound makes the closure an `FnOnce`. Any other kind is called through a shim that is not
+/// inlined, and would be compiled for the oldest processors.
+#[inline(always)]
+pub(crate) fn dispatch<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
+/// Runs a block for each piece of up to four of `width` blocks, with the piece's first block as
+/// `first` and its length as the constant `N`. Arrays of that length stay in registers.
+macro_rules! in_tiles {
+    ($width:expr, |$first:ident, $n:ident| $body:expr) => {{
+        let mut $first = 0;
+        while $first < $width {
+            match $width - $first {
+                1 => {
+                    const $n: usize = 1;
+                    $body
+                }
+                2 => {
+                    const $n: usize = 2;
+                    $body
+                }
+                3 => {
+                    const $n: usize = 3;
+                    $body
+                }
+                _ => {
+                    const $n: usize = 4;
+                    $body
+                }
+            }
+            $first += 4;
+        }
+    }};
+}
+pub(crate) use in_tiles;
+
+/// Asks for a value to be brought into the cache.
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    // SAFETY: a prefetch changes nothing, and every x86-64 processor has the instruction.
+    #[cfg(target_arch = "x86_64")]
+    #[allow(unused_unsafe)]
+    unsafe {
+        use std::arch::x86_64::{_mm_prefetch, _MM_HINT_T0};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+    }
+    let _ = value;
+}
+
+/// `N` blocks from `first` on.
+#[inline(always)]
+pub fn tile<const N: usize>(blocks: &[Lanes], first: usize) -> &[Lanes; N] {
+    blocks[first..first + N].try_into().expect("the slice has the length of the array")
+}
+
+#[inline(always)]
+pub fn tile_mut<const N: usize>(blocks: &mut [Lanes], first: usize) -> &mut [Lanes; N] {
+    (&mut blocks[first..first + N]).try_into().expect("the slice has the length of the array")
+}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[repr(C, align(64))]
@@ -82,8 +143,11 @@ impl Lanes {
 
     #[inline(always)]
     pub fn sum(self) -> f64 {
+        // The compiler vectorises backwards from here. Without the barrier it sees pairs, and makes
+        // the whole formula before this sum two lanes wide.
         let x = self.0;
-        ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
+        let half = std::hint::black_box([x[0] + x[4], x[1] + x[5], x[2] + x[6], x[3] + x[7]]);
+        (half[0] + half[2]) + (half[1] + half[3])
     }
 
     #[inline(always)]
@@ -164,7 +228,8 @@ impl MulAssign for Lanes {
 
 #[inline(always)]
 pub fn dot(a: &[Lanes], b: &[Lanes]) -> f64 {
-    let mut total = Lanes::ZERO;
+    // Adding to -0 changes nothing, so the compiler drops the first addition.
+    let mut total = -Lanes::ZERO;
     for (&a, &b) in a.iter().zip(b) {
         total += a * b;
     }

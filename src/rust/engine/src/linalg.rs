@@ -160,6 +160,11 @@ impl<T: Copy + Default> Lists<T> {
         self.values.push(value);
     }
 
+    #[inline(always)]
+    pub fn extend(&mut self, values: impl Iterator<Item = T>) {
+        self.values.extend(values);
+    }
+
     /// Ends the list that is being built.
     #[inline(always)]
     pub fn close(&mut self) {

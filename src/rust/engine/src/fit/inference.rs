@@ -2,9 +2,11 @@
 
 use super::objective::add_dense;
 use super::{Problem, Request, Shard};
-use crate::likelihood::{add_outer_products, Order, Sums};
+use crate::items::Test;
+use crate::likelihood::{add_item_products, add_outer_products, Integral, Order, Sums};
 use crate::linalg;
 use crate::parallel::{self, Stop};
+use crate::responses::Sample;
 use crate::Result;
 
 const BATCH: usize = 128;
@@ -64,4 +66,22 @@ pub fn outer_product(
     parts.into_iter().for_each(|(jacobian, lower)| add_dense(&mut total, free, &jacobian, lower));
     linalg::mirror(&mut total, free);
     Ok(total)
+}
+
+/// The weighted sum of the gradients' outer products within each item, as packed triangles.
+pub(super) fn item_products(
+    test: &Test,
+    sample: &Sample,
+    integral: &dyn Integral,
+    stop: &Stop,
+) -> Result<Vec<f64>> {
+    let work = |persons: std::ops::Range<usize>| {
+        let mut total = Sums::zero(test, Order::Blocks)?.complete;
+        add_item_products(&mut total, test, &integral.gradients(persons.clone()), |at| {
+            sample.weight(persons.start + at)
+        });
+        Ok(total)
+    };
+    let merge = |total: &mut Vec<f64>, part: Vec<f64>| linalg::add_scaled(total, 1.0, &part);
+    parallel::reduce(stop, 0..sample.persons(), 8 * BATCH, &work, &merge)
 }

@@ -9,7 +9,10 @@ pub use objective::{Likelihood, Problem};
 pub use shard::{Adapt, Request, Shard, Source};
 
 use crate::error::require;
-use crate::optimize::{Iteration, Numerical, Objective, Optimizer, Pause, Point, Settings, Status};
+use crate::likelihood::Order;
+use crate::optimize::{
+    Iteration, Numerical, Objective, Optimizer, Pause, Point, Settings, Status, Technique,
+};
 use crate::parallel::Stop;
 use crate::quadrature::{ladder, Rule};
 use crate::Result;
@@ -17,9 +20,11 @@ use crate::Result;
 #[derive(Debug, Clone, Copy)]
 pub enum Integration {
     Fixed(Rule),
-    /// Refines the rule until a finer one moves the log likelihood by less than `tolerance`.
+    /// Refines the rule until a finer one moves the log likelihood by less than `tolerance`, or has
+    /// more than `most_quasi` quasi-Monte Carlo points.
     Auto {
         tolerance: f64,
+        most_quasi: usize,
     },
 }
 
@@ -30,6 +35,10 @@ pub struct Plan {
     pub hessian: bool,
     /// Whether derivatives come from finite differences.
     pub numerical: bool,
+    /// Whether the item-wise covariance is wanted, which needs no dense matrix.
+    pub blocks: bool,
+    /// The information of a similar fit, to steer the first steps.
+    pub curvature: Option<Vec<f64>>,
 }
 
 pub struct Outcome {
@@ -38,6 +47,8 @@ pub struct Outcome {
     pub log_likelihood: f64,
     /// The parameters that press on a bound.
     pub held: Vec<bool>,
+    /// The lower triangle `(i, j, x)` of the item-wise covariance, if it was asked for.
+    pub block_covariance: Option<Vec<(usize, usize, f64)>>,
     pub status: Status,
     pub iterations: usize,
     pub evaluations: usize,
@@ -48,6 +59,9 @@ pub struct Outcome {
 
 /// The relative error of the log likelihood that is good enough far from the maximum.
 const ROUGH: f64 = 1e-4;
+
+/// Beyond this many parameters, a Hessian costs more than the steps that it saves.
+const MOST_STEERED: usize = 600;
 
 /// A fit leaves at most this many saddle points.
 const MOST_SADDLES: usize = 4;
@@ -73,19 +87,19 @@ impl Climb<'_> {
         self.with(|optimizer, objective| optimizer.evaluate(objective, x, hessian))
     }
 
-    /// Climbs under the present rule. An adaptive rule is moved whenever the gradient has fallen
-    /// well, until the stopping rules hold right after a move.
-    fn climb(&mut self, point: &mut Point, pause: Pause) -> Result<Status> {
-        if self.likelihood.rule.centre().is_none() {
-            return self.with(|optimizer, objective| optimizer.run(objective, point, pause));
-        }
+    /// Climbs under the present rule, until the stopping rules hold or the gain is below `gain`. An
+    /// adaptive rule is moved whenever the gradient has fallen well, until the search ends right
+    /// after a move. Quasi-Monte Carlo nodes stay put for the last stretch: each move would change
+    /// their error, and any good placement serves.
+    fn climb(&mut self, point: &mut Point, gain: f64) -> Result<Status> {
+        let rule = self.likelihood.rule;
+        let moving = rule.centre().is_some() && (gain > 0.0 || !matches!(rule, Rule::Quasi { .. }));
+        let pause = Pause { gain, share: if moving { 1e-4 } else { 0.0 } };
         loop {
             let before = self.optimizer.iterations;
-            let round =
-                if matches!(pause, Pause::Never) { Pause::GainShrunkBy(1e-4) } else { pause };
             let status =
-                self.with(|optimizer, objective| optimizer.run(objective, point, round))?;
-            if self.optimizer.iterations == before {
+                self.with(|optimizer, objective| optimizer.run(objective, point, pause))?;
+            if !moving || self.optimizer.iterations == before {
                 return Ok(status);
             }
             self.likelihood.adapt = Adapt::Move;
@@ -95,9 +109,9 @@ impl Climb<'_> {
 
     /// Takes finer rules until the next would change the value at `point` by less than `tolerance`.
     /// Returns whether the rule changed.
-    fn refine(&mut self, point: &mut Point, tolerance: f64) -> Result<bool> {
+    fn refine(&mut self, point: &mut Point, tolerance: f64, most_quasi: usize) -> Result<bool> {
         let (first, mut value) = (self.likelihood.rule, point.value);
-        while let Some(finer) = ladder::finer(self.likelihood.rule, self.factors) {
+        while let Some(finer) = ladder::finer(self.likelihood.rule, self.factors, most_quasi) {
             let coarser = std::mem::replace(&mut self.likelihood.rule, finer);
             let change = self.likelihood.value(&point.x)? - value;
             self.integration_error = Some(change.abs());
@@ -114,19 +128,38 @@ impl Climb<'_> {
         Ok(changed)
     }
 
-    fn maximize(&mut self, point: &mut Point) -> Result<Status> {
-        let Integration::Auto { tolerance } = self.plan.integration else {
-            return self.climb(point, Pause::Never);
-        };
-        if self.optimizer.iterations == 0 && self.plan.settings.stopping.iterations > 0 {
-            self.refine(point, tolerance.max(ROUGH * point.value.abs()))?;
-            self.climb(point, Pause::GainBelow(0.1 * ROUGH * point.value.abs()))?;
+    /// Comes near the maximum under a cheap rule. If the final rule is dear, the cheap rule's
+    /// Hessian is kept, so that few more steps are needed.
+    fn approach(&mut self, point: &mut Point) -> Result<()> {
+        let (rough, settings) = (ROUGH * point.value.abs(), &self.plan.settings);
+        let dear = self.factors > 1 || matches!(self.plan.integration, Integration::Fixed(_));
+        self.refine(point, rough, 0)?;
+        self.climb(point, if dear { 0.1f64.min(0.1 * rough) } else { 0.1 * rough })?;
+        if dear
+            && settings.technique == Technique::Auto
+            && settings.dense
+            && point.x.len() <= MOST_STEERED
+        {
+            let observed = self.likelihood.evaluate(&point.x, true)?.observed;
+            observed.into_iter().for_each(|observed| self.optimizer.steer_by(observed, point));
         }
-        self.refine(point, tolerance)?;
+        if let Integration::Fixed(rule) = self.plan.integration {
+            (self.likelihood.rule, self.likelihood.adapt, self.integration_error) =
+                (rule, Adapt::Restart, None);
+            *point = self.evaluate(&point.x, false)?;
+        }
+        Ok(())
+    }
+
+    fn maximize(&mut self, point: &mut Point) -> Result<Status> {
+        let Integration::Auto { tolerance, most_quasi } = self.plan.integration else {
+            return self.climb(point, 0.0);
+        };
+        self.refine(point, tolerance, most_quasi)?;
         loop {
             let before = self.optimizer.iterations;
-            let status = self.climb(point, Pause::Never)?;
-            if self.optimizer.iterations == before || !self.refine(point, tolerance)? {
+            let status = self.climb(point, 0.0)?;
+            if self.optimizer.iterations == before || !self.refine(point, tolerance, most_quasi)? {
                 return Ok(status);
             }
         }
@@ -146,9 +179,22 @@ pub fn fit(
     let lengths = [start.len(), plan.settings.lower.len(), plan.settings.upper.len()];
     require(lengths == [problem.map.free; 3], "Each free parameter needs a start and two bounds.")?;
     let factors = problem.model.terms.factors;
-    let rule = match plan.integration {
-        Integration::Fixed(rule) => rule,
-        Integration::Auto { .. } => ladder::first(factors),
+    let square = |matrix: &Vec<f64>| matrix.len() == start.len().pow(2);
+    require(plan.curvature.as_ref().is_none_or(square), "The curvature is for another model.")?;
+    let cheap = ladder::first(factors, problem.model.specific_factors().len());
+    let may_move = plan.settings.stopping.iterations > 0;
+    let (rule, approach) = match plan.integration {
+        Integration::Auto { .. } => (cheap, may_move),
+        Integration::Fixed(rule) => {
+            rule.check_size(factors)?;
+            let dear = rule.centre().is_some()
+                || (factors > 2 && rule.size(factors) > 4.0 * cheap.size(factors));
+            let approach = may_move
+                && dear
+                && plan.curvature.is_none()
+                && plan.settings.technique == Technique::Auto;
+            (if approach { cheap } else { rule }, approach)
+        }
     };
     let mut climb = Climb {
         likelihood: Likelihood::new(problem, source, rule, stop),
@@ -159,6 +205,10 @@ pub fn fit(
     };
     let mut point = climb.evaluate(start, false)?;
     climb.optimizer.record(&point);
+    plan.curvature.iter().for_each(|matrix| climb.optimizer.steer_by(matrix.clone(), &point));
+    if approach {
+        climb.approach(&mut point)?;
+    }
     let mut saddles = 0;
     let status = loop {
         let status = climb.maximize(&mut point)?;
@@ -174,9 +224,13 @@ pub fn fit(
             break status;
         }
     };
+    let held = climb.optimizer.held(&point);
+    let blocks =
+        plan.blocks.then(|| climb.likelihood.point(&point.x, Order::Blocks)).transpose()?;
     Ok(Outcome {
         log_likelihood: point.value - problem.log_prior(&problem.map.values(&point.x))?,
-        held: climb.optimizer.held(&point),
+        block_covariance: blocks.map(|point| point.complete.inverse(&held)),
+        held,
         point,
         status,
         iterations: climb.optimizer.iterations,

@@ -136,8 +136,9 @@ pub fn add_dense(total: &mut [f64], free: usize, jacobian: &Sparse, mut lower: V
     }
 }
 
-impl Objective for Likelihood<'_> {
-    fn evaluate(&mut self, x: &[f64], hessian: bool) -> Result<Point> {
+impl Likelihood<'_> {
+    pub fn point(&mut self, x: &[f64], order: Order) -> Result<Point> {
+        let hessian = order == Order::Hessian;
         let Problem { model, map, .. } = *self.problem;
         if hessian && map.free > MOST_DENSE {
             let free = map.free;
@@ -156,7 +157,7 @@ impl Objective for Likelihood<'_> {
             observed: hessian.then(|| vec![0.0; map.free * map.free]),
         };
         self.add_priors(&values, &mut point)?;
-        let request = self.request(&values, if hessian { Order::Hessian } else { Order::Gradient });
+        let request = self.request(&values, order);
         for (fold, sums) in folds.iter().zip(self.source.sums(model, request, self.stop)?) {
             let jacobian = fold.jacobian(map);
             point.value += sums.log_likelihood;
@@ -173,6 +174,12 @@ impl Objective for Likelihood<'_> {
             linalg::mirror(observed, map.free);
         }
         Ok(point)
+    }
+}
+
+impl Objective for Likelihood<'_> {
+    fn evaluate(&mut self, x: &[f64], hessian: bool) -> Result<Point> {
+        self.point(x, if hessian { Order::Hessian } else { Order::Gradient })
     }
 
     fn value(&mut self, x: &[f64]) -> Result<f64> {

@@ -1,5 +1,6 @@
 //! The persons that one process holds, and the sums that it can give for them.
 
+use super::inference;
 use crate::error::require;
 use crate::items::Test;
 use crate::likelihood::{self, adaptive, Integral, Order, Sums};
@@ -68,16 +69,27 @@ impl Shard {
     ) -> Result<Vec<T>> {
         self.check(model)?;
         let rule = request.rule;
+        let specific = model.specific_factors();
+        let same = |grid: &Grid| {
+            grid.terms == model.terms && (grid.outer.is_empty() || grid.specific == specific)
+        };
         let grid = match self.grid.take() {
-            Some((before, grid)) if before == rule && grid.terms == model.terms => grid,
-            _ => Grid::new(&rule.nodes(model.terms.factors)?, &model.terms),
+            Some((before, grid)) if before == rule && same(&grid) => grid,
+            _ => rule.grid(&model.terms, &specific)?,
         };
         let grid = &self.grid.insert((rule, grid)).1;
         let groups = self.samples.par_iter().zip(&mut self.placements).enumerate();
         let found = groups.map(|(group, (sample, placements))| {
             let fold = Fold::new(model, request.values, group)?;
             let placed = Self::place(&fold.test, sample, grid, request, placements, stop)?;
-            let integral = likelihood::integral(&fold.test, sample, grid, placed, stop)?;
+            let integral = likelihood::integral(
+                &fold.test,
+                sample,
+                grid,
+                placed,
+                &model.specific_in(group),
+                stop,
+            )?;
             work(&fold, sample, &*integral)
         });
         found.collect()
@@ -104,6 +116,12 @@ impl Shard {
 
 impl Source for Shard {
     fn sums(&mut self, model: &Model, request: Request<'_>, stop: &Stop) -> Result<Vec<Sums>> {
-        self.each_group(model, request, stop, |_, _, integral| integral.sums(request.order, stop))
+        self.each_group(model, request, stop, |fold, sample, integral| {
+            let mut sums = integral.sums(request.order, stop)?;
+            if request.order == Order::Blocks {
+                sums.complete = inference::item_products(&fold.test, sample, integral, stop)?;
+            }
+            Ok(sums)
+        })
     }
 }

@@ -35,6 +35,12 @@ pub fn normal_quantile(p: f64) -> f64 {
     Normal::standard().inverse_cdf(p.clamp(0.0, 1.0))
 }
 
+/// The upper tail and the density. Library calls, kept out of the vector code around them.
+#[inline(never)]
+fn normal_tail(x: &Lanes) -> (Lanes, Lanes) {
+    (x.map(|x| normal_cdf(-x)), x.map(normal_density))
+}
+
 impl Link {
     /// The predictor is held where the small tail is still above [`super::SMALLEST`].
     #[inline(always)]
@@ -51,9 +57,8 @@ impl Link {
             }
             Link::Probit => {
                 bend = size.at_most(36.0);
-                small = (-bend).map(normal_cdf);
+                (small, density) = normal_tail(&bend);
                 large = Lanes::ONE - small;
-                density = (bend * bend * -0.5).exp() * normal_density(0.0);
             }
         }
         Curve {

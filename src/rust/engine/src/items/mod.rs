@@ -17,7 +17,7 @@ pub use local::{packed, Local, Want};
 pub use test::{Terms, Test};
 
 use crate::error::require;
-use crate::lanes::Lanes;
+use crate::lanes::{vectorized, Lanes};
 use crate::{Error, Result};
 
 /// The floor of every probability, so that products and logarithms stay finite.
@@ -94,8 +94,9 @@ impl Item {
             }
     }
 
-    /// Evaluates `category` at the eight nodes whose terms are `terms`.
-    #[inline(always)]
+    /// Evaluates `category` at the eight nodes whose terms are `terms`. The families are compiled
+    /// here once: inlined into every caller they would make the build minutes longer.
+    #[inline(never)]
     pub fn evaluate(
         &self,
         parameters: &[f64],
@@ -105,19 +106,21 @@ impl Item {
         out: &mut Local,
     ) {
         let (slopes, own) = parameters.split_at(self.slope_sets() * terms.len());
-        for set in 0..self.slope_sets() {
-            let mut projection = Lanes::ZERO;
-            for (&term, &slope) in terms.iter().zip(&slopes[set * terms.len()..]) {
-                projection += term * slope;
+        vectorized!({
+            for set in 0..self.slope_sets() {
+                let mut projection = terms[0] * slopes[set * terms.len()];
+                for term in 1..terms.len() {
+                    projection += terms[term] * slopes[set * terms.len() + term];
+                }
+                out.projections[set] = projection;
             }
-            out.projections[set] = projection;
-        }
-        match self.family {
-            Family::Graded(link) => graded::evaluate(link, own, category, want, out),
-            Family::Asymptote(link) => asymptote::evaluate(link, own, category, want, out),
-            Family::PartialCredit => partial_credit::evaluate(own, category, want, out),
-            Family::Nominal => nominal::evaluate(own, category, want, out),
-        }
+            match self.family {
+                Family::Graded(link) => graded::evaluate(link, own, category, want, out),
+                Family::Asymptote(link) => asymptote::evaluate(link, own, category, want, out),
+                Family::PartialCredit => partial_credit::evaluate(own, category, want, out),
+                Family::Nominal => nominal::evaluate(own, category, want, out),
+            }
+        })
     }
 
     /// Starting values for one trait.

@@ -95,9 +95,16 @@ impl Test {
         Local::new(&self.items, self.terms.count())
     }
 
+    /// A cell's item, that item's parameters, and the category.
+    #[inline(always)]
+    pub fn cell(&self, cell: usize) -> (Item, &[f64], usize) {
+        let (item, category) = self.cells[cell];
+        (self.items[item], self.parameters_of(item), category)
+    }
+
     #[inline(always)]
     pub fn evaluate(&self, cell: usize, terms: &[Lanes], want: Want, out: &mut Local) {
-        let (item, category) = self.cells[cell];
-        self.items[item].evaluate(self.parameters_of(item), category, terms, want, out);
+        let (item, parameters, category) = self.cell(cell);
+        item.evaluate(parameters, category, terms, want, out);
     }
 }

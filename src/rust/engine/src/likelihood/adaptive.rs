@@ -3,25 +3,22 @@
 //! A *placement* is a centre m and a lower triangular scale A. A node x of weight w becomes
 //! z = m + A x, of weight w |A| phi(z) / phi(x). Derivatives hold the placements fixed.
 
-use super::sums::{ItemSums, Order, Sums};
+use super::sums::{ItemSums, Order, Stack, Sums};
 use super::{moment_count, write_moments, Integral};
 use crate::items::{packed, Local, Test, Want};
-use crate::lanes::{vectorized, Lanes, Product, WIDTH};
+use crate::lanes::{vectorized, Lanes, Product};
 use crate::linalg::{self, Sparse};
 use crate::parallel::{self, Stop};
 use crate::quadrature::{Centre, Grid};
 use crate::responses::Sample;
-use crate::scoring::modes;
+use crate::scoring::{modes, pieces::Pieces};
 use crate::Result;
-use faer::MatRef;
+
 use std::ops::Range;
 
 /// The mean-variance iteration stops at this change, or after this many rounds.
-const SETTLED: f64 = 1e-9;
+const SETTLED: f64 = 1e-8;
 const MOST_ROUNDS: usize = 100;
-
-/// Nodes whose scores go into one matrix product.
-const STACK: usize = 256;
 
 pub struct Adaptive<'a> {
     test: &'a Test,
@@ -37,7 +34,9 @@ struct Person {
     cells: Vec<usize>,
     terms: Vec<Lanes>,
     posterior: Vec<Lanes>,
+    products: Vec<Product>,
     log_scales: Vec<Lanes>,
+    turn: usize,
     local: Local,
 }
 
@@ -81,6 +80,7 @@ pub fn adapt(
             [vec![0.0; factors], linalg::identity(factors)].concat().repeat(sample.persons());
     }
     let rule = Adaptive::new(test, sample, grid, &[]);
+    let pieces = by_mode.then(|| Pieces::new(test, sample)).flatten();
     parallel::fill(stop, placements, size, rule.chunk().min(256), |persons, placements| {
         let mut search = modes::Search::new(test, true);
         let mut state = rule.person();
@@ -88,7 +88,13 @@ pub fn adapt(
         for (person, placement) in persons.zip(placements.chunks_mut(size)) {
             sample.answers(person, &mut state.cells);
             if by_mode {
-                search.run(&state.cells, &placement[..factors], 0.0, &mut moments);
+                match pieces
+                    .as_ref()
+                    .and_then(|pieces| pieces.mode(sample.rows.get(person), placement[0]))
+                {
+                    Some(found) => moments.copy_from_slice(&found),
+                    None => search.run(&state.cells, &placement[..factors], 0.0, &mut moments),
+                }
                 place(&moments, factors, &mut scratch, placement);
             }
             for _ in 0..if centre == Centre::Mean { MOST_ROUNDS } else { 0 } {
@@ -125,7 +131,9 @@ impl<'a> Adaptive<'a> {
             cells: Vec::new(),
             terms: zeros.repeat(self.test.terms.count()),
             posterior: zeros.clone(),
+            products: vec![Product::ONE; zeros.len()],
             log_scales: zeros,
+            turn: 0,
             local: self.test.workspace(),
         }
     }
@@ -147,20 +155,29 @@ impl<'a> Adaptive<'a> {
                     log_weight += terms[u] * terms[u] * -0.5;
                 }
                 self.test.terms.complete(terms);
-                let mut product = Product::ONE;
-                for &cell in &state.cells {
-                    self.test.evaluate(cell, terms, Want::Probability, &mut state.local);
+                state.log_scales[block] = log_weight;
+            }
+            state.products.fill(Product::ONE);
+            for &cell in &state.cells {
+                let (item, parameters, category) = self.test.cell(cell);
+                for (terms, product) in
+                    state.terms.chunks_exact(self.test.terms.count()).zip(&mut state.products)
+                {
+                    item.evaluate(parameters, category, terms, Want::Probability, &mut state.local);
                     product.times(state.local.probability);
                 }
-                state.posterior[block] = product.mantissa;
-                state.log_scales[block] = log_weight + product.log_scale();
-                top = top.max(state.log_scales[block]);
+            }
+            for (log_scale, product) in state.log_scales.iter_mut().zip(&state.products) {
+                *log_scale += product.log_scale();
+                top = top.max(*log_scale);
             }
             let (top, mut total) = (top.largest(), Lanes::ZERO);
-            for (share, &log_scale) in state.posterior.iter_mut().zip(&state.log_scales) {
+            for ((share, &log_scale), product) in
+                state.posterior.iter_mut().zip(&state.log_scales).zip(&state.products)
+            {
                 // Negligible shares become 0, which spares later products from denormal numbers.
                 let gap = log_scale - top;
-                *share = (gap + 200.0).if_positive(*share * gap.exp(), Lanes::ZERO);
+                *share = (gap + 200.0).if_positive(product.mantissa * gap.exp(), Lanes::ZERO);
                 total += *share;
             }
             let total = total.sum();
@@ -199,17 +216,21 @@ impl<'a> Adaptive<'a> {
     ) {
         let (test, count) = (self.test, self.test.parameters.len());
         scores.fill(Lanes::ZERO);
+        // The complete-data information only steers the search, so each person adds it at a few of
+        // the blocks, in turn.
+        let stride = self.grid.width().div_ceil(4);
+        state.turn = (state.turn + 1) % stride;
         vectorized!(for &cell in &state.cells {
-            let item = test.item_of(cell);
-            let slopes = test.items[item].slope_sets() * test.terms.count();
-            for (block, terms) in state.terms.chunks(test.terms.count()).enumerate() {
-                test.evaluate(cell, terms, order.want(), &mut state.local);
-                let found = items[item].add(
-                    &test.items[item],
-                    &mut state.local,
-                    terms,
-                    state.posterior[block] * weight,
-                );
+            let (item, (kind, parameters, category)) = (test.item_of(cell), test.cell(cell));
+            let (slopes, mut next) = (kind.slope_sets() * test.terms.count(), state.turn);
+            for (block, terms) in state.terms.chunks_exact(test.terms.count()).enumerate() {
+                kind.evaluate(parameters, category, terms, order.want(), &mut state.local);
+                let counts = state.posterior[block] * weight;
+                let found = items[item].add(&kind, &mut state.local, terms, counts);
+                if block == next {
+                    items[item].add_outer(&state.local, slopes, found, counts * stride as f64);
+                    next += stride;
+                }
                 for score in 0..if scores.is_empty() { 0 } else { found } {
                     let parameter = test.span(item).start + state.local.parameter(slopes, score);
                     scores[block * count + parameter] = state.local.scores[score];
@@ -232,7 +253,7 @@ impl<'a> Adaptive<'a> {
         let count = if order == Order::Hessian { self.test.parameters.len() } else { 0 };
         let (mut scores, mut means) =
             (vec![Lanes::ZERO; count * self.grid.width()], vec![0.0; count]);
-        let mut stack = Stack { values: vec![0.0; STACK * count], filled: 0 };
+        let mut stack = Stack::new(count);
         for person in persons {
             stop.check()?;
             let weight = self.sample.weight(person);
@@ -245,12 +266,7 @@ impl<'a> Adaptive<'a> {
                     means[parameter] = self.mean_score(&state, &scores, parameter)
                 });
                 for (scores, &shares) in scores.chunks(count).zip(&state.posterior) {
-                    stack.push(
-                        scores,
-                        &means,
-                        (shares * weight).map(f64::sqrt),
-                        &mut sums.observed,
-                    );
+                    stack.push(scores, &means, shares * weight, &mut sums.observed);
                 }
             }
         }
@@ -259,34 +275,6 @@ impl<'a> Adaptive<'a> {
             sums.absorb(self.test, &items, false);
         }
         Ok(sums)
-    }
-}
-
-/// Centred scores times the root of their weight, by columns of [`STACK`] nodes. Their cross
-/// product is the posterior variance of the scores.
-struct Stack {
-    values: Vec<f64>,
-    filled: usize,
-}
-
-impl Stack {
-    fn push(&mut self, scores: &[Lanes], means: &[f64], roots: Lanes, observed: &mut [f64]) {
-        for ((column, &score), &mean) in self.values.chunks_mut(STACK).zip(scores).zip(means) {
-            column[self.filled..][..WIDTH].copy_from_slice(&((score - mean) * roots).0);
-        }
-        self.filled += WIDTH;
-        if self.filled == STACK {
-            self.flush(observed);
-        }
-    }
-
-    fn flush(&mut self, observed: &mut [f64]) {
-        if self.filled > 0 {
-            let all =
-                MatRef::from_column_major_slice(&self.values, STACK, self.values.len() / STACK);
-            linalg::add_cross_product(observed, -1.0, all.subrows(0, self.filled));
-            self.filled = 0;
-        }
     }
 }
 

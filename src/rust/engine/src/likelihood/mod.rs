@@ -5,12 +5,13 @@
 //! Everything here is a sum over persons.
 
 pub mod adaptive;
+mod nested;
 mod pairs;
 mod shared;
 mod sums;
 mod tables;
 
-pub use sums::{add_outer_products, Order, Sums};
+pub use sums::{add_item_products, add_outer_products, Order, Sums};
 
 use crate::items::{packed, Test};
 use crate::lanes::Lanes;
@@ -20,6 +21,7 @@ use crate::quadrature::Grid;
 use crate::responses::Sample;
 use crate::Result;
 use adaptive::Adaptive;
+use nested::Nested;
 use shared::Shared;
 use std::ops::Range;
 
@@ -41,17 +43,20 @@ pub trait Integral: Sync {
     fn chunk(&self) -> usize;
 }
 
-/// Nodes shared by everyone, or moved for each person by `placements`.
+/// Nodes shared by everyone, or moved for each person by `placements`. `specific` has each item's
+/// specific factor, for a nested grid.
 pub fn integral<'a>(
     test: &'a Test,
     sample: &'a Sample,
     grid: &'a Grid,
     placements: Option<&'a [f64]>,
+    specific: &[Option<usize>],
     stop: &Stop,
 ) -> Result<Box<dyn Integral + 'a>> {
     Ok(match placements {
         Some(placements) => Box::new(Adaptive::new(test, sample, grid, placements)),
-        None => Box::new(Shared::new(test, sample, grid, stop)?),
+        None if grid.outer.is_empty() => Box::new(Shared::new(test, sample, grid, stop)?),
+        None => Box::new(Nested::new(Shared::new(test, sample, grid, stop)?, specific)?),
     })
 }
 

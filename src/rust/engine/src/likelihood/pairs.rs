@@ -4,18 +4,15 @@
 //! scores depend on the person only through the answers, so it is enough to know the expected count
 //! of each pair of rows at each node, which costs one vector addition a pair.
 
-use super::tables::{Scores, Table};
+use super::tables::{negligible, Scores, Table};
 use crate::items::Test;
-use crate::lanes::{add_to, dot, vectorized, Lanes};
+use crate::lanes::{add_to, dot, in_tiles, prefetch, tile, tile_mut, vectorized, Lanes};
 use crate::linalg::Lists;
-use crate::parallel::{self, Stop};
+use crate::parallel::Stop;
 use crate::responses::{Bundle, Sample};
 use crate::Result;
 use rayon::prelude::*;
 use std::ops::Range;
-
-/// Blocks of nodes handled together: the counts for one row then stay in the fastest cache.
-const TILE: usize = 4;
 
 pub struct Pairs<'a> {
     pub test: &'a Test,
@@ -23,29 +20,49 @@ pub struct Pairs<'a> {
     pub scores: &'a Scores,
 }
 
-/// What is known of the persons who have one row, on one tile of nodes.
+/// What is known of the persons who have one row, on a few blocks of nodes at a time so that it
+/// stays in the fastest cache. All zero between rows.
+#[derive(Default)]
 struct Partners {
     /// Their expected counts in that row and every earlier one.
-    rows: Table,
+    rows: Vec<Lanes>,
     /// The same by cell.
-    cells: Table,
+    cells: Vec<Lanes>,
     /// Those counts times the scores, by parameter.
-    scores: Table,
+    scores: Vec<Lanes>,
+}
+
+impl Partners {
+    fn resize(&mut self, lines: [usize; 3], width: usize) {
+        for (table, lines) in
+            [&mut self.rows, &mut self.cells, &mut self.scores].into_iter().zip(lines)
+        {
+            table.resize(lines * width, Lanes::ZERO);
+        }
+    }
 }
 
 impl Pairs<'_> {
     /// Takes the sum over `persons`, whose posteriors are the lines of `posteriors`, from the lower
-    /// triangle of `observed`. Each bundle fills its own lines of the matrix.
+    /// triangle of `observed`. The posterior for `item` starts at block `offset(item)` of its line.
+    /// Each bundle fills its own lines of the matrix.
     pub fn subtract_from(
         &self,
         observed: &mut [f64],
         persons: Range<usize>,
         posteriors: &Table,
+        offset: impl Fn(usize) -> usize + Sync,
         stop: &Stop,
     ) -> Result<()> {
+        // For each row: who has it, and how many of their rows come up to it.
         let holders = persons.clone().flat_map(|person| {
             let within = (person - persons.start) as u32;
-            self.sample.rows.get(person).iter().map(move |&row| (row as usize, within))
+            self.sample
+                .rows
+                .get(person)
+                .iter()
+                .zip(1u32..)
+                .map(move |(&row, length)| (row as usize, (within, length)))
         });
         let holders = Lists::group(self.sample.cells.count(), holders);
         let (mut rest, mut strips) = (observed, Vec::new());
@@ -58,28 +75,44 @@ impl Pairs<'_> {
         // Later bundles have more partners, so they go first.
         strips.into_par_iter().rev().with_max_len(1).try_for_each(|(bundle, strip)| {
             let cell_count = self.test.cells_of(bundle.items.end - 1).end;
-            for tile in parallel::pieces(0..posteriors.width, TILE) {
-                let mut partners = Partners {
-                    rows: Table::zeros(bundle.rows.end, tile.len()),
-                    cells: Table::zeros(cell_count, tile.len()),
-                    scores: Table::zeros(self.parameters_of(bundle).end, tile.len()),
-                };
-                for row in bundle.rows.clone().filter(|&row| !holders.get(row).is_empty()) {
+            let mut partners = Partners::default();
+            in_tiles!(self.scores.table.width, |first, N| {
+                partners.resize([bundle.rows.end, cell_count, self.parameters_of(bundle).end], N);
+                let shares = &posteriors.values[offset(bundle.items.start) + first..];
+                for row in bundle.rows.clone() {
                     stop.check()?;
                     vectorized!({
-                        for &holder in holders.get(row) {
-                            let posterior = &posteriors.line(holder as usize)[tile.clone()];
-                            self.count(
+                        let mut any = false;
+                        let holders = holders.get(row);
+                        for (at, &(holder, length)) in holders.iter().enumerate() {
+                            // The holders are scattered over more memory than the cache holds.
+                            if let Some(&(soon, _)) = holders.get(at + 6) {
+                                tile::<N>(shares, soon as usize * posteriors.width)
+                                    .iter()
+                                    .for_each(prefetch);
+                                prefetch(&self.sample.rows.get(persons.start + soon as usize)[0]);
+                            }
+                            let (person, posterior) = (
                                 persons.start + holder as usize,
-                                row,
-                                posterior,
-                                &mut partners.rows,
+                                tile::<N>(shares, holder as usize * posteriors.width),
                             );
+                            if posteriors.width <= 4 || !negligible(posterior, 1.0) {
+                                let rows = &self.sample.rows.get(person)[..length as usize];
+                                count(
+                                    partners.rows.as_mut_slice(),
+                                    rows,
+                                    self.sample.weight(person),
+                                    *posterior,
+                                );
+                                any = true;
+                            }
                         }
-                        self.contract(bundle, row, tile.start, &mut partners, strip);
+                        if any {
+                            self.contract::<N>(bundle, row, first, &mut partners, strip);
+                        }
                     });
                 }
-            }
+            });
             Ok(())
         })
     }
@@ -88,24 +121,9 @@ impl Pairs<'_> {
         self.test.span(bundle.items.start).start..self.test.span(bundle.items.end - 1).end
     }
 
-    /// Adds a person's posterior to each of that person's rows up to `last`.
-    #[inline(always)]
-    fn count(&self, person: usize, last: usize, posterior: &[Lanes], counts: &mut Table) {
-        let mut weighted = [Lanes::ZERO; TILE];
-        for (weighted, &share) in weighted.iter_mut().zip(posterior) {
-            *weighted = share * self.sample.weight(person);
-        }
-        for &row in self.sample.rows.get(person) {
-            if row as usize > last {
-                break;
-            }
-            add_to(counts.line_mut(row as usize), &weighted);
-        }
-    }
-
     /// Multiplies the partners' counts by the scores on both sides, and clears them.
     #[inline(always)]
-    fn contract(
+    fn contract<const N: usize>(
         &self,
         bundle: &Bundle,
         row: usize,
@@ -113,32 +131,56 @@ impl Pairs<'_> {
         partners: &mut Partners,
         strip: &mut [f64],
     ) {
-        let Scores { parameters, table } = self.scores;
-        let Partners { rows, cells, scores } = partners;
-        cells.add_rows(self.sample, 0..bundle.rows.start, rows);
-        cells.add_rows(self.sample, row..row + 1, rows);
-        for cell in 0..cells.values.len() / cells.width {
+        let Scores { parameters, of_rows, table } = self.scores;
+        let score = |line: usize| tile::<N>(&table.values, line * table.width + first_block);
+        let (rows, cells, scores) =
+            (&mut partners.rows[..], &mut partners.cells[..], &mut partners.scores[..]);
+        for partner in (0..bundle.rows.start).chain([row]) {
+            let counts = std::mem::replace(tile_mut(rows, partner * N), [Lanes::ZERO; N]);
+            for &cell in self.sample.cells.get(partner) {
+                add_to(tile_mut::<N>(cells, cell as usize * N), &counts);
+            }
+        }
+        for cell in 0..cells.len() / N {
+            let counts = std::mem::replace(tile_mut(cells, cell * N), [Lanes::ZERO; N]);
             for line in parameters.span(cell) {
-                let (totals, own) =
-                    (scores.line_mut(parameters.values()[line]), &table.line(line)[first_block..]);
-                for ((total, &count), &score) in totals.iter_mut().zip(cells.line(cell)).zip(own) {
-                    *total += count * score;
+                let (totals, score) =
+                    (tile_mut::<N>(scores, parameters.values()[line] * N), score(line));
+                for block in 0..N {
+                    totals[block] += counts[block] * score[block];
                 }
             }
         }
         let (first, count) = (self.parameters_of(bundle).start, self.test.parameters.len());
-        for &cell in self.sample.cells.get(row) {
-            let earlier = self.test.span(self.test.item_of(cell as usize)).start;
-            for line in parameters.span(cell as usize) {
-                let out = &mut strip[(parameters.values()[line] - first) * count..][..earlier];
-                let own = &table.line(line)[first_block..];
-                for (out, partner) in out.iter_mut().zip(scores.values.chunks_exact(scores.width)) {
-                    *out -= dot(partner, own);
-                }
+        let mut item = bundle.items.start;
+        for &(line, parameter) in of_rows.get(row) {
+            while self.test.span(item).end <= parameter as usize {
+                item += 1;
+            }
+            let (out, own) = (
+                &mut strip[(parameter as usize - first) * count..][..self.test.span(item).start],
+                *score(line as usize),
+            );
+            for (out, partner) in out.iter_mut().zip(scores.chunks_exact(N)) {
+                *out -= dot(&own, tile::<N>(partner, 0));
             }
         }
-        for table in [rows, cells, scores] {
-            table.values.fill(Lanes::ZERO);
-        }
+        scores.fill(Lanes::ZERO);
+    }
+}
+
+/// Adds a person's weighted posterior to the counts of each of `rows`.
+#[inline(always)]
+fn count<const N: usize>(
+    counts: &mut [Lanes],
+    rows: &[u32],
+    weight: f64,
+    mut posterior: [Lanes; N],
+) {
+    for share in &mut posterior {
+        *share = *share * weight;
+    }
+    for &row in rows {
+        add_to(tile_mut::<N>(counts, row as usize * N), &posterior);
     }
 }

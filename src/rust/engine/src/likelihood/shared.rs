@@ -1,10 +1,10 @@
 //! The likelihood on nodes that all persons share.
 
 use super::sums::{add_outer_products, ItemSums, Order, Sums};
-use super::tables::{Scores, Table};
+use super::tables::{negligible, Scores, Table};
 use super::{moment_count, pairs, write_moments, Integral};
 use crate::items::Test;
-use crate::lanes::{add_to, dot, vectorized, Lanes};
+use crate::lanes::{add_to, dot, in_tiles, tile, vectorized, Lanes};
 use crate::linalg::{self, Sparse};
 use crate::parallel::{self, Stop};
 use crate::quadrature::Grid;
@@ -15,18 +15,16 @@ use std::sync::OnceLock;
 
 /// Posteriors are kept for at most this many persons, and blocks of nodes, at a time.
 const KEPT_PERSONS: usize = 20_480;
-const KEPT_BLOCKS: usize = 1 << 21;
+pub(super) const KEPT_BLOCKS: usize = 1 << 21;
 
-/// Persons whose gradients are formed together, and blocks of nodes that are read together, so
-/// that what they need stays in cache.
-const BATCH: usize = 128;
-const TILE: usize = 16;
+/// Persons whose gradients are formed together, so that what they need stays in cache.
+pub(super) const BATCH: usize = 128;
 
 pub struct Shared<'a> {
-    test: &'a Test,
-    sample: &'a Sample,
-    grid: &'a Grid,
-    rows: Table,
+    pub(super) test: &'a Test,
+    pub(super) sample: &'a Sample,
+    pub(super) grid: &'a Grid,
+    pub(super) rows: Table,
     scores: OnceLock<Scores>,
 }
 
@@ -37,8 +35,8 @@ impl<'a> Shared<'a> {
         Ok(Shared { test, sample, grid, rows, scores: OnceLock::new() })
     }
 
-    fn scores(&self) -> &Scores {
-        self.scores.get_or_init(|| Scores::new(self.test, self.grid))
+    pub(super) fn scores(&self) -> &Scores {
+        self.scores.get_or_init(|| Scores::new(self.test, self.sample, self.grid))
     }
 
     /// Writes a person's posterior and returns the log likelihood.
@@ -58,27 +56,56 @@ impl<'a> Shared<'a> {
         })
     }
 
-    /// The log likelihood and, if `counted`, the expected count of each row at each node.
-    fn pass(&self, persons: Range<usize>, counted: bool) -> (f64, Table) {
-        let width = self.grid.width();
-        let mut counts = Table::zeros(if counted { self.sample.cells.count() } else { 0 }, width);
-        let mut joint = vec![Lanes::ZERO; width];
-        let mut log_likelihood = 0.0;
-        vectorized!(for person in persons {
-            let (rows, weight) = (self.sample.rows.get(person), self.sample.weight(person));
-            let (total, log_total) = self.rows.joint(&self.grid.weights, rows, &mut joint);
-            log_likelihood += weight * log_total;
-            if counted {
-                let scale = total.recip();
-                for (block, &joint) in joint.iter().enumerate() {
-                    let share = joint * scale * weight;
-                    for &row in rows {
-                        counts.values[row as usize * width + block] += share;
-                    }
+    /// Returns the log likelihood, and adds the expected count of each row at each node to `counts`.
+    fn pass(&self, persons: Range<usize>, mut counts: Option<&mut Table>) -> f64 {
+        let (sample, table, prior) = (self.sample, &self.rows, &self.grid.weights[..]);
+        let mut joint = vec![Lanes::ZERO; prior.len()];
+        vectorized!({
+            let mut log_likelihood = 0.0;
+            for person in persons {
+                let (rows, weight) = (sample.rows.get(person), sample.weight(person));
+                let (total, log_total) = table.joint(prior, rows, &mut joint);
+                log_likelihood += weight * log_total;
+                if let Some(counts) = &mut counts {
+                    counts.add_posterior(rows, weight, total, &joint);
                 }
             }
-        });
-        (log_likelihood, counts)
+            log_likelihood
+        })
+    }
+
+    /// The sums but for the covariances of the scores, from a `pass` like the one above.
+    pub(super) fn sums_by(
+        &self,
+        order: Order,
+        stop: &Stop,
+        pass: impl Fn(Range<usize>, Option<&mut Table>) -> f64 + Sync,
+    ) -> Result<Sums> {
+        let mut sums = Sums::zero(self.test, order)?;
+        if order == Order::Hessian {
+            Table::check_size(
+                self.test.cell_count() * (self.test.terms.count() + 2),
+                self.grid.width(),
+            )?;
+        }
+        let work = |persons| {
+            let mut counts = (order > Order::Value)
+                .then(|| Table::zeros(self.sample.cells.count(), self.grid.width()));
+            Ok((pass(persons, counts.as_mut()), counts))
+        };
+        let merge = |total: &mut (f64, Option<Table>), part: (f64, Option<Table>)| {
+            total.0 += part.0;
+            if let (Some(total), Some(part)) = (&mut total.1, &part.1) {
+                vectorized!(add_to(&mut total.values, &part.values));
+            }
+        };
+        let counts;
+        (sums.log_likelihood, counts) =
+            parallel::reduce(stop, 0..self.sample.persons(), self.chunk(), &work, &merge)?;
+        if let Some(counts) = counts {
+            sums.absorb(self.test, &self.item_sums(&counts, order, stop)?, true);
+        }
+        Ok(sums)
     }
 
     /// Each item's derivatives, from the expected counts of the rows.
@@ -98,7 +125,14 @@ impl<'a> Shared<'a> {
                     for cell in test.cells_of(item) {
                         for (block, &counts) in cells.line(cell).iter().enumerate() {
                             test.evaluate(cell, grid.block(block), order.want(), &mut local);
-                            sums.add(&test.items[item], &mut local, grid.block(block), counts);
+                            let found =
+                                sums.add(&test.items[item], &mut local, grid.block(block), counts);
+                            sums.add_outer(
+                                &local,
+                                test.items[item].slope_sets() * test.terms.count(),
+                                found,
+                                counts,
+                            );
                         }
                     }
                 })
@@ -111,29 +145,36 @@ impl<'a> Shared<'a> {
     fn gradients_from(&self, persons: Range<usize>, posteriors: &[Lanes]) -> Sparse {
         let (scores, width) = (self.scores(), self.grid.width());
         let mut found = Sparse::default();
-        vectorized!(for tile in parallel::pieces(0..width, TILE) {
+        for person in persons.clone() {
+            for &row in self.sample.rows.get(person) {
+                found.extend(
+                    scores
+                        .of_rows
+                        .get(row as usize)
+                        .iter()
+                        .map(|&(_, parameter)| (parameter as usize, 0.0)),
+                );
+            }
+            found.close();
+        }
+        vectorized!(in_tiles!(width, |first, N| {
+            let values = &scores.table.values[first..];
             for (at, person) in persons.clone().enumerate() {
-                let posterior = &posteriors[at * width..][tile.clone()];
-                let mut entry = 0;
+                let posterior = *tile::<N>(posteriors, at * width + first);
+                if width > 4 && negligible(&posterior, 1.0) {
+                    continue;
+                }
+                let mut rest = found.get_mut(at);
                 for &row in self.sample.rows.get(person) {
-                    for &cell in self.sample.cells.get(row as usize) {
-                        for line in scores.parameters.span(cell as usize) {
-                            let part =
-                                dot(posterior, &scores.table.values[line * width + tile.start..]);
-                            if tile.start == 0 {
-                                found.push((scores.parameters.values()[line], part));
-                            } else {
-                                found.get_mut(at)[entry].1 += part;
-                                entry += 1;
-                            }
-                        }
+                    let lines = scores.of_rows.get(row as usize);
+                    let entries;
+                    (entries, rest) = rest.split_at_mut(lines.len());
+                    for (entry, &(line, _)) in entries.iter_mut().zip(lines) {
+                        entry.1 += dot(&posterior, tile::<N>(values, line as usize * width));
                     }
                 }
-                if tile.start == 0 {
-                    found.close();
-                }
             }
-        });
+        }));
         found
     }
 
@@ -167,7 +208,7 @@ impl<'a> Shared<'a> {
             linalg::add_scaled(observed, 1.0, &total);
             let pairs =
                 pairs::Pairs { test: self.test, sample: self.sample, scores: self.scores() };
-            pairs.subtract_from(observed, block, &posteriors, stop)?;
+            pairs.subtract_from(observed, block, &posteriors, |_| 0, stop)?;
         }
         Ok(())
     }
@@ -175,23 +216,8 @@ impl<'a> Shared<'a> {
 
 impl Integral for Shared<'_> {
     fn sums(&self, order: Order, stop: &Stop) -> Result<Sums> {
-        let mut sums = Sums::zero(self.test, order)?;
-        let pass = |persons| Ok(self.pass(persons, order > Order::Value));
-        let merge = |total: &mut (f64, Table), part: (f64, Table)| {
-            total.0 += part.0;
-            vectorized!(add_to(&mut total.1.values, &part.1.values));
-        };
-        let counts;
-        (sums.log_likelihood, counts) =
-            parallel::reduce(stop, 0..self.sample.persons(), self.chunk(), &pass, &merge)?;
-        if order > Order::Value {
-            sums.absorb(self.test, &self.item_sums(&counts, order, stop)?, true);
-        }
+        let mut sums = self.sums_by(order, stop, |persons, counts| self.pass(persons, counts))?;
         if order == Order::Hessian {
-            Table::check_size(
-                2 * self.test.cell_count() * self.test.terms.count(),
-                self.grid.width(),
-            )?;
             self.add_covariances(&mut sums.observed, stop)?;
         }
         Ok(sums)

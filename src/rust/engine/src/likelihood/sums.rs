@@ -2,7 +2,7 @@
 
 use super::MOST_DENSE;
 use crate::items::{packed, Item, Local, Test, Want};
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, WIDTH};
 use crate::linalg::{self, Sparse};
 use crate::{Error, Result};
 use faer::MatRef;
@@ -12,7 +12,10 @@ pub enum Order {
     Value,
     /// The gradient and the complete-data information too.
     Gradient,
-    /// The observed information too.
+    /// As `Gradient`, with the outer product of the persons' gradients in place of the complete-data
+    /// information. It estimates each item's block of the observed information.
+    Blocks,
+    /// As `Gradient`, and the observed information too.
     Hessian,
 }
 
@@ -20,7 +23,7 @@ impl Order {
     pub fn want(self) -> Want {
         match self {
             Order::Value => Want::Probability,
-            Order::Gradient => Want::First,
+            Order::Gradient | Order::Blocks => Want::First,
             Order::Hessian => Want::Second,
         }
     }
@@ -116,11 +119,8 @@ impl ItemSums {
         let sets = item.slope_sets();
         let (scores, slopes) = (local.expand(sets, terms), sets * terms.len());
         for i in 0..scores {
-            let (row, weighted) = (local.parameter(slopes, i), counts * local.scores[i]);
-            self.gradient[row] += weighted;
-            for j in 0..=i {
-                self.outer[packed(row, local.parameter(slopes, j))] += weighted * local.scores[j];
-            }
+            let row = local.parameter(slopes, i);
+            self.gradient[row] += counts * local.scores[i];
             if !self.second.is_empty() {
                 for j in 0..=i {
                     let second = local.second_in(sets, terms, i, j);
@@ -129,6 +129,81 @@ impl ItemSums {
             }
         }
         scores
+    }
+
+    /// Adds the outer product of the first `scores` scores that [`ItemSums::add`] left in `local`.
+    #[inline(always)]
+    pub fn add_outer(&mut self, local: &Local, slopes: usize, scores: usize, counts: Lanes) {
+        for i in 0..scores {
+            let (row, weighted) = (local.parameter(slopes, i), counts * local.scores[i]);
+            for j in 0..=i {
+                self.outer[packed(row, local.parameter(slopes, j))] += weighted * local.scores[j];
+            }
+        }
+    }
+}
+
+/// Nodes whose scores go into one matrix product.
+const STACK: usize = 256;
+
+/// Takes the posterior variance of scores from a matrix, as the cross product of the centred scores
+/// times the roots of their weights.
+pub struct Stack {
+    /// By columns of [`STACK`] nodes.
+    values: Vec<f64>,
+    filled: usize,
+}
+
+impl Stack {
+    pub fn new(parameters: usize) -> Stack {
+        Stack { values: vec![0.0; STACK * parameters], filled: 0 }
+    }
+
+    /// `scores` and `means` have an element for each parameter.
+    pub fn push(&mut self, scores: &[Lanes], means: &[f64], weights: Lanes, total: &mut [f64]) {
+        let roots = weights.map(f64::sqrt);
+        for ((column, &score), &mean) in self.values.chunks_mut(STACK).zip(scores).zip(means) {
+            column[self.filled..][..WIDTH].copy_from_slice(&((score - mean) * roots).0);
+        }
+        self.filled += WIDTH;
+        if self.filled == STACK {
+            self.flush(total);
+        }
+    }
+
+    pub fn flush(&mut self, total: &mut [f64]) {
+        if self.filled > 0 {
+            let all =
+                MatRef::from_column_major_slice(&self.values, STACK, self.values.len() / STACK);
+            linalg::add_cross_product(total, -1.0, all.subrows(0, self.filled));
+            self.filled = 0;
+        }
+    }
+}
+
+/// As [`add_outer_products`], for the items' own blocks alone: `total` is laid out like
+/// [`Sums::complete`].
+pub fn add_item_products(
+    total: &mut [f64],
+    test: &Test,
+    rows: &Sparse,
+    weight: impl Fn(usize) -> f64,
+) {
+    // For each parameter: the first of its item, and where its line of the triangle starts.
+    let mut places = Vec::with_capacity(test.parameters.len());
+    let mut at = 0;
+    for span in (0..test.items.len()).map(|item| test.span(item)) {
+        places.extend((0..span.len()).map(|i| (span.start, at + packed(i, 0))));
+        at += packed(span.len(), 0);
+    }
+    for row in 0..rows.count() {
+        let entries = rows.get(row);
+        for (at, &(i, x)) in entries.iter().enumerate() {
+            let (first, line) = places[i];
+            for &(j, y) in entries[..=at].iter().rev().take_while(|&&(j, _)| j >= first) {
+                total[line + j - first] += weight(row) * x * y;
+            }
+        }
     }
 }
 

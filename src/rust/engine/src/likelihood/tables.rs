@@ -2,7 +2,7 @@
 //! lookups and multiplications.
 
 use crate::items::{Test, Want, SMALLEST};
-use crate::lanes::{add_to, vectorized, Lanes};
+use crate::lanes::{add_to, in_tiles, tile, tile_mut, vectorized, Lanes};
 use crate::linalg::Lists;
 use crate::parallel::{self, Stop};
 use crate::quadrature::Grid;
@@ -15,6 +15,17 @@ const MOST_BYTES: usize = 1 << 30;
 /// Rows multiplied between two rescalings, and the total under which that was too many.
 const STRIDE: usize = 24;
 const UNSAFE_TOTAL: f64 = 1e-200;
+
+/// Whether `shares` of a posterior whose sum is `total` are lost in rounding. Most of a large grid
+/// is, for any one person, and is skipped.
+#[inline(always)]
+pub fn negligible(shares: &[Lanes], total: f64) -> bool {
+    let mut sum = Lanes::ZERO;
+    for &share in shares {
+        sum += share;
+    }
+    sum.sum() < 1e-16 * total
+}
 
 /// Lines of one value a node.
 #[derive(Clone)]
@@ -60,12 +71,12 @@ impl Table {
             parallel::chunk_for(40 * width),
             |cells, out| {
                 let mut local = test.workspace();
-                vectorized!(for (cell, out) in cells.zip(out.chunks_mut(width)) {
+                for (cell, out) in cells.zip(out.chunks_mut(width)) {
                     for (block, out) in out.iter_mut().enumerate() {
                         test.evaluate(cell, grid.block(block), Want::Probability, &mut local);
                         *out = local.probability;
                     }
-                })
+                }
             },
         )?;
         let mut rows = Table::zeros(sample.cells.count(), width);
@@ -76,24 +87,51 @@ impl Table {
             parallel::chunk_for(4 * width),
             |rows, out| {
                 vectorized!(for (row, out) in rows.zip(out.chunks_mut(width)) {
-                    for (block, out) in out.iter_mut().enumerate() {
-                        *out = cells
-                            .times(Lanes::ONE, sample.cells.get(row), block)
-                            .at_least(SMALLEST);
-                    }
+                    in_tiles!(width, |first, N| {
+                        let product = cells.times([Lanes::ONE; N], sample.cells.get(row), first);
+                        for block in 0..N {
+                            out[first + block] = product[block].at_least(SMALLEST);
+                        }
+                    });
                 })
             },
         )?;
         Ok(rows)
     }
 
-    /// `product` times one block of each of `lines`.
+    /// `product` times each of `lines`, from block `first` on.
     #[inline(always)]
-    fn times(&self, mut product: Lanes, lines: &[u32], block: usize) -> Lanes {
+    fn times<const N: usize>(
+        &self,
+        mut product: [Lanes; N],
+        lines: &[u32],
+        first: usize,
+    ) -> [Lanes; N] {
+        let (values, width) = (&self.values[first..], self.width);
         for &line in lines {
-            product *= self.values[line as usize * self.width + block];
+            let factors: &[Lanes; N] = tile(values, line as usize * width);
+            for block in 0..N {
+                product[block] *= factors[block];
+            }
         }
         product
+    }
+
+    /// Adds `weight` times a posterior, given as `joint` with the sum `total`, to each of `lines`.
+    #[inline(always)]
+    pub fn add_posterior(&mut self, lines: &[u32], weight: f64, total: f64, joint: &[Lanes]) {
+        let (width, scale) = (self.width, weight / total);
+        in_tiles!(width, |first, N| {
+            let (values, mut scaled) = (&mut self.values[first..], *tile::<N>(joint, first));
+            if width <= 4 || !negligible(&scaled, total) {
+                for share in &mut scaled {
+                    *share = *share * scale;
+                }
+                for &line in lines {
+                    add_to(tile_mut::<N>(values, line as usize * width), &scaled);
+                }
+            }
+        });
     }
 
     /// Writes `prior` times the product of `rows` to `out`, in some scale. Returns the sum of
@@ -107,11 +145,19 @@ impl Table {
                 let segment;
                 (segment, rest) = rest.split_at(stride.min(rest.len()));
                 let mut total = Lanes::ZERO;
-                for (block, (out, &prior)) in out.iter_mut().zip(prior).enumerate() {
-                    let before = if let Some(scale) = scale { *out * scale } else { prior };
-                    *out = self.times(before, segment, block);
-                    total += *out;
-                }
+                in_tiles!(self.width, |first, N| {
+                    let mut product = *tile::<N>(if scale.is_some() { out } else { prior }, first);
+                    if let Some(scale) = scale {
+                        for share in &mut product {
+                            *share *= scale;
+                        }
+                    }
+                    product = self.times(product, segment, first);
+                    *tile_mut(out, first) = product;
+                    for share in product {
+                        total += share;
+                    }
+                });
                 let total = total.sum();
                 if total < UNSAFE_TOTAL && stride > 1 {
                     stride = 1;
@@ -130,9 +176,13 @@ impl Table {
     #[inline(always)]
     pub fn add_rows(&mut self, sample: &Sample, rows: std::ops::Range<usize>, counts: &Table) {
         for row in rows {
-            for &cell in sample.cells.get(row) {
-                add_to(self.line_mut(cell as usize), counts.line(row));
-            }
+            let (width, part) = (self.width, counts.line(row));
+            in_tiles!(width, |first, N| {
+                let (values, part) = (&mut self.values[first..], *tile::<N>(part, first));
+                for &cell in sample.cells.get(row) {
+                    add_to(tile_mut::<N>(values, cell as usize * width), &part);
+                }
+            });
         }
     }
 }
@@ -141,11 +191,13 @@ impl Table {
 pub struct Scores {
     /// The parameters on which each cell depends. Their positions are the lines of `table`.
     pub parameters: Lists<usize>,
+    /// The line and parameter of every score of each of the sample's rows.
+    pub of_rows: Lists<(u32, u32)>,
     pub table: Table,
 }
 
 impl Scores {
-    pub fn new(test: &Test, grid: &Grid) -> Scores {
+    pub fn new(test: &Test, sample: &Sample, grid: &Grid) -> Scores {
         let (mut parameters, mut table) = (Lists::default(), Table::zeros(0, grid.width()));
         let mut local = test.workspace();
         vectorized!(for cell in 0..test.cell_count() {
@@ -169,6 +221,15 @@ impl Scores {
             }
             parameters.close();
         });
-        Scores { parameters, table }
+        let mut of_rows = Lists::default();
+        for row in 0..sample.cells.count() {
+            for line in
+                sample.cells.get(row).iter().flat_map(|&cell| parameters.span(cell as usize))
+            {
+                of_rows.push((line as u32, parameters.values()[line] as u32));
+            }
+            of_rows.close();
+        }
+        Scores { parameters, of_rows, table }
     }
 }

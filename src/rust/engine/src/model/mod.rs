@@ -22,6 +22,8 @@ pub struct Model {
     pub terms: Terms,
     /// The items of each group, in the order of the group's sample.
     pub groups: Vec<Vec<usize>>,
+    /// The specific factor of each item, if the model has such factors (see [`Model::nest`]).
+    specific: Vec<Option<usize>>,
     starts: Vec<usize>,
 }
 
@@ -47,7 +49,28 @@ impl Model {
         items.iter().for_each(|item| {
             starts.push(starts[starts.len() - 1] + item.parameter_count(terms.count()))
         });
-        Ok(Model { items, terms, groups, starts })
+        Ok(Model { specific: vec![None; items.len()], items, terms, groups, starts })
+    }
+
+    /// Declares each item's specific factor. The caller vouches that no other item has a slope on
+    /// it, and that its covariances are fixed at 0.
+    pub fn nest(&mut self, specific: Vec<Option<usize>>) -> Result<()> {
+        let known = specific.iter().flatten().all(|&factor| factor < self.terms.factors);
+        require(
+            known && specific.len() == self.items.len(),
+            "An item has an unknown specific factor.",
+        )?;
+        self.specific = specific;
+        Ok(())
+    }
+
+    pub fn specific_factors(&self) -> Vec<usize> {
+        (0..self.terms.factors).filter(|&factor| self.specific.contains(&Some(factor))).collect()
+    }
+
+    /// The specific factor of each of a group's items.
+    pub fn specific_in(&self, group: usize) -> Vec<Option<usize>> {
+        self.groups[group].iter().map(|&item| self.specific[item]).collect()
     }
 
     /// Where an item's parameters are among the values.

@@ -118,6 +118,38 @@ impl Arrow {
         let factor = self.factor(held);
         move |x| factor.solve(x)
     }
+
+    /// The elements `(i, j, x)` of the inverse where this matrix can have elements, for i >= j, with
+    /// `held` parameters left out.
+    pub fn inverse(&self, held: &[bool]) -> Vec<(usize, usize, f64)> {
+        let Factor(Arrow { shape, blocks, mut links }) = self.factor(held);
+        let (border, mut found) = (shape.border(), Vec::new());
+        let (shared, wide) = (shape.members.get(border), shape.size(border));
+        let corner = linalg::inverse(&blocks[border], wide);
+        let mut keep = |i: usize, j: usize, x: f64| {
+            found.extend((!held[i] && !held[j]).then_some((i.max(j), i.min(j), x)))
+        };
+        for (a, &i) in shared.iter().enumerate() {
+            (0..=a).for_each(|b| keep(i, shared[b], corner[a * wide + b]));
+        }
+        // With U = A^-1 B and the corner C, the inverse has A^-1 + U C U' and -U C.
+        for block in (0..border).filter(|&block| shape.size(block) > 0) {
+            let (own, size) = (shape.members.get(block), shape.size(block));
+            links[block]
+                .chunks_mut(size)
+                .for_each(|column| linalg::solve_upper(&blocks[block], column));
+            let row =
+                |a: usize| links[block].iter().skip(a).step_by(size).copied().collect::<Vec<f64>>();
+            let inner = linalg::inverse(&blocks[block], size);
+            for (a, &i) in own.iter().enumerate() {
+                let spread: Vec<f64> =
+                    (0..wide).map(|b| dot(&corner[b * wide..][..wide], &row(a))).collect();
+                shared.iter().zip(&spread).for_each(|(&j, &x)| keep(i, j, -x));
+                (0..=a).for_each(|b| keep(i, own[b], inner[a * size + b] + dot(&spread, &row(b))));
+            }
+        }
+        found
+    }
 }
 
 impl Factor {
@@ -171,6 +203,11 @@ mod tests {
             for (row, want) in without(&dense, &held).chunks(6).zip(right) {
                 assert!((dot(row, &x) - want).abs() < 1e-7);
             }
+            let mut root = without(&dense, &held);
+            assert!(linalg::cholesky(&mut root, 6));
+            let (want, got) = (linalg::inverse(&root, 6), arrow.inverse(&held));
+            assert_eq!(got.len(), if held[1] { 8 } else { 17 });
+            assert!(got.into_iter().all(|(i, j, x)| (x - want[i * 6 + j]).abs() < 1e-7));
         }
     }
 }

@@ -62,13 +62,13 @@ pub struct Settings {
     pub dense: bool,
 }
 
-/// A reason to return before the stopping rules hold. The *gain* is the gradient times the
-/// direction, about twice the rise that remains.
-#[derive(Debug, Clone, Copy)]
-pub enum Pause {
-    Never,
-    GainBelow(f64),
-    GainShrunkBy(f64),
+/// When to return before the stopping rules hold: once the *gain* is below `gain`, or below `share`
+/// of what it first was. The gain is the gradient times the direction, about twice the rise that
+/// remains.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Pause {
+    pub gain: f64,
+    pub share: f64,
 }
 
 /// A line of the iteration log.
@@ -152,13 +152,17 @@ impl<'a> Optimizer<'a> {
         });
     }
 
+    /// Steers by `observed`, the negative Hessian of a similar function near `point`.
+    pub fn steer_by(&mut self, observed: Vec<f64>, point: &Point) {
+        self.dense = Some(Dense::new(observed, point.complete.diagonal()));
+        self.memory.clear();
+    }
+
     fn refresh(&mut self, objective: &mut dyn Objective, point: &mut Point) -> Result<()> {
         if point.observed.is_none() {
             *point = self.evaluate(objective, &point.x, true)?;
         }
-        self.dense =
-            point.observed.clone().map(|observed| Dense::new(observed, point.complete.diagonal()));
-        self.memory.clear();
+        point.observed.iter().for_each(|observed| self.steer_by(observed.clone(), point));
         let wait =
             if self.settings.technique == Technique::Newton { 0 } else { point.x.len() / 40 };
         self.next_hessian = self.iterations + 1 + wait;
@@ -221,11 +225,10 @@ impl<'a> Optimizer<'a> {
             if let Some(limit) = stopping.limit(self.iterations, self.evaluations) {
                 return Ok(limit);
             }
-            match pause {
-                Pause::GainBelow(floor) if gain < floor => return Ok(Status::Paused),
-                Pause::GainShrunkBy(factor) => pause = Pause::GainBelow(gain * factor),
-                _ => {}
+            if pause.gain > 0.0 && gain < pause.gain {
+                return Ok(Status::Paused);
             }
+            pause = Pause { gain: pause.gain.max(pause.share * gain), share: 0.0 };
             if let Some(next) = self.search(objective, point, &direction)? {
                 let better = next.value > point.value + search::noise(point.value)
                     || steepest < 0.9 * flattest;

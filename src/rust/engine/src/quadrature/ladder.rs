@@ -1,20 +1,35 @@
-//! The sequence of ever finer rules that automatic integration climbs.
+//! The sequences of ever finer rules that automatic integration climbs.
 
 use super::Rule;
 
-pub fn first(factors: usize) -> Rule {
-    match factors {
-        1 => Rule::Lattice { spacing: 0.5, radius: 5.8 },
-        _ => Rule::Lattice { spacing: 0.8, radius: 5.0 },
+/// `specific` counts the factors that can be integrated one at a time (see [`Rule::Nested`]).
+pub fn first(factors: usize, specific: usize) -> Rule {
+    match (factors, factors - specific) {
+        (1, _) => Rule::Lattice { spacing: 0.5, radius: 5.8 },
+        (_, general @ (1 | 2)) if specific > 1 => {
+            Rule::Nested { spacing: 0.68, radius: 5.2, general }
+        }
+        (2 | 3, _) => Rule::Lattice { spacing: 0.8, radius: 5.0 },
+        _ => Rule::Quasi { points: (16 * factors).max(126) },
     }
 }
 
-/// The next rule, both denser and wider, so that comparing the two shows both kinds of error.
-/// None if it would be too large.
-pub fn finer(rule: Rule, factors: usize) -> Option<Rule> {
-    let Rule::Lattice { spacing, radius } = rule else { return None };
-    let (shrink, widen, most) =
-        if factors == 1 { (0.75, 0.5, 2_500.0) } else { (0.82, 0.4, 60_000.0) };
-    let next = Rule::Lattice { spacing: spacing * shrink, radius: radius + widen };
-    (next.size(factors) <= most).then_some(next)
+/// The next rule; None if it would have too many nodes. A lattice becomes both denser and wider, so
+/// that comparing the two shows both kinds of error. `most_quasi` limits the quasi-Monte Carlo
+/// points, whose error shrinks too slowly for a tolerance alone to stop them.
+pub fn finer(rule: Rule, factors: usize, most_quasi: usize) -> Option<Rule> {
+    let (next, most) = match rule {
+        Rule::Lattice { spacing, radius } if factors == 1 => {
+            (Rule::Lattice { spacing: spacing * 0.75, radius: radius + 0.5 }, 2_500)
+        }
+        Rule::Lattice { spacing, radius } => {
+            (Rule::Lattice { spacing: spacing * 0.82, radius: radius + 0.4 }, 40_000)
+        }
+        Rule::Nested { spacing, radius, general } => {
+            (Rule::Nested { spacing: spacing * 0.8, radius: radius + 0.4, general }, 40_000)
+        }
+        Rule::Quasi { points } => (Rule::Quasi { points: 2 * points }, most_quasi),
+        Rule::Hermite { .. } | Rule::Adaptive { .. } => return None,
+    };
+    (next.size(factors) <= most as f64).then_some(next)
 }

@@ -1,6 +1,7 @@
 //! Rules for integrals against the standard normal density.
 
 mod hermite;
+mod korobov;
 pub mod ladder;
 mod lattice;
 
@@ -28,6 +29,10 @@ pub enum Rule {
     Lattice { spacing: f64, radius: f64 },
     /// Gauss-Hermite, moved and scaled for each person.
     Adaptive { points: usize, centre: Centre },
+    /// About `points` quasi-random nodes in all, moved to each person's mode.
+    Quasi { points: usize },
+    /// A lattice in the `general` factors, and within it a line for each specific factor in turn.
+    Nested { spacing: f64, radius: f64, general: usize },
 }
 
 /// Nodes, one after another, and their weights.
@@ -41,7 +46,8 @@ impl Rule {
     pub fn centre(&self) -> Option<Centre> {
         match *self {
             Rule::Adaptive { centre, .. } => Some(centre),
-            Rule::Hermite { .. } | Rule::Lattice { .. } => None,
+            Rule::Quasi { .. } => Some(Centre::Mode),
+            Rule::Hermite { .. } | Rule::Lattice { .. } | Rule::Nested { .. } => None,
         }
     }
 
@@ -52,22 +58,65 @@ impl Rule {
                 (points as f64).powi(factors as i32)
             }
             Rule::Lattice { spacing, radius } => lattice::size(spacing, radius, factors),
+            Rule::Quasi { points } => points as f64,
+            Rule::Nested { spacing, radius, general } => {
+                lattice::size(spacing, radius, general) * lattice::size(spacing, radius, 1)
+            }
         }
     }
 
-    pub fn nodes(&self, factors: usize) -> Result<Nodes> {
+    pub fn check_size(&self, factors: usize) -> Result<()> {
         let size = self.size(factors);
-        if !(0.0..=MOST_NODES as f64).contains(&size) {
-            return Err(Error::TooLarge(format!(
+        (0.0..=MOST_NODES as f64).contains(&size).then_some(()).ok_or_else(|| {
+            Error::TooLarge(format!(
                 "The integration rule needs {size:.0} nodes, and the limit is {MOST_NODES}."
-            )));
-        }
+            ))
+        })
+    }
+
+    pub fn nodes(&self, factors: usize) -> Result<Nodes> {
+        self.check_size(factors)?;
         match *self {
             Rule::Hermite { points } | Rule::Adaptive { points, .. } => {
                 hermite::product(points, factors)
             }
             Rule::Lattice { spacing, radius } => Ok(lattice::ball(spacing, radius, factors)),
+            Rule::Quasi { points } => korobov::normal(points, factors),
+            Rule::Nested { .. } => {
+                Err(Error::Invalid("A nested rule has no nodes of its own.".into()))
+            }
         }
+    }
+
+    /// `specific` lists the specific factors, which only a nested rule treats apart.
+    pub fn grid(&self, terms: &Terms, specific: &[usize]) -> Result<Grid> {
+        let Rule::Nested { spacing, radius, general } = *self else {
+            return Ok(Grid::new(&self.nodes(terms.factors)?, terms));
+        };
+        let fits = general > 0 && general + specific.len() == terms.count();
+        crate::error::require(fits, "The nested rule is for other general and specific factors.")?;
+        self.check_size(terms.factors)?;
+        let (inner, mut outer) =
+            (lattice::ball(spacing, radius, 1), lattice::ball(spacing, radius, general));
+        let padded = outer.weights.len().next_multiple_of(WIDTH);
+        outer.weights.resize(padded, 0.0);
+        outer.points.resize(padded * general, 0.0);
+        let mut nodes = Nodes { points: Vec::new(), weights: Vec::new() };
+        for (&z, &weight) in inner.points.iter().zip(&inner.weights) {
+            for point in outer.points.chunks(general) {
+                let mut point = point.iter().copied();
+                nodes.points.extend((0..terms.factors).filter_map(|factor| {
+                    if specific.contains(&factor) {
+                        Some(z)
+                    } else {
+                        point.next()
+                    }
+                }));
+                nodes.weights.push(weight);
+            }
+        }
+        let outer = Grid::new(&outer, &Terms::linear(general)).weights;
+        Ok(Grid { outer, specific: specific.to_vec(), ..Grid::new(&nodes, terms) })
     }
 }
 
@@ -77,6 +126,10 @@ pub struct Grid {
     pub terms: Terms,
     /// One value a block.
     pub weights: Vec<Lanes>,
+    /// For a nested rule: the weights of the outer nodes, which vary fastest, while `weights` are
+    /// the inner ones; and the specific factors. Otherwise empty.
+    pub outer: Vec<Lanes>,
+    pub specific: Vec<usize>,
     values: Vec<Lanes>,
 }
 
@@ -94,7 +147,13 @@ impl Grid {
         }
         let weights =
             (0..blocks).map(|block| Lanes::gather(block, count, 0.0, |node| nodes.weights[node]));
-        Grid { terms: terms.clone(), weights: weights.collect(), values }
+        Grid {
+            terms: terms.clone(),
+            weights: weights.collect(),
+            outer: Vec::new(),
+            specific: Vec::new(),
+            values,
+        }
     }
 
     /// The number of blocks.
@@ -138,6 +197,17 @@ mod tests {
                 let got = integral(rule, factors, |x| (0.4 * x.iter().sum::<f64>()).exp());
                 assert!((got - (0.08 * factors as f64).exp()).abs() < 1e-7, "{rule:?} {factors}");
             }
+        }
+    }
+
+    #[test]
+    fn quasi_random_nodes_come_close_in_many_dimensions() {
+        for (factors, tolerance) in [(4, 2e-4), (10, 2e-3)] {
+            let tilt = (0.5 / factors as f64).sqrt();
+            let got = integral(Rule::Quasi { points: 4_000 }, factors, |x| {
+                (tilt * x.iter().sum::<f64>()).exp()
+            });
+            assert!((got / 0.25f64.exp() - 1.0).abs() < tolerance, "{factors} {got}");
         }
     }
 

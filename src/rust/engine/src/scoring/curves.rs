@@ -61,7 +61,7 @@ pub fn probabilities(test: &Test, points: &[f64], out: &mut [f64], stop: &Stop) 
         "Wrong size of table.",
     )?;
     tabulate(test, points, out, stop, |cell, terms, local| {
-        vectorized!(test.evaluate(cell, terms, Want::Probability, local));
+        test.evaluate(cell, terms, Want::Probability, local);
         local.probability
     })
 }

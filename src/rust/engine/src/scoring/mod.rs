@@ -2,6 +2,7 @@
 
 pub mod curves;
 pub mod modes;
+pub mod pieces;
 pub mod sum_scores;
 mod weighted;
 
@@ -41,6 +42,8 @@ pub fn scores(
     shard.each_group(model, request, stop, |fold, sample, integral| {
         let mut found = all_moments(integral, sample.persons(), factors, stop)?;
         let plain = model.test(request.values, fold.group)?;
+        let pieces =
+            (method == Method::Mode).then(|| pieces::Pieces::new(&fold.test, sample)).flatten();
         parallel::fill(stop, &mut found, size, 256, |persons, found| {
             let with_prior = matches!(method, Method::Mean | Method::Mode);
             let mut search =
@@ -51,18 +54,19 @@ pub fn scores(
                 if !with_prior {
                     fold.latent.transform(moments, &mut start);
                 }
-                if method != Method::Mean {
+                if let Some(mode) = pieces
+                    .as_ref()
+                    .and_then(|pieces| pieces.mode(sample.rows.get(person), moments[0]))
+                {
+                    moments.copy_from_slice(&mode);
+                } else if method != Method::Mean {
                     sample.answers(person, &mut cells);
                     start.clear();
                     start.extend_from_slice(moments);
-                }
-                match method {
-                    Method::Mean => {}
-                    Method::Mode | Method::Likelihood => {
-                        search.run(&cells, &start[..factors], start[factors].sqrt(), moments)
-                    }
-                    Method::Weighted => {
-                        moments.copy_from_slice(&weighted::estimate(&plain, &cells, start[0]))
+                    if method == Method::Weighted {
+                        moments.copy_from_slice(&weighted::estimate(&plain, &cells, start[0]));
+                    } else {
+                        search.run(&cells, &start[..factors], start[factors].sqrt(), moments);
                     }
                 }
                 if with_prior {

@@ -1,0 +1,7 @@
+//! The engine against a scalar statement of the same models.
+
+mod cases;
+mod derivatives;
+mod fitting;
+mod reference;
+mod scoring;
