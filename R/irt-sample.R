@@ -6,6 +6,7 @@
 #   cluster           each person's cluster number, or NULL
 #   blank             the positions of the persons who gave no answer, and so count for nothing
 #   counts            see category_counts(); frequency weights are counted
+#   input             what is kept of the data to score all its rows (irt-persons.R)
 
 # `x` (a vector, the name of a column of `data`, or NULL) as a vector with an element for each row.
 person_variable <- function(x, data, arg) {

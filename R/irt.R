@@ -164,6 +164,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
     subset_rows(subset, nrow(data)), check_flag(listwise),
     list(order = check_choice(response_order), descending = check_flag(descending))
   )
+  sample$input <- describe_input(data, sample, group)
   if (is.null(model)) spec$blocks <- default_blocks(sample$codebook)
   # A prior is weighed against the persons in the sample, not those in the population.
   if (length(prior) && is_sampled(sample)) sample$weights <- sample$weights / mean(sample$weights)

@@ -1,0 +1,208 @@
+# The persons that a model is applied to: all rows of the data it was fitted to, or new ones.
+#
+# *Persons* are list(codes, group, rows, input_rows, names): as in a sample (irt-sample.R), the
+# answers and group numbers of the `rows` that can be scored, and the data's row `names` or NULL.
+
+# What a sample keeps of `data` so that each of its rows can be scored: the row `names`, the name of
+# the `group_column`, and the `rows`, `codes` and `group` labels of the persons who were left out.
+# `group` is irt()'s argument.
+describe_input <- function(data, sample, group = NULL) {
+  input <- list(names = row_labels(data), group_column = if (is_column_name(group)) group)
+  if (length(sample$rows) == sample$input_rows) {
+    return(input)
+  }
+  rows <- seq_len(sample$input_rows)[-sample$rows]
+  codebook <- sample$codebook
+  names <- item_names(data)
+  columns <- if (length(names) > length(codebook$items)) match(codebook$items, names)
+  read <- lapply(seq_along(codebook$items), function(j) {
+    x <- column_of(data, if (is.null(columns)) j else columns[j])
+    tolerant_ranks(x[rows], pick_entries(codebook, j))
+  })
+  known <- !Reduce(`|`, lapply(read, is.na))
+  codes <- unlist(lapply(read, function(ranks) as.raw(ranks[known])))
+  c(input, list(
+    rows = rows[known], codes = matrix(codes, ncol = length(read)),
+    group = if (!is.null(group)) group_text(person_variable(group, data, "group")[rows[known]])
+  ))
+}
+
+# The ranks of the answers `x` under a `codebook` of one item: 0 if missing, NA if it lacks them.
+tolerant_ranks <- function(x, codebook) {
+  ranks <- function(answers) {
+    table <- list2DF(setNames(list(answers), codebook$items))
+    tryCatch(
+      as.integer(suppressWarnings(recode_responses(table, codebook))),
+      ltmrs_error = function(error) NULL
+    )
+  }
+  first <- which(!duplicated(x))
+  found <- ranks(x[first])
+  if (is.null(found)) {
+    tried <- utils::head(first, 2L * max_categories)
+    found <- vapply(tried, function(row) c(ranks(x[row]), NA_integer_)[1L], 0L)
+  }
+  found[match(bare_vector(x), bare_vector(x[first]))]
+}
+
+# The codebook of the `columns` (integer) alone.
+pick_entries <- function(codebook, columns) {
+  fields <- setdiff(names(codebook), c("named", "literal"))
+  replace(codebook, fields, lapply(codebook[fields], `[`, columns))
+}
+
+# The row names of a matrix or data frame, or NULL if they only count the rows.
+row_labels <- function(data) {
+  if (is.matrix(data) || (is.data.frame(data) && .row_names_info(data) > 0L)) rownames(data)
+}
+
+# The numbers of the columns of `object` that `items` (NULL, names or numbers) picks.
+chosen_columns <- function(object, items, arg = "items") {
+  names <- object$codebook$items
+  fitted <- unique(object$model$items$column)
+  if (is.null(items)) {
+    return(sort(fitted))
+  }
+  if (is.factor(items)) items <- as.character(items)
+  if (!(is.character(items) || is.numeric(items)) || !length(items) || anyDuplicated(items)) {
+    abort_argument(arg, "the distinct names or numbers of items", items)
+  }
+  columns <- match(items, if (is.character(items)) names else seq_along(names))
+  if (!all(columns %in% fitted)) {
+    abort(
+      "wrong_items", "`", arg, "` has ", enumerate(items[!columns %in% fitted]), ", but the model ",
+      "has parameters only for ", name_items(names[sort(fitted)]), "."
+    )
+  }
+  columns
+}
+
+# The persons for the user's `newdata` and `group`. Only the answers in `columns` count.
+read_scored <- function(object, newdata, group = NULL, columns = chosen_columns(object, NULL)) {
+  if (is.null(newdata)) {
+    if (!is.null(group)) abort("bad_argument", "`group` describes `newdata`, which is not given.")
+    persons <- input_persons(object)
+  } else {
+    persons <- new_persons(object, as_person_rows(newdata, "newdata"), group, columns)
+  }
+  unused <- setdiff(object$model$items$column, columns)
+  if (length(unused)) persons$codes[, unused] <- as.raw(0L)
+  persons
+}
+
+input_persons <- function(fit) {
+  sample <- fit[["sample"]]
+  if (is.null(sample)) {
+    abort("no_data", "A model made from a table has no data of its own. Give `newdata`.")
+  }
+  persons <- list(
+    codes = sample$codes, group = sample[["group"]], rows = sample$rows,
+    input_rows = sample$input_rows, names = sample[["input"]]$names
+  )
+  if (length(sample$rows) == sample$input_rows) {
+    return(persons)
+  }
+  others <- placed_persons(fit, sample[["input"]])
+  persons$codes <- rbind(persons$codes, others$codes)
+  persons$group <- c(persons$group, others$group)
+  persons$rows <- c(persons$rows, others$rows)
+  report_unscored(persons, "were left out of the fit, and have no group or an answer that it lacks")
+}
+
+# Those of the left-out persons in `input` (see describe_input()) whose group and answers `fit` has.
+placed_persons <- function(fit, input) {
+  if (is.null(input[["codes"]])) {
+    return(NULL)
+  }
+  group <- if (!is.null(fit$groups)) match(input[["group"]], fit$groups)[seq_along(input$rows)]
+  placed <- if (is.null(group)) rep(TRUE, length(input$rows)) else !is.na(group)
+  for (i in which(!is.na(fit$items$group))) {
+    ranks <- as.integer(input$codes[, fit$model$items$column[i]])
+    placed[group %in% fit$items$group[i] & !ranks %in% c(0L, fit$items$ranks[[i]])] <- FALSE
+  }
+  list(codes = input$codes[placed, , drop = FALSE], group = group[placed], rows = input$rows[placed])
+}
+
+report_unscored <- function(persons, reason) {
+  lost <- setdiff(seq_len(persons$input_rows), persons$rows)
+  if (length(lost)) {
+    warn(
+      "unscored_rows", "The results are NA in ", length(lost), " of ", persons$input_rows,
+      " rows (first in row ", lost[1L], "), which ", reason, "."
+    )
+  }
+  persons
+}
+
+new_persons <- function(object, data, group, columns) {
+  persons <- list(
+    codes = new_codes(object$codebook, data, columns), group = new_groups(object, data, group),
+    rows = seq_len(nrow(data)), input_rows = nrow(data), names = row_labels(data)
+  )
+  if (!anyNA(persons$group)) {
+    return(persons)
+  }
+  persons$rows <- which(!is.na(persons$group))
+  persons$codes <- persons$codes[persons$rows, , drop = FALSE]
+  persons$group <- persons$group[persons$rows]
+  report_unscored(persons, "have no group")
+}
+
+# Columns that have no names to go by can stand for all the items, or for the chosen ones.
+new_codes <- function(codebook, data, columns) {
+  count <- length(codebook$items)
+  by_position <- ncol(data) == count && (is.null(colnames(data)) || !codebook$named)
+  if (by_position || identical(columns, seq_len(count))) {
+    return(recode_responses(data, codebook, "newdata", by_name = TRUE))
+  }
+  codes <- matrix(as.raw(0L), nrow(data), count)
+  codes[, columns] <- recode_responses(data, pick_entries(codebook, columns), "newdata", TRUE)
+  codes
+}
+
+# The group number of each row of `data`, or NA; NULL for a model without groups.
+new_groups <- function(object, data, group) {
+  if (is.null(object$groups)) {
+    if (!is.null(group)) abort("bad_argument", "The model has no groups, so leave out `group`.")
+    return(NULL)
+  }
+  if (is.null(group)) group <- intersect(object[["sample"]]$input$group_column, colnames(data))
+  if (length(group) == 0L && nrow(data) > 0L) {
+    abort(
+      "bad_argument", "The model has the groups ", enumerate(object$groups), ". Give `group`: a ",
+      "column's name, a value for each row of `newdata`, or one value for all."
+    )
+  }
+  if (is_column_name(group) && group %in% colnames(data)) {
+    group <- column_of(data, match(group, colnames(data)))
+  }
+  if (is.atomic(group) && length(group) == 1L) group <- rep(group, nrow(data))
+  # A factor cannot be taken for a column's name.
+  if (is.character(group)) group <- factor(group)
+  group_numbers(object, person_variable(group, data, "group"))
+}
+
+# The numbers of the groups with the values `x`; NA where it is missing.
+group_numbers <- function(object, x) {
+  keys <- bare_vector(x)
+  distinct <- x[!duplicated(keys)]
+  labels <- group_text(distinct)
+  numbers <- match(labels, object$groups)
+  unknown <- is.na(numbers) & !is_missing(distinct)
+  if (any(unknown)) {
+    abort(
+      "unseen_group", "`group` has ", enumerate(labels[unknown]), ", but the groups of the model ",
+      "are ", enumerate(object$groups), "."
+    )
+  }
+  numbers[match(keys, unique(keys))]
+}
+
+# The matrix `x`, which has a row for each of `persons`, with one for each row of their data.
+by_input_row <- function(x, persons) {
+  if (length(persons$rows) < persons$input_rows || is.unsorted(persons$rows)) {
+    x <- x[match(seq_len(persons$input_rows), persons$rows), , drop = FALSE]
+  }
+  if (!is.null(persons$names)) rownames(x) <- make.unique(paste(persons$names))
+  x
+}

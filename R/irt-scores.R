@@ -1,0 +1,147 @@
+# Estimates of each person's trait.
+
+#' Estimate each person's trait
+#'
+#' Scores the rows of the data that a model was fitted to, or new ones. Item parameters are treated
+#' as known. A person's score depends on the model and on that person's answers and group, never on
+#' who else is scored.
+#'
+#' @param fit A fit of [irt()], an [irt_model()], or an ltm-shaped fit (see [as_irt()]).
+#' @param newdata `NULL` for the fit's own data; or a data frame or matrix with a column named after
+#'   each item, in any order and among other columns; or a vector of one person's answers. Answers
+#'   are coded as in the fit, with `NA` for none. Columns without names go by position.
+#' @param method A string; see below.
+#' @param ... Must be empty.
+#' @param group For `newdata` and a model with groups: the name of a column, a value for each row,
+#'   or one value for all. The default is the column that `irt()` was given by name.
+#' @param items `NULL`, or the names or numbers of the items to score with, such as one form of an
+#'   item bank. `newdata` then needs only those.
+#' @param intmethod,intpoints The integration rule and its number of points, as in [irt_control()].
+#'   `"auto"` is an evenly spaced grid, fitted to the test's information and its steepest item, that
+#'   gives means and standard deviations to about 1e-6. `intpoints` alone changes the points of the
+#'   fit's own rule if that is a named one, and otherwise means `"mvaghermite"`. A named rule has by
+#'   default the fit's number of points, or 7.
+#'
+#' @section Methods:
+#' | `method` | `theta` | `se` |
+#' |---|---|---|
+#' | `"EAP"` | the posterior mean | the posterior standard deviation |
+#' | `"MAP"` | the posterior mode | from the curvature of the log posterior |
+#' | `"ML"` | the maximum of the likelihood | from the curvature of the log likelihood |
+#' | `"WLE"` | Warm's (1989) weighted likelihood estimate | from the information of the answered items |
+#'
+#' The prior of `"EAP"` and `"MAP"` is the trait's distribution in the person's group, and a person
+#' without answers gets its mean and standard deviation. The other two methods give that person
+#' `NA`. `"ML"` is infinite where the likelihood has no maximum, as for a perfect score.
+#'
+#' Rows that the fit left out (by `subset`, `listwise`, `na.action` or a weight of 0) are scored
+#' too. Such a row gets `NA`, with a warning, if the fit lacks its group or one of its answers. In
+#' `newdata` an unknown answer or group is an error.
+#'
+#' @return A data frame with a row for each row of the data, and the columns `theta` and `se`.
+#' @references Warm, T. A. (1989). Weighted likelihood estimation of ability in item response
+#'   theory. *Psychometrika*, 54, 427-450.
+#' @seealso [factor.scores()] for ltm's table of distinct patterns.
+#' @examples
+#' fit <- irt(LSAT)
+#' head(person_scores(fit))
+#' person_scores(fit, LSAT[c(1, 500, 1000), ], method = "WLE")
+#' person_scores(fit, c(1, 0, NA, 1, 1), method = "MAP")
+#' @export
+person_scores <- function(fit, newdata = NULL, method = c("EAP", "MAP", "ML", "WLE"), ...,
+                          group = NULL, items = NULL, intmethod = NULL, intpoints = NULL) {
+  check_no_dots("person_scores", ...)
+  method <- check_choice(method)
+  object <- as_irt(fit, vce = "none")
+  rule <- chosen_rule(object, intmethod, intpoints)
+  persons <- read_scored(object, newdata, group, chosen_columns(object, items))
+  scores <- sample_scores(object, method, rule, persons)
+  as.data.frame(by_input_row(score_pairs(object, scores), persons))
+}
+
+# engine_scores() for each row of `sample$codes`, which is the fit's own sample or any list with
+# `codes` and `group`.
+sample_scores <- function(object, method = "EAP", rule = scoring_rule(object),
+                          sample = object$sample) {
+  if (nrow(sample$codes) == 0L) {
+    none <- matrix(0, 0L, object$model$factors)
+    return(list(log_likelihood = numeric(), theta = none, se = none))
+  }
+  data <- irt_data(object, sample$codes, NULL, sample[["group"]])
+  engine_scores(object$model, data, rule, method)
+}
+
+# What follows "theta" and "se" in the names of each factor's columns.
+factor_suffixes <- function(object) {
+  if (object$model$factors == 1L) "" else as.character(seq_len(object$model$factors))
+}
+
+# The matrix with the columns theta and se for each factor in turn.
+score_pairs <- function(object, scores) {
+  suffixes <- factor_suffixes(object)
+  pairs <- rbind(scores$theta, scores$se)
+  dim(pairs) <- c(nrow(scores$theta), 2L * length(suffixes))
+  `colnames<-`(pairs, paste0(c("theta", "se"), rep(suffixes, each = 2L)))
+}
+
+# The rule that the user's `intmethod` and `intpoints` ask for.
+chosen_rule <- function(object, intmethod, intpoints) {
+  own <- object[["control"]]
+  if (is.null(intmethod) && !is.null(intpoints)) {
+    intmethod <- if (is.null(own$intpoints)) "mvaghermite" else own$intmethod
+  }
+  intmethod <- check_choice(intmethod, eval(formals(irt_control)$intmethod))
+  if (is.null(intpoints) && intmethod != "auto") intpoints <- own$intpoints
+  points <- check_intpoints(intpoints, intmethod)
+  if (intmethod == "auto") scoring_rule(object) else list(method = intmethod, points = points)
+}
+
+# The default rule for scores, which depends on the model alone.
+scoring_rule <- function(object) {
+  factors <- object$model$factors
+  if (factors == 1L) {
+    scoring_lattice(object$model)
+  } else if (factors <= 3L) {
+    list(method = "mvaghermite", points = c(21, 11)[factors - 1L])
+  } else {
+    list(method = "qmc", points = 2000)
+  }
+}
+
+# The `mean` vector and `covariance` matrix of the traits in group number `group`.
+latent_moments <- function(model, group = 1L) {
+  layout <- model$layout
+  own <- layout$group %in% group
+  cells <- which(own & layout$role != "mean")
+  covariance <- diag(model$factors)
+  covariance[cbind(layout$term, layout$other)[cells, , drop = FALSE]] <- model$values[cells]
+  covariance[cbind(layout$other, layout$term)[cells, , drop = FALSE]] <- model$values[cells]
+  list(mean = model$values[own & layout$role == "mean"], covariance = covariance)
+}
+
+# A lattice for the posterior of any answers to a model of one trait. In units of the prior's
+# standard deviation, the trapezoidal rule with spacing h errs by about exp(-2 pi^2 / (h^2 I)) for a
+# posterior of precision I, and by exp(-2 pi^2 / (h a)) for a logistic curve of slope a. No mode lies
+# much beyond the z that equals the integral of the information past z, and no tail is heavier than
+# the prior's.
+scoring_lattice <- function(model) {
+  step <- 0.125
+  z <- seq(-24, 24, by = step)
+  slope <- model$layout$role == "slope"
+  slopes <- as.vector(tapply(abs(model$values[slope]), model$layout$item[slope], max))
+  needs <- vapply(seq_along(model$groups), function(g) {
+    items <- model$groups[[g]]
+    latent <- latent_moments(model, g)
+    variance <- drop(latent$covariance)
+    each <- variance * engine_information(model, latent$mean + sqrt(variance) * z, items)
+    total <- rowSums(each)
+    squares <- variance * slopes[items]^2
+    # A surprising answer to a probit item bends the log posterior by the square of its slope.
+    bend <- max(total) + sum(squares[model$items$link[items] == "probit"])
+    pull <- step * ifelse(z < 0, cumsum(total), rev(cumsum(rev(total))))
+    c(1 + bend + max(0, squares, 4 * each), max(abs(z[pull >= abs(z)])))
+  }, numeric(2L))
+  radius <- max(needs[2L, ]) + 6
+  spacing <- max(0.75 / sqrt(max(needs[1L, ])), radius / 1e4)
+  list(method = "lattice", spacing = spacing, radius = radius)
+}
