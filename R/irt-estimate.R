@@ -153,7 +153,7 @@ assemble_fit <- function(problem, result, errors, spec, control) {
     held = result$held, gradient = result$gradient, rule = result$rule,
     log_likelihood = result$log_likelihood,
     log_prior = if (length(problem$priors)) result$objective - result$log_likelihood,
-    nobs = sum(sizes), group_sizes = sizes,
+    nobs = sum(sizes), group_sizes = sizes, na.action = omitted_rows(sample),
     item_sizes = setNames(rowSums(answer_counts(sample)), sample$codebook$items),
     converged = result$converged, status = result$status, iterations = result$iterations,
     evaluations = result$evaluations, log = as.data.frame(result$log),

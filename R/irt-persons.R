@@ -53,7 +53,11 @@ pick_entries <- function(codebook, columns) {
 
 # The row names of a matrix or data frame, or NULL if they only count the rows.
 row_labels <- function(data) {
-  if (is.matrix(data) || (is.data.frame(data) && .row_names_info(data) > 0L)) rownames(data)
+  if (is.matrix(data)) {
+    return(if (!is.null(rownames(data))) make.unique(paste(rownames(data))))
+  }
+  names <- attr(data, "row.names")
+  if (!identical(names, seq_len(nrow(data)))) names
 }
 
 # The numbers of the columns of `object` that `items` (NULL, names or numbers) picks.
@@ -151,6 +155,9 @@ new_persons <- function(object, data, group, columns) {
 # Columns that have no names to go by can stand for all the items, or for the chosen ones.
 new_codes <- function(codebook, data, columns) {
   count <- length(codebook$items)
+  if (length(columns) == 0L) {
+    return(matrix(as.raw(0L), nrow(data), count))
+  }
   by_position <- ncol(data) == count && (is.null(colnames(data)) || !codebook$named)
   if (by_position || identical(columns, seq_len(count))) {
     return(recode_responses(data, codebook, "newdata", by_name = TRUE))
@@ -198,11 +205,11 @@ group_numbers <- function(object, x) {
   numbers[match(keys, unique(keys))]
 }
 
-# The matrix `x`, which has a row for each of `persons`, with one for each row of their data.
+# `x`, a matrix or data frame with a row for each of `persons`, with one for each row of their data.
 by_input_row <- function(x, persons) {
   if (length(persons$rows) < persons$input_rows || is.unsorted(persons$rows)) {
     x <- x[match(seq_len(persons$input_rows), persons$rows), , drop = FALSE]
   }
-  if (!is.null(persons$names)) rownames(x) <- make.unique(paste(persons$names))
+  if (!is.null(persons$names) || is.data.frame(x)) rownames(x) <- persons$names
   x
 }

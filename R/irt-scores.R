@@ -56,7 +56,7 @@ person_scores <- function(fit, newdata = NULL, method = c("EAP", "MAP", "ML", "W
   rule <- chosen_rule(object, intmethod, intpoints)
   persons <- read_scored(object, newdata, group, chosen_columns(object, items))
   scores <- sample_scores(object, method, rule, persons)
-  as.data.frame(by_input_row(score_pairs(object, scores), persons))
+  by_input_row(as.data.frame(score_pairs(object, scores)), persons)
 }
 
 # engine_scores() for each row of `sample$codes`, which is the fit's own sample or any list with

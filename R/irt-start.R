@@ -5,6 +5,7 @@ start_methods <- c("loadings", "margins", "zero", "random")
 # irt()'s `start` as list(method, given), where `given` lists named vectors and models.
 read_start <- function(start) {
   parts <- if (is.null(start) || (is.list(start) && !is.object(start))) start else list(start)
+  parts <- lapply(parts, as_known_model)
   method <- vapply(parts, is.character, NA)
   usable <- vapply(parts, function(x) {
     inherits(x, "irt_model") || (is.numeric(x) && !is.null(names(x)) && all(is.finite(x)))

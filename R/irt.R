@@ -22,8 +22,8 @@
 #' @param listwise Flag: leave out the persons who skipped any item of their group.
 #' @param latent `NULL`, or a list with `mean`, `variance` or both, which fixes or frees them.
 #' @param prior `NULL`, or a list of priors on `a`, `b`, `c` and `d`.
-#' @param start `NULL`, the name of a method, a named numeric vector, an earlier fit, or a list of
-#'   these.
+#' @param start `NULL`, the name of a method, a named numeric vector, an earlier fit of any
+#'   class, an [irt_model()] or a data frame for it, or a list of these.
 #' @param control Settings from [irt_control()].
 #' @param ... Must be empty; the arguments below need their full names.
 #' @param subset `NULL`, a logical vector, or row numbers: the rows to use. It may refer to columns
@@ -164,6 +164,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
     subset_rows(subset, nrow(data)), check_flag(listwise),
     list(order = check_choice(response_order), descending = check_flag(descending))
   )
+  sample <- align_anchors(sample, spec)
   sample$input <- describe_input(data, sample, group)
   if (is.null(model)) spec$blocks <- default_blocks(sample$codebook)
   # A prior is weighed against the persons in the sample, not those in the population.

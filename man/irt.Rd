@@ -58,8 +58,8 @@ warning.}
 
 \item{prior}{\code{NULL}, or a list of priors on \code{a}, \code{b}, \code{c} and \code{d}.}
 
-\item{start}{\code{NULL}, the name of a method, a named numeric vector, an earlier fit, or a list of
-these.}
+\item{start}{\code{NULL}, the name of a method, a named numeric vector, an earlier fit of any
+class, an \code{\link[=irt_model]{irt_model()}} or a data frame for it, or a list of these.}
 
 \item{control}{Settings from \code{\link[=irt_control]{irt_control()}}.}
 

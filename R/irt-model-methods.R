@@ -1,0 +1,110 @@
+# What a model without a fit shows, and the format of its table.
+
+#' The format of parameter tables
+#'
+#' The table that [tidy()] writes and [irt_model()] reads. This page defines **format 1**, which
+#' every later version of the package will read. A table in a later format will say so in a column
+#' `format`, and a version that does not know that format refuses it. A table without the column is
+#' in format 1.
+#'
+#' @section Long tables:
+#' One row for each parameter, in any order. Only the first three columns are needed, and any that
+#' are not listed here (such as `std.error`) are ignored.
+#'
+#' | Column | Content |
+#' |---|---|
+#' | `item` | the item's name; empty for the trait |
+#' | `parameter` | see below |
+#' | `estimate` | a number |
+#' | `group` | empty for an item of all groups; else the item has rows for each group that has it |
+#' | `model`, `link` | as in [irt()] |
+#' | `codes` | the answers in the order of the categories: `[1, 2, 3]` or `["no", "yes"]` |
+#' | `format` | 1 |
+#'
+#' `model`, `link` and `codes` may stand on just one of an item's rows.
+#'
+#' | Model | Parameters |
+#' |---|---|
+#' | `"rasch"`, `"1pl"`, `"2pl"` | `a`, `b` |
+#' | `"3pl"` | `a`, `b`, `c` |
+#' | `"4pl"` | `a`, `b`, `c`, `d` |
+#' | `"grm"`, `"pcm"`, `"gpcm"`, `"rsm"` | `a`, `b1`, `b2`, ... |
+#' | `"nrm"` | `a1`, `a2`, ..., `b1`, `b2`, ... |
+#' | the trait, in each group | `mean`, `variance` |
+#'
+#' `alpha` and `beta` may replace `a` and `b` (the slope-intercept metric of [irt_fit]). `d` is the
+#' ceiling, never an intercept. A rating scale item lists its own step difficulties. `a` is 1 if it
+#' is left out of a `"rasch"` item, or of a whole table of `"1pl"`, `"pcm"` or `"rsm"` items. Without
+#' rows for the trait it is standard normal.
+#'
+#' @section Wide tables:
+#' One row for each item (and group), with a column for each parameter and empty cells where one
+#' does not apply. A `c` of 0 or a `d` of 1 counts as empty in a model that has none. `item`, `group`,
+#' `model`, `link`, `codes` and `format` are as above. Without `item` the names are the row names or a
+#' first column of text; without those, answers are matched by position.
+#'
+#' @section What may be left out:
+#' An item without a model is `"2pl"`, `"3pl"` or `"4pl"` as its parameters show. With several
+#' difficulties it is `"grm"`, and in a table without slopes a binary item is `"rasch"`. Items without
+#' codes count from 0. A message reports each assumption that the table leaves open.
+#'
+#' @section Spelling:
+#' Case, spaces and punctuation in the names of columns and parameters do not matter. `slope`,
+#' `discrimination`, `difficulty`, `threshold1`, `guessing`, `g`, `u` and the headings of ltm's `coef()`
+#' are understood too. Numbers may be text with a decimal comma. Empty rows and a title above the
+#' header are skipped. Any other fault is an error that names the row.
+#'
+#' Given a path, `irt_model()` finds the separator (comma, semicolon, tab, bar or spaces) and reads
+#' UTF-8 and UTF-16. That is safer than [read.csv()], which turns an item called `007` into 7.
+#'
+#' @examples
+#' long <- data.frame(
+#'   item = c("q1", "q1", "q2", "q2", "q2", NA, NA),
+#'   parameter = c("a", "b", "a", "b", "c", "mean", "variance"),
+#'   estimate = c(1.2, -0.5, 0.8, 0.3, 0.2, 0.1, 1.3)
+#' )
+#' irt_model(long)
+#' irt_model(data.frame(item = c("q1", "q2"), a = c(1.2, 0.8), b = c(-0.5, 0.3), c = c(NA, 0.2)))
+#' @name parameter_tables
+NULL
+
+#' @rdname irt_model
+#' @export
+coef.irt_model <- function(object, metric = c("irt", "slope-intercept"), ...) {
+  reported <- metric_values(object, check_choice(metric))
+  setNames(reported$values, value_names(object, reported$labels))[shown_values(object)]
+}
+
+#' @rdname irt_model
+#' @export
+print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4, rows = 100, ...) {
+  reported <- metric_values(x, check_choice(metric))
+  text <- decimals(reported$values, check_count(digits, 0, 15))
+  items <- x$model$items
+  layout <- x$model$layout
+  own <- intersect(shown_values(x), which(!is.na(layout$item)))
+  labels <- unique(reported$labels[own][order(match(layout$role, kind_roles)[own], layout$step[own])])
+  cells <- matrix("", length(items$name), length(labels), dimnames = list(items$name, labels))
+  cells[cbind(layout$item[own], match(reported$labels[own], labels))] <- text[own]
+  cells <- cbind(
+    group = if (!all(is.na(x$items$group))) replace(x$groups[x$items$group], is.na(x$items$group), ""),
+    model = if (length(unique(x$items$model)) > 1L) x$items$model,
+    link = if (length(unique(items$link)) > 1L) items$link,
+    cells, codes = vapply(item_codes(x), format_codes, "")
+  )
+  count <- length(x$codebook$items)
+  cat(
+    model_title(x$items$model, items$link), " with known parameters: ", with_commas(count),
+    if (count == 1L) " item\n\n" else " items\n\n",
+    sep = ""
+  )
+  if (!identical(rows, Inf)) check_count(rows)
+  print(utils::head(cells, rows), quote = FALSE, right = TRUE)
+  latent <- is.na(layout$item)
+  moments <- tapply(paste(reported$labels, text)[latent], layout$group[latent], toString)
+  writeLines(c(
+    if (nrow(cells) > rows) paste("...", nrow(cells) - rows, "more rows; see tidy()."),
+    "", paste0("Trait", in_group(x$groups, seq_along(moments)), ": ", moments)
+  ))
+  invisible(x)
+}

@@ -1,0 +1,247 @@
+# predict(): probabilities, linear predictors, traits and gradients for each person.
+
+#' Predictions for each person
+#'
+#' What Stata's `predict` gives after `irt`: the probabilities of answers, linear predictors, the
+#' trait, or parameter-level scores.
+#'
+#' @inheritParams person_scores
+#' @param object A fit of [irt()], an [irt_model()], or an ltm-shaped fit (see [as_irt()]).
+#' @param type A string: `"pr"` for probabilities, `"xb"` for linear predictors, `"latent"` for the
+#'   trait, or `"scores"` for the derivatives of each row's log likelihood in the elements of `coef()`.
+#' @param items `NULL`, or the names or numbers of the items to predict. The trait is estimated from
+#'   all items either way.
+#' @param outcome `NULL`, or the answers to predict for each of `items`: their codes, or positions
+#'   written as `"#1"`, `"#2"`, ... By default a binary model's higher answer, and all answers of other
+#'   items.
+#' @param conditional A string, the value of the trait to predict at: the person's posterior mean
+#'   (`"ebmeans"`) or mode (`"ebmodes"`), or 0 (`"fixedonly"`).
+#' @param marginal Flag: average over the trait's distribution in the person's group instead. Like
+#'   `"fixedonly"`, this needs no answers in `newdata`.
+#' @param se.fit Flag: give standard errors too.
+#' @param metric For `"scores"`, the metric of `coef()`. Stata's is `"slope-intercept"`.
+#'
+#' @section Linear predictors:
+#' In the slope-intercept metric of [irt_fit], for the category numbered \eqn{k} from 0:
+#'
+#' | Model | Linear predictor |
+#' |---|---|
+#' | binary models | \eqn{\alpha \theta + \beta} |
+#' | `"grm"` | \eqn{\alpha \theta - \beta_k}, for an answer of \eqn{k} or above |
+#' | `"pcm"`, `"gpcm"`, `"rsm"` | \eqn{k \alpha \theta + \beta_k} |
+#' | `"nrm"` | \eqn{\alpha_k \theta + \beta_k} |
+#'
+#' The lowest category has 0 in the last two rows, and no linear predictor in the first two.
+#'
+#' @section Standard errors:
+#' Those of `"pr"` and `"xb"` carry `vcov()` over by the delta method. They allow for the effect of
+#' the parameters on the person's posterior mean or mode, but not for the distance between that and
+#' the person's true trait. That distance is what the errors of `"latent"` measure: they are those of
+#' [person_scores()].
+#'
+#' @section Integration:
+#' The default rule is that of [person_scores()], except that `"scores"` use the fit's own rule so
+#' that they sum to its gradient. To get Stata's digits, give the `intmethod` of the fit. With a named
+#' rule, marginal predictions use plain Gauss-Hermite nodes.
+#'
+#' @return A matrix with a row for each row of the data, or with `se.fit` a list of two, `fit` and
+#'   `se.fit`. A column is named after its item and answer (`essay1.2`), or after the item alone for a
+#'   binary model's default. An item is `NA` for the groups that do not have it. Scores are not
+#'   multiplied by any weights.
+#' @examples
+#' fit <- irt(Environment)
+#' head(predict(fit, items = "Nuclear"), 3)
+#' predict(fit, Environment[1, ], outcome = "#1", marginal = TRUE, se.fit = TRUE)
+#' head(predict(fit, type = "latent", conditional = "ebmodes"), 3)
+#' @export
+predict.irt_model <- function(object, newdata = NULL, type = c("pr", "xb", "latent", "scores"),
+                              items = NULL, outcome = NULL,
+                              conditional = c("ebmeans", "ebmodes", "fixedonly"), marginal = FALSE,
+                              se.fit = FALSE, ..., group = NULL, intmethod = NULL, intpoints = NULL,
+                              metric = c("irt", "slope-intercept")) {
+  check_no_dots("predict.irt_model", ...)
+  type <- check_choice(type)
+  metric <- check_choice(metric)
+  errors <- check_flag(se.fit)
+  at <- check_choice(conditional)
+  check_predict_options(type, at, c(
+    items = !is.null(items), outcome = !is.null(outcome), conditional = !missing(conditional),
+    marginal = check_flag(marginal), se.fit = errors
+  ))
+  if (marginal) at <- "marginal"
+  object <- as_irt(object, vce = if (errors && type != "latent") "oim" else "none")
+  own_rule <- type == "scores" && is.null(intmethod) && is.null(intpoints)
+  rule <- if (own_rule) object[["rule"]] else chosen_rule(object, intmethod, intpoints)
+  answers <- if (at %in% names(score_methods)) chosen_columns(object, NULL) else integer()
+  persons <- read_scored(object, newdata, group, answers)
+  found <- switch(type,
+    scores = list(fit = coef_gradients(object, persons, rule, metric)),
+    latent = predict_traits(object, persons, rule, at),
+    predict_items(
+      object, persons, rule, at, type, outcome_cells(object, items, outcome, type), errors
+    )
+  )
+  found <- lapply(found, by_input_row, persons)
+  if (errors) found else found$fit
+}
+
+#' @export
+predict.rasch <- predict.irt_model
+
+#' @export
+predict.ltm <- predict.irt_model
+
+#' @export
+predict.tpm <- predict.irt_model
+
+#' @export
+predict.grm <- predict.irt_model
+
+#' @export
+predict.gpcm <- predict.irt_model
+
+score_methods <- c(ebmeans = "EAP", ebmodes = "MAP")
+
+# `given` says by name which arguments the user set.
+check_predict_options <- function(type, conditional, given) {
+  allowed <- switch(type, scores = NULL, latent = c("conditional", "se.fit"), names(given))
+  idle <- setdiff(names(which(given)), allowed)
+  if (type == "latent" && conditional == "fixedonly") idle <- "conditional = \"fixedonly\""
+  if (length(idle)) {
+    abort("bad_argument", "`type = \"", type, "\"` cannot take ", enumerate(idle, "`"), ".")
+  }
+  if (given[["marginal"]] && given[["conditional"]]) {
+    abort("bad_argument", "Give `conditional` or `marginal`, not both.")
+  }
+}
+
+predict_traits <- function(object, persons, rule, at) {
+  scores <- sample_scores(object, score_methods[[at]], rule, persons)
+  names <- paste0("theta", factor_suffixes(object))
+  lapply(list(fit = scores$theta, se.fit = scores$se), `colnames<-`, names)
+}
+
+# The unweighted derivatives of the log likelihood of each of `persons` in coef(fit, metric).
+coef_gradients <- function(fit, persons, rule = fit$rule, metric = "irt") {
+  if (!inherits(fit, "irt_fit")) {
+    abort("no_data", "A model made from a table has no free parameters, and so no scores.")
+  }
+  gradients <- matrix(0, 0L, length(fit$free))
+  if (nrow(persons$codes)) {
+    data <- irt_data(fit, persons$codes, NULL, persons[["group"]])
+    gradients <- engine_gradients(fit$model, fit$map, data, rule)
+  }
+  `colnames<-`(change_gradients(gradients, coef_jacobian(fit, metric)), names(coef(fit, metric)))
+}
+
+# `gradients` (persons by free parameters) in the parameters that have the sparse `jacobian`.
+change_gradients <- function(gradients, jacobian) {
+  if (jacobian$rows == 0L) {
+    return(gradients)
+  }
+  gradients %*% solve(sparse_times(jacobian, diag(jacobian$rows)), tol = 0)
+}
+
+# The `column`, `rank` and `name` of each prediction that `items` and `outcome` ask for.
+outcome_cells <- function(object, items, outcome, type) {
+  if (!is.null(outcome) && !(is.atomic(outcome) && length(outcome) && !anyNA(outcome))) {
+    abort_argument("outcome", "NULL, codes of answers, or positions such as \"#2\"", outcome)
+  }
+  own <- object$model$items
+  bind_fields(lapply(chosen_columns(object, items), function(j) {
+    entry <- pick_entries(object$codebook, j)
+    copies <- own$column == j
+    binary <- all(model_trait(object$items$model[copies], "binary"))
+    baseless <- type == "xb" && all(own$family[copies] %in% c("graded", "asymptote"))
+    ranks <- seq_len(entry$categories)
+    if (binary || baseless) ranks <- ranks[-1L]
+    if (!is.null(outcome)) ranks <- outcome_ranks(outcome, entry)
+    if (baseless && 1L %in% ranks) {
+      abort("bad_argument", "The lowest answer to ", name_items(entry$items), " has no `xb`.")
+    }
+    suffix <- if (!binary || !is.null(outcome)) paste0(".", group_text(entry$values[[1L]][ranks]))
+    list(column = rep(j, length(ranks)), rank = ranks, name = paste0(entry$items, suffix))
+  }))
+}
+
+# The ranks that the user's `outcome` names in the codebook `entry` of one item.
+outcome_ranks <- function(outcome, entry) {
+  text <- group_text(outcome)
+  ranks <- rank_text(text, codebook_entry(entry, 1L))
+  ranks <- ifelse(ranks %in% c(NA, 0L), match(text, paste0("#", seq_len(entry$categories))), ranks)
+  if (anyNA(ranks)) {
+    abort(
+      "unseen_code", "`outcome` has ", enumerate(text[is.na(ranks)]), ", but the answers to ",
+      name_items(entry$items), " are ", show_values(entry$values[[1L]], most = 12L), "."
+    )
+  }
+  ranks
+}
+
+# The matrices `fit` and, if `errors`, `se.fit`: persons by `cells` (from outcome_cells()). `at` is
+# predict()'s `conditional`, or "marginal".
+predict_items <- function(object, persons, rule, at, type, cells, errors) {
+  if (errors && is.null(object[["covariance"]])) {
+    abort("no_covariance", "`se.fit` needs a fit that has standard errors.")
+  }
+  model <- object$model
+  count <- nrow(persons$codes)
+  blank <- matrix(NA_real_, count, length(cells$name), dimnames = list(NULL, make.unique(cells$name)))
+  found <- c(list(fit = blank), if (errors) list(se.fit = blank))
+  group <- if (is.null(object$groups)) rep(1L, count) else persons$group
+  nodes <- if (at == "marginal") marginal_nodes(model, rule)
+  for (g in unique(group)) {
+    rows <- which(group == g)
+    own <- list(codes = persons$codes[rows, , drop = FALSE], group = persons$group[rows])
+    traits <- conditioning_traits(object, own, rule, at, errors)
+    for (i in group_items(model, g, cells$column)) {
+      curve <- item_predictor(i, g, type, nodes)
+      values <- list(fit = curve(model, traits$theta))
+      if (errors) values$se.fit <- delta_errors(object, curve, traits, item_free(object, i, g))
+      wanted <- which(cells$column == model$items$column[i])
+      category <- match(cells$rank[wanted], object$items$ranks[[i]])
+      for (name in names(values)) {
+        part <- values[[name]][rep_len(seq_len(nrow(values$fit)), length(rows)), category, drop = FALSE]
+        # A group never gives an answer that its item lacks.
+        if (type == "pr") part[, is.na(category)] <- 0
+        found[[name]][rows, wanted] <- part
+      }
+    }
+  }
+  found
+}
+
+marginal_nodes <- function(model, rule) {
+  if (rule$method == "nested") rule <- list(method = "qmc", points = 20000)
+  engine_nodes(rule, model$factors)
+}
+
+# A function of a model and traits (persons by factors) that gives the predictions for the categories
+# of item `i`. Given standard normal `nodes`, it ignores the traits and averages over group `g`.
+item_predictor <- function(i, g, type, nodes) {
+  at <- function(model, theta) {
+    if (type == "pr") engine_probabilities(model, theta, i)[[1L]] else linear_predictors(model, theta, i)
+  }
+  if (is.null(nodes)) {
+    return(at)
+  }
+  function(model, theta) {
+    if (type == "xb") {
+      return(at(model, rbind(latent_moments(model, g)$mean)))
+    }
+    crossprod(nodes$weights, at(model, group_traits(model, g, nodes$points)))
+  }
+}
+
+linear_predictors <- function(model, theta, i) {
+  own <- which(model$layout$item == i)
+  role <- model$layout$role[own]
+  intercepts <- model$values[own[role == "intercept"]]
+  slopes <- matrix(model$values[own[role == "slope"]], model$factors, length(intercepts))
+  steps <- theta %*% slopes + rep(intercepts, each = nrow(theta))
+  switch(model$items$family[i],
+    partial_credit = cbind(0, steps %*% upper.tri(diag(ncol(steps)), diag = TRUE)),
+    nominal = cbind(0, steps),
+    cbind(NA, steps)
+  )
+}

@@ -1,0 +1,147 @@
+# New answers from a model.
+
+#' Simulate answers from a model or a fit
+#'
+#' Draws each person's trait from the distribution of that person's group, and then the answers.
+#'
+#' @param object A fit of [irt()] or an [irt_model()].
+#' @param nsim A whole number: how many data sets to draw.
+#' @param seed `NULL`, or a seed for [set.seed()]. The random numbers of the session are then left as
+#'   they were.
+#' @param ... Must be empty.
+#' @param persons A whole number, the rows of each data set. By default there is one for each
+#'   element of `theta` or `group`, or else for each person of the fit, counting frequency weights.
+#' @param theta `NULL`, or the persons' traits: a vector, or a matrix with a column for each factor.
+#' @param group For a model with groups: each person's group, or one for all.
+#' @param keep_missing Flag: leave out the answers that the fit's own persons did not give.
+#'
+#' @return A list of `nsim` data frames, with the attribute `"seed"` of [simulate()]. Each has a
+#'   column for each item, coded as the model's answers are, and then any groups. Its attribute
+#'   `"theta"` holds the traits. An item is `NA` for the groups that do not have it.
+#' @examples
+#' bank <- irt_model(data.frame(item = c("q1", "q2", "q3"), a = c(1, 1.5, 2), b = c(-1, 0, 1)))
+#' simulate(bank, persons = 5, seed = 1)[[1]]
+#' colMeans(simulate(irt(LSAT), seed = 1)[[1]])
+#' @export
+simulate.irt_model <- function(object, nsim = 1, seed = NULL, ..., persons = NULL, theta = NULL,
+                               group = NULL, keep_missing = FALSE) {
+  check_no_dots("simulate.irt_model", ...)
+  object <- as_irt(object)
+  check_count(nsim, 0)
+  if (!is.null(theta)) theta <- check_traits(theta, object$model$factors)
+  plan <- if (is.null(persons) && is.null(theta) && is.null(group)) {
+    fitted_plan(object, check_flag(keep_missing))
+  } else if (check_flag(keep_missing)) {
+    abort("bad_argument", "`keep_missing` needs the fit's own persons.")
+  } else {
+    new_plan(object, persons, theta, group)
+  }
+  if (is.null(random_state())) runif(1L)
+  origin <- state <- random_state()
+  if (!is.null(seed)) {
+    on.exit(set_random_state(state))
+    set_user_seed(seed)
+    origin <- structure(seed, kind = as.list(RNGkind()))
+  }
+  structure(lapply(seq_len(nsim), function(i) draw_sample(object, plan, theta)), seed = origin)
+}
+
+# `theta` as a matrix, persons by `factors` (a count).
+check_traits <- function(theta, factors) {
+  if (is.data.frame(theta)) theta <- as.matrix(theta)
+  if (NCOL(check_numbers(theta)) != factors) {
+    abort_argument("theta", paste("a column of numbers for each factor, here", factors), theta)
+  }
+  matrix(as.double(theta), ncol = factors)
+}
+
+# A *plan* has the `group` number of each person to draw, and perhaps the `codes` whose missing
+# answers stay missing.
+fitted_plan <- function(fit, keep_missing) {
+  sample <- fit[["sample"]]
+  if (is.null(sample)) {
+    abort("no_data", "A model made from a table has no persons of its own. Give `persons`.")
+  }
+  rows <- counted_rows(sample)
+  list(
+    group = if (is.null(fit$groups)) rep(1L, length(rows)) else sample$group[rows],
+    codes = if (keep_missing) sample$codes[rows, , drop = FALSE]
+  )
+}
+
+# The positions of the persons of `sample` who gave an answer, each as often as its frequency.
+counted_rows <- function(sample) {
+  rows <- answering(sample)
+  counts <- frequencies(sample)[rows]
+  if (sum(counts) > 1e8) {
+    abort("too_large", "The frequency weights stand for too many persons to give each a row.")
+  }
+  if (is.null(counts)) rows else rep(rows, counts)
+}
+
+new_plan <- function(object, persons, theta, group) {
+  if (is.null(persons)) persons <- if (is.null(theta)) length(group) else nrow(theta)
+  check_count(persons)
+  if (!is.null(theta) && nrow(theta) != persons) {
+    abort("bad_argument", "`theta` is for ", nrow(theta), " persons, but `persons` is ", persons, ".")
+  }
+  if (is.null(group) != is.null(object$groups) || !length(group) %in% c(0L, 1L, persons)) {
+    wanted <- paste("one of", enumerate(object$groups, last = "or"), "for all persons or for each")
+    abort_argument("group", if (is.null(object$groups)) "NULL without groups" else wanted, group)
+  }
+  numbers <- if (is.null(group)) 1L else group_numbers(object, group)
+  if (anyNA(numbers)) abort("bad_argument", "`group` must have no missing values.")
+  list(group = rep_len(numbers, persons))
+}
+
+draw_sample <- function(object, plan, theta) {
+  model <- object$model
+  persons <- length(plan$group)
+  traits <- if (is.null(theta)) normal_traits(model, persons) else theta
+  codes <- matrix(as.raw(0L), persons, length(object$codebook$items))
+  for (g in sort(unique(plan$group))) {
+    rows <- which(plan$group == g)
+    if (is.null(theta)) traits[rows, ] <- group_traits(model, g, traits[rows, , drop = FALSE])
+    for (i in model$groups[[g]]) {
+      probabilities <- engine_probabilities(model, traits[rows, ], i)[[1L]]
+      codes[rows, model$items$column[i]] <- as.raw(object$items$ranks[[i]])[draw_each(probabilities)]
+    }
+  }
+  if (!is.null(plan$codes)) codes[plan$codes == as.raw(0L)] <- as.raw(0L)
+  structure(answer_frame(object, codes, plan$group), theta = if (ncol(traits) == 1L) c(traits) else traits)
+}
+
+# The standard normal traits `z` (persons by factors) moved to the distribution of group number `g`.
+group_traits <- function(model, g, z) {
+  latent <- latent_moments(model, g)
+  z %*% chol(latent$covariance) + rep(latent$mean, each = nrow(z))
+}
+
+# One column number for each row of the matrix `probabilities`.
+draw_each <- function(probabilities) {
+  left <- runif(nrow(probabilities))
+  category <- rep(1L, length(left))
+  for (k in seq_len(ncol(probabilities) - 1L)) {
+    left <- left - probabilities[, k]
+    category <- category + (left > 0)
+  }
+  category
+}
+
+# The data frame of the answers that `codes` stand for, and of the groups with the numbers `group`.
+# Words become a factor, which keeps their order.
+answer_frame <- function(object, codes, group) {
+  codebook <- object$codebook
+  ordered <- object$model$items$column[object$model$items$family != "nominal"]
+  columns <- lapply(seq_along(codebook$items), function(j) {
+    values <- codebook$values[[j]]
+    ranks <- c(NA, seq_along(values))[as.integer(codes[, j]) + 1L]
+    if (is.character(values)) factor(values, values, ordered = j %in% ordered)[ranks] else values[ranks]
+  })
+  names <- codebook$items
+  if (!is.null(object$groups)) {
+    columns <- c(columns, list(factor(object$groups, object$groups)[group]))
+    names <- make.unique(c(names, c(object[["sample"]]$input$group_column, "group")[1L]))
+  }
+  list2DF(setNames(columns, names), nrow(codes))
+}

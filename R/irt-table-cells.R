@@ -1,0 +1,264 @@
+# Reads a table of parameters, long or wide, as people and spreadsheets leave it.
+#
+# The result is *entries*: parallel vectors with an element for each number in the table. They are
+# its `place` ("Row 3"), its `item` and `group`, the parameter's `name` as typed, its `stem` and
+# `step` (NA if it has no number), its `value`, and the row's `model`, `link` and `codes` as text.
+
+table_format <- 1L
+
+# Other spellings of the columns and parameters, without case or punctuation.
+table_synonyms <- c(
+  itemid = "item", itemname = "item", items = "item", value = "estimate",
+  discrimination = "a", discrim = "a", dscrmn = "a", slope = "a",
+  difficulty = "b", diff = "b", dffclt = "b", threshold = "b", extrmt = "b", catgr = "b",
+  guessing = "c", guess = "c", gussng = "c", g = "c", ceiling = "d", u = "d"
+)
+
+item_stems <- c("a", "alpha", "b", "beta", "c", "d")
+
+# The `stem` and `step` of each of the column or parameter `names`. read.csv() can leave a
+# byte-order mark at the start of the first.
+split_names <- function(names) {
+  plain <- sub("^(X[.]U[.]FEFF[.]|X[.]+|\u00ef[.]{2})", "", tidy_text(names))
+  plain <- gsub("[^a-z0-9]", "", tolower(plain), perl = TRUE)
+  stem <- sub("[1-9][0-9]?$", "", plain)
+  step <- as.integer(substring(plain, nchar(stem) + 1L))
+  known <- stem %in% names(table_synonyms)
+  stem[known] <- table_synonyms[stem[known]]
+  list(stem = stem, step = step)
+}
+
+# "long" or "wide" if the character vector `names` is the header of such a table, else NA.
+table_shape <- function(names) {
+  stems <- split_names(names)$stem
+  if (all(c("parameter", "estimate") %in% stems)) {
+    "long"
+  } else if (any(stems %in% c("b", "beta")) && !"parameter" %in% stems) {
+    "wide"
+  } else {
+    NA
+  }
+}
+
+# Text without the spaces around it, and NA for an empty cell. The word NA is a name where the
+# column has another way to say that a cell is empty.
+cell_text <- function(x) {
+  text <- if (is.numeric(x)) replace(group_text(x), is.na(x), NA) else as.character(x)
+  tidy <- tidy_text(text)
+  if (anyNA(x)) replace(tidy, text %in% "NA", "NA") else tidy
+}
+
+# Stops if any of `bad` (logical) holds. The pieces in `...` have one element, or one an entry.
+refuse_entries <- function(entries, bad, ...) {
+  first <- which(bad)[1L]
+  if (is.na(first)) {
+    return(invisible())
+  }
+  pieces <- vapply(list(...), function(x) as.character(x[min(first, length(x))]), "")
+  item <- entries[["item"]][first]
+  abort(
+    "bad_table", entries$place[first], " of the table",
+    if (isTRUE(!is.na(item))) paste0(" (item '", item, "')"), " ", paste(pieces, collapse = "")
+  )
+}
+
+# The entries of `table` (a data frame, a matrix or a file's path), and whether its items are
+# `named`.
+table_entries <- function(table) {
+  sheet <- if (is_column_name(table)) read_sheet(table) else as_sheet(table)
+  check_table_format(sheet)
+  parts <- split_names(names(sheet$columns))
+  shape <- table_shape(names(sheet$columns))
+  if (is.na(shape)) {
+    abort(
+      "bad_table", "The table needs the columns `item`, `parameter` and `estimate`, or a row for ",
+      "each item with columns such as `a` and `b`, but it has ", enumerate(names(sheet$columns)),
+      ". If it was read with the wrong separator or encoding, give irt_model() the file's path."
+    )
+  }
+  fields <- c("item", "group", "model", "link", "codes", "parameter", "estimate")
+  wanted <- is.na(parts$step) & parts$stem %in% fields
+  twice <- wanted & parts$stem %in% parts$stem[wanted][duplicated(parts$stem[wanted])]
+  if (any(twice)) {
+    abort("bad_table", "The columns ", enumerate(names(sheet$columns)[twice]), " mean the same.")
+  }
+  columns <- setNames(sheet$columns[wanted], parts$stem[wanted])
+  rows <- lapply(setNames(nm = fields[1:5]), function(field) {
+    cell_text(if (field %in% names(columns)) columns[[field]] else rep(NA, length(sheet$place)))
+  })
+  rows$place <- sheet$place
+  if (shape == "long") long_entries(rows, columns) else wide_entries(rows, sheet, parts)
+}
+
+check_table_format <- function(sheet) {
+  for (column in sheet$columns[split_names(names(sheet$columns))$stem %in% "format"]) {
+    # An item bank may describe its items' format in words.
+    version <- parse_numbers(cell_text(column))
+    if (any(version > table_format, na.rm = TRUE)) {
+      abort(
+        "later_format", "The table is in format ", max(version, na.rm = TRUE), ", and this version ",
+        "of ltmrs reads format ", table_format, ". Update the package. If the column `format` means ",
+        "something else, rename it."
+      )
+    }
+  }
+}
+
+long_entries <- function(rows, columns) {
+  name <- cell_text(columns$parameter)
+  entries <- c(rows, list(name = name), split_names(name))
+  refuse_entries(entries, is.na(name), "has no `parameter`.")
+  entries$value <- cell_numbers(columns$estimate, entries)
+  refuse_entries(entries, is.na(entries$value), "has no `estimate` of `", name, "`.")
+  list(entries = entries, named = TRUE)
+}
+
+wide_entries <- function(rows, sheet, parts) {
+  numeric <- parts$stem %in% item_stems
+  if (!"item" %in% parts$stem[is.na(parts$step)]) {
+    # write.csv() puts row names into the first column.
+    first <- !numeric[1L] && !parts$stem[1L] %in% names(rows) &&
+      anyNA(parse_numbers(cell_text(sheet$columns[[1L]])))
+    rows$item <- if (first) cell_text(sheet$columns[[1L]]) else sheet$names
+  }
+  named <- !is.null(rows$item)
+  if (!named) rows$item <- paste("Item", seq_along(rows$place))
+  entries <- bind_fields(lapply(which(numeric), function(j) {
+    own <- list(name = names(sheet$columns)[j], stem = parts$stem[j], step = parts$step[j])
+    own <- c(rows, lapply(own, rep, length(rows$place)))
+    c(own, list(value = cell_numbers(sheet$columns[[j]], own), row = seq_along(rows$place)))
+  }))
+  given <- which(!is.na(entries$value))
+  refuse_entries(rows, !seq_along(rows$place) %in% entries$row[given], "has no parameters.")
+  list(entries = lapply(entries, `[`, given[order(entries$row[given])]), named = named)
+}
+
+# The column `x` as numbers. No parameter runs to thousands, so a comma is a decimal mark. A dash
+# alone is an empty cell.
+cell_numbers <- function(x, entries) {
+  numbers <- if (is.numeric(x)) {
+    text <- x
+    as.double(bare_vector(x))
+  } else {
+    text <- tidy_text(as.character(x))
+    spelt <- chartr(",\u2013\u2014", ".\u2212\u2212", text)
+    text[grepl("^[-\u2212]+$", spelt) | toupper(text) %in% c("N/A", "#N/A", "NULL")] <- NA
+    parse_numbers(spelt)
+  }
+  refuse_entries(
+    entries, !is.na(text) & !is.finite(numbers),
+    "has '", text, "' for `", entries$name, "`, which is not a finite number."
+  )
+  numbers
+}
+
+# Sheets -------------------------------------------------------------------------------------------
+
+# A *sheet* has the named list of `columns` under the header, without empty rows, and each row's
+# `place` and name (`names`, or NULL). The rows of `table` are called `unit` and counted from `from`.
+as_sheet <- function(table, unit = "Row", from = 1L) {
+  if (!is.data.frame(table) && !is.matrix(table)) {
+    abort_argument("table", "a data frame, a matrix, the path of a text file, or a fit", table)
+  }
+  columns <- lapply(seq_len(ncol(table)), column_of, columns = table)
+  names(columns) <- item_names(table)
+  columns <- Filter(function(x) is.atomic(x) && length(x) == nrow(table), columns)
+  if (length(columns) == 0L) abort("bad_table", "The table has no columns of numbers or text.")
+  rows <- seq_len(nrow(table))
+  cells <- function(row) vapply(columns, function(x) as.character(x[row]), "")
+  if (is.na(table_shape(names(columns)))) {
+    header <- Position(function(row) is_header(cells(row)), utils::head(rows, 20L))
+    if (!is.na(header)) {
+      names(columns) <- cells(header)
+      rows <- rows[-seq_len(header)]
+    }
+  }
+  empty <- Reduce(`&`, lapply(columns, function(x) {
+    if (is.numeric(x)) is.na(x) else is.na(tidy_text(as.character(x)))
+  }))
+  rows <- rows[!empty[rows]]
+  if (length(rows) == 0L && !is.na(table_shape(names(columns)))) {
+    abort("bad_table", "The table has no rows.")
+  }
+  labels <- if (is.matrix(table) || is.character(attr(table, "row.names"))) rownames(table)
+  list(
+    columns = lapply(columns, `[`, rows), place = paste(unit, rows + from - 1L), names = labels[rows]
+  )
+}
+
+# A row of a long table can hold the word b, but a header holds no numbers.
+is_header <- function(cells) {
+  !is.na(table_shape(cells)) && all(is.na(parse_numbers(tidy_text(cells))))
+}
+
+# The sheet in the delimited text file at `path`. Every cell stays text, so an item called 007 keeps
+# its name.
+read_sheet <- function(path) {
+  lines <- read_text_lines(path)
+  for (first in utils::head(which(nzchar(lines)), 50L)) {
+    for (separator in c("\t", ";", ",", "|", "")) {
+      header <- c(suppressWarnings(split_lines(lines[first], separator)))
+      if (length(header) > 1L && is_header(header)) {
+        return(sheet_under(header, lines[-seq_len(first)], separator, first + 1L))
+      }
+    }
+  }
+  abort(
+    "bad_table", "The file '", path, "' has no header with the columns `item`, `parameter` and ",
+    "`estimate`, or with `item` and parameters such as `a` and `b`."
+  )
+}
+
+# A character matrix with a row for each of `lines`, and at least `width` columns.
+split_lines <- function(lines, separator, width = 0L) {
+  cells <- lapply(lines, function(line) {
+    scan(
+      text = line, what = "", sep = separator, quote = "\"", na.strings = "NA", quiet = TRUE,
+      strip.white = TRUE
+    )
+  })
+  width <- max(width, lengths(cells))
+  matrix(as.character(unlist(lapply(cells, `[`, seq_len(width)))), length(lines), width, TRUE)
+}
+
+sheet_under <- function(header, lines, separator, from) {
+  # A cell in quotes may run over several lines, and is put on the first of them.
+  open <- cumsum(nchar(gsub("[^\"]", "", lines))) %% 2L == 1L
+  start <- cummax(seq_along(lines) * !c(FALSE, open)[seq_along(lines)])
+  places <- list(place = paste("Line", from - 1L + seq_along(lines)))
+  unclosed <- open[length(lines)] & seq_along(lines) == start[length(lines)]
+  refuse_entries(places, unclosed, "opens a quotation mark that is never closed.")
+  joined <- character(length(lines))
+  joined[unique(start)] <- vapply(split(lines, start), paste, "", collapse = " ")
+  cells <- split_lines(joined, separator, length(header))
+  beyond <- cells[, -seq_along(header), drop = FALSE]
+  refuse_entries(
+    places, rowSums(!is.na(beyond) & nzchar(beyond)) > 0L, "has more cells than the header."
+  )
+  as_sheet(`colnames<-`(cells[, seq_along(header), drop = FALSE], header), "Line", from)
+}
+
+# The lines of a file in UTF-8, or in the Unicode encoding that its first bytes show.
+read_text_lines <- function(path) {
+  if (!utils::file_test("-f", path)) {
+    abort("bad_table", "There is no file '", path, "'.")
+  }
+  bytes <- readBin(normalizePath(path), "raw", file.size(path))
+  opening <- paste(utils::head(bytes, 4L), collapse = "")
+  marks <- c(
+    `UTF-32LE` = "^fffe0000", `UTF-32BE` = "^0000feff", `UTF-16LE` = "^(fffe|..00..00)",
+    `UTF-16BE` = "^(feff|00..00..)", workbook = "^(504b0304|d0cf11e0)", `UTF-8` = ""
+  )
+  encoding <- names(marks)[vapply(marks, grepl, NA, opening)][1L]
+  if (encoding == "workbook") {
+    abort("bad_table", "'", path, "' is a workbook. Save it as CSV, or read it with readxl first.")
+  }
+  text <- tryCatch(iconv(list(bytes), encoding, "UTF-8"), error = function(error) NA)
+  if (is.na(text) || !validUTF8(text)) {
+    abort(
+      "bad_table", "'", path, "' is not text in UTF-8 or UTF-16. Save it as \"CSV UTF-8\", or read ",
+      "it first with read.csv() and its `fileEncoding`."
+    )
+  }
+  strsplit(gsub("^\ufeff|\u001a$", "", text), "\r*\n|\r")[[1L]]
+}

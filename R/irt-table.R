@@ -1,0 +1,310 @@
+# A model from a table of known parameters. Entries are described in irt-table-cells.R.
+
+#' A model from a table of known parameters
+#'
+#' Calibrate once and score later: `irt_model()` turns the table that [tidy()] gives, or one typed
+#' from a published item bank, into a model. The model scores ([person_scores()]), predicts
+#' ([predict.irt_model()]) and simulates ([simulate.irt_model()]) without a fit, and gives [irt()]
+#' its `start` or its anchors ([irt_anchors()]).
+#'
+#' @param table A data frame or matrix in the format of [parameter_tables]; or the path of a CSV or
+#'   other delimited text file that holds one; or a fit, whose parameters are kept without its data.
+#' @param model For items that have none in the table: the name of a model, as in [irt()], or two
+#'   names, one for binary items and one for the others.
+#' @param link For items that have none in the table: `"logit"` or `"probit"`.
+#' @param codes For items that have none in the table: the lowest answer, from which the others
+#'   count up, or all the answers in order. `NULL` means 0, 1, 2, ...
+#' @param scaling A positive number, the constant \eqn{D} of a bank whose curves are logistic in
+#'   \eqn{D a (\theta - b)}: usually 1.7 or 1.702. The model holds, and reports, \eqn{D a} as `a`.
+#' @param x,object A result of `irt_model()`.
+#' @param metric A string: `"irt"` or `"slope-intercept"`; see [irt_fit].
+#' @param digits,rows Whole numbers: the decimals, and the most items to show.
+#' @param ... Ignored.
+#'
+#' @return An object of class `irt_model`, a plain list that [saveRDS()] keeps whole. `coef()` gives
+#'   all its parameters as a named vector, and `tidy()` as a table.
+#' @examples
+#' file <- tempfile(fileext = ".csv")
+#' write.csv(tidy(irt(LSAT)), file)
+#' model <- irt_model(file)
+#' model
+#' person_scores(model, LSAT[c(1, 500), ])
+#' unlink(file)
+#'
+#' bank <- data.frame(
+#'   item = c("sad", "tired", "alone"), a = c(1.6, 0.9, 1.2),
+#'   b1 = c(-0.4, -1.1, 0.1), b2 = c(0.6, 0.2, 0.9), b3 = c(1.7, 1.5, NA)
+#' )
+#' model <- irt_model(bank, model = "grm", codes = 1, scaling = 1.7)
+#' person_scores(model, c(sad = 4, tired = 2, alone = 3))
+#' @export
+irt_model <- function(table, model = NULL, link = c("logit", "probit"), codes = NULL, scaling = 1) {
+  if (missing(table)) abort("bad_argument", "`table` is needed.")
+  link <- check_choice(link)
+  if (!is_number(scaling) || scaling <= 0) abort_argument("scaling", "a positive number", scaling)
+  if (inherits(table, c("irt_model", ltm_classes))) table <- tidy(as_irt(table, vce = "none"))
+  read <- table_entries(table)
+  entries <- read$entries
+  latent <- entries$stem %in% c("mean", "variance", "covariance")
+  refuse_entries(
+    entries, !latent & !entries$stem %in% item_stems, "has the parameter '", entries$name,
+    "'. Items have a, b, c, d, alpha and beta, and the trait has a mean and a variance."
+  )
+  refuse_entries(entries, !latent & is.na(entries$item), "has no `item`.")
+  refuse_entries(entries, latent & !is.na(entries$item), "gives an item a ", entries$stem, ".")
+  if (all(latent)) abort("bad_table", "The table has no items.")
+  groups <- unique(entries$group[order(!latent)])
+  groups <- if (!all(is.na(groups))) groups[!is.na(groups)]
+  trait <- lapply(entries, `[`, latent)
+  entries <- number_items(lapply(entries, `[`, !latent), groups)
+  items <- table_items(entries, model, link, codes)
+  refuse_entries(
+    items, items$link == "probit" & scaling != 1, "is a probit item, to which `scaling` cannot apply."
+  )
+  object <- table_skeleton(items, groups, read$named)
+  object$model$values <- item_values(object, entries, items, scaling)
+  object$model$values <- latent_values(object, trait)
+  report_assumptions(items)
+  object
+}
+
+# `entries` with the number of the model's item that each `belongs` to.
+number_items <- function(entries, groups) {
+  column <- match(entries$item, unique(entries$item))
+  group <- match(entries$group, groups, 0L)
+  refuse_entries(
+    entries, (group == 0L) != (group[match(column, column)] == 0L),
+    "mixes an item of all groups with one of a single group. Give each of its rows a group, or none."
+  )
+  key <- pair_key(column, group)
+  entries$belongs <- match(key, sort(unique(key)))
+  entries
+}
+
+# What the entries of each item say in `field`, or NA. They must agree.
+item_field <- function(entries, field, text = entries[[field]]) {
+  given <- !is.na(text)
+  own <- text[given][match(seq_len(max(entries$belongs)), entries$belongs[given])]
+  refuse_entries(
+    entries, text != own[entries$belongs], "has ", text, " in `", field, "`, but an earlier row of ",
+    "the item has ", own[entries$belongs], "."
+  )
+  own
+}
+
+# Parallel vectors for the model's items: the `place` of the first entry, the `item`'s name, its
+# `group`, `model`, `link` and `codes`, and whether the model or the codes were assumed.
+table_items <- function(entries, model, link, codes) {
+  count <- max(entries$belongs)
+  items <- lapply(entries[c("place", "item", "group")], `[`, match(seq_len(count), entries$belongs))
+  has <- function(chosen) tabulate(entries$belongs[chosen], count) > 0L
+  intercept <- entries$stem %in% c("b", "beta")
+  refuse_entries(items, !has(intercept), "has no difficulty: `b`, or `b1`, `b2`, ...")
+  steps <- pmax(entries$step, 1L, na.rm = TRUE) * intercept
+  items$categories <- as.vector(tapply(steps, entries$belongs, max)) + 1L
+
+  named <- item_field(entries, "model", tolower(entries$model))
+  refuse_entries(
+    items, !named %in% c(NA, rownames(irt_models)), "has the model '", named, "', which is not one of ",
+    enumerate(rownames(irt_models), "\"", 20L, "or"), "."
+  )
+  named[is.na(named)] <- default_models(model, items$categories > 2L)[is.na(named)]
+  slope <- entries$stem %in% c("a", "alpha")
+  implied <- rep(if (any(slope)) "2pl" else "rasch", count)
+  implied[has(entries$stem == "c" & entries$value != 0)] <- "3pl"
+  implied[has(entries$stem == "d" & entries$value != 1)] <- "4pl"
+  implied[items$categories > 2L] <- "grm"
+  items$model <- ifelse(is.na(named), implied, named)
+  items$assumed_model <- is.na(named) & implied %in% c("rasch", "grm")
+  refuse_entries(
+    items, items$categories > 2L & model_trait(items$model, "binary"),
+    "has several difficulties, but the model \"", items$model, "\" has one."
+  )
+
+  links <- item_field(entries, "link", tolower(entries$link))
+  items$link <- replace(links, is.na(links), link)
+  refuse_entries(
+    items, items$link != "logit" & !(items$link == "probit" & model_trait(items$model, "probit")),
+    "has the link '", items$link, "', which the model \"", items$model, "\" does not have."
+  )
+  c(items, table_codes(entries, items, codes))
+}
+
+# The name in irt_model()'s `model` for each item, or NA. `stepped` (logical) marks the items that
+# have several difficulties.
+default_models <- function(model, stepped) {
+  names <- vapply(model, check_model_name, "", USE.NAMES = FALSE)
+  binary <- model_trait(names, "binary")
+  if (anyDuplicated(binary)) {
+    abort_argument("model", "one name, or one for binary items and one for the others", model)
+  }
+  ifelse(stepped, c(names[!binary], names)[1L], names[binary][1L])
+}
+
+# The `codes` of `items`, and which of them were `assumed_codes`. `default` is irt_model()'s `codes`.
+table_codes <- function(entries, items, default) {
+  lowest <- if (is.null(default)) 0 else if (is_number(default)) default
+  if (is.factor(default)) default <- as.character(default)
+  listed <- typeof(default) %in% c("logical", "integer", "double", "character") &&
+    length(default) > 1L && !anyNA(default)
+  if (is.null(lowest) && !listed) {
+    abort_argument("codes", "the lowest answer, or all the answers in order", default)
+  }
+  text <- unique(entries$codes)
+  parsed <- lapply(text, function(x) spelt_numbers(parse_codes(x)))
+  own <- match(entries$codes, text)
+  refuse_entries(
+    entries, !is.na(entries$codes) & lengths(parsed)[own] == 0L, "has the codes ", entries$codes,
+    ", which are not of the form [0, 1, 2] or [\"no\", \"yes\"]."
+  )
+  standard <- replace(vapply(parsed, format_codes, ""), is.na(text), NA)
+  given <- item_field(entries, "codes", standard[own])
+  codes <- parsed[match(given, standard)]
+  codes[is.na(given)] <- lapply(items$categories[is.na(given)], function(count) {
+    if (listed) as.vector(default) else lowest + seq_len(count) - 1
+  })
+  refuse_entries(
+    items, lengths(codes) != items$categories, "has ", lengths(codes), " codes, but difficulties for ",
+    items$categories, " categories."
+  )
+  refuse_entries(items, vapply(codes, anyDuplicated, 0L) > 0L, "has the same code twice.")
+  list(codes = codes, assumed_codes = is.na(given) & is.null(default) & items$categories > 2L)
+}
+
+# `codes` as numbers if they are the levels of a factor that all spell different numbers.
+spelt_numbers <- function(codes) {
+  numbers <- if (is.character(codes)) parse_numbers(codes)
+  if (length(numbers) && !anyNA(numbers) && !anyDuplicated(numbers)) numbers else codes
+}
+
+# The irt_model of `items`, without values. The groups' copies of an item may each lack some of its
+# codes.
+table_skeleton <- function(items, groups, named) {
+  names <- unique(items$item)
+  column <- match(items$item, names)
+  values <- lapply(unname(split(items$codes, column)), function(copies) {
+    longest <- copies[[which.max(lengths(copies))]]
+    all <- unique(c(longest, unlist(copies)))
+    rising <- is.numeric(all) && !is.unsorted(longest)
+    if (rising) sort(all) else all
+  })
+  ranks <- Map(match, items$codes, values[column])
+  refuse_entries(
+    items,
+    vapply(items$codes, mode, "") != vapply(values, mode, "")[column] |
+      (vapply(ranks, is.unsorted, NA) & lengths(ranks) == lengths(values)[column]),
+    "has codes of another kind or order than the item has in another group."
+  )
+  codebook <- new_codebook(names, values, named = named)
+  new_irt_model(codebook, column, items$model, items$link, match(items$group, groups), ranks, groups)
+}
+
+# The values of `object` with those of its items filled in.
+item_values <- function(object, entries, items, scaling) {
+  model <- object$model
+  layout <- model$layout
+  roles <- c(kind_roles, alpha = "slope")[entries$stem]
+  position <- find_values(model, entries$belongs, roles, pmax(entries$step, 1L, na.rm = TRUE))
+  position[!position %in% shown_values(object)] <- NA
+  # A wide table of several models fills the cells that do not apply with 0 and 1.
+  neutral <- is.na(entries$step) & entries$value == c(c = 0, d = 1)[entries$stem]
+  refuse_entries(
+    entries, is.na(position) & !neutral %in% TRUE, "has `", entries$name, "`, which is not a ",
+    "parameter of a \"", items$model[entries$belongs], "\" item with ",
+    items$categories[entries$belongs], " categories."
+  )
+  entries <- lapply(entries, `[`, !is.na(position))
+  position <- position[!is.na(position)]
+  refuse_entries(entries, duplicated(position), "gives `", entries$name, "` a second time.")
+
+  values <- model$values
+  slope <- layout$role == "slope"
+  own <- model_trait(items$model, "slope")[layout$item]
+  unit <- slope & (own == "one" | (own == "common" & !any(slope[position])))
+  values[unit] <- 1
+  absent <- setdiff(shown_values(object), c(position, which(unit | is.na(layout$item))))
+  refuse_entries(
+    lapply(items, `[`, layout$item[absent]), absent > 0L, "lacks `",
+    value_labels(object, "irt")[absent], "`, which a \"", items$model[layout$item[absent]],
+    "\" item needs."
+  )
+  values[position] <- entries$value
+  difficulty <- position[entries$stem == "b"]
+  refuse_entries(
+    entries,
+    entries$stem == "beta" & beta_forms(object)[position] == "cumulative" &
+      entries$belongs %in% layout$item[difficulty],
+    "has `beta` where the item's other steps have `b`. Use one metric."
+  )
+  intercepts <- -values[difficulty] * values[layout$slope[difficulty]]
+  values <- replace(beta_to_values(object, values), difficulty, intercepts)
+  scaled <- slope | layout$role == "intercept"
+  values[scaled] <- scaling * values[scaled]
+  check_item_values(model, values, entries, position)
+  values
+}
+
+# `position` says which of `values` each of `entries` became.
+check_item_values <- function(model, values, entries, position) {
+  role <- model$layout$role[position]
+  value <- values[position]
+  refuse <- function(bad, ...) {
+    refuse_entries(entries, bad, "has `", entries$name, "` = ", entries$value, ", ", ...)
+  }
+  refuse(role == "guess" & (value < 0 | value >= 1), "but a guessing value lies from 0 to below 1.")
+  refuse(
+    role == "ceiling" & (value > 1 | value <= c(0, values)[position]),
+    "but a ceiling lies above the guessing value and is at most 1. An intercept is called `beta`, ",
+    "and the constant 1.7 belongs in `scaling`."
+  )
+  far <- "which is beyond any real item. Has it lost its decimal mark?"
+  refuse(role == "slope" & abs(value) > 100, far)
+  refuse(role == "intercept" & abs(value) > 500, far)
+  later <- role == "intercept" & model$layout$step[position] > 1L &
+    model$items$family[entries$belongs] == "graded"
+  refuse(
+    later & value >= c(0, values)[position], "but the difficulties of a graded item must rise (or ",
+    "fall, if its slope is negative). Those of \"gpcm\" may come in any order."
+  )
+}
+
+# The values of `object` with the traits' distributions that the `entries` give. Without any, every
+# group is standard normal.
+latent_values <- function(object, entries) {
+  values <- object$model$values
+  if (length(entries$value) == 0L) {
+    return(values)
+  }
+  layout <- object$model$layout
+  group <- if (is.null(object$groups)) 1L else match(entries$group, object$groups)
+  refuse_entries(entries, is.na(group), "has no `group`, though the table has groups.")
+  latent <- which(is.na(layout$item))
+  key <- paste(layout$role, layout$group, NA)[latent]
+  position <- latent[match(paste(entries$stem, group, entries$step), key)]
+  refuse_entries(entries, is.na(position), "has `", entries$name, "`, but the model has one trait.")
+  refuse_entries(entries, duplicated(position), "gives the ", entries$stem, " a second time.")
+  refuse_entries(
+    entries, entries$stem == "variance" & entries$value <= 0, "has a variance that is not positive."
+  )
+  absent <- setdiff(latent, position)
+  if (length(absent)) {
+    abort("bad_table", "The table has no row for ", describe_values(object, absent), ".")
+  }
+  replace(values, position, entries$value)
+}
+
+report_assumptions <- function(items) {
+  for (model in unique(items$model[items$assumed_model])) {
+    inform(
+      "assumed_model", "The table names no model for ",
+      name_items(unique(items$item[items$assumed_model & items$model == model])), ", so \"", model,
+      "\" is used. Set `model` to confirm or change that."
+    )
+  }
+  if (any(items$assumed_codes)) {
+    inform(
+      "assumed_codes", "The answers to ", name_items(unique(items$item[items$assumed_codes])),
+      " are taken to be 0, 1, 2, ... Set `codes = 1` if they count from 1, or `codes = 0` to confirm."
+    )
+  }
+}

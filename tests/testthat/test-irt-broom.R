@@ -1,0 +1,39 @@
+test_that("every class of fit has the three verbs", {
+  fits <- list(
+    rasch(LSAT), ltm(LSAT ~ z1), tpm(LSAT, constraint = cbind(1:5, 1, 0.1)), grm(Environment),
+    gpcm(Environment), irt(Environment)
+  )
+  for (fit in fits) {
+    data <- if (inherits(fit, "irt_fit")) Environment else fit$X
+    expect_equal(tidy(fit, conf.level = 0.9), tidy(as_irt(fit), conf.level = 0.9))
+    free <- length(coef(as_irt(fit)))
+    likelihood <- as.double(logLik(fit))
+    expect_equal(glance(fit), data.frame(
+      nobs = nrow(data), items = ncol(data), factors = 1, groups = 1, npar = free, logLik = likelihood,
+      AIC = 2 * free - 2 * likelihood, BIC = log(nrow(data)) * free - 2 * likelihood, converged = TRUE
+    ))
+    augmented <- augment(fit, method = "MAP")
+    expect_equal(as.matrix(augmented[names(data)]), as.matrix(data), ignore_attr = TRUE)
+    expect_equal(augmented$.theta, person_scores(fit, method = "MAP")$theta)
+  }
+})
+
+test_that("augment() keeps every row and column of the data", {
+  data <- scoring_data()
+  fit <- irt(data, scoring_blocks(), group = "group", subset = -(1:3))
+  scores <- setNames(person_scores(fit), c(".theta", ".se"))
+  expect_equal(augment(fit, data), cbind(data, scores))
+  expect_equal(augment(fit), cbind(data[1:6], scores))
+  expect_equal(augment(fit, newdata = data[5:4, ]), cbind(data, scores)[5:4, ])
+  expect_error(augment(fit, data[1:9, ]), "`newdata`")
+})
+
+test_that("a model with product terms is tidied by term", {
+  fit <- suppressWarnings(ltm(WIRS ~ z1 * z2, cbind(c(1, 4), 4, 0), control = list(GHk = 7)))
+  table <- tidy(fit)
+  shown <- summary(fit)$coefficients[paste0(table$parameter, ".", table$item), ]
+  expect_equal(cbind(table$estimate, table$std.error), unname(shown[, 1:2]))
+  scores <- factor.scores(fit, WIRS, "EAP")$score.dat[c("z1", "se.z1", "z2", "se.z2")]
+  expect_equal(augment(fit)[c(".theta1", ".se1", ".theta2", ".se2")], scores, ignore_attr = TRUE)
+  expect_equal(glance(fit)$factors, 2)
+})

@@ -1,0 +1,62 @@
+test_that("each method solves its own definition, in every family and group", {
+  table <- mixed_table()
+  answers <- mixed_answers()
+  found <- lapply(c(EAP = "EAP", MAP = "MAP", ML = "ML", WLE = "WLE"), function(method) {
+    as.matrix(person_scores(irt_model(table), answers, method, group = "site"))
+  })
+  peak <- function(f) {
+    top <- optimize(f, c(-5, 5), maximum = TRUE, tol = 1e-10)$maximum
+    c(top, 1e-3 / sqrt(-sum(c(1, -2, 1) * f(top + c(-1e-3, 0, 1e-3)))))
+  }
+  same <- function(x, y, tolerance) expect_equal(unname(x), unname(y), tolerance = tolerance)
+  for (i in 1:4) {
+    group <- answers$site[i]
+    own <- textbook_likelihood(table, answers[i, ], group)
+    trait <- textbook_trait(table, group)
+    same(found$EAP[i, ], textbook_posterior(table, answers[i, ], group)[1:2], 1e-7)
+    same(found$MAP[i, ], peak(function(x) own(x) + dnorm(x, trait[1], trait[2], log = TRUE)), 1e-5)
+    same(found$ML[i, ], peak(own), 1e-5)
+    items <- textbook_items(table, group)
+    items <- items[!is.na(answers[i, names(items)])]
+    warm <- function(x) {
+      sums <- textbook_information(items, x)
+      diff(own(x + c(-1e-4, 1e-4))) / 2e-4 + sums[, "skew"] / (2 * sums[, "information"])
+    }
+    root <- uniroot(warm, c(-2, 2), tol = 1e-10)$root
+    same(found$WLE[i, ], c(root, textbook_information(items, root)[, "information"]^-0.5), 1e-5)
+  }
+})
+
+test_that("the default rule is accurate for long, steep and off-target tests", {
+  banks <- list(
+    data.frame(a = 2, b = seq(-1, 1, length.out = 60), link = "logit"),
+    data.frame(a = c(12, 1), b = c(0.37, 0), link = "logit"),
+    data.frame(a = 2, b = seq(4, 7, length.out = 20), link = "logit"),
+    data.frame(a = 1.5, b = seq(-3, 3, length.out = 12), link = "probit")
+  )
+  for (bank in banks) {
+    model <- irt_model(bank)
+    answers <- rbind(0, 1, bank$b < median(bank$b), bank$b > median(bank$b))
+    colnames(answers) <- model$codebook$items
+    exact <- apply(answers, 1, textbook_posterior, table = tidy(model), step = 0.02)
+    expect_lt(max(abs(as.matrix(person_scores(model, answers)) - t(exact[1:2, ]))), 1e-6)
+  }
+})
+
+test_that("a named rule gives its own approximation", {
+  model <- irt_model(data.frame(a = c(1, 2), b = c(0, 1)))
+  nodes <- c(-sqrt(3), 0, sqrt(3))
+  mass <- c(1, 4, 1) * plogis(nodes) * plogis(-2 * (nodes - 1))
+  found <- person_scores(model, c(1, 0), intmethod = "ghermite", intpoints = 3)
+  expect_equal(found$theta, weighted.mean(nodes, mass))
+  expect_error(person_scores(model, c(1, 0), intmethod = "auto", intpoints = 3), "own points")
+})
+
+test_that("blank and perfect patterns get the prior, infinity or NA", {
+  model <- irt_model(data.frame(a = c(1, 2), b = c(0, 1)))
+  answers <- rbind(c(NA, NA), c(1, 1), c(0, 0))
+  expect_equal(unlist(person_scores(model, answers)[1, ]), c(theta = 0, se = 1))
+  expect_equal(person_scores(model, answers, "ML")$theta, c(NA, Inf, -Inf))
+  expect_equal(is.finite(person_scores(model, answers, "WLE")$theta), c(FALSE, TRUE, TRUE))
+  expect_equal(dim(person_scores(model, answers[0, ])), c(0, 2))
+})
