@@ -89,10 +89,17 @@ ltm_estimate <- function(draft, responses, start, hessian = TRUE,
   draft$codebook <- responses$codebook
   draft$version <- ltm_format
   parts <- ltm_model(draft)
+  size <- sum(!is.na(parts$slots$value))
+  if (hessian && size > most_dense) {
+    abort(
+      "too_large", "These items have ", size, " parameters, and a Hessian can have ", most_dense,
+      ". Use ", if (inherits(draft, c("rasch", "grm"))) "`Hessian = FALSE` or ", "fewer items."
+    )
+  }
   patterns <- responses$patterns
   data <- engine_data(parts$model, patterns$codes, patterns$counts)
   # The checks of the fit need the information even if the user does not.
-  affordable <- sum(!is.na(parts$slots$value)) <= most_dense / 3
+  affordable <- size <= most_dense / 3
   control <- engine_control(
     iterations = iterations, hessian = hessian || affordable, trace = draft$control$verbose > 0
   )
@@ -141,9 +148,13 @@ check_ltm_fit <- function(fit, parts, data, result, gradient) {
   }
   warn_boundaries(model, map, result)
   if (!has_fixed_slope(fit)) note_reversed_first_item(model)
-  if (!finished || steep || !length(result$information)) {
-    return(invisible())
-  }
+  if (finished && !steep && length(result$information)) check_precision(fit, parts, data, result)
+}
+
+# Warns if the data or the nodes do not determine the estimates of a finished fit.
+check_precision <- function(fit, parts, data, result) {
+  model <- parts$model
+  map <- parts$map
   covariance <- free_covariance(result)
   if (!can_rotate(fit, model)) {
     warn_singular(model, map, result, covariance)

@@ -12,8 +12,8 @@
 #' @section Several maxima:
 #' Guessing values, a second factor, product terms and fixed slopes can give the likelihood several
 #' maxima. Unless `start.val` is given, up to 36 starts are tried and the highest maximum is kept.
-#' They use no random numbers. A [tpm()] fit of more than 20,000 cells (distinct patterns times
-#' items) does not try other guessing values.
+#' They use no random numbers. With more than 20,000 cells (distinct patterns times items) fewer
+#' are tried, and only one unless there is a second factor or a product term.
 #'
 #' With few items, the highest maximum of such a model often has a slope that runs towards infinity,
 #' and a warning says so. To reach a lower maximum with finite slopes, give a `start.val` near it.

@@ -12,13 +12,13 @@ hessian_metric <- function(fit, parts) {
   square <- function(row, column, x) sparse_matrix(row, column, x, length(all), length(all))
   steps <- which(role == "intercept")
   if (inherits(fit, "tpm")) {
-    # c = most * plogis(h)
+    # A guessing value is max.guessing times the logistic function of its parameter.
     share <- free / fit$max.guessing
     rate <- ifelse(role == "guess", free * (1 - share), 1)
     second <- ifelse(role == "guess", rate * (1 - 2 * share), 0)
     list(jacobian = square(all, all, rate), bend = function(g) square(all, all, g * second))
   } else if (inherits(fit, "grm")) {
-    # d_k = -(h_1 + exp(h_2) + ... + exp(h_k))
+    # Intercept k is -(h_1 + exp(h_2) + ... + exp(h_k)).
     step <- layout$step[pivot[steps]]
     row <- rep(steps, step)
     column <- sequence(step, steps - step + 1L)
@@ -30,7 +30,7 @@ hessian_metric <- function(fit, parts) {
       bend = function(g) square(column, column, g[row] * rate * gap)
     )
   } else if (stores_difficulties(fit)) {
-    # d = -a b
+    # An intercept is -a b.
     slope <- parts$model$values[layout$slope[pivot[steps]]]
     partner <- parts$map$free[match(layout$slope[pivot[steps]], parts$map$value)]
     b <- steps[!is.na(partner)]
@@ -111,14 +111,18 @@ parameter_sampler <- function(fit, parts, robust = FALSE) {
   model <- parts$model
   map <- parts$map
   centre <- model$values[map$pivot]
-  axes <- if (length(centre)) eigen(covariance, symmetric = TRUE)
+  if (!length(centre)) {
+    return(function() model)
+  }
+  # The symmetric root does not depend on the signs of the eigenvectors, which rounding decides, so
+  # a seed gives the same draws on every machine.
+  axes <- eigen(covariance, symmetric = TRUE)
+  scales <- sqrt(pmax(axes$values, 0))
   later <- which(model$layout$role == "intercept" & model$layout$step > 1L & inherits(fit, "grm"))
   function() {
-    if (!length(centre)) {
-      return(model)
-    }
     for (attempt in 1:1000) {
-      free <- centre + drop(axes$vectors %*% (sqrt(pmax(axes$values, 0)) * rnorm(length(centre))))
+      noise <- rnorm(length(centre))
+      free <- centre + drop(axes$vectors %*% (scales * crossprod(axes$vectors, noise)))
       model$values <- map_values(map, pmin(pmax(free, map$lower), map$upper))
       if (all(model$values[later] < model$values[later - 1L])) {
         return(model)

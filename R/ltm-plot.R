@@ -126,7 +126,7 @@ plot_fit <- function(fit, type, frame, paint) {
 #' @param bw,adjust,kernel Passed to [density()].
 #' @param include.items Logical: stack a symbol for each item at its difficulty? For binary models
 #'   with one linear factor.
-#' @param tol A positive number: difficulties are rounded to multiples of it before they are stacked.
+#' @param tol A positive number: difficulties are rounded to multiples of it for stacking.
 #' @param xlab,ylab,main Strings or expressions: the titles.
 #' @param pch,cex The items' symbol and its size.
 #' @param ... Named arguments of [graphics::plot.default()].

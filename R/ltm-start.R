@@ -29,11 +29,11 @@ computed_starts <- function(fit, parts, values, patterns) {
   starts <- list(values)
   if (model$factors == 2L) starts <- two_factor_starts(fit, model, values, patterns)
   starts <- lapply(starts, face_fixed_slopes, model, parts$map)
-  if (any(parts$map$offset[slope] != 0) && !has_common_slope(fit)) {
+  small <- length(patterns$codes) <= 2e4
+  if (small && any(parts$map$offset[slope] != 0) && !has_common_slope(fit)) {
     starts <- c(starts, lapply(starts, function(x) replace(x, slope, -x[slope])))
   }
   products <- nrow(model$products)
-  small <- length(patterns$codes) <= 2e4
   scattered <- if (products > 0L) {
     if (small) 4L + 16L * (model$factors - 1L) else 4L
   } else {

@@ -141,10 +141,10 @@ draw_surfaces <- function(surfaces, z, style, paint) {
   )
   draw_pages(which(!vapply(surfaces, anyNA, NA)), style, function(page) {
     heights <- surfaces[[page]][grid, grid]
-    if (is.null(style[["sub"]])) titles$sub <- labels[page]
+    own <- if (is.null(titles[["sub"]])) replace(titles, "sub", list(labels[page])) else titles
     zlim <- if (max(heights) > min(heights)) range(heights) else c(0, 1)
     shape <- list(x = z[grid], y = z[grid], z = heights, zlim = zlim, col = colours[page])
-    paint(graphics::persp, c(shape, titles), "frame")
+    paint(graphics::persp, c(shape, own), "frame")
   })
 }
 

@@ -27,7 +27,7 @@
 \item{include.items}{Logical: stack a symbol for each item at its difficulty? For binary models
 with one linear factor.}
 
-\item{tol}{A positive number: difficulties are rounded to multiples of it before they are stacked.}
+\item{tol}{A positive number: difficulties are rounded to multiples of it for stacking.}
 
 \item{xlab, ylab, main}{Strings or expressions: the titles.}
 
