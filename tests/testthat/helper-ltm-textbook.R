@@ -1,0 +1,190 @@
+# The five ltm models in plain R, from the formulas on their help pages and `fit$coefficients`.
+
+# Golub and Welsch's nodes and weights for the standard normal distribution, as a product rule.
+textbook_rule <- function(points, factors = 1L) {
+  jacobi <- matrix(0, points, points)
+  jacobi[abs(row(jacobi) - col(jacobi)) == 1L] <- rep(sqrt(seq_len(points - 1L)), each = 2L)
+  axes <- eigen(jacobi, symmetric = TRUE)
+  grid <- function(x) as.matrix(expand.grid(rep(list(x), factors)))
+  list(z = grid(axes$values), weights = apply(grid(axes$vectors[1L, ]^2), 1L, prod))
+}
+
+# For each item, traits by categories. `z` is a vector, or a matrix with a column for each factor.
+textbook_curves <- function(fit, z) {
+  z <- as.matrix(z)
+  z1 <- z[, 1L]
+  z2 <- z[, ncol(z)]
+  beta <- fit$coefficients
+  if (is.list(beta)) {
+    return(lapply(beta, function(x) textbook_ordinal(fit, head(x, -1L), x[[length(x)]], z1)))
+  }
+  terms <- cbind(z1, z2, `z1:z2` = z1 * z2, `I(z1^2)` = z1^2, `I(z2^2)` = z2^2)
+  design <- cbind(1, terms[, if (inherits(fit, "ltm")) colnames(beta)[-1L] else 1L, drop = FALSE])
+  lapply(seq_len(nrow(beta)), function(i) {
+    guess <- if (inherits(fit, "tpm")) fit$max.guessing * plogis(beta[i, 1L]) else 0
+    p <- guess + (1 - guess) * plogis(drop(design %*% tail(beta[i, ], ncol(design))))
+    unname(cbind(1 - p, p))
+  })
+}
+
+textbook_ordinal <- function(fit, steps, slope, z) {
+  if (inherits(fit, "grm")) {
+    below <- plogis(outer(-slope * z, unname(steps), "+"))
+    return(cbind(below, 1) - cbind(0, below))
+  }
+  intercepts <- unname(if (fit$IRT.param) -slope * steps else steps)
+  odds <- exp(outer(slope * z, 0:length(steps)) + rep(cumsum(c(0, intercepts)), each = length(z)))
+  odds / rowSums(odds)
+}
+
+# Persons by traits. `y` counts from 0 for binary fits and from 1 for the others.
+textbook_likelihood <- function(fit, y, z) {
+  ranks <- as.matrix(y) + is.matrix(fit$coefficients)
+  curves <- textbook_curves(fit, z)
+  Reduce(`*`, lapply(seq_along(curves), function(i) {
+    p <- t(curves[[i]])[ranks[, i], , drop = FALSE]
+    replace(p, is.na(p), 1)
+  }))
+}
+
+# Each person's marginal log likelihood.
+textbook_loglik <- function(fit, y,
+                            rule = textbook_rule(fit$control$GHk, max(1, fit$ltst$factors))) {
+  log(drop(textbook_likelihood(fit, y, rule$z) %*% rule$weights))
+}
+
+# The free parameters `par` of a fit and a function `refit(par)` that puts others in their place:
+# on the scale of `$hessian`, or of vcov() if `natural`. `free` numbers the free parameter of each
+# element of the coefficients.
+textbook_parameters <- function(fit, free, natural = FALSE) {
+  stored <- unlist(fit$coefficients, use.names = FALSE)
+  forth <- back <- identity
+  if (inherits(fit, "grm") && !natural) {
+    item <- rep(seq_along(fit$coefficients), lengths(fit$coefficients))
+    each <- function(f) {
+      function(x) ave(x, item, FUN = function(own) c(own[1L], f(head(own, -1L)), tail(own, 1L)))
+    }
+    forth <- each(function(x) log(diff(x)))
+    back <- each(function(x) x[1L] + cumsum(exp(x[-1L])))
+  } else if (inherits(fit, "tpm") && natural) {
+    guess <- seq_len(nrow(fit$coefficients))
+    forth <- function(x) replace(x, guess, fit$max.guessing * plogis(x[guess]))
+    back <- function(x) replace(x, guess, qlogis(x[guess] / fit$max.guessing))
+  }
+  refit <- function(par) {
+    values <- back(ifelse(is.na(free), forth(stored), par[free]))
+    if (is.list(fit$coefficients)) values <- relist(values, fit$coefficients)
+    fit$coefficients[] <- values
+    fit
+  }
+  list(par = forth(stored)[match(seq_len(max(free, na.rm = TRUE)), free)], refit = refit)
+}
+
+# The gradient and Hessian of the negative log likelihood, and each pattern's gradient.
+textbook_derivatives <- function(fit, free, natural = FALSE) {
+  own <- textbook_parameters(fit, free, natural)
+  rule <- textbook_rule(fit$control$GHk, max(1, fit$ltst$factors))
+  each <- function(par) textbook_loglik(own$refit(par), fit$patterns$X, rule)
+  total <- function(par) -sum(fit$patterns$obs * each(par))
+  scores <- numDeriv::jacobian(each, own$par, method.args = list(r = 2))
+  # The differences are taken around 1, so that their steps do not shrink with a parameter.
+  shifted <- function(x) total(own$par + x - 1)
+  list(
+    gradient = -drop(fit$patterns$obs %*% scores), scores = scores,
+    hessian = numDeriv::hessian(shifted, own$par^0, method.args = list(d = 0.002, r = 2))
+  )
+}
+
+# The mode of one person's likelihood or posterior, and the covariance from its curvature.
+textbook_mode <- function(fit, y, prior = TRUE) {
+  depth <- function(z) -log(textbook_likelihood(fit, rbind(y), rbind(z))) + prior * sum(z^2) / 2
+  start <- numeric(max(1, fit$ltst$factors))
+  found <- optim(start, depth, method = "BFGS", hessian = TRUE, control = list(reltol = 1e-14))
+  c(rbind(found$par, sqrt(diag(solve(found$hessian)))))
+}
+
+# Small samples with missing answers: `binary` and `ordinal` follow one trait, `guessed` has
+# guessing, and `planar` follows two.
+textbook_samples <- withr::with_seed(11, {
+  z1 <- rnorm(1500L)
+  z2 <- rnorm(1500L)
+  answers <- function(eta, guess = 0) {
+    y <- (runif(length(eta)) < guess + (1 - guess) * plogis(eta)) + 0
+    colnames(y) <- letters[seq_len(ncol(y))]
+    replace(y, runif(length(y)) < 0.01, NA)
+  }
+  shift <- function(x) rep(x, each = 1500L)
+  cuts <- list(a = c(-1.5, 0, 1), b = c(-1, 1), c = 0.3, d = c(-1, 0, 1.5))
+  ordinal <- vapply(cuts, function(x) findInterval(1.3 * z1 + rlogis(1500L), x) + 1, z1)
+  list(
+    binary = answers(outer(z1, c(1, 1.4, 0.8, 1.2, 1.6)) + shift(c(1, 0.5, 0, -0.5, -1)))[1:500, ],
+    guessed = answers(outer(z1, rep(2, 6L)) + shift(c(0, -0.5, -1, -1.5, -2, 1)), 0.2),
+    planar = answers(outer(z1, rep(1.3, 6L)) + outer(z2, c(0, 1.2, 1, -1, -1.2, 0))),
+    ordinal = replace(ordinal, runif(length(ordinal)) < 0.01, NA)[1:500, ]
+  )
+})
+
+# One fit of each kind, with the numbers of its free parameters.
+textbook_cases <- function() {
+  b <- textbook_samples$binary
+  g <- textbook_samples$guessed
+  o <- textbook_samples$ordinal
+  shared <- c(1:3, 10, 4:5, 10, 6, 10, 7:9, 10)
+  without <- function(size, fixed) match(seq_len(size), seq_len(size)[-fixed])
+  few <- list(GHk = 7)
+  zeros <- cbind(c(1, 1:5, 2:6), rep(3:5, c(1, 5, 5)), 0)
+  list(
+    list(fit = rasch(b), free = c(1:5, rep(6, 5))),
+    list(fit = rasch(b, rbind(c(6, 1.5), c(2, 0.4)), FALSE), free = without(10, c(2, 6:10))),
+    list(fit = ltm(b ~ z1), free = 1:10),
+    list(fit = ltm(b ~ z1, rbind(c(3, 2, -1), c(1, 1, 1))), free = without(10, c(1, 8))),
+    list(fit = ltm(b ~ I(z1^2) + z1, cbind(1:3, 2, 0)), free = without(15, 6:8)),
+    list(
+      fit = ltm(textbook_samples$planar ~ z1 + z2, cbind(1, 3, 0), control = few),
+      free = without(18, 13)
+    ),
+    list(
+      fit = ltm(textbook_samples$planar ~ z1 * z2 + I(z2^2), zeros, control = few),
+      free = without(30, c(13, 19:23, 26:30))
+    ),
+    list(fit = tpm(g, constraint = cbind(c(1, 2, 6), 1, 0.2)), free = without(18, c(1, 2, 6))),
+    list(fit = tpm(g, "rasch", cbind(6, 1, 0.2), 0.5), free = c(1:5, NA, 6:11, rep(12, 6))),
+    list(fit = grm(o, Hessian = TRUE), free = 1:13),
+    list(fit = grm(o, TRUE, FALSE, TRUE), free = shared),
+    list(fit = gpcm(o), free = 1:13),
+    list(fit = gpcm(o, IRT.param = FALSE), free = 1:13),
+    list(fit = gpcm(o, "1PL"), free = shared),
+    list(fit = gpcm(o, "rasch"), free = replace(shared, shared == 10, NA))
+  )
+}
+
+# The cases, fitted once.
+fitted_cases <- local({
+  cases <- NULL
+  function() {
+    if (is.null(cases)) cases <<- suppressMessages(textbook_cases())
+    cases
+  }
+})
+
+# The value of `expr`, without the conditions that other tests are about.
+hushed <- function(expr) {
+  suppressMessages(suppressWarnings(expr))
+}
+
+# The `value` of the quoted `code` in a new R process, which has the list `inputs` as variables,
+# and the `output` of that process.
+in_new_process <- function(code, inputs = list()) {
+  file <- withr::local_tempfile()
+  saveRDS(list(code, inputs, .libPaths()), file)
+  script <- withr::local_tempfile(lines = c(
+    "file <- commandArgs(TRUE); job <- readRDS(file); .libPaths(job[[3]]); pdf(NULL)",
+    "saveRDS(eval(job[[1]], job[[2]], globalenv()), file)"
+  ))
+  output <- system2(
+    file.path(R.home("bin"), "Rscript"), shQuote(c(script, file)),
+    stdout = TRUE, stderr = TRUE, env = "R_TESTS=", timeout = 300
+  )
+  if (!is.null(attr(output, "status"))) stop(paste(output, collapse = "\n"))
+  list(value = readRDS(file), output = output)
+}
