@@ -131,21 +131,15 @@ conditional_probabilities <- function(fit, parts, rows) {
   model <- parts$model
   items <- ltm_items(fit)
   theta <- modal_scores(model, parts$rule, rows$codes)$theta
-  tables <- all_probabilities(fit, model, theta)
+  tables <- fit_probabilities(fit, model, seq_along(items), theta)
   if (is_binary_fit(fit)) {
-    higher <- unlist(lapply(tables, function(table) table[, 2L]))
+    higher <- unlist(lapply(tables, function(table) table[, 2L]), use.names = FALSE)
     return(matrix(higher, nrow(theta), length(items), dimnames = list(rows$names, items)))
   }
-  setNames(Map(function(table, categories) {
+  Map(function(table, categories) {
     rownames(table) <- rows$names
     `colnames<-`(table, categories)
-  }, tables, category_names(fit)), items)
-}
-
-# engine_probabilities() for every item of the fit, with two columns of NA for one not fitted.
-all_probabilities <- function(fit, model, theta) {
-  tables <- for_all_items(engine_probabilities(model, theta), fit, model)
-  replace(tables, -model$items$column, list(matrix(NA_real_, NROW(theta), 2L)))
+  }, tables, category_names(fit))
 }
 
 # Categories that are words go by those. As in ltm, others go by the step that leads to them, if

@@ -13,7 +13,9 @@
 #' The chi-squared p-value has as many degrees of freedom as there are groups with answers to the
 #' item, less the free parameters that belong to that item alone. It treats the scores as true, and
 #' is **far too small on short tests**, even if the model is right. `simulate.p.value = TRUE` does
-#' not have this fault: it draws samples from the fit, and fits, scores and groups each anew.
+#' not have this fault: it draws samples from the fit, and fits, scores and groups each anew. On a
+#' short test it still misses an item that is too flat, whose statistic is unusually small; look at
+#' [margins()] too.
 #'
 #' @inheritSection anova.ltm Simulated p-values
 #' @param object A fit from [rasch()], [tpm()] or `ltm(data ~ z1)`.

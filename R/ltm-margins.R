@@ -137,7 +137,8 @@ margin_cells <- function(fit, type) {
   parts <- ltm_model(fit)
   size <- if (type == "two-way") 2L else 3L
   nodes <- engine_nodes(parts$rule, parts$model$factors)
-  probabilities <- all_probabilities(fit, parts$model, nodes$points)
+  items <- seq_along(ltm_items(fit))
+  probabilities <- unname(fit_probabilities(fit, parts$model, items, nodes$points))
   categories <- vapply(probabilities, ncol, 0L)
   check_margin_size(categories, size)
   sets <- item_sets(length(categories), size)
