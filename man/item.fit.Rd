@@ -34,7 +34,9 @@ of the distinct patterns, so groups differ in size, and tied scores can leave fe
 The chi-squared p-value has as many degrees of freedom as there are groups with answers to the
 item, less the free parameters that belong to that item alone. It treats the scores as true, and
 is \strong{far too small on short tests}, even if the model is right. \code{simulate.p.value = TRUE} does
-not have this fault: it draws samples from the fit, and fits, scores and groups each anew.
+not have this fault: it draws samples from the fit, and fits, scores and groups each anew. On a
+short test it still misses an item that is too flat, whose statistic is unusually small; look at
+\code{\link[=margins]{margins()}} too.
 }
 \section{Simulated p-values}{
 

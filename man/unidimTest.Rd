@@ -42,7 +42,7 @@ With a fit, each person's trait is drawn from the normal distribution that has t
 mode and its standard error. With \code{data} and \code{thetas}, the traits are \code{z.vals}, or else standard
 normal.
 
-Each correlation uses the persons who answered both items, and is 0.9999 or -0.9999 if a cell of
+Each correlation uses the persons who answered both items, and is close to 1 or -1 if a cell of
 their table is empty. One that cannot be computed, because nobody answered both items or one is
 constant among those who did, is \code{NA} in \code{Rho}. For the eigenvalues it takes the value that one
 factor implies, which is 0 for an item that is constant in a sample. Items that are constant or

@@ -91,3 +91,11 @@ expect_methods_as_in_ltm <- function(fitting, ...) {
     testthat::expect_equal(ours, want, tolerance = 1e-3, label = deparse1(calls[[i]]))
   }
 }
+
+# Pearson's sum over every pattern of the columns `items`, for the rows `answers`.
+plain_pearson <- function(fit, answers, items, codes) {
+  every <- expand.grid(replace(as.list(rep(NA, ncol(answers))), items, list(codes)))
+  observed <- c(table(lapply(as.data.frame(answers[, items]), factor, codes)))
+  expected <- nrow(answers) * apply(every, 1L, plain_marginal, fit = fit)
+  sum((observed - expected)^2 / expected)
+}

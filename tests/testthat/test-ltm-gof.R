@@ -1,11 +1,3 @@
-# Pearson's sum over every pattern of the columns `items`, for the rows `answers`.
-plain_pearson <- function(fit, answers, items, codes) {
-  every <- expand.grid(replace(as.list(rep(NA, ncol(answers))), items, list(codes)))
-  observed <- c(table(lapply(as.data.frame(answers[, items]), factor, codes)))
-  expected <- nrow(answers) * apply(every, 1L, plain_marginal, fit = fit)
-  sum((observed - expected)^2 / expected)
-}
-
 test_that("the statistic is Pearson's over all patterns, seen or not", {
   answers <- as.matrix(attitudes[1:3])
   fit <- gpcm(answers, na.action = na.omit)
