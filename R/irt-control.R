@@ -29,6 +29,8 @@
 #' @param inttol A positive number, the error in the log likelihood that `"auto"` may leave.
 #' @param numerical Flag: take derivatives by finite differences (Stata's `dnumerical`). This is a
 #'   slow check of the analytic ones.
+#' @param workers `NULL`, or a cluster from [parallel::makeCluster()] among whose processes the
+#'   persons are divided; see [ltmrs-workers].
 #'
 #' @section Stopping rules:
 #' The search ends when any of the first six rules holds and, if it is set, `required_gain` holds
@@ -69,7 +71,7 @@ irt_control <- function(intmethod = c("auto", "ghermite", "mvaghermite", "mcaghe
                         maxit = NULL, threads = NULL, trace = FALSE, ..., maxeval = NULL,
                         gradient_tol = 1e-6, gain_reltol = 0, loglik_tol = 0, loglik_reltol = 0,
                         step_tol = 0, step_reltol = 0, required_gain = 0, inttol = 0.001,
-                        numerical = FALSE) {
+                        numerical = FALSE, workers = NULL) {
   check_no_dots("irt_control", ...)
   implied <- missing(intmethod) && !is.null(intpoints)
   intmethod <- if (implied) "mvaghermite" else check_choice(intmethod)
@@ -89,6 +91,7 @@ irt_control <- function(intmethod = c("auto", "ghermite", "mvaghermite", "mcaghe
     maxeval = if (!is.null(maxeval)) check_count(maxeval),
     inttol = check_number(inttol, min = 1e-10), numerical = check_flag(numerical)
   )
+  control$workers <- check_workers(workers)
   structure(c(control, rules), class = "irt_control")
 }
 

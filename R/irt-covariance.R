@@ -1,6 +1,6 @@
 # The covariance of the free parameters: from the information, or a sandwich around it.
 
-vce_types <- c("oim", "robust", "cluster", "bootstrap", "jackknife", "none")
+vce_types <- c("oim", "robust", "cluster", "bootstrap", "jackknife", "itemwise", "none")
 
 # What irt()'s `vce` (a string or NULL) means for `sample`: list(vce, chosen, design, replicates).
 # `vce` is one of vce_types or, for a survey `design`, "linearized" or "replicate"; `chosen` says

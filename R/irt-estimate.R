@@ -6,8 +6,9 @@ fit_irt <- function(spec, sample, control = irt_control(), start = NULL,
                     variance = variance_plan(NULL, sample)) {
   problem <- build_problem(spec, sample, control)
   variance <- affordable_plan(variance, problem)
-  problem$settings$control$hessian <- variance$vce != "none"
-  data <- fit_data(problem$object, sample)
+  problem$settings$control$hessian <- !variance$vce %in% c("none", "itemwise")
+  data <- estimation_data(problem$object, sample, control$workers)
+  control$workers <- NULL
   moving <- problem$settings$control$iterations > 0
   free <- irt_start(problem$object, problem$map, data, read_start(start), problem$priors, moving)
   result <- maximise(problem, data, free)

@@ -4,7 +4,8 @@
 #' what Stata's `irt` and SAS's PROC IRT do: constraints, groups, weights, survey designs and robust
 #' standard errors. Missing answers are skipped, and the rest of the row is used.
 #'
-#' @param data A matrix or data frame with a row for each person; see [ltmrs-data].
+#' @param data A matrix or data frame with a row for each person; see [ltmrs-data]. Or long data
+#'   from [irt_long()], or a function that loads each worker's shard; see [ltmrs-workers].
 #' @param model The name of a model below, for all columns; or an [irt_block()] or a list of them,
 #'   for the columns that they name. `NULL` gives `"2pl"` to binary items and `"grm"` to the others.
 #' @param factors The number of traits, which must be 1.
@@ -18,7 +19,7 @@
 #' @param design `NULL`, or a design of the survey package for the rows of `data`, from
 #'   `svydesign()` or with replicate weights. It replaces `weights`, `cluster` and `vce`.
 #' @param vce `NULL`, or a string that names the standard errors: `"oim"`, `"robust"`, `"cluster"`,
-#'   `"bootstrap"`, `"jackknife"` or `"none"`.
+#'   `"bootstrap"`, `"jackknife"`, `"itemwise"` or `"none"`.
 #' @param listwise Flag: leave out the persons who skipped any item of their group.
 #' @param latent `NULL`, or a list with `mean`, `variance` or both, which fixes or frees them.
 #' @param prior `NULL`, or a list of priors on `a`, `b`, `c` and `d`.
@@ -97,7 +98,13 @@
 #' | `"cluster"` | the same over the sums of `n` clusters | `cluster` |
 #' | `"bootstrap"` | refits to samples of persons, or of clusters | |
 #' | `"jackknife"` | refits without each person, or each cluster | |
-#' | `"none"` | no standard errors and no Hessian | above 6,000 parameters |
+#' | `"itemwise"` | the inverse of `sum u u'`, item by item | for `"oim"`, above 2,000 parameters |
+#' | `"none"` | no standard errors and no Hessian | for the others, above 6,000 parameters |
+#'
+#' Item-wise errors need no matrix of all the parameters, so they suit an item bank. They allow for
+#' an item's own parameters and for those that items share, such as a group's mean, but treat the
+#' other items as known. That makes them too small in a short test, and hardly so in a large bank.
+#' Covariances between items are given as 0, and `tidy()` gains the column `vce` as a reminder.
 #'
 #' With `design`, the survey package computes the variance, by linearization or from refits with the
 #' replicate weights. Analyse a subpopulation with `subset`, which keeps the design whole. Replicates
@@ -140,38 +147,38 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
                 response_order = c("internal", "formatted", "data", "frequency"),
                 descending = FALSE, replicates = 200, level = 0.95) {
   check_no_dots("irt", ...)
-  check_table(if (!missing(data)) data, "data")
   control <- as_control(control)
+  check_source(if (!missing(data)) data, control$workers)
   if (!is.null(control$threads)) {
     before <- options(ltmrs.threads = control$threads)
     on.exit(options(before))
   }
   check_level(level)
   check_count(replicates, min = 2)
+  control$workers <- open_pool(control$workers)
+  on.exit(close_pool(control$workers), add = TRUE)
+  if (is.function(data)) data <- load_shards(control$workers, data)
   persons <- list(group = group, weights = weights, cluster = cluster)
   spec <- list(
-    blocks = as_blocks(model, item_names(data), unlist(Filter(is_column_name, persons))),
+    blocks = as_blocks(model, item_names(data), reserved_columns(data, persons)),
     link = check_choice(link), factors = check_factors(factors), latent = latent,
     prior = read_priors(prior), unshared = character()
   )
   weight_type <- check_choice(weight_type)
   if (!is.null(design)) weight_type <- "sampling"
-  if (any(all.vars(substitute(subset)) %in% colnames(data))) {
-    subset <- eval(substitute(subset), as.data.frame(data), parent.frame())
+  if (any(all.vars(substitute(subset)) %in% variable_names(data))) {
+    subset <- evaluate_subset(substitute(subset), data, parent.frame())
   }
-  sample <- read_sample(
-    data, spec$blocks, read_persons(persons, data, weight_type, design), weight_type,
-    subset_rows(subset, nrow(data)), check_flag(listwise),
-    list(order = check_choice(response_order), descending = check_flag(descending))
-  )
-  sample <- align_anchors(sample, spec)
-  sample$input <- describe_input(data, sample, group)
+  sample <- source_sample(data, spec, persons, list(
+    weight_type = weight_type, design = design, subset = subset, listwise = check_flag(listwise),
+    coding = list(order = check_choice(response_order), descending = check_flag(descending))
+  ))
   if (is.null(model)) spec$blocks <- default_blocks(sample$codebook)
   # A prior is weighed against the persons in the sample, not those in the population.
   if (length(prior) && is_sampled(sample)) sample$weights <- sample$weights / mean(sample$weights)
   fit <- fit_irt(spec, sample, control, start, variance_plan(vce, sample, design, replicates))
   fit$level <- level
-  fit$call <- match.call()
+  fit$call <- without_workers(match.call())
   fit
 }
 

@@ -1,0 +1,45 @@
+# What irt() accepts as `data`: a table, long data (irt-long.R), or shards that workers have loaded
+# (irt-shards.R). Each becomes a sample (irt-sample.R).
+
+check_source <- function(data, workers) {
+  if (!is.function(data)) {
+    return(if (!is_long(data)) check_table(data, "data"))
+  }
+  if (is.null(workers)) {
+    abort(
+      "bad_argument", "`data` must be a matrix or a data frame. A function that loads shards needs ",
+      "`workers` in irt_control()."
+    )
+  }
+}
+
+is_long <- function(data) {
+  inherits(data, "irt_long")
+}
+
+# The columns that hold one of the `persons`' variables (a list of irt()'s arguments), and no item.
+reserved_columns <- function(data, persons) {
+  if (!is_long(data)) unlist(Filter(is_column_name, persons))
+}
+
+# The names that `subset` can refer to.
+variable_names <- function(data) {
+  if (is_long(data)) names(data$variables) else colnames(data)
+}
+
+# The value of the expression `subset` among the columns of `data`, and then in `scope`.
+evaluate_subset <- function(subset, data, scope) {
+  eval(subset, as.data.frame(data), scope)
+}
+
+# The sample of `data` for `spec`. `persons` lists irt()'s `group`, `weights` and `cluster`, and
+# `how` its `weight_type`, `design`, `subset`, `listwise` and `coding` (see irt_responses()).
+source_sample <- function(data, spec, persons, how) {
+  sample <- read_sample(
+    data, spec$blocks, read_persons(persons, data, how$weight_type, how$design), how$weight_type,
+    subset_rows(how$subset, nrow(data)), how$listwise, how$coding
+  )
+  sample <- align_anchors(sample, spec)
+  sample$input <- describe_input(data, sample, persons$group)
+  sample
+}
