@@ -19,7 +19,7 @@
 anova.irt_fit <- function(object, ...) {
   fits <- list(object, ...)
   if (length(fits) < 2L || !all(vapply(fits, inherits, NA, "irt_fit"))) {
-    abort("bad_argument", "anova() compares two or more fits made by irt(), and takes nothing else.")
+    abort("bad_argument", "anova() compares two or more fits made by irt(), and nothing else.")
   }
   labels <- fit_labels(as.list(substitute(list(object, ...)))[-1L])
   check_comparable(fits, labels)
@@ -93,6 +93,7 @@ same_sample <- function(a, b) {
   }
   all(mapply(function(i, j) {
     ranks <- match(a$codebook$values[[i]], b$codebook$values[[j]], 255L)
-    identical(a$codes[, i], b$codes[, j]) || identical(change_ranks(a$codes[, i], ranks), b$codes[, j])
+    theirs <- b$codes[, j]
+    identical(a$codes[, i], theirs) || identical(change_ranks(a$codes[, i], ranks), theirs)
   }, match(varying[[1L]], a$codebook$items), match(varying[[1L]], b$codebook$items)))
 }

@@ -32,8 +32,9 @@ model_trait <- function(models, trait) {
 }
 
 check_model_name <- function(model) {
-  if (!is.character(model) || length(model) != 1L || !tolower(model) %in% rownames(irt_models)) {
-    abort_argument("model", paste("one of", enumerate(rownames(irt_models), "\"", 20L, "or")), model)
+  known <- rownames(irt_models)
+  if (!is.character(model) || length(model) != 1L || !tolower(model) %in% known) {
+    abort_argument("model", paste("one of", enumerate(known, "\"", 20L, "or")), model)
   }
   tolower(model)
 }
@@ -111,15 +112,19 @@ irt_block <- function(model, items, constraints = NULL, sepguessing = FALSE, gse
       "not \"", model, "\"."
     )
   }
-  if (!is.null(group) && !(is.atomic(group) && length(group) > 0L && !anyNA(group))) {
-    abort_argument("group", "NULL or values of the grouping variable", group)
-  }
   block <- list(
     model = model, items = items, constraints = read_constraints(constraints, model, items),
     sepguessing = guessing[[1L]], gsepguessing = guessing[[2L]],
-    group = if (!is.null(group)) unique(group_text(group))
+    group = if (!is.null(group)) check_block_group(group)
   )
   structure(block, class = "irt_block")
+}
+
+check_block_group <- function(group) {
+  if (!is.atomic(group) || length(group) == 0L || anyNA(group)) {
+    abort_argument("group", "NULL or values of the grouping variable", group)
+  }
+  unique(group_text(group))
 }
 
 check_block_items <- function(items) {

@@ -37,7 +37,8 @@ plan_items <- function(spec, sample) {
 item_links <- function(models, link) {
   lacking <- link == "probit" & !model_trait(models, "probit")
   if (any(lacking)) {
-    text <- paste("There is no probit form of", enumerate(unique(models[lacking]), "\"", last = "or"))
+    named <- enumerate(unique(models[lacking]), "\"", last = "or")
+    text <- paste("There is no probit form of", named)
     if (all(lacking)) abort("bad_argument", text, ". Leave out `link`, or use \"grm\".")
     inform("logit_only", text, ", so those items keep the logit link.")
   }
@@ -90,6 +91,7 @@ drop_unused <- function(items, spec, sample) {
 numbered_entries <- function(blocks) {
   models <- block_field(blocks, "model")
   given <- block_constraints(blocks)
-  stepped <- given$kind %in% c("b", "beta") | model_trait(models[given$entry], "family") == "nominal"
+  nominal <- model_trait(models[given$entry], "family") == "nominal"
+  stepped <- given$kind %in% c("b", "beta") | nominal
   model_trait(models, "common_steps") | seq_along(models) %in% given$entry[stepped]
 }

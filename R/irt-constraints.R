@@ -19,6 +19,17 @@ build_map <- function(object, spec) {
     map <- solve_equations(model, sparse_stack(list(equations, alike)), contradiction)
   }
   check_fixed_values(object, settings, map)
+  widen_variances(model, map)
+}
+
+# The upper bound of a variance suits slopes near 1. Fixed values may set a much wider scale, such
+# as one with a standard deviation of 100.
+widen_variances <- function(model, map) {
+  role <- model$layout$role
+  fixed <- fixed_values(map) & map$offset != 0
+  unit <- max(1, map$offset[fixed & role == "variance"], map$offset[fixed & role == "slope"]^-2)
+  variances <- role[map$pivot] == "variance"
+  map$upper[variances] <- map$upper[variances] * unit
   map
 }
 
@@ -77,7 +88,8 @@ copy_equations <- function(object, blocks) {
 block_constraints <- function(blocks) {
   sizes <- lengths(lapply(blocks, `[[`, "items"))
   bind_fields(Map(function(block, before) {
-    if (length(block$constraints)) c(block$constraints, entry = list(before + block$constraints$member))
+    given <- block$constraints
+    if (length(given)) c(given, entry = list(before + given$member))
   }, blocks, cumsum(sizes) - sizes))
 }
 

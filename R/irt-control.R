@@ -122,13 +122,15 @@ check_no_dots <- function(caller, ...) {
   if (length(given) == 0L) {
     abort("bad_argument", "There are too many arguments without a name.")
   }
-  known <- setdiff(names(formals(get(caller, topenv(environment())))), "...")
+  arguments <- function(name) setdiff(names(formals(get(name, topenv(environment())))), "...")
+  known <- arguments(caller)
+  doors <- if (caller %in% c("irt", "irt_control")) c("irt", "irt_control", "irt_block")
+  home <- Filter(function(name) given[1L] %in% arguments(name), doors)
   distance <- drop(utils::adist(given[1L], known))
   abort(
     "bad_argument", sub("[.]irt_.*", "", caller), "() has no argument `", given[1L], "`.",
     if (min(distance) <= 2L) paste0(" Did you mean `", known[which.min(distance)], "`?"),
-    if (caller == "irt" && given[1L] %in% names(formals(irt_control))) " It belongs in irt_control().",
-    if (caller == "irt" && given[1L] %in% names(formals(irt_block))) " It belongs in irt_block()."
+    if (length(home)) paste0(" It belongs in ", home[1L], "().")
   )
 }
 
@@ -154,7 +156,8 @@ engine_settings <- function(control, sample) {
   rules$required_gain <- rules$required_gain * unit
   idle <- control$technique == "none"
   limits <- list(
-    technique = if (idle) "auto" else control$technique, iterations = if (idle) 0 else control$maxit,
+    technique = if (idle) "auto" else control$technique,
+    iterations = if (idle) 0 else control$maxit,
     evaluations = if (is.null(control$maxeval)) Inf else control$maxeval,
     numerical = control$numerical, trace = control$trace
   )

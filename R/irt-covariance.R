@@ -13,6 +13,8 @@ variance_plan <- function(vce, sample, design = NULL, replicates = 200L) {
   } else if (!is.null(design)) {
     if (chosen) abort("bad_argument", "`design` determines the variance, so leave out `vce`.")
     if (inherits(design, "svyrep.design")) "replicate" else "linearized"
+  } else if (!is.null(sample$cluster) && cluster_count(sample) < 2L) {
+    abort("bad_argument", "`cluster` must have at least two different values.")
   } else {
     sample_vce(vce, sample)
   }
@@ -30,9 +32,6 @@ sample_vce <- function(vce, sample) {
       "bad_argument", "`vce = \"oim\"` is not valid with ",
       if (clustered) "clusters" else "sampling weights", ". Leave out `vce`."
     )
-  }
-  if (clustered && cluster_count(sample) < 2L) {
-    abort("bad_argument", "`cluster` must have at least two different values.")
   }
   if (is.null(vce) || (vce == "robust" && clustered)) least else vce
 }
@@ -130,8 +129,8 @@ design_weights <- function(design, rows) {
   weights <- as.double(unlist(weights(design, type = "sampling"), use.names = FALSE))
   if (length(weights) != rows) {
     abort(
-      "bad_argument", "`design` has ", length(weights), " rows and `data` has ", rows, ". They must ",
-      "be the same persons in the same order; use `subset` to analyse a subpopulation."
+      "bad_argument", "`design` has ", length(weights), " rows and `data` has ", rows, ". They ",
+      "must be the same persons in the same order; use `subset` to analyse a subpopulation."
     )
   }
   weights

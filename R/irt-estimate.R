@@ -38,6 +38,8 @@ maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
   result <- engine_fit(problem$object$model, problem$map, data, free, rule, control, problem$priors)
   result$steepest <- max(0, abs(result$gradient[!result$held]))
   result$converged <- result$status == "converged" || result$steepest < problem$settings$flat
+  # Rounding can stop a search that is at the top already.
+  if (result$converged) result$status <- "converged"
   result
 }
 
@@ -137,8 +139,8 @@ warn_coarse_rule <- function(problem, data, result) {
     if (shift > 1) {
       warn(
         "few_nodes", result$rule$points, " integration points are too few for this test: a finer ",
-        "rule would move an estimate by ", round(shift, 1L), " standard errors. Raise `intpoints`, ",
-        "or use `intmethod = \"auto\"`."
+        "rule would move an estimate by ", round(shift, 1L), " standard errors. Raise ",
+        "`intpoints`, or use `intmethod = \"auto\"`."
       )
     }
   }

@@ -86,11 +86,17 @@ abort_unpinned <- function(object, linked, loose, what) {
     location = "a mean in `latent`, or a difficulty",
     scale = "a variance in `latent`, or a slope"
   )
+  rest <- if (some) {
+    paste0(
+      " in group ", enumerate(object$groups[groups]), ", which too few common parameters link to ",
+      "the other groups. Let them share an item that both answered, or fix "
+    )
+  } else {
+    ". Fix "
+  }
   abort(
-    "not_identified", "The model is not identified: nothing sets the ", what, " of the trait",
-    if (some) paste0(" in group ", enumerate(object$groups[groups]), ", which too few common "),
-    if (some) "parameters link to the other groups. Let them share an item that both answered, or f",
-    if (!some) ". F", "ix ", fix, " in `constraints`."
+    "not_identified", "The model is not identified: nothing sets the ", what, " of the trait", rest,
+    fix, " in `constraints`."
   )
 }
 

@@ -77,7 +77,8 @@ metric_values <- function(object, metric) {
   values <- drop(sparse_times(jacobian, model$values))
   at <- which(difficulty)
   slopes <- model$values[slope[at]]
-  values[at] <- -values[at] / slopes
+  # Adding 0 turns -0, which prints with its sign, into 0.
+  values[at] <- -values[at] / slopes + 0
   jacobian$x[match(at, jacobian$row)] <- -1 / slopes
   by_slope <- sparse_matrix(at, slope[at], -values[at] / slopes, jacobian$rows, jacobian$columns)
   list(
@@ -104,7 +105,8 @@ value_statistics <- function(object, metric, level) {
   # 0 is on the edge of these parameters' range, where a Wald test does not apply.
   statistic <- replace(estimate / errors$se, role %in% c("guess", "ceiling", "variance"), NA)
   reach <- qt((1 + level) / 2, df) * errors$se
-  limit <- function(step) ifelse(role == "variance", estimate * exp(step / estimate), estimate + step)
+  logged <- role == "variance"
+  limit <- function(step) ifelse(logged, estimate * exp(step / estimate), estimate + step)
   list(
     parameter = reported$labels, estimate = estimate, std.error = errors$se, statistic = statistic,
     p.value = 2 * pt(-abs(statistic), df), conf.low = limit(-reach), conf.high = limit(reach),
@@ -131,8 +133,8 @@ value_errors <- function(object, jacobian) {
 # The positions of the values that are parameters of the named models: a 3PL has no ceiling.
 shown_values <- function(object) {
   layout <- object$model$layout
-  hidden <- layout$role == "ceiling" & model_trait(object$items$model, "ceiling")[layout$item] == "one"
-  which(!hidden)
+  own <- model_trait(object$items$model, "ceiling") == "own"
+  which(layout$role != "ceiling" | own[layout$item])
 }
 
 # The table of tidy(), for the positions `values`. `statistics` come from value_statistics().

@@ -58,11 +58,12 @@ print.irt_fit <- function(x, level = x$level, metric = c("irt", "slope-intercept
 print.summary.irt_fit <- function(x, digits = 4, header = TRUE, table = TRUE, tests = TRUE,
                                   intervals = TRUE, legend = FALSE, rows = Inf, ...) {
   if (!identical(rows, Inf)) check_count(rows)
+  check_count(digits, 0, 15)
   shown <- utils::head(x$display, rows)
   columns <- if (check_flag(legend)) {
-    legend_columns(shown, check_count(digits, 0, 15))
+    legend_columns(shown, digits)
   } else {
-    statistic_columns(shown, x, check_count(digits, 0, 15), check_flag(tests), check_flag(intervals))
+    statistic_columns(shown, x, digits, check_flag(tests), check_flag(intervals))
   }
   more <- nrow(x$display) - nrow(shown)
   writeLines(c(
@@ -75,7 +76,8 @@ print.summary.irt_fit <- function(x, digits = 4, header = TRUE, table = TRUE, te
 }
 
 with_commas <- function(x) {
-  format(x, big.mark = if (getOption("OutDec") == ",") " " else ",", scientific = FALSE, trim = TRUE)
+  mark <- if (getOption("OutDec") == ",") " " else ","
+  format(x, big.mark = mark, scientific = FALSE, trim = TRUE)
 }
 
 decimals <- function(x, digits) {
@@ -117,7 +119,7 @@ header_lines <- function(fit) {
     paste0(
       if (is_sampled(sample)) "Log pseudolikelihood = " else "Log likelihood = ",
       sprintf("%.4f", fit$log_likelihood),
-      if (!is.null(fit$log_prior)) sprintf(" at the posterior mode (log prior = %.4f)", fit$log_prior)
+      sprintf(" at the posterior mode (log prior = %.4f)", fit$log_prior)
     ),
     paste("Standard errors:", toString(errors))
   )
@@ -148,12 +150,11 @@ trust_line <- function(fit) {
   } else {
     paste0("NOT CONVERGED after ", steps, " (", fit$status, ")")
   }
-  points <- if (!is.null(fit$rule$points)) paste0(", ", fit$rule$points, " points")
+  points <- if (!is.null(fit$rule$points)) paste(fit$rule$points, "points")
+  rule <- toString(c(fit$control$intmethod, points))
   facts <- c(
     sprintf("gradient %.1g", fit$max_gradient),
-    paste0(
-      sprintf("integration error %.2g", fit$integration_error), " (", fit$control$intmethod, points, ")"
-    ),
+    sprintf("integration error %.2g (%s)", fit$integration_error, rule),
     if (identical(fit$inflation, Inf)) {
       "information NOT positive definite"
     } else if (!is.null(fit$inflation)) {
@@ -161,109 +162,4 @@ trust_line <- function(fit) {
     }
   )
   paste0(outcome, ": ", paste(facts, collapse = "; "), ".")
-}
-
-# The table's rows ---------------------------------------------------------------------------------
-
-# "Discrim", "Diff >=2", "Diff 2 vs 1", ... for each of the model's values, from its `parameter`.
-value_captions <- function(object, parameter) {
-  layout <- object$model$layout
-  words <- c(
-    a = "Discrim", b = "Diff", c = "Guess", d = "Ceiling", mean = "Mean", variance = "Variance",
-    covariance = "Covariance"
-  )
-  stem <- sub("[0-9]+$", "", parameter)
-  caption <- ifelse(stem %in% names(words), words[stem], stem)
-  at <- which(stem != parameter & !is.na(layout$item))
-  item <- layout$item[at]
-  step <- layout$step[at]
-  items <- object$model$items
-  codes <- unlist(lapply(item_codes(object), group_text))
-  before <- (cumsum(items$categories) - items$categories)[item]
-  family <- items$family[item]
-  # A cumulative intercept compares its category with the first, as a nominal one does.
-  lower <- codes[before + ifelse(family == "nominal" | stem[at] == "beta", 1L, step)]
-  upper <- codes[before + step + 1L]
-  reach <- ifelse(step + 1L == items$categories[item], "=", ">=")
-  contrast <- ifelse(family == "graded", paste0(reach, upper), paste(upper, "vs", lower))
-  replace(caption, at, paste(caption[at], contrast))
-}
-
-# A data frame of the rows to print: `section`, `owner`, `caption`, `name` and the `statistics` of
-# value_statistics(). What a block's items share comes first, once. A standard normal trait is left
-# out.
-display_rows <- function(fit, statistics) {
-  layout <- fit$model$layout
-  item <- layout$item
-  group <- as.character(fit$groups)[value_groups(fit)]
-  block <- fit$items$block[item]
-  role <- match(layout$role, unique(layout$role))
-  # Values that are equal at an irregular point are equal by constraint.
-  generic <- generic_values(fit$map)
-  same <- match(generic, generic)
-  kind <- pair_key(pair_key(block, role), match(group, unique(group)))
-  common <- layout$role %in% c("slope", "guess", "ceiling") & kind %in% kind[duplicated(kind)] &
-    !kind %in% kind[same != same[match(kind, kind)]]
-  owner <- ifelse(is.na(item), "Trait", ifelse(common, "All items", fit$model$items$name[item]))
-  rows <- list2DF(c(
-    list(
-      section = block_titles(fit)[block],
-      owner = ifelse(is.na(group), owner, paste0(owner, " (", group, ")")),
-      caption = value_captions(fit, statistics$parameter),
-      name = replace(value_names(fit, statistics$parameter), -fit$map$pivot, "")
-    ),
-    statistics
-  ))
-  standard <- is.na(item) & statistics$state == "fixed" & statistics$estimate == (layout$role == "variance")
-  hidden <- (common & duplicated(kind)) | (is.na(item) & all(standard[is.na(item)]))
-  shown <- setdiff(shown_values(fit), which(hidden))
-  rows[shown[order(block[shown], !common[shown])], ]
-}
-
-# A heading for each block, or NA if one model says it all.
-block_titles <- function(fit) {
-  blocks <- fit$spec$blocks
-  models <- vapply(blocks, `[[`, "", "model")
-  shared <- model_trait(models, "slope") != "own" | model_trait(models, "guess") != "none"
-  if (length(blocks) == 1L || (length(unique(models)) == 1L && !any(shared))) {
-    return(rep(NA_character_, length(blocks)))
-  }
-  paste0("Block ", seq_along(blocks), ": ", models)
-}
-
-# The table's text ---------------------------------------------------------------------------------
-
-legend_columns <- function(rows, digits) {
-  list(Estimate = decimals(rows$estimate, digits), Name = rows$name)
-}
-
-statistic_columns <- function(rows, x, digits, tests, intervals) {
-  letter <- if (is.null(x$df)) "z" else "t"
-  error <- ifelse(rows$state == "free", decimals(rows$std.error, digits), paste0("(", rows$state, ")"))
-  test <- list(decimals(rows$statistic, 2L), decimals(rows$p.value, 3L))
-  limits <- list(decimals(rows$conf.low, digits), decimals(rows$conf.high, digits))
-  c(
-    list(Estimate = decimals(rows$estimate, digits), `Std. err.` = error),
-    if (tests) setNames(test, c(letter, paste0("P>|", letter, "|"))),
-    if (intervals) setNames(limits, c(paste0("[", 100 * x$level, "% conf."), "interval]"))
-  )
-}
-
-# `columns` is a named list of text for `rows`, which come from display_rows().
-table_lines <- function(rows, columns) {
-  changes <- function(x) c(TRUE, x[-1L] != x[-length(x)])
-  section <- ifelse(is.na(rows$section), "", rows$section)
-  owner <- ifelse(changes(rows$owner) | changes(section), rows$owner, "")
-  cells <- c(
-    list(format(c("", owner)), format(c("", rows$caption))),
-    Map(function(name, text) format(c(name, text), justify = "right"), names(columns), columns)
-  )
-  lines <- do.call(paste, c(unname(cells), sep = "  "))
-  rule <- strrep("-", nchar(lines[1L], "width"))
-  lines <- sub(" +$", "", lines)
-  breaks <- changes(section) & any(nzchar(section))
-  body <- rbind(
-    ifelse(breaks & seq_along(breaks) > 1L, rule, NA), ifelse(breaks, rows$section, NA), lines[-1L]
-  )
-  c(lines[1L], rule, body[!is.na(body)], rule)
 }

@@ -1,4 +1,4 @@
-# What irt() adds to the input layer: one scale for a rating scale block, and the order of categories.
+# What irt() adds to the input layer: one scale for a rating scale block, and the categories' order.
 
 # The `codes` and `codebook` of the `rows` (integer, or NULL for all) of `answers`, as `blocks` need
 # them. `coding` is list(order, descending); `weights` are frequencies or NULL.
@@ -58,6 +58,15 @@ share_scale <- function(read, columns) {
       "different_scales", "The items of a rating scale block need the same categories, but there ",
       "are ", show_item_values(read$codebook$items[columns[odd]], values[odd]),
       ". Use a block for each scale, or \"pcm\"."
+    )
+  }
+  other <- which(!short & !within)
+  if (length(other)) {
+    inform(
+      "different_scales", "A rating scale block matches categories by rank, though the codes ",
+      "differ: ", show_item_values(
+        read$codebook$items[columns[c(which.max(sizes), other)]], c(list(widest), values[other])
+      ), "."
     )
   }
   with_categories(read, columns[short], rep(list(widest), sum(short)))

@@ -11,23 +11,28 @@
 # `x` (a vector, the name of a column of `data`, or NULL) as a vector with an element for each row.
 person_variable <- function(x, data, arg) {
   if (is_column_name(x)) {
-    found <- which(item_names(data) == x)
-    if (length(found) != 1L) {
-      abort(
-        "bad_argument", "`", arg, "` names the column '", x, "', but `data` has ",
-        if (length(found)) "more than one" else "none", " of that name."
-      )
-    }
-    x <- column_of(data, found)
+    x <- named_column(data, x, arg)
   }
-  if (!is.null(x) && !(is.atomic(x) && !is.raw(x) && !is.complex(x) && length(x) == nrow(data))) {
-    wanted <- paste0("a column's name or a vector with a value for each of the ", nrow(data), " rows")
+  usable <- typeof(x) %in% c("logical", "integer", "double", "character") && length(x) == nrow(data)
+  if (!is.null(x) && !usable) {
+    wanted <- paste("a column's name, or a vector of values for the", nrow(data), "rows")
     abort_argument(arg, wanted, x)
   }
   if (is.null(attr(x, "na_values")) && is.null(attr(x, "na_range"))) {
     return(x)
   }
   drop_user_missing(bare_vector(x), attributes(x))
+}
+
+named_column <- function(data, name, arg) {
+  found <- which(item_names(data) == name)
+  if (length(found) != 1L) {
+    abort(
+      "bad_argument", "`", arg, "` names the column '", name, "', but `data` has ",
+      if (length(found)) "more than one" else "none", " of that name."
+    )
+  }
+  column_of(data, found)
 }
 
 is_column_name <- function(x) {
@@ -99,7 +104,7 @@ subset_rows <- function(subset, count) {
     return(which(unname(subset)))
   }
   numbers <- is.numeric(subset) && all(abs(subset) %in% seq_len(count)) &&
-    (all(subset > 0) || all(subset < 0)) && !anyDuplicated(subset)
+    length(unique(sign(subset))) < 2L && !anyDuplicated(subset)
   if (!numbers) {
     wanted <- paste("TRUE or FALSE for each of the", count, "rows, or distinct row numbers")
     abort_argument("subset", wanted, subset)

@@ -25,7 +25,7 @@ read_settings <- function(x, members, noun, arg) {
   member <- setting_members(x, members, noun, arg)
   value <- vapply(settings, function(one) if (is.numeric(one)) one else NA_real_, 0)
   label <- vapply(settings, function(one) if (is.character(one)) one else NA_character_, "")
-  spelt <- !is.na(suppressWarnings(as.numeric(label)))
+  spelt <- grepl("^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]+)?$", label)
   if (any(spelt)) {
     abort(
       "bad_argument", "`", arg, "` has the label \"", label[spelt][1L], "\". To fix a value, give ",
@@ -109,7 +109,8 @@ read_parameter_name <- function(name, model) {
     d = if (model_trait(model, "ceiling") == "own") FALSE
   )
   if (!kind %in% names(stepped) || (step > 1L && !stepped[[kind]])) {
-    known <- ifelse(stepped, paste0(names(stepped), "1, ", names(stepped), "2, ..."), names(stepped))
+    stems <- names(stepped)
+    known <- ifelse(stepped, paste0(stems, "1, ", stems, "2, ..."), stems)
     abort(
       "bad_argument", "`constraints` names `", name, "`, but the parameters of a \"", model,
       "\" block are ", paste(known, collapse = "; "), "."

@@ -11,7 +11,7 @@ read_start <- function(start) {
     inherits(x, "irt_model") || (is.numeric(x) && !is.null(names(x)) && all(is.finite(x)))
   }, NA)
   if (!all(method | usable) || sum(method) > 1L) {
-    wanted <- "a method's name, finite numbers named as in coef(), an earlier fit, or a list of those"
+    wanted <- "a method's name, finite numbers named as in coef(), a fit, or a list of those"
     abort_argument("start", wanted, start)
   }
   list(
@@ -55,24 +55,25 @@ method_values <- function(model, map, data, method) {
   )
 }
 
-# `values`, which suppose a standard normal trait, on the scale that fixed slopes and difficulties
-# set, as far as the latent distributions are free to follow.
+# `values`, which suppose a standard normal trait, on the scale that the constraints set: that of a
+# fixed variance and mean, or else the one that best fits the fixed slopes and difficulties.
 towards_anchors <- function(model, map, values) {
   role <- model$layout$role
   fixed <- fixed_values(map)
+  first_fixed <- function(kind, otherwise) c(map$offset[fixed & role == kind], otherwise)[1L]
   anchors <- role == "slope" & fixed & map$offset != 0
+  stretch <- 1
   if (any(anchors)) {
     stretch <- sum(values[anchors] * map$offset[anchors]) / sum(map$offset[anchors]^2)
-    size <- if (any(fixed[role == "variance"])) 1 else max(abs(stretch), 0.2)
-    values[role == "slope"] <- values[role == "slope"] / if (stretch < 0) -size else size
-    values[role == "variance"] <- size^2
   }
-  if (!any(fixed[role == "mean"])) {
-    shift <- trait_moves(model, values)[, 1L]
-    apart <- forbidden_part(map, cbind(shift, values - map$offset))[role == "intercept", , drop = FALSE]
-    values <- values - shift * sum(apart[, 1L] * apart[, 2L]) / max(sum(apart[, 1L]^2), 1e-8)
-  }
-  values
+  variance <- first_fixed("variance", max(stretch^2, 0.04))
+  values[role == "slope"] <- values[role == "slope"] / sqrt(variance) * if (stretch < 0) -1 else 1
+  values[role == "variance"] <- variance
+  shift <- trait_moves(model, values)[, 1L]
+  apart <- forbidden_part(map, cbind(shift, values - map$offset))
+  apart <- apart[role == "intercept", , drop = FALSE]
+  best <- -sum(apart[, 1L] * apart[, 2L]) / max(sum(apart[, 1L]^2), 1e-12)
+  values + shift * first_fixed("mean", best)
 }
 
 # `free` with each parameter that the known `values` (NA for the others) determine set from them.
@@ -124,7 +125,8 @@ model_start <- function(object, earlier) {
   }
   group <- if (is.null(earlier$groups)) 1L else match(object$groups, earlier$groups)
   key <- function(layout, item, group) {
-    paste(item[layout$item], group[layout$group], layout$role, layout$step, layout$term, layout$other)
+    place <- paste(layout$role, layout$step, layout$term, layout$other)
+    paste(item[layout$item], group[layout$group], place)
   }
   found <- match(
     key(object$model$layout, item, rep_len(group, length(object$model$groups))),
@@ -174,7 +176,7 @@ order_thresholds <- function(object, map, free) {
   stuck <- if (any(broken & norms == 0)) broken & norms == 0 else broken
   abort(
     "contradiction", "The constraints do not let the difficulties of ",
-    describe_items(object, unique(layout$item[later[stuck]])), " lie in strict order, as the graded ",
-    "model needs: rising if the slope is positive, and falling if it is negative."
+    describe_items(object, unique(layout$item[later[stuck]])), " lie in strict order, as the ",
+    "graded model needs: rising if the slope is positive, and falling if it is negative."
   )
 }

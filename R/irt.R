@@ -85,7 +85,8 @@
 #'
 #' A prior covers every free parameter of its kind, and a shared one once. To cover some items only,
 #' write `list(mean = 0.25, weight = 20, items = c("q1", "q2"))`; a name may be repeated, and the
-#' last prior that covers a parameter holds. With priors, sampling weights are scaled to a mean of 1.
+#' last prior that covers a parameter holds. With priors, sampling weights are scaled to a mean
+#' of 1.
 #'
 #' Without a prior, a guessing value may end at 0 or a ceiling at 1. It is then flagged, and treated
 #' as known so that the other standard errors stay valid.
@@ -107,9 +108,9 @@
 #' Covariances between items are given as 0, and `tidy()` gains the column `vce` as a reminder.
 #'
 #' With `design`, the survey package computes the variance, by linearization or from refits with the
-#' replicate weights. Analyse a subpopulation with `subset`, which keeps the design whole. Replicates
-#' that fail are left out with a warning. All covariances are found in slope-intercept form and
-#' carried to difficulties by the delta method.
+#' replicate weights. Analyse a subpopulation with `subset`, which keeps the design whole.
+#' Replicates that fail are left out with a warning. All covariances are found in slope-intercept
+#' form and carried to difficulties by the delta method.
 #'
 #' @section Starting values:
 #' The methods are `"loadings"`, the default, from each item's margin and a factor analysis;
@@ -117,6 +118,27 @@
 #' `"zero"`. A vector named like [coef()][irt_fit], in either metric, overrides some or all of them.
 #' An earlier fit supplies the items that it shares with this one. Values are moved if they break a
 #' constraint or a bound.
+#'
+#' @section Conditions:
+#' Besides those of [ltmrs-data], with `ltmrs_` before each class:
+#'
+#' | Class | Kind | Cause |
+#' |---|---|---|
+#' | `not_identified` | error | the data cannot determine the model |
+#' | `contradiction` | error | no parameters satisfy the constraints |
+#' | `nonlinear_constraint` | error | equal difficulties with unrelated slopes |
+#' | `bad_weights` | error | a weight is negative or infinite, or a frequency is not whole |
+#' | `different_scales` | error, message | items of a rating scale have different codes |
+#' | `dropped_rows` | warning | a group, weight or cluster is missing |
+#' | `not_converged` | warning | the search ended early |
+#' | `boundary` | warning | an estimate is on its bound, or a slope has no finite maximum |
+#' | `singular_information` | warning | some standard errors cannot be trusted |
+#' | `few_nodes` | warning | the integration rule is too coarse |
+#' | `failed_replicates` | warning | some refits failed |
+#' | `unused_prior` | warning | a prior covers no free parameter |
+#' | `ignored_answers` | message | a group answered an item that no block lists for it |
+#' | `logit_only` | message | some items have no probit form |
+#' | `no_standard_errors` | message | the model is too large for them |
 #'
 #' @return An object of class `irt_fit`; see [irt_fit] for its methods and contents.
 #' @seealso [irt_block()], [irt_control()], [summary.irt_fit()], [anova.irt_fit()]
@@ -195,7 +217,7 @@ read_persons <- function(persons, data, weight_type, design) {
   persons <- Map(person_variable, persons, list(data), names(persons))
   if (!is.null(design)) {
     if (!is.null(persons$weights) || !is.null(persons$cluster)) {
-      abort("bad_argument", "`design` holds the weights and clusters, so leave out those arguments.")
+      abort("bad_argument", "`design` holds the weights and clusters; leave out those arguments.")
     }
     persons$weights <- design_weights(design, nrow(data))
   }

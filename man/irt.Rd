@@ -141,7 +141,8 @@ names of a prior's two numbers choose its density:\tabular{lll}{
 
 A prior covers every free parameter of its kind, and a shared one once. To cover some items only,
 write \code{list(mean = 0.25, weight = 20, items = c("q1", "q2"))}; a name may be repeated, and the
-last prior that covers a parameter holds. With priors, sampling weights are scaled to a mean of 1.
+last prior that covers a parameter holds. With priors, sampling weights are scaled to a mean
+of 1.
 
 Without a prior, a guessing value may end at 0 or a ceiling at 1. It is then flagged, and treated
 as known so that the other standard errors stay valid.
@@ -160,9 +161,9 @@ as known so that the other standard errors stay valid.
 
 
 With \code{design}, the survey package computes the variance, by linearization or from refits with the
-replicate weights. Analyse a subpopulation with \code{subset}, which keeps the design whole. Replicates
-that fail are left out with a warning. All covariances are found in slope-intercept form and
-carried to difficulties by the delta method.
+replicate weights. Analyse a subpopulation with \code{subset}, which keeps the design whole.
+Replicates that fail are left out with a warning. All covariances are found in slope-intercept
+form and carried to difficulties by the delta method.
 }
 
 \section{Starting values}{
@@ -172,6 +173,28 @@ The methods are \code{"loadings"}, the default, from each item's margin and a fa
 \code{"zero"}. A vector named like \link[=irt_fit]{coef()}, in either metric, overrides some or all of them.
 An earlier fit supplies the items that it shares with this one. Values are moved if they break a
 constraint or a bound.
+}
+
+\section{Conditions}{
+
+Besides those of \link{ltmrs-data}, with \code{ltmrs_} before each class:\tabular{lll}{
+   Class \tab Kind \tab Cause \cr
+   \code{not_identified} \tab error \tab the data cannot determine the model \cr
+   \code{contradiction} \tab error \tab no parameters satisfy the constraints \cr
+   \code{nonlinear_constraint} \tab error \tab equal difficulties with unrelated slopes \cr
+   \code{bad_weights} \tab error \tab a weight is negative or infinite, or a frequency is not whole \cr
+   \code{different_scales} \tab error, message \tab items of a rating scale have different codes \cr
+   \code{dropped_rows} \tab warning \tab a group, weight or cluster is missing \cr
+   \code{not_converged} \tab warning \tab the search ended early \cr
+   \code{boundary} \tab warning \tab an estimate is on its bound, or a slope has no finite maximum \cr
+   \code{singular_information} \tab warning \tab some standard errors cannot be trusted \cr
+   \code{few_nodes} \tab warning \tab the integration rule is too coarse \cr
+   \code{failed_replicates} \tab warning \tab some refits failed \cr
+   \code{unused_prior} \tab warning \tab a prior covers no free parameter \cr
+   \code{ignored_answers} \tab message \tab a group answered an item that no block lists for it \cr
+   \code{logit_only} \tab message \tab some items have no probit form \cr
+   \code{no_standard_errors} \tab message \tab the model is too large for them \cr
+}
 }
 
 \examples{

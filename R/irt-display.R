@@ -1,0 +1,118 @@
+# The table of estimates that a fit prints: first its rows, then their text.
+
+# "Discrim", "Diff >=2", "Diff 2 vs 1", ... for each of the model's values, from its `parameter`.
+value_captions <- function(object, parameter) {
+  layout <- object$model$layout
+  words <- c(
+    a = "Discrim", b = "Diff", c = "Guess", d = "Ceiling", mean = "Mean", variance = "Variance",
+    covariance = "Covariance"
+  )
+  stem <- sub("[0-9]+$", "", parameter)
+  caption <- ifelse(stem %in% names(words), words[stem], stem)
+  at <- which(stem != parameter & !is.na(layout$item))
+  item <- layout$item[at]
+  step <- layout$step[at]
+  items <- object$model$items
+  codes <- unlist(lapply(item_codes(object), group_text))
+  before <- (cumsum(items$categories) - items$categories)[item]
+  family <- items$family[item]
+  # A cumulative intercept compares its category with the first, as a nominal one does.
+  lower <- codes[before + ifelse(family == "nominal" | stem[at] == "beta", 1L, step)]
+  upper <- codes[before + step + 1L]
+  reach <- ifelse(step + 1L == items$categories[item], "=", ">=")
+  contrast <- ifelse(family == "graded", paste0(reach, upper), paste(upper, "vs", lower))
+  replace(caption, at, paste(caption[at], contrast))
+}
+
+# A data frame of the rows to print: `section`, `owner`, `caption`, `name` and the `statistics` of
+# value_statistics(). What a block's items share comes first, once. A standard normal trait is left
+# out.
+display_rows <- function(fit, statistics) {
+  layout <- fit$model$layout
+  latent <- is.na(layout$item)
+  block <- fit$items$block[layout$item]
+  sharing <- shared_values(fit)
+  group <- as.character(fit$groups)[sharing$group]
+  owner <- ifelse(sharing$common, "All items", fit$model$items$name[layout$item])
+  owner[latent] <- "Trait"
+  rows <- list2DF(c(
+    list(
+      section = block_titles(fit)[block],
+      owner = ifelse(is.na(group), owner, paste0(owner, " (", group, ")")),
+      caption = value_captions(fit, statistics$parameter),
+      name = replace(value_names(fit, statistics$parameter), -fit$map$pivot, "")
+    ),
+    statistics
+  ))
+  standard <- statistics$state == "fixed" & statistics$estimate == (layout$role == "variance")
+  shown <- setdiff(shown_values(fit), which(sharing$repeated | (latent & all(standard[latent]))))
+  rows[shown[order(block[shown], !sharing$common[shown])], ]
+}
+
+# For each of the model's values: its `group`, which is NA if all groups have it; whether it is
+# `common` to the items of its block; and whether it is so `repeated` that it need not be shown.
+shared_values <- function(fit) {
+  layout <- fit$model$layout
+  item <- layout$item
+  # Values that are equal at an irregular point are equal by constraint.
+  generic <- generic_values(fit$map)
+  tied <- function(key, least) {
+    key <- match(key, key, incomparables = NA)
+    !is.na(key) & tabulate(key)[key] >= least & !key %in% key[generic != generic[key]]
+  }
+  copy <- pair_key(fit$items$unit[item], seq_along(item) - match(item, item))
+  everywhere <- tied(copy, max(2L, length(fit$groups)))
+  group <- replace(value_groups(fit), everywhere, NA)
+  again <- everywhere & duplicated(copy)
+  role <- match(layout$role, c("slope", "guess", "ceiling"))
+  kind <- pair_key(pair_key(fit$items$block[item], role), match(group, unique(group)))
+  common <- tied(replace(kind, again, NA), 2L)
+  list(group = group, common = common, repeated = again | (common & duplicated(kind)))
+}
+
+# A heading for each block, or NA if one model says it all.
+block_titles <- function(fit) {
+  blocks <- fit$spec$blocks
+  models <- vapply(blocks, `[[`, "", "model")
+  shared <- model_trait(models, "slope") != "own" | model_trait(models, "guess") != "none"
+  if (length(blocks) == 1L || (length(unique(models)) == 1L && !any(shared))) {
+    return(rep(NA_character_, length(blocks)))
+  }
+  paste0("Block ", seq_along(blocks), ": ", models)
+}
+
+legend_columns <- function(rows, digits) {
+  list(Estimate = decimals(rows$estimate, digits), Name = rows$name)
+}
+
+statistic_columns <- function(rows, x, digits, tests, intervals) {
+  letter <- if (is.null(x$df)) "z" else "t"
+  marks <- paste0("(", rows$state, ")")
+  error <- ifelse(rows$state == "free", decimals(rows$std.error, digits), marks)
+  test <- list(decimals(rows$statistic, 2L), decimals(rows$p.value, 3L))
+  limits <- list(decimals(rows$conf.low, digits), decimals(rows$conf.high, digits))
+  c(
+    list(Estimate = decimals(rows$estimate, digits), `Std. err.` = error),
+    if (tests) setNames(test, c(letter, paste0("P>|", letter, "|"))),
+    if (intervals) setNames(limits, c(paste0("[", 100 * x$level, "% conf."), "interval]"))
+  )
+}
+
+# `columns` is a named list of text for `rows`, which come from display_rows().
+table_lines <- function(rows, columns) {
+  changes <- function(x) c(TRUE, x[-1L] != x[-length(x)])
+  section <- ifelse(is.na(rows$section), "", rows$section)
+  owner <- ifelse(changes(rows$owner) | changes(section), rows$owner, "")
+  cells <- c(
+    list(format(c("", owner)), format(c("", rows$caption))),
+    Map(function(name, text) format(c(name, text), justify = "right"), names(columns), columns)
+  )
+  lines <- do.call(paste, c(unname(cells), sep = "  "))
+  rule <- strrep("-", nchar(lines[1L], "width"))
+  lines <- sub(" +$", "", lines)
+  breaks <- changes(section) & any(nzchar(section))
+  body <- rbind(
+    ifelse(breaks & seq_along(breaks) > 1L, rule, NA), ifelse(breaks, rows$section, NA), lines[-1L]
+  )
+  c(lines[1L], rule, body[!is.na(body)], rule)
+}
