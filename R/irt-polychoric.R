@@ -28,20 +28,14 @@
 #' polychoric_matrix(irt(LSAT))$eigenvalues
 #' @export
 polychoric_matrix <- function(x, items = NULL, weights = NULL, group = NULL) {
-  sample <- as_sample(x, list(weights = weights), "importance")
+  sample <- in_groups(as_sample(x, list(weights = weights), "importance"), group)
   columns <- ordered_columns(sample)
   columns <- columns[pick_names(items, sample$codebook$items[columns], "items")]
   if (length(columns) < 2L) {
     abort("too_few_items", "`items` must name at least two items.")
   }
-  rows <- if (is.null(group)) {
-    TRUE
-  } else {
-    sample$group %in% pick_names(group_text(group), sample$groups, "group")
-  }
   correlation <- engine_polychoric(
-    sample$codes[rows, columns, drop = FALSE], sample$codebook$categories[columns],
-    sample$weights[rows]
+    sample$codes[, columns, drop = FALSE], sample$codebook$categories[columns], sample$weights
   )
   dimnames(correlation) <- rep(list(sample$codebook$items[columns]), 2L)
   found <- list(correlation = correlation, eigenvalues = eigenvalue_table(correlation))

@@ -1,0 +1,265 @@
+# Differential item functioning among persons matched on their sum scores.
+
+#' Test items for differential functioning by matching on the sum score
+#'
+#' Stata's `difmh` and `diflogistic`, which compare the answers of persons from two groups who have
+#' the same total. They need no model. Each later group is compared with the first, the reference.
+#'
+#' The total counts the categories of all items as 0, 1, ..., and includes the item under test.
+#' Constant and nominal items are left out, and weights must be frequencies; [dif_irt()] has neither
+#' limit. The formulas are those of the textbooks, and have not been compared with Stata's output.
+#'
+#' @section Mantel-Haenszel:
+#' `dif_mh()` tests the tables of group by answer at each total, on one degree of freedom. The
+#' common odds ratio is above 1 if the item favours the focal group, and its interval is that of
+#' Robins, Breslow and Greenland. `delta` is `2.35 log(odds.ratio)`, the scale of the Educational
+#' Testing Service, on which sizes below 1 are negligible and sizes from 1.5 large.
+#'
+#' An item with more than two categories gets Mantel's (1963) test of mean scores, which has no
+#' continuity correction, and Liu and Agresti's (1996) common cumulative odds ratio.
+#'
+#' @section Logistic regression:
+#' `dif_logistic()` regresses each item on the total; on the total and the group; and on those and
+#' their product (Swaminathan and Rogers, 1990). The likelihood ratio of the last two tests for
+#' `nonuniform` differences, and that of the first two for `uniform` ones, each on one degree of
+#' freedom. `odds.ratio` is the group's effect in the second. Items with more than two categories
+#' use the proportional odds model.
+#'
+#' @section Missing answers:
+#' With `listwise = FALSE` and no `total`, `dif_mh()` matches persons who have the same sum on the
+#' same items, which suits booklets. `dif_logistic()` uses the share of the possible points on the
+#' items answered, which supposes that these are about equally hard for everyone.
+#'
+#' @param x A matrix or data frame of answers (see [ltmrs-data]), or a fit from [irt()] or one of
+#'   ltm's functions.
+#' @param group A vector with a value for each row of the data, or for a table the name of a column.
+#'   The first level or the smallest value is the reference. `NULL` if `x` is a fit with groups.
+#' @param items `NULL` for all items, or the names of those to test.
+#' @param total `NULL` for the sum score, or the numbers to match on, given like `group`.
+#' @param weights For a table: `NULL`, or frequencies, given like `group`. A fit brings its own.
+#' @param listwise Flag: leave out the persons who skipped any item.
+#' @param yates Flag: apply the continuity correction. It is skipped if it would change the sign of
+#'   the difference, as in [mantelhaen.test()].
+#' @param level A number between 0 and 1, the confidence level.
+#' @inheritParams dif_irt
+#' @return A [table][print.irt_results] with a row for each `item` and, with more than two groups,
+#'   each focal `group`. `n` counts the persons compared: for `dif_mh()`, those whose total occurs
+#'   in both groups.
+#'
+#'   `dif_mh()` adds `statistic`, `p.value`, `p.adjusted`, `odds.ratio`, `conf.low`, `conf.high` and
+#'   `delta`. `dif_logistic()` adds `nonuniform`, `p.nonuniform` and `p.nonuniform.adj`, the same
+#'   three for `uniform`, and `odds.ratio`.
+#' @examples
+#' dif_mh(exam, examinees$group)
+#' dif_logistic(exam, examinees$group, max_p = 0.05)
+#' @export
+dif_mh <- function(x, group = NULL, items = NULL, total = NULL, weights = NULL,
+                   listwise = is.null(total), yates = TRUE, level = 0.95, adjust = "holm",
+                   max_p = 1) {
+  adjust <- check_adjustment(adjust)
+  check_number(max_p, 0, 1)
+  check_flag(yates)
+  reach <- qnorm((1 + check_level(level)) / 2)
+  matched <- matched_sample(x, group, items, total, weights, check_flag(listwise))
+  found <- compare_groups(matched, matched$stratum, function(reference, focal, keys) {
+    mantel_haenszel(reference, focal, yates)
+  })
+  table <- with_p_values(found[!names(found) %in% c("ratio", "se")], found$statistic, 1, adjust)
+  table$odds.ratio <- found$ratio
+  table$conf.low <- found$ratio * exp(-reach * found$se)
+  table$conf.high <- found$ratio * exp(reach * found$se)
+  table$delta <- 2.35 * log(found$ratio)
+  notes <- c(matched$notes, paste0("Confidence level: ", 100 * level, "%."))
+  dif_results(table, "Mantel-Haenszel tests of differential item functioning", notes, adjust, max_p)
+}
+
+#' @rdname dif_mh
+#' @export
+dif_logistic <- function(x, group = NULL, items = NULL, total = NULL, weights = NULL,
+                         listwise = is.null(total), adjust = "holm", max_p = 1) {
+  adjust <- check_adjustment(adjust)
+  check_number(max_p, 0, 1)
+  matched <- matched_sample(x, group, items, total, weights, check_flag(listwise))
+  found <- compare_groups(matched, matched$score, logistic_tests)
+  table <- found[seq_len(match("n", names(found)))]
+  for (test in c("nonuniform", "uniform")) {
+    table[[test]] <- found[[test]]
+    table <- with_p_values(table, found[[test]], 1, adjust, paste0("p.", test, c("", ".adj")))
+  }
+  table$odds.ratio <- found$ratio
+  dif_results(
+    table, "Logistic regression tests of differential item functioning", matched$notes, adjust,
+    max_p, c("p.nonuniform", "p.uniform")
+  )
+}
+
+# From the arguments of dif_mh(): the `sample`, the `columns` to test, each person's `score` and
+# `stratum` to match on, and `notes` to print.
+matched_sample <- function(x, group, items, total, weights, listwise) {
+  if (is.data.frame(x) || is.matrix(x)) {
+    persons <- list(group = group, weights = weights, total = total)
+    sample <- check_compared_groups(as_sample(x, persons))
+    total <- person_variable(total, x, "total")
+  } else {
+    sample <- regroup_sample(as_sample(x, list(weights = weights)), group)
+    if (!is.null(total)) total <- fitted_variable(total, sample, "total")
+    kept <- usable_rows(sample$rows, list(total = total))
+    if (length(kept) == 0L) abort("no_persons", "`total` is missing for everyone.")
+    sample <- keep_persons(sample, match(kept, sample$rows))
+  }
+  if (!is.null(sample$weights) && is.null(frequencies(sample))) {
+    abort("bad_weights", "These tests allow only frequency weights. Use dif_irt().")
+  }
+  columns <- ordered_columns(sample, least = if (is.null(total)) 2L else 1L)
+  candidates <- sum(person_weights(sample)$count)
+  if (listwise) sample <- complete_persons(sample, columns)
+  notes <- c(
+    paste0(
+      "Reference group: ", sample$groups[1L], ". Odds ratios above 1 favour ",
+      if (length(sample$groups) == 2L) paste("group", sample$groups[2L]) else "the other group", "."
+    ),
+    left_out_note(candidates - sum(person_weights(sample)$count))
+  )
+  tested <- columns[pick_names(items, sample$codebook$items[columns], "items")]
+  c(list(sample = sample, columns = tested, notes = notes), matching_keys(sample, columns, total))
+}
+
+# `total` is NULL, or has an element for each row of the data.
+matching_keys <- function(sample, columns, total) {
+  if (!is.null(total)) {
+    score <- bare_vector(total)[sample$rows]
+    if (!is.numeric(total) || !all(is.finite(score))) {
+      abort_argument("total", "finite numbers", total)
+    }
+    return(list(score = score, stratum = score))
+  }
+  sums <- 0
+  for (column in columns) {
+    sums <- sums + pmax(as.integer(sample$codes[, column]) - 1L, 0L)
+  }
+  forms <- answer_forms(sample$codes[, columns, drop = FALSE])
+  possible <- (forms$codes != as.raw(0L)) %*% (sample$codebook$categories[columns] - 1L)
+  list(score = sums / pmax(possible, 1)[forms$index], stratum = pair_key(forms$index, sums))
+}
+
+# A data frame of `item`, perhaps `group`, and the named numbers that `test(reference, focal, keys)`
+# gives. It gets two tables of counts, by the distinct `keys` among the persons' `key` and by
+# category.
+compare_groups <- function(matched, key, test) {
+  sample <- matched$sample
+  persons <- person_weights(sample)
+  keys <- unique(key)
+  stratum <- match(key, keys)
+  focal <- seq_along(sample$groups)[-1L]
+  found <- lapply(matched$columns, function(column) {
+    rank <- as.integer(sample$codes[, column])
+    tables <- lapply(seq_along(sample$groups), function(group) {
+      rows <- which(rank > 0L & persons$group == group)
+      size <- c(length(keys), sample$codebook$categories[column])
+      weighted_table(stratum[rows], rank[rows], persons$weight[rows], size)
+    })
+    do.call(rbind, lapply(tables[focal], test, reference = tables[[1L]], keys = keys))
+  })
+  table <- data.frame(item = rep(sample$codebook$items[matched$columns], each = length(focal)))
+  if (length(focal) > 1L) table$group <- sample$groups[focal]
+  found <- do.call(rbind, found)
+  cbind(table, replace(found, is.na(found), NA))
+}
+
+# Mantel's statistic, which for two categories is Mantel and Haenszel's, with the common odds
+# `ratio` and the `se` of its logarithm.
+mantel_haenszel <- function(reference, focal, yates) {
+  both <- rowSums(reference) > 0 & rowSums(focal) > 0
+  reference <- reference[both, , drop = FALSE]
+  focal <- focal[both, , drop = FALSE]
+  counts <- reference + focal
+  size <- rowSums(counts)
+  share <- rowSums(focal) / size
+  centred <- col(counts) - rowSums(counts * col(counts)) / size
+  gap <- abs(sum(focal * centred))
+  variance <- sum(share * (1 - share) * size / (size - 1) * rowSums(counts * centred^2))
+  if (yates && ncol(counts) == 2L && gap >= 0.5) gap <- gap - 0.5
+  statistic <- if (variance > 0) gap^2 / variance else NA
+  c(n = sum(size), statistic = statistic, common_odds_ratio(reference, focal))
+}
+
+# Over each stratum and each cut between categories, the ratio of the sums of A D / N and B C / N,
+# where A and B count the focal group above and below the cut, and C and D the reference group.
+common_odds_ratio <- function(reference, focal) {
+  lower <- outer(seq_len(ncol(focal)), seq_len(ncol(focal) - 1L), "<=")
+  n_focal <- rowSums(focal)
+  n_reference <- rowSums(reference)
+  size <- n_focal + n_reference
+  B <- focal %*% lower
+  D <- reference %*% lower
+  A <- n_focal - B
+  C <- n_reference - D
+  R <- A * D / size
+  S <- B * C / size
+  ratio <- sum(R) / sum(S)
+  variance <- if (ncol(focal) == 2L) {
+    sum((R + ratio * S) * (A + D + ratio * (B + C)) / size) / (2 * sum(R)^2)
+  } else {
+    # Liu and Agresti's covariance of the cuts j <= s has factors in j and factors in s.
+    pairs <- 2 * upper.tri(diag(ncol(B))) + diag(ncol(B))
+    terms <- ((B %*% pairs) * C * ratio * (n_focal + (ratio - 1) * B) +
+      (D %*% pairs) * A * (ratio * n_reference - (ratio - 1) * D))
+    sum(terms / size^2) / sum(R)^2
+  }
+  c(ratio = ratio, se = if (is.finite(variance)) sqrt(variance) else NA)
+}
+
+# `keys` are the totals of the tables' rows.
+logistic_tests <- function(reference, focal, keys) {
+  counts <- rbind(reference, focal)
+  counts <- counts[, colSums(counts) > 0, drop = FALSE]
+  found <- c(n = sum(counts), nonuniform = NA, uniform = NA, ratio = NA)
+  if (ncol(counts) < 2L) {
+    return(found)
+  }
+  cells <- which(counts > 0, arr.ind = TRUE)
+  total <- c(keys, keys)[cells[, 1L]]
+  total <- (total - mean(total)) / max(diff(range(total)), .Machine$double.xmin)
+  group <- as.double(cells[, 1L] > length(keys))
+  terms <- cbind(total, group, total * group)
+  fits <- lapply(1:3, function(size) {
+    proportional_odds(terms[, seq_len(size), drop = FALSE], cells[, 2L], counts[cells])
+  })
+  gain <- pmax(0, 2 * diff(vapply(fits, `[[`, 0, "log_likelihood")))
+  gain[diff(vapply(fits, `[[`, 0, "rank")) == 0] <- NA
+  replace(found, -1L, c(rev(gain), if (is.na(gain[1L])) NA else exp(fits[[2L]]$slopes[2L])))
+}
+
+# Fits logit P(category <= k) = cut[k] - x slopes by Newton's method. Each category from 1 must
+# occur. The log likelihood is concave, and converges even where separation makes a slope infinite.
+proportional_odds <- function(x, category, weights) {
+  cuts <- seq_len(max(category) - 1L)
+  above <- cbind(outer(category, cuts, "=="), -x)
+  below <- cbind(outer(category - 1L, cuts, "=="), -x)
+  evaluate <- function(free) {
+    high <- replace(plogis(drop(above %*% free)), category > length(cuts), 1)
+    low <- replace(plogis(drop(below %*% free)), category == 1L, 0)
+    list(free = free, high = high, low = low, value = sum(weights * log(pmax(high - low, 0))))
+  }
+  shares <- cumsum(rowsum(weights, category)) / sum(weights)
+  now <- evaluate(c(qlogis(shares[cuts]), numeric(ncol(x))))
+  for (iteration in seq_len(200L)) {
+    rise <- now$high * (1 - now$high) / (now$high - now$low)
+    fall <- now$low * (1 - now$low) / (now$high - now$low)
+    gradients <- rise * above - fall * below
+    information <- crossprod(sqrt(weights) * gradients) -
+      crossprod(above, weights * rise * (1 - 2 * now$high) * above) +
+      crossprod(below, weights * fall * (1 - 2 * now$low) * below)
+    gradient <- colSums(weights * gradients)
+    step <- qr.coef(qr(information, tol = 1e-12), gradient)
+    step[is.na(step)] <- 0
+    if (sum(step * gradient) < 1e-12) break
+    for (halving in 0:30) {
+      tried <- evaluate(now$free + step / 2^halving)
+      if (tried$value > now$value) break
+    }
+    if (tried$value <= now$value) break
+    now <- tried
+  }
+  list(log_likelihood = now$value, slopes = now$free[-cuts], rank = qr(cbind(1, x))$rank)
+}

@@ -1,0 +1,260 @@
+# Differential item functioning by refitting the model.
+
+#' Test items for differential functioning with the model
+#'
+#' Tests whether an item has the same parameters in all groups, once the groups' different trait
+#' distributions are allowed for. It suits every kind of item, any number of groups and missing
+#' answers. The model is refitted to its own sample, once for each item, from its estimates.
+#'
+#' Without `anchors`, each item in turn gets its own parameters in each group while all others stay
+#' equal. That is quick, but items that do differ make the others look as if they did. With
+#' `anchors`, only those are held equal throughout: all other items are free, and each in turn is
+#' made equal (Thissen, Steinberg and Wainer, 1993). A common plan is to run the first kind, and
+#' take the items with the largest p-values as anchors for the second.
+#'
+#' What a block's items share, such as the slope of the 1PL, stays equal across groups, and so does
+#' whatever `constraints` fix or label. Items whose block names a group stay as they are and are not
+#' tested.
+#'
+#' The likelihood ratio is not chi-squared with sampling weights or clusters. The Wald test then
+#' compares the groups' slopes and intercepts under their robust covariance. It gives `NA` for an
+#' item of which some group never used a category.
+#'
+#' @param fit A fit from [irt()] or one of ltm's functions.
+#' @param group `NULL` if the fit has groups. Otherwise a vector with a value for each row of the
+#'   data that were fitted; each group but the first then gets its own mean and variance.
+#' @param items `NULL` for all items but the anchors, or the names or numbers of those to test.
+#' @param anchors `NULL`, or the names or numbers of items known to be the same in all groups.
+#' @param test `"lr"` or `"wald"`. `NULL` means the likelihood ratio where it is valid.
+#' @param design For a fit to a survey design: that design, which a fit does not keep.
+#' @param adjust A string, the method of [p.adjust()] for the number of tests.
+#' @param max_p A number: keep only the rows whose unadjusted p-value is at most this.
+#' @return A [table][print.irt_results] with the columns `item`, `statistic`, `df`, `p.value` and
+#'   `p.adjusted`.
+#' @seealso [dif_mh()] and [dif_logistic()], which need no model.
+#' @examples
+#' fit <- irt(exam[9:15], group = examinees$group)
+#' dif_irt(fit)
+#' dif_irt(fit, anchors = c("essay1", "essay2", "essay3"))
+#' @export
+dif_irt <- function(fit, group = NULL, items = NULL, anchors = NULL, test = NULL, design = NULL,
+                    adjust = "holm", max_p = 1) {
+  fit <- as_fit(fit)
+  adjust <- check_adjustment(adjust)
+  check_number(max_p, 0, 1)
+  test <- dif_test_kind(fit, test)
+  check_same_design(fit, design)
+  chosen <- dif_items(fit, items, anchors)
+  sample <- regroup_sample(fit$sample, group)
+  spec <- fit$spec
+  if (!is.null(group)) spec$latent <- lapply(spec$latent, first_group_setting, sample$groups)
+  control <- fit$control
+  if (control$technique == "none") control$technique <- "auto"
+  control$trace <- FALSE
+  plan <- variance_plan(if (test == "lr") "none", sample, design)
+  refit <- function(free, start) {
+    quiet_refit(replace(spec, "unshared", list(free)), sample, control, start, plan)
+  }
+  anchored <- !is.null(anchors)
+  base <- refit(chosen$free, fit)
+  found <- lapply(chosen$tested, function(item) {
+    others <- setdiff(chosen$free, item)
+    free <- if (anchored) base else refit(c(others, item), base)
+    if (test == "wald") {
+      return(c(equality_test(free, item), doubt = free$doubt))
+    }
+    ratio_test(free, if (anchored) refit(others, base) else base)
+  })
+  warn_refits(chosen$tested, lapply(found, `[[`, "doubt"))
+  table <- data.frame(
+    item = chosen$tested, statistic = vapply(found, `[[`, 0, "statistic"),
+    df = vapply(found, `[[`, 0, "df")
+  )
+  title <- paste(
+    c(lr = "Likelihood ratio", wald = "Wald")[[test]], "tests of differential item functioning"
+  )
+  notes <- c(
+    paste0("Groups: ", enumerate(sample$groups, ""), "."),
+    paste0("Anchors: ", if (anchored) enumerate(chosen$anchors, "") else "all other items", ".")
+  )
+  dif_results(with_p_values(table, table$statistic, table$df, adjust), title, notes, adjust, max_p)
+}
+
+dif_test_kind <- function(fit, test) {
+  robust <- is_sampled(fit$sample) || !is.null(fit$sample$cluster)
+  test <- check_choice(if (is.null(test) && robust) "wald" else test, c("lr", "wald"), "test")
+  if (test == "lr" && robust) {
+    abort(
+      "not_comparable", "A likelihood ratio test is not valid with sampling weights or clusters. ",
+      "Use `test = \"wald\"`."
+    )
+  }
+  if (test == "lr" && !is.null(fit$log_prior)) {
+    warn("doubtful_test", "The statistic need not be chi-squared, because the fit has priors.")
+  }
+  test
+}
+
+check_same_design <- function(fit, design) {
+  if (is.null(design)) {
+    if (fit$vce %in% c("linearized", "replicate")) {
+      abort("bad_argument", "The fit used a survey design, so give that as `design` again.")
+    }
+    return(invisible())
+  }
+  ratio <- design_weights(design, fit$sample$input_rows)[fit$sample$rows] / fit$sample$weights
+  if (!is_sampled(fit$sample) || diff(range(ratio)) >= 1e-8 * max(ratio)) {
+    abort("bad_argument", "`design` must be the one that the fit used, but its weights differ.")
+  }
+}
+
+# The names of the items that are `tested`, the `anchors`, and those `free` in the base model.
+dif_items <- function(fit, items, anchors) {
+  names <- fit$codebook$items
+  own <- Filter(function(block) !is.null(block$group), fit$spec$blocks)
+  shared <- setdiff(names[chosen_columns(fit, NULL)], block_items(own))
+  if (!is.null(anchors)) anchors <- names[chosen_columns(fit, anchors, "anchors")]
+  tested <- if (is.null(items)) setdiff(shared, anchors) else names[chosen_columns(fit, items)]
+  apart <- setdiff(c(tested, anchors), shared)
+  if (length(apart)) {
+    abort(
+      "wrong_items", "A block names a group for ", name_items(apart), ". Such an item can be ",
+      "neither tested nor an anchor; compare two fits with anova()."
+    )
+  }
+  both <- intersect(tested, anchors)
+  if (length(both)) abort("wrong_items", "`items` and `anchors` both have ", name_items(both), ".")
+  if (length(tested) == 0L) abort("wrong_items", "No item is left to test.")
+  free <- if (is.null(anchors)) character() else setdiff(shared, anchors)
+  list(tested = tested, anchors = anchors, free = free)
+}
+
+# A fit's `sample` with two groups or more: its own, or those of the user's `group`.
+regroup_sample <- function(sample, group) {
+  if (!is.null(group)) {
+    if (!is.null(sample$groups)) {
+      abort("bad_argument", "The fit has its own groups, so leave out `group`.")
+    }
+    group <- fitted_variable(group, sample, "group")
+    kept <- usable_rows(sample$rows, list(group = group))
+    if (length(kept) == 0L) abort("no_persons", "`group` is missing for everyone.")
+    sample <- keep_persons(sample, match(kept, sample$rows))
+    sample[c("group", "groups")] <- number_groups(group[kept])
+    sample <- count_sample(sample)
+  }
+  check_compared_groups(sample)
+}
+
+check_compared_groups <- function(sample) {
+  if (length(sample$groups) < 2L) {
+    abort("bad_argument", "Two groups or more are needed: give a `group` that varies.")
+  }
+  sample
+}
+
+# As person_variable(), for the data from which `sample` came, which a fit no longer has.
+fitted_variable <- function(x, sample, arg) {
+  if (!is.atomic(x) || length(x) != sample$input_rows) {
+    wanted <- paste("a vector with a value for each of the", sample$input_rows, "rows of the data")
+    abort_argument(arg, wanted, x)
+  }
+  person_variable(x, matrix(0, sample$input_rows, 0L), arg)
+}
+
+# An element of irt()'s `latent` for a fit without groups, as one for the first of `groups` alone.
+first_group_setting <- function(setting, groups) {
+  setNames(list(setting[[1L]]), groups[1L])
+}
+
+# fit_irt(), with the text of its first warning as the field `doubt`. What a group never chose is no
+# cause for doubt, since leaving that out gives the maximum.
+quiet_refit <- function(...) {
+  doubts <- character()
+  fit <- withCallingHandlers(
+    fit_irt(...),
+    ltmrs_message = function(message) invokeRestart("muffleMessage"),
+    ltmrs_warning = function(warning) {
+      if (!inherits(warning, "ltmrs_constant_item")) doubts <<- c(doubts, conditionMessage(warning))
+      invokeRestart("muffleWarning")
+    }
+  )
+  fit$doubt <- utils::head(doubts, 1L)
+  fit
+}
+
+# `doubts` lists the texts of warnings for each of the names `items`.
+warn_refits <- function(items, doubts) {
+  if (any(lengths(doubts) > 0L)) {
+    warn(
+      "doubtful_test", "The refits for ", name_items(items[lengths(doubts) > 0L]), " gave ",
+      "warnings. The first: ", unlist(doubts)[1L]
+    )
+  }
+}
+
+# The likelihood ratio `statistic`, its `df` and any `doubt`, for two results of quiet_refit().
+ratio_test <- function(free, equal) {
+  statistic <- 2 * (free$log_likelihood - equal$log_likelihood)
+  missed <- if (statistic < -0.02) "The fit with more parameters has the lower likelihood."
+  list(
+    statistic = max(0, statistic), df = nominal_parameters(free) - nominal_parameters(equal),
+    doubt = c(free$doubt, equal$doubt, missed)
+  )
+}
+
+# The free parameters of `fit`, with those of the categories that a group happened never to choose.
+nominal_parameters <- function(fit) {
+  sample <- fit$sample
+  categories <- pmax(sample$codebook$categories, 1L)
+  answered <- (answer_counts(sample) > 0)[rep(seq_along(categories), categories), , drop = FALSE]
+  if (all(sample$counts[answered] > 0)) {
+    return(length(fit$free))
+  }
+  sample$counts <- sample$counts + answered
+  length(build_map(suppressWarnings(build_model(fit$spec, sample)), fit$spec)$pivot)
+}
+
+# The Wald `statistic` and `df` for equal values in all groups' copies of the item named `item`.
+equality_test <- function(fit, item) {
+  model <- fit$model
+  column <- match(item, fit$codebook$items)
+  copies <- which(model$items$column == column)
+  whole <- lengths(fit$items$ranks[copies]) == fit$codebook$categories[column]
+  groups <- sum(answer_counts(fit$sample)[column, ] > 0)
+  if (groups < 2L || sum(whole) < groups) {
+    return(list(statistic = NA_real_, df = NA_real_))
+  }
+  values <- matrix(which(model$layout$item %in% copies), ncol = length(copies))
+  later <- c(values[, -1L])
+  first <- rep_len(values[, 1L], length(later))
+  contrast <- sparse_sum(pick_values(model, later), pick_values(model, first), -1)
+  covariance <- sparse_sandwich(sparse_product(contrast, map_matrix(fit$map)), fit$covariance)
+  if (anyNA(covariance)) {
+    return(list(statistic = NA_real_, df = NA_real_))
+  }
+  # Constraints make some differences 0, and others repeat.
+  axes <- eigen(covariance, symmetric = TRUE)
+  kept <- axes$values > 1e-10 * max(axes$values)
+  along <- crossprod(axes$vectors[, kept, drop = FALSE], model$values[later] - model$values[first])
+  list(statistic = sum(along^2 / axes$values[kept]), df = as.double(sum(kept)))
+}
+
+# `table` with two more columns, called `names`: the p-values of `statistic`, plain and adjusted.
+with_p_values <- function(table, statistic, df, adjust, names = c("p.value", "p.adjusted")) {
+  p <- chi_squared_p_value(statistic, rep_len(df, length(statistic)))
+  table[names] <- list(p, p.adjust(p, adjust))
+  table
+}
+
+# `table` as results, with the rows alone in which one of the columns `tests` is at most `max_p`.
+dif_results <- function(table, title, notes, adjust, max_p, tests = "p.value") {
+  smallest <- do.call(pmin, c(unname(table[tests]), na.rm = TRUE))
+  if (anyNA(smallest)) {
+    warn(
+      "no_test", "There is no test for ", name_items(unique(table$item[is.na(smallest)])), ": the ",
+      "groups' answers cannot be compared, or constraints leave nothing to compare."
+    )
+  }
+  notes <- c(notes, adjustment_note(adjust), if (max_p < 1) paste0("Shown: p <= ", max_p, "."))
+  new_results(if (max_p < 1) table[which(smallest <= max_p), ] else table, title, notes)
+}

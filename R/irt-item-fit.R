@@ -1,0 +1,273 @@
+# Item fit: observed against expected answers in groups of persons, and mean squares.
+
+#' Item fit
+#'
+#' Tests whether each item's answers follow its curves. `"S-X2"` is the test to trust. `"Q1"` gives
+#' the statistics of PROC IRT's `ITEMFIT`, and `"infit"` the mean squares of Rasch analysis.
+#'
+#' @param fit A fit from [irt()] or one of ltm's functions. `"S-X2"` and `"Q1"` need one trait.
+#' @param statistic A string: `"S-X2"`, `"Q1"` or `"infit"`.
+#' @param items `NULL` for all items, or the names or numbers of those to show.
+#' @param method For `"Q1"` and `"infit"`: the estimate of the traits, as in [person_scores()].
+#'   `NULL` means `"MAP"` for the first and `"WLE"` for the second (`"MAP"` with several traits).
+#'   Persons whose `"ML"` estimate is infinite are left out.
+#' @param bins For `"Q1"`: the number of score groups.
+#' @param min_expected A number: cells are merged until each is expected this often. `NULL` means 1
+#'   for `"S-X2"` and 0 for `"Q1"`.
+#' @param adjust A string, the method of [p.adjust()] for the items shown.
+#'
+#' @section S-X2:
+#' Persons are grouped by their sum score, and Pearson's statistic compares each group's answers
+#' with those that the model expects of that sum (Orlando and Thissen, 2000; Kang and Chen, 2008).
+#' Categories count 0, 1, ... in the direction in which they rise with the trait. The lowest and the
+#' highest possible sums say nothing and are left out, and sums too extreme for some category join
+#' the nearest one that is not.
+#'
+#' Within a group, the rarest category joins its rarer neighbour until all reach `min_expected`. A
+#' group that would be left with one cell joins its smaller neighbour instead. Programs differ in
+#' this merging, and so in their results on sparse tables. The degrees of freedom are the cells,
+#' less the groups, less the parameters that belong to the item alone. `RMSEA` is
+#' `sqrt(max(0, S_X2 / df - 1) / (n - 1))`, a size of misfit that does not grow with the sample.
+#'
+#' Nobody is dropped or imputed for a missing answer. A person's expected answers are those for the
+#' sum on the items that the person answered, and the person joins the group of the sum that is then
+#' expected on the whole test. That suits booklets and answers missing completely at random. It does
+#' not suit adaptive tests, where the answers decide which items are given. The time needed grows
+#' with the number of different sets of answered items.
+#'
+#' @section Q1 and G2:
+#' Persons are ranked by estimated trait and cut into `bins` groups of about equal size, with tied
+#' scores kept together. Pearson's statistic `Q1` and the likelihood ratio `G2` compare each group's
+#' answers with the sum of its members' probabilities. The degrees of freedom are as above. SAS has
+#' these for binary items only, and does not document its scores or ties, so its values may differ.
+#'
+#' Both treat the estimates as the true traits, and so **reject models that are right**, unless the
+#' test is very long. These are the shares of items rejected at the 0.05 level when the model was
+#' right, in simulated samples of 1,000 persons and 10 items with slopes from 0.8 to 2:
+#'
+#' | Data | Samples | S-X2 | Q1 |
+#' |---|--:|--:|--:|
+#' | 2PL | 200 | 0.05 | 0.98 |
+#' | 2PL, a tenth of the answers missing | 100 | 0.04 | 0.97 |
+#' | graded, four categories | 100 | 0.05 | 0.57 |
+#'
+#' @section Infit and outfit:
+#' With `r` an answer's score less its expectation at the estimated trait, and `v` its variance,
+#' outfit is the mean of `r^2 / v` and infit is `sum(r^2) / sum(v)`. Values above 1 show noise, and
+#' values below 1 answers that are too predictable. Estimating the traits pulls both below 1 on
+#' short tests, so compare items with each other. `z` is the Wilson-Hilferty transformation; it
+#' ignores that bias, and is negative for sound items in large samples.
+#' Categories score 0, 1, ... in their order, and those of a nominal item in that of their slopes.
+#'
+#' @section Groups and weights:
+#' Each group of the fit forms its own score groups, and an item's statistic and degrees of freedom
+#' add up over them. Frequency weights count as repeated rows. With other weights, variances use the
+#' squared weights, so a score group counts as its effective size `sum(w)^2 / sum(w^2)`. Clusters
+#' and strata are not allowed for.
+#'
+#' @return A [table][print.irt_results] with a row for each `item`, the number `n` of answers to
+#'   it, and:
+#'
+#' | `statistic` | Columns |
+#' |---|---|
+#' | `"S-X2"` | `S_X2`, `df`, `RMSEA`, `p.value`, `p.adjusted` |
+#' | `"Q1"` | `Q1`, `G2`, `df`, `p.Q1`, `p.G2` |
+#' | `"infit"` | `infit`, `infit.z`, `outfit`, `outfit.z` |
+#' @seealso [model_fit()], [person_fit()], [residual_correlations()]; [item.fit()] for ltm's test.
+#' @examples
+#' fit <- irt(attitudes)
+#' item_fit(fit)
+#' item_fit(fit, "Q1")
+#' item_fit(rasch(LSAT), "infit")
+#' @export
+item_fit <- function(fit, statistic = c("S-X2", "Q1", "infit"), items = NULL, method = NULL,
+                     bins = 10, min_expected = NULL, adjust = "holm") {
+  statistic <- check_choice(statistic)
+  fit <- as_fit(fit)
+  columns <- chosen_columns(fit, items)
+  if (is.null(method) && statistic == "infit" && fit$model$factors == 1L) method <- "WLE"
+  method <- check_choice(method, c("MAP", "EAP", "ML", "WLE"))
+  if (is.null(min_expected)) min_expected <- if (statistic == "S-X2") 1 else 0
+  check_number(min_expected, min = 0)
+  check_count(bins, 2, 1e4)
+  adjust <- check_adjustment(adjust)
+  if (statistic != "infit") check_one_trait(fit, statistic)
+  switch(statistic,
+    `S-X2` = sum_score_fit(fit, columns, min_expected, adjust),
+    Q1 = trait_group_fit(fit, columns, method, bins, min_expected),
+    infit = mean_square_fit(fit, columns, method)
+  )
+}
+
+sum_score_fit <- function(fit, columns, min_expected, adjust) {
+  tests <- test_tables(fit, columns, min_expected, function(group, items) {
+    sum_score_tables(fit, group, items)
+  })
+  df <- replace(tests$df, tests$df == 0, NA)
+  p_value <- chi_squared_p_value(tests$pearson, tests$df)
+  table <- data.frame(
+    tests[c("item", "n")], S_X2 = tests$pearson, df = tests$df,
+    RMSEA = sqrt(pmax(0, tests$pearson / df - 1) / (tests$n - 1)), p.value = p_value,
+    p.adjusted = p.adjust(p_value, adjust)
+  )
+  new_results(table, "Item fit by sum score", c(adjustment_note(adjust), cluster_note(fit)))
+}
+
+trait_group_fit <- function(fit, columns, method, bins, min_expected) {
+  theta <- finite_traits(fit, method)
+  theta[fit$sample$blank, ] <- NA
+  persons <- person_weights(fit$sample)
+  weights <- rank_weights(fit$sample)
+  tests <- test_tables(fit, columns, min_expected, function(group, items) {
+    theta[persons$group != group, ] <- NA
+    rows <- which(!is.na(theta))
+    if (length(rows) == 0L) {
+      return(vector("list", length(items)))
+    }
+    # Scores that differ only by rounding are ties.
+    bin <- rank_groups(round(theta[rows], 6L), bins, weights[rows])[match(seq_along(theta), rows)]
+    lapply(items, function(item) {
+      answers <- item_answers(fit, item, fit$sample, theta)
+      answer_table(answers, bin[answers$rows], persons)
+    })
+  })
+  table <- data.frame(
+    tests[c("item", "n")], Q1 = tests$pearson, G2 = tests$G2, df = tests$df,
+    p.Q1 = chi_squared_p_value(tests$pearson, tests$df),
+    p.G2 = chi_squared_p_value(tests$G2, tests$df)
+  )
+  new_results(
+    table, paste("Item fit in up to", bins, "groups of", method, "scores"),
+    "These tests reject true models unless the test is very long. Prefer S-X2."
+  )
+}
+
+mean_square_fit <- function(fit, columns, method) {
+  theta <- finite_traits(fit, method)
+  persons <- person_weights(fit$sample)
+  items <- which(fit$model$items$column %in% columns)
+  sums <- do.call(rbind, lapply(items, function(item) {
+    answers <- item_answers(fit, item, fit$sample, theta)
+    rows <- answers$rows
+    moments <- score_moments(answers, category_scores(fit$model, item))
+    terms <- mean_square_terms(moments, persons$weight[rows], persons$square[rows])
+    c(n = sum(persons$count[rows]), colSums(terms))
+  }))
+  sums <- rowsum(sums, match(fit$model$items$column[items], columns))
+  table <- data.frame(item = fit$codebook$items[columns], n = sums[, "n"], mean_squares(sums))
+  new_results(table, paste("Mean squares at", method, "scores"), cluster_note(fit))
+}
+
+cluster_note <- function(fit) {
+  if (!is.null(fit$clusters) || !is.null(fit$df.residual)) {
+    "The tests take persons to be independent: clusters and strata are not allowed for."
+  }
+}
+
+# Tables of observed and expected answers ---------------------------------------------------------
+
+# The `observed` and `expected` weights, strata by categories, with each stratum's sum of `squares`
+# and the number `n` of answers; NULL for none. `answers` are as from item_answers(), with the whole
+# number `stratum` for each, and `persons` comes from person_weights().
+answer_table <- function(answers, stratum, persons) {
+  rows <- answers$rows
+  if (length(rows) == 0L) {
+    return(NULL)
+  }
+  stratum <- match(stratum, sort(unique(stratum)))
+  weight <- persons$weight[rows]
+  expected <- rowsum(weight * answers$probabilities, stratum)
+  list(
+    observed = weighted_table(stratum, answers$category, weight, dim(expected)),
+    expected = expected, squares = rowsum(persons$square[rows], stratum),
+    n = sum(persons$count[rows])
+  )
+}
+
+# A data frame of `item`, `n`, `pearson`, `G2` and `df` for the `columns` of `fit`. `tables(group,
+# items)` gives an answer_table() for each of some item numbers in one group.
+test_tables <- function(fit, columns, min_expected, tables) {
+  model <- fit$model
+  sums <- matrix(0, length(columns), 4L, dimnames = list(NULL, c("n", "pearson", "G2", "df")))
+  for (group in seq_along(model$groups)) {
+    items <- intersect(model$groups[[group]], which(model$items$column %in% columns))
+    if (length(items) == 0L) next
+    at <- match(model$items$column[items], columns)
+    found <- vapply(tables(group, items), test_table, numeric(4L), min_expected)
+    sums[at, ] <- sums[at, ] + t(found)
+  }
+  tests <- data.frame(item = fit$codebook$items[columns], sums)
+  tests$df <- pmax(0, tests$df - vapply(columns, column_freedom, 0, fit = fit))
+  tests[tests$n == 0, c("pearson", "G2")] <- NA
+  if (any(tests$df == 0)) {
+    warn(
+      "no_df", "There is no p-value for ", name_items(tests$item[tests$df == 0]), ": the score ",
+      "groups have no more free cells than the item has parameters. More items or persons are ",
+      "needed."
+    )
+  }
+  tests
+}
+
+# The number of independent ways in which the constraints let the parameters of one `column` move
+# while all others stay.
+column_freedom <- function(column, fit) {
+  layout <- fit$model$layout
+  own <- which(fit$model$items$column[layout$item] == column)
+  moves <- matrix(0, length(layout$item), length(own))
+  moves[cbind(own, seq_along(own))] <- 1
+  length(own) - qr(round(forbidden_part(fit$map, moves), 10L))$rank
+}
+
+# The number of answers, Pearson's statistic, the likelihood ratio and the number of free cells of
+# an answer_table(), once its sparse cells are merged.
+test_table <- function(table, min_expected) {
+  if (is.null(table)) {
+    return(numeric(4L))
+  }
+  table <- merge_strata(table, min_expected)
+  scale <- rowSums(table$observed) / drop(table$squares)
+  expected <- table$expected * scale
+  cells <- lapply(seq_along(scale), function(row) merge_categories(expected[row, ], min_expected))
+  cell <- pair_key(rep(seq_along(cells), lengths(cells)), unlist(cells))
+  observed <- rowsum(c(t(table$observed * scale)), cell)
+  expected <- rowsum(c(t(expected)), cell)
+  ratio <- 2 * sum((observed * log(observed / expected))[observed > 0])
+  pearson <- sum((observed - expected)^2 / expected)
+  c(table$n, pearson, max(0, ratio), length(expected) - length(cells))
+}
+
+# The cell number of each of one stratum's `expected` counts, once none is 0 or below `least`.
+merge_categories <- function(expected, least) {
+  cell <- seq_along(expected)
+  while (length(expected) > 1L && min(expected) < max(least, .Machine$double.xmin)) {
+    rare <- which.min(expected)
+    first <- min(rare, smaller_neighbour(expected, rare))
+    expected[first] <- expected[first] + expected[first + 1L]
+    expected <- expected[-(first + 1L)]
+    cell <- cell - (cell > first)
+  }
+  cell
+}
+
+smaller_neighbour <- function(sizes, at) {
+  beside <- at + c(if (at > 1L) -1L, if (at < length(sizes)) 1L)
+  beside[which.min(sizes[beside])]
+}
+
+# `table` in which every stratum keeps two cells or more under merge_categories(), if possible.
+merge_strata <- function(table, least) {
+  row <- 1L
+  while (least > 0 && row <= nrow(table$observed) && nrow(table$observed) > 1L) {
+    sizes <- rowSums(table$observed)
+    effective <- table$expected[row, ] * sizes[row] / table$squares[row]
+    if (max(merge_categories(effective, least)) > 1L) {
+      row <- row + 1L
+    } else {
+      row <- min(row, smaller_neighbour(sizes, row))
+      parts <- c("observed", "expected", "squares")
+      table[parts] <- lapply(table[parts], rowsum, seq_along(sizes) - (seq_along(sizes) > row))
+    }
+  }
+  table
+}

@@ -1,0 +1,118 @@
+# The fit of a whole model: chi-squares over response patterns, and information criteria.
+
+#' Chi-squared tests on all response patterns
+#'
+#' Pearson's statistic and the likelihood ratio against the saturated model, as in the model fit
+#' table of PROC IRT. The degrees of freedom are the possible patterns, less 1, less the free
+#' parameters.
+#'
+#' The p-values hold only if most patterns are expected several times, which takes a very short
+#' test. A note says so when there are fewer than five persons for each possible pattern; use
+#' [item_fit()] and [residual_correlations()] then.
+#'
+#' The persons of one group who answered the same items form a table of their own, and the
+#' statistics and cells add up over the tables. That takes answers to be missing by design or
+#' completely at random. With weights other than frequencies, each table is scaled to its effective
+#' size `sum(w)^2 / sum(w^2)`. Clusters and strata are not allowed for.
+#'
+#' @param fit A fit from [irt()] or one of ltm's functions.
+#' @return A [table][print.irt_results] with a row for each `test`, and the columns `statistic`,
+#'   `df` and `p.value`.
+#' @seealso [information_criteria()]; [GoF.rasch()] for a bootstrap.
+#' @examples
+#' model_fit(irt(LSAT))
+#' @export
+model_fit <- function(fit) {
+  fit <- as_fit(fit)
+  sample <- keep_persons(fit$sample, answering(fit$sample))
+  persons <- person_weights(sample)
+  codes <- sample$codes[, chosen_columns(fit, NULL), drop = FALSE]
+  within_groups <- function(index) {
+    key <- pair_key(index, persons$group)
+    match(key, unique(key))
+  }
+  table <- within_groups(answer_forms(codes)$index)
+  pattern <- within_groups(engine_patterns(codes)$index)
+  first <- which(!duplicated(pattern))
+  size <- rowsum(persons$weight, table)
+  scale <- size / rowsum(persons$square, table)
+  own <- table[first]
+  observed <- rowsum(persons$weight, pattern)[, 1L] * scale[own]
+  scores <- sample_scores(fit, "EAP", fit$rule, keep_persons(sample, first))
+  log_ratio <- log(observed / (size * scale)[own]) - scores$log_likelihood
+  # Over all patterns, sum((O - E)^2 / E) = sum(O (O / E - 1)), to which unseen ones add nothing.
+  statistic <- pmax(0, c(sum(observed * expm1(log_ratio)), 2 * sum(observed * log_ratio)))
+  cells <- possible_patterns(fit, keep_persons(sample, which(!duplicated(table))))
+  df <- sum(cells - 1) - length(fit$free)
+  notes <- if (df <= 0) {
+    "There is no p-value: the model has as many parameters as the data can show."
+  } else if (fit$nobs < 5 * sum(cells)) {
+    paste0(
+      "The p-values are not to be trusted: there are ", with_commas(fit$nobs), " persons for ",
+      format(sum(cells), digits = 3L), " possible patterns."
+    )
+  }
+  p_value <- if (is.finite(df)) chi_squared_p_value(statistic, df) else NA_real_
+  new_results(
+    data.frame(test = c("Pearson", "Likelihood ratio"), statistic, df, p.value = p_value),
+    "Model fit over response patterns", c(notes, cluster_note(fit))
+  )
+}
+
+# For each of `persons`, the number of ways to answer the items that the person answered.
+possible_patterns <- function(fit, persons) {
+  cells <- rep(1, nrow(persons$codes))
+  for (item in seq_along(fit$model$items$name)) {
+    rows <- item_answers(fit, item, persons)$rows
+    cells[rows] <- cells[rows] * fit$model$items$categories[item]
+  }
+  cells
+}
+
+#' Information criteria
+#'
+#' Stata's `estat ic`, for one fit or several. Smaller values are better.
+#'
+#' With `k` free parameters, each criterion adds a penalty to `-2 logLik`:
+#'
+#' | Criterion | Penalty |
+#' |---|---|
+#' | `AIC` | `2 k` |
+#' | `AICc` | `2 k n / (n - k - 1)` |
+#' | `BIC` | `k log(n)` |
+#' | `SABIC` | `k log((n + 2) / 24)` |
+#' | `CAIC` | `k (log(n) + 1)` |
+#'
+#' @param ... Fits from [irt()] or ltm's functions, which may be named. A warning says if their data
+#'   differ.
+#' @param n `NULL` for the number of persons who gave an answer, or a number to use instead.
+#' @return A [table][print.irt_results] with a row for each `model`, and the columns `n`, `logLik`,
+#'   `df` and the criteria.
+#' @examples
+#' information_criteria(one_slope = irt(LSAT, "1pl"), own_slopes = irt(LSAT, "2pl"))
+#' @export
+information_criteria <- function(..., n = NULL) {
+  if (...length() == 0L) abort("bad_argument", "At least one fit is needed.")
+  labels <- fit_labels(as.list(substitute(list(...)))[-1L])
+  fits <- lapply(unname(list(...)), as_fit)
+  other <- !vapply(fits, function(fit) same_sample(fit$sample, fits[[1L]]$sample), NA)
+  if (any(other)) {
+    warn(
+      "not_comparable", enumerate(labels[c(1L, which(other)[1L])]), " were fitted to different ",
+      "data, so their criteria cannot be compared."
+    )
+  }
+  each <- function(f) vapply(fits, function(fit) as.double(f(fit)), 0)
+  n <- if (is.null(n)) each(nobs) else rep(check_number(n, min = 1), length(fits))
+  k <- each(function(fit) length(fit$free))
+  deviance <- -2 * each(logLik)
+  table <- data.frame(
+    model = labels, n = n, logLik = -deviance / 2, df = k, AIC = deviance + 2 * k,
+    AICc = deviance + ifelse(n > k + 1, 2 * k * n / (n - k - 1), NA), BIC = deviance + k * log(n),
+    SABIC = deviance + k * log((n + 2) / 24), CAIC = deviance + k * (log(n) + 1)
+  )
+  weighted <- vapply(fits, function(fit) any(fit$sample$weight_type != "frequency"), NA)
+  new_results(table, "Information criteria", if (any(weighted)) {
+    "The weights are not frequencies, so the criteria depend on their scale and are only a guide."
+  })
+}
