@@ -1,0 +1,252 @@
+# The values of the plots along one trait. Their options are described in irt-curves.R.
+
+# A row for each category of the `shown` items: `item`, `group`, `category` (the answer as text),
+# `number` (the model's item), `step` (the position from 0) and `cell` (the row's number).
+category_rows <- function(object, shown) {
+  sizes <- object$model$items$categories[shown]
+  number <- rep(shown, sizes)
+  data.frame(
+    item_frame(object, number),
+    category = unlist(lapply(item_codes(object)[shown], group_text), use.names = FALSE),
+    number = number, step = sequence(sizes) - 1L, cell = seq_along(number)
+  )
+}
+
+# Adds the `slope`, `intercept`, `difficulty` and name (`boundary`) of the step into each category.
+with_boundaries <- function(rows, object) {
+  layout <- object$model$layout
+  values <- object$model$values
+  at <- which(layout$role == "intercept")
+  at <- at[match(rows$number, layout$item[at]) + replace(rows$step - 1L, rows$step == 0L, NA)]
+  rows$slope <- values[layout$slope[at]]
+  rows$intercept <- values[at]
+  rows$difficulty <- ifelse(rows$slope == 0, NA, -rows$intercept / rows$slope)
+
+  family <- object$model$items$family[rows$number]
+  lower <- rows$category[pmax(1L, rows$cell - ifelse(family == "nominal", rows$step, 1L))]
+  form <- vapply(item_codes(object), function(codes) {
+    if (!is.numeric(codes) || !is.unsorted(codes)) ">=" else if (is.unsorted(-codes)) "from " else "<="
+  }, "")
+  cumulative <- family %in% c("graded", "asymptote")
+  rows$boundary <- ifelse(
+    cumulative & object$model$items$categories[rows$number] > 2L,
+    paste0(form[rows$number], rows$category), paste(rows$category, "vs", lower)
+  )
+  cbind(rows, cumulative)
+}
+
+# The `rows` (from category_rows()) that a plot of `type` shows, given the user's `categories`.
+chosen_categories <- function(rows, type, categories) {
+  binary <- tabulate(rows$number)[rows$number] == 2L
+  possible <- type != "bcc" | rows$step > 0L
+  usual <- possible & (type != "icc" | !binary | rows$step > 0L)
+  pick <- function(wanted, among, owner) {
+    if (!is.atomic(wanted) || !length(wanted) || anyNA(wanted)) {
+      abort_argument("categories", "some answers, or a list of them named by item", wanted)
+    }
+    unknown <- setdiff(group_text(wanted), rows$category[among])
+    if (length(unknown)) {
+      abort(
+        "bad_argument", "`categories` has ", enumerate(unknown), ", but the curves of ", owner,
+        " are for ", enumerate(unique(rows$category[among])), "."
+      )
+    }
+    among & rows$category %in% group_text(wanted)
+  }
+  if (!is.null(categories) && !is.list(categories)) {
+    return(rows[pick(categories, possible, "these items"), ])
+  }
+  check_named_list(categories, "categories", "list(q1 = c(1, 5))")
+  pick_names(names(categories), unique(rows$item), "categories")
+  picked <- Map(function(wanted, item) {
+    pick(wanted, possible & rows$item == item, name_items(item))
+  }, categories, names(categories))
+  rows[Reduce(`|`, picked, usual & !rows$item %in% names(categories)), ]
+}
+
+# The probabilities of the categories of the `shown` items side by side, traits by categories.
+category_curves <- function(object, shown, theta) {
+  engine_curves(object$model, theta, shown, FALSE)
+}
+
+# The boundary curves of `rows` (from with_boundaries()). A conditional probability is a logistic
+# curve of its own; as a ratio it would be 0 / 0 far out.
+boundary_curves <- function(object, shown, theta, rows) {
+  probabilities <- category_curves(object, shown, theta)
+  later <- object$model$items$categories[rows$number] - rows$step
+  curves <- vapply(seq_len(nrow(rows)), function(i) {
+    if (!rows$cumulative[i]) {
+      return(plogis(rows$slope[i] * theta + rows$intercept[i]))
+    }
+    rowSums(probabilities[, rows$cell[i] + seq_len(later[i]) - 1L, drop = FALSE])
+  }, theta)
+  matrix(curves, length(theta))
+}
+
+# The function that gives the values of `type`: "icc", "ccc" or "bcc".
+probability_values <- function(type) {
+  function(object, items, group = NULL, categories = NULL, range = NULL, n = 300,
+           blocation = FALSE, plocation = FALSE) {
+    guides <- c(x = check_flag(blocation), y = check_flag(plocation))
+    if (any(guides) && type == "icc") type <- "bcc"
+    shown <- shown_items(object, items, group)
+    rows <- with_boundaries(category_rows(object, shown), object)
+    rows <- chosen_categories(rows, type, categories)
+    heights <- function(theta, rows) {
+      if (type == "bcc") {
+        return(boundary_curves(object, shown, theta, rows))
+      }
+      category_curves(object, shown, theta)[, rows$cell, drop = FALSE]
+    }
+    points <- trait_points(trait_range(object, range, rows$difficulty), n)
+    columns <- c("item", "group", "category", if (type == "bcc") "boundary")
+    curves <- long_curves(rows[columns], points, heights(points$theta, rows), "probability")
+    marked <- rows[!is.na(rows$difficulty), ]
+    if (!any(guides) || !nrow(marked)) {
+      return(curves)
+    }
+    markers <- data.frame(
+      marked[columns],
+      theta = marked$difficulty, probability = diag(heights(marked$difficulty, marked)),
+      row.names = NULL
+    )
+    structure(curves, markers = markers, guides = guides)
+  }
+}
+
+# Scores and information --------------------------------------------------------------------------
+
+# The expected scores of the `shown` items, traits by items.
+expected_scores <- function(object, shown, theta, scores) {
+  scores <- check_choice(scores, c("codes", "ranks"))
+  worth <- Map(function(codes, ranks) {
+    if (scores == "codes" && is.numeric(codes)) codes else ranks - 1
+  }, item_codes(object)[shown], object$items$ranks[shown])
+  do.call(cbind, Map(`%*%`, engine_probabilities(object$model, theta, shown), worth))
+}
+
+item_score_values <- function(object, items, group = NULL, range = NULL, n = 300, scores = NULL) {
+  shown <- shown_items(object, items, group)
+  points <- trait_points(trait_range(object, range), n)
+  expected <- expected_scores(object, shown, points$theta, scores)
+  long_curves(item_frame(object, shown), points, expected, "score")
+}
+
+test_score_values <- function(object, items, group = NULL, range = NULL, n = 300, scores = NULL,
+                              thetalines = NULL, scorelines = NULL) {
+  shown <- shown_items(object, items, group)
+  tests <- shown_tests(object, shown, group)
+  totals <- function(theta) expected_scores(object, shown, theta, scores) %*% tests$members
+  curves <- data.frame(group = tests$group)
+  markers <- rbind(
+    if (!is.null(thetalines)) {
+      at <- data.frame(theta = as.double(check_numbers(thetalines)))
+      long_curves(curves, at, totals(at$theta), "score")
+    },
+    if (!is.null(scorelines)) {
+      score_crossings(totals, check_numbers(scorelines), tests$group, trait_range(object, range))
+    }
+  )
+  points <- trait_points(trait_range(object, range, markers$theta), n)
+  structure(long_curves(curves, points, totals(points$theta), "score"), markers = markers)
+}
+
+# Where the curves `totals(theta)`, one for each of `groups`, reach each of `scores`, from well below
+# to well above the pair `ends`. With slopes of both signs that can be more than once.
+score_crossings <- function(totals, scores, groups, ends) {
+  grid <- seq(ends[1L] - 2 * diff(ends), ends[2L] + 2 * diff(ends), length.out = 801L)
+  heights <- totals(grid)
+  crossings <- function(test, score) {
+    # A curve touches its asymptote only through rounding.
+    inside <- diff(range(heights[, test], score)) > 0 && min(abs(range(heights[, test]) - score)) > 1e-9
+    cells <- if (inside) which(diff(heights[, test] >= score) != 0)
+    if (!length(cells)) {
+      warn(
+        "unreached_score", "The expected score", in_group(groups, if (!is.na(groups[test])) test else NA),
+        " runs from ", paste(round(range(heights[, test]), 2L), collapse = " to "), " and never crosses ",
+        score, ", which is therefore not marked."
+      )
+      return(NULL)
+    }
+    theta <- vapply(cells, function(cell) {
+      uniroot(function(theta) totals(theta)[, test] - score, grid[cell + 0:1], tol = 1e-10)$root
+    }, 0)
+    data.frame(group = groups[test], theta = theta, score = as.double(score))
+  }
+  do.call(rbind, Map(crossings, rep(seq_along(groups), each = length(scores)), unname(scores)))
+}
+
+item_information_values <- function(object, items, group = NULL, range = NULL, n = 300) {
+  shown <- shown_items(object, items, group)
+  points <- trait_points(trait_range(object, range), n)
+  information <- engine_information(object$model, points$theta, shown)
+  long_curves(item_frame(object, shown), points, information, "information")
+}
+
+test_information_values <- function(object, items, group = NULL, range = NULL, n = 300) {
+  shown <- shown_items(object, items, group)
+  tests <- shown_tests(object, shown, group)
+  points <- trait_points(trait_range(object, range), n)
+  information <- engine_information(object$model, points$theta, shown) %*% tests$members
+  curves <- long_curves(data.frame(group = tests$group), points, information, "information")
+  cbind(curves, se = 1 / sqrt(curves$information))
+}
+
+# The person-item map -----------------------------------------------------------------------------
+
+item_map_values <- function(object, items, group = NULL, range = NULL, persons = NULL, bins = 30) {
+  rows <- with_boundaries(category_rows(object, shown_items(object, items, group)), object)
+  rows <- rows[rows$step > 0L, ]
+  groups <- chosen_groups(object, group)
+  located <- located_persons(object, persons, groups)
+  spread <- if (length(located$theta)) base::range(located$theta)
+  ends <- trait_range(object, range, c(rows$difficulty, spread))
+  breaks <- pretty(ends, check_count(bins, 2, 1000))
+  labels <- as.character(object$groups)[if (is.numeric(persons)) NA_integer_ else groups]
+  shares <- vapply(seq_along(labels), function(i) {
+    bin_shares(object, located, groups[i], breaks)
+  }, breaks[-1L])
+  bars <- data.frame(lower = breaks[-length(breaks)], upper = breaks[-1L])
+  structure(
+    data.frame(rows[c("item", "group", "category", "boundary")], theta = rows$difficulty, row.names = NULL),
+    persons = long_curves(data.frame(group = labels), bars, shares, "share"), range = ends
+  )
+}
+
+# The `theta`, `weight` and `group` of the persons of a map, or NULL for the latent distribution.
+located_persons <- function(object, persons, groups) {
+  if (is.numeric(persons)) {
+    found <- list(theta = as.double(persons), weight = 1, group = groups[1L])
+  } else {
+    methods <- c(if (inherits(object, "irt_fit")) c("EAP", "MAP", "ML", "WLE"), "latent")
+    method <- check_choice(persons, methods)
+    if (method == "latent") {
+      return(NULL)
+    }
+    sample <- object$sample
+    rows <- answering(sample)
+    or_one <- function(x) if (is.null(x)) 1L else x[rows]
+    found <- list(
+      theta = sample_scores(object, method)$theta[rows, 1L],
+      weight = or_one(sample[["weights"]]), group = or_one(sample[["group"]])
+    )
+  }
+  found <- list2DF(lapply(found, rep_len, length(found$theta)))
+  found <- found[found$group %in% groups, ]
+  finite <- is.finite(found$theta)
+  if (!all(finite)) {
+    inform("unplotted", "The map leaves out ", sum(!finite), " scores that are missing or infinite.")
+  }
+  found[finite, ]
+}
+
+# The share of the persons of `group` (a number) between each two `breaks`.
+bin_shares <- function(object, located, group, breaks) {
+  if (is.null(located)) {
+    moments <- latent_moments(object$model, group)
+    return(diff(pnorm(breaks, moments$mean, sqrt(drop(moments$covariance)))))
+  }
+  own <- located[located$group == group, ]
+  bin <- factor(findInterval(own$theta, breaks, rightmost.closed = TRUE), seq_along(breaks[-1L]))
+  as.vector(tapply(own$weight / sum(own$weight), bin, sum, default = 0))
+}

@@ -1,0 +1,228 @@
+# The values behind every plot of the irt door, and the table of the kinds of plot.
+
+#' The values that a model's plots show
+#'
+#' Returns the curves, markers and other values of [plot()][plot.irt_model] and `autoplot()` as a
+#' data frame, to tabulate them or to draw them your own way. It is the counterpart of the `data()`
+#' option of Stata's `irtgraph`.
+#'
+#' @section Kinds:
+#' * `"icc"`: item characteristic curves. The `probability` at each `theta` of a binary `item`'s
+#'   higher `category`, and of every category of other items.
+#' * `"ccc"`: category characteristic curves. The same, with both categories of binary items.
+#' * `"bcc"`: boundary characteristic curves, which the further column `boundary` names.
+#' * `"score"`: each `item`'s expected `score` at each `theta`.
+#' * `"tcc"`: the test characteristic curve, which is the sum of those.
+#' * `"iif"`: each `item`'s Fisher `information` at each `theta`.
+#' * `"tif"`: the sum of those, without a term for the prior, and `se`, 1 over its square root.
+#' * `"map"`: a person-item map. `theta` is the difficulty of each `item` and `boundary`.
+#' * `"polychoric"`: the `correlation` of each `item` with each `other`.
+#' * `"scree"`: the `eigenvalues` of [polychoric_matrix()].
+#' * `"loadings"`: each `item`'s standardised `loading` on each `factor`.
+#' * `"surface"`: the expected `score` or the `probability` at each `theta1` and `theta2`.
+#'
+#' The kinds from `"icc"` to `"map"` need one trait, and `"surface"` needs two or more.
+#' `"polychoric"` and `"scree"` need the answers, and so a fit. The other kinds have a column
+#' `group`, which is `NA` where the groups share an item or a whole test.
+#'
+#' A boundary curve is the one whose midpoint lies at a difficulty. For a graded item it is the
+#' probability of a category or any later one. For partial credit and rating scale items it is the
+#' probability of a category given that or the one before, and for nominal items given that or the
+#' first. The midpoint is 1/2, or halfway between the asymptotes of a 3PL or 4PL item.
+#'
+#' The loading of an item with slopes \eqn{a} on factor \eqn{k} is
+#' \eqn{a_k \sigma_k / \sqrt{a' \Sigma a + s^2}}{a_k sd_k / sqrt(a' Sigma a + s^2)}, where
+#' \eqn{\Sigma}{Sigma} is the group's factor covariance, and \eqn{s} is 1 for the probit link and
+#' 1.702 for the logit. With correlated factors these are pattern coefficients. Nominal items have
+#' none.
+#'
+#' @section Options:
+#' An option that the kind does not have is an error.
+#' \describe{
+#'   \item{`group`}{The labels of the groups to show; all by default. `"polychoric"` and `"scree"`
+#'     pool them.}
+#'   \item{`range`, `n`}{The ends of the trait axis, and the number of points on it: 300, or 31 each
+#'     way for a surface. The range is -4 to 4, unless a group's mean plus or minus two standard
+#'     deviations lies outside that. It widens, by at most its own length each way, to take in the
+#'     difficulties and marked scores. `"map"` has a `range` but no `n`.}
+#'   \item{`categories`}{For `"icc"`, `"ccc"`, `"bcc"` and surfaces of probability: the answers to
+#'     show, as a vector for all items, or as a list of vectors named by item.}
+#'   \item{`blocation`, `plocation`}{For `"icc"`, `"ccc"` and `"bcc"`: `TRUE` marks each difficulty
+#'     with a vertical line, or the probability there with a horizontal one. As in Stata, either
+#'     turns `"icc"` into `"bcc"`.}
+#'   \item{`thetalines`, `scorelines`}{For `"tcc"`: trait values whose expected scores are marked,
+#'     and expected scores whose trait values are.}
+#'   \item{`scores`}{For `"score"`, `"tcc"` and `"surface"`: `"codes"` scores an answer by its
+#'     value, and `"ranks"` by its position from 0. Answers that are not numbers always score by
+#'     position. Constant items add nothing.}
+#'   \item{`persons`}{For `"map"`: the method of [person_scores()] (`"EAP"` by default, `"MAP"`,
+#'     `"ML"` or `"WLE"`), a vector of trait values, or `"latent"` for the model's normal
+#'     distributions, which is the default for a model without answers. A fit's weights count.}
+#'   \item{`bins`}{For `"map"`: about how many bars the persons get; 30 by default.}
+#'   \item{`fuzz`}{For `"polychoric"`: correlations smaller than this in size become 0.}
+#'   \item{`factors`}{The names or numbers of the factors: any for `"loadings"`, and two for
+#'     `"surface"`, by default the first two.}
+#'   \item{`value`}{For `"surface"`: each item's expected `"score"` (the default), their `"total"`,
+#'     or the `"probability"` of the categories that `"icc"` shows.}
+#'   \item{`at`}{For `"surface"`: the values of the other factors, in order. The default is the
+#'     first group's means.}
+#' }
+#'
+#' @param object A fit of [irt()] or of one of ltm's functions, a model of known parameters, or,
+#'   for `"polychoric"` and `"scree"`, the result of [polychoric_matrix()].
+#' @param type A string; see Kinds. The default is `"icc"` for one trait, `"loadings"`
+#'   for several, and `"polychoric"` for a polychoric matrix.
+#' @param items `NULL` for all items, or their names or numbers in the order wanted.
+#' @param ... Named options; see below.
+#' @return A data frame with a row for each point. The marked points of `blocation`, `plocation`,
+#'   `thetalines` and `scorelines` are a data frame of the same columns in the attribute `markers`.
+#'   A map has the attribute `persons`, with each `group`'s `share` of persons between `lower` and
+#'   `upper`.
+#' @seealso [plot.irt_model()]
+#' @examples
+#' fit <- irt(attitudes)
+#' irt_curves(fit, "tif", range = c(-3, 3), n = 7)
+#' head(irt_curves(fit, "icc", items = "q1", categories = 5))
+#'
+#' # The trait values at which one expects totals of 16 and 32
+#' attr(irt_curves(fit, "tcc", scorelines = c(16, 32)), "markers")
+#' @export
+irt_curves <- function(object, type = NULL, items = NULL, ...) {
+  request <- plot_request(object, type)
+  options <- check_plot_options(list(...), request$type, option_names(request$kind$values))
+  do.call(request$kind$values, c(list(request$object, items), options))
+}
+
+# For each type: `values(object, items, <options>)` gives its data frame, `figure(data, layout,
+# <options>)` describes that (figure.R), and `traits` is the least and most factors it can show.
+plot_kinds <- function() {
+  kind <- function(values, figure, traits = c(1, 1)) {
+    list(values = values, figure = figure, traits = traits)
+  }
+  list(
+    icc = kind(probability_values("icc"), probability_figure),
+    ccc = kind(probability_values("ccc"), probability_figure),
+    bcc = kind(probability_values("bcc"), probability_figure),
+    score = kind(item_score_values, score_figure),
+    tcc = kind(test_score_values, score_figure),
+    iif = kind(item_information_values, item_information_figure),
+    tif = kind(test_information_values, test_information_figure),
+    map = kind(item_map_values, item_map_figure),
+    polychoric = kind(polychoric_values, polychoric_figure, c(1, Inf)),
+    scree = kind(scree_values, scree_figure, c(1, Inf)),
+    loadings = kind(loading_values, loading_figure, c(1, Inf)),
+    surface = kind(surface_values, surface_figure, c(2, Inf))
+  )
+}
+
+# The `object` to plot, the `type` in full and its `kind`.
+plot_request <- function(object, type) {
+  kinds <- plot_kinds()
+  if (inherits(object, "irt_polychoric")) {
+    type <- check_choice(type, c("polychoric", "scree"))
+    return(list(object = object, type = type, kind = kinds[[type]]))
+  }
+  object <- as_irt(object, vce = "none")
+  factors <- object$model$factors
+  type <- if (is.null(type) && factors > 1L) "loadings" else check_choice(type, names(kinds))
+  suits <- vapply(kinds, function(kind) factors >= kind$traits[1L] && factors <= kind$traits[2L], NA)
+  if (!suits[[type]]) {
+    abort(
+      "wrong_factors", "`type = \"", type, "\"` needs a model of ",
+      if (factors > 1L) "one trait" else "two or more traits", ", but this one has ", factors,
+      ". Use ", enumerate(names(kinds)[suits], "\"", 20L, "or"), "."
+    )
+  }
+  list(object = object, type = type, kind = kinds[[type]])
+}
+
+option_names <- function(fun) {
+  names(formals(fun))[-(1:2)]
+}
+
+check_plot_options <- function(options, type, known) {
+  given <- names(options)
+  if (sum(nzchar(given)) < length(options) || anyDuplicated(given)) {
+    abort("bad_argument", "Each further argument must have a name of its own.")
+  }
+  if (!all(given %in% known)) {
+    abort(
+      "bad_argument", "`type = \"", type, "\"` has no option ",
+      enumerate(setdiff(given, known), "`", last = "or"), ". Its options are ",
+      enumerate(known, "`", 20L), "."
+    )
+  }
+  options
+}
+
+# What is plotted ---------------------------------------------------------------------------------
+
+chosen_groups <- function(object, group) {
+  if (is.null(group)) {
+    return(seq_along(object$model$groups))
+  }
+  pick_names(group_text(group), object$groups, "group")
+}
+
+# The numbers of the model's items for a user's `items` and `group`, in the user's order.
+shown_items <- function(object, items, group) {
+  columns <- chosen_columns(object, items)
+  found <- which(object$items$group %in% c(NA, chosen_groups(object, group)))
+  position <- match(object$model$items$column[found], columns)
+  lacking <- setdiff(seq_along(columns), position)
+  if (length(lacking) > 0L && (!is.null(items) || length(lacking) == length(columns))) {
+    names <- object$codebook$items[columns[lacking]]
+    abort("wrong_items", "The chosen `group` has no parameters for ", name_items(names), ".")
+  }
+  found[order(position, na.last = NA)]
+}
+
+# The columns `item` and `group` for the item numbers `items`.
+item_frame <- function(object, items) {
+  data.frame(
+    item = object$model$items$name[items],
+    group = as.character(object$groups)[object$items$group[items]]
+  )
+}
+
+# The tests that the `shown` items make: the labels of their `group`s, and a matrix that says which
+# items (rows) are `members` of each. Groups with the same items have one test between them.
+shown_tests <- function(object, shown, group) {
+  own <- object$items$group[shown]
+  groups <- if (all(is.na(own))) NA_integer_ else chosen_groups(object, group)
+  members <- outer(own, groups, function(own, group) is.na(own) | own == group)
+  used <- colSums(members) > 0L
+  list(group = as.character(object$groups)[groups[used]], members = members[, used, drop = FALSE])
+}
+
+# A row for each row of the data frame `points` on each of the `curves` (another), with the matrix
+# `values`, points by curves, in the column `name`.
+long_curves <- function(curves, points, values, name) {
+  list2DF(c(
+    lapply(curves, rep, each = nrow(points)), lapply(points, rep, nrow(curves)),
+    setNames(list(as.vector(values)), name)
+  ))
+}
+
+# The user's `range`, or else one that holds most persons and the `landmarks` that are not far off.
+trait_range <- function(object, range, landmarks = NULL, factor = 1L) {
+  if (!is.null(range)) {
+    if (diff(check_numbers(range, 2L)) <= 0) {
+      abort("bad_argument", "`range` must give the lower end first, and then a higher one.")
+    }
+    return(as.double(range))
+  }
+  reach <- function(width) {
+    base::range(lapply(seq_along(object$model$groups), function(group) {
+      moments <- latent_moments(object$model, group)
+      moments$mean[factor] + c(-width, width) * sqrt(moments$covariance[factor, factor])
+    }))
+  }
+  ends <- if (all(abs(reach(2)) <= 4)) c(-4, 4) else base::range(pretty(reach(3), 8L))
+  near <- landmarks[which(abs(landmarks - mean(ends)) <= 1.5 * diff(ends))]
+  c(min(ends, floor(c(near, Inf))), max(ends, ceiling(c(near, -Inf))))
+}
+
+trait_points <- function(ends, n) {
+  data.frame(theta = seq(ends[1L], ends[2L], length.out = check_count(n, 2, 1e5)))
+}

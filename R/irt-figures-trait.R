@@ -1,0 +1,231 @@
+# Figures (figure.R) for the values along one trait. `data` comes from irt_curves(), and `layout` is
+# the user's: "auto", "overlay", "panels" or "separate".
+
+trait_title <- "Latent trait"
+
+# Each element's position among the distinct rows of the data frame `columns`.
+distinct_rows <- function(columns) {
+  Reduce(function(id, column) {
+    key <- (id - 1) * length(column) + match(column, column)
+    match(key, unique(key))
+  }, columns, rep(1L, nrow(columns)))
+}
+
+# A *series* tells rows apart: list(title, labels, index), with the rows' positions in `labels`. It
+# is NULL if the strings `values` are all the same.
+new_series <- function(title, values, labels = unique(values)) {
+  if (length(labels) > 1L) list(title = title, labels = labels, index = match(values, labels))
+}
+
+group_series <- function(group) {
+  labels <- unique(c(if (anyNA(group)) NA, group))
+  series <- new_series("Group", group, labels)
+  if (!is.null(series)) series$labels[is.na(labels)] <- "All groups"
+  series
+}
+
+# The categories or boundaries of `rows`, in order. Where the items have too many different ones for
+# a key, they go by position.
+category_series <- function(rows) {
+  title <- if (is.null(rows[["boundary"]])) "Category" else "Boundary"
+  values <- rows[[tolower(title)]]
+  if (is.null(values)) {
+    return(NULL)
+  }
+  item <- match(rows$item, rows$item)
+  position <- ave(match(values, values), item, FUN = function(own) match(own, unique(own)))
+  labels <- unique(values[order(-ave(position, item, FUN = max))])
+  if (length(labels) > max(12L, position) && max(position) > 1L) {
+    return(new_series(paste0(title, "\nposition"), as.character(position)))
+  }
+  numbers <- suppressWarnings(as.numeric(rows$category[match(labels, values)]))
+  new_series(title, values, if (anyNA(numbers)) labels else labels[order(numbers)])
+}
+
+# Keys for the series `first`, by colour, and `second`, by `mark` (a look). One alone takes both, so
+# that it can be read in grey. Returns the `keys` and the `rows` with a column for each.
+series_keys <- function(rows, first, second, mark = "linetype") {
+  series <- Filter(length, list(first = first, second = second))
+  looks <- if (length(series) == 2L) list("colour", mark) else list(c("colour", mark))
+  rows[names(series)] <- lapply(series, `[[`, "index")
+  keys <- Map(function(one, looks) {
+    if (isTRUE(one$direct)) looks <- "colour"
+    figure_key(one$title, one$labels, looks, !isTRUE(one$direct))
+  }, series, looks[seq_along(series)])
+  list(rows = rows, keys = keys)
+}
+
+# How the curves in `rows` (points and markers alike) are told apart: `panels`, `keys`, and `rows`
+# with `panel`, `id`, the keys' columns, and a `name` if there are too many curves for a key.
+arrange_curves <- function(rows, layout) {
+  rows$id <- distinct_rows(rows[intersect(c("item", "group", "category", "measure"), names(rows))])
+  groups <- group_series(rows$group)
+  items <- new_series("Item", rows[["item"]])
+  categories <- category_series(rows)
+  if (layout == "auto") {
+    curves <- max(distinct_rows(rows[intersect(c("item", "category"), names(rows))]))
+    layout <- if (is.null(items) || curves <= min(8L, length(items$labels))) "overlay" else "panels"
+  }
+  inner <- if (is.null(rows[["item"]])) groups else categories
+  outer <- if (is.null(rows[["item"]])) new_series(NULL, rows[["measure"]]) else groups
+  panels <- if (is.null(items)) rows[["item"]][1L]
+  rows$panel <- 1L
+  if (layout != "overlay" && !is.null(items)) {
+    panels <- items$labels
+    rows$panel <- items$index
+  } else if (layout != "overlay" && is.null(rows[["item"]]) && !is.null(groups)) {
+    panels <- groups$labels
+    rows$panel <- groups$index
+    inner <- NULL
+  } else if (!is.null(items)) {
+    inner <- overlay_series(rows, items, categories)
+    if (inner$direct) rows$name <- inner$labels[inner$index]
+  }
+  c(series_keys(rows, inner, outer), list(panels = panels))
+}
+
+overlay_series <- function(rows, items, categories) {
+  if (!is.null(categories)) {
+    items <- new_series("Item", paste0(rows$item, ": ", categories$labels[categories$index]))
+  }
+  c(items, direct = length(items$labels) > 8L)
+}
+
+# The column `value` of `data` against the trait, with its markers. `reach` holds values that the
+# axis must cover, and `anchor(rows)` picks the row of a curve beside which its name goes.
+curve_figure <- function(data, value, layout, title, y_title, reach = data[[value]],
+                         anchor = staggered_row) {
+  markers <- attr(data, "markers")
+  arranged <- arrange_curves(if (is.null(markers)) data else rbind(data, markers), layout)
+  rows <- arranged$rows
+  rows <- data.frame(
+    x = rows$theta, y = rows[[value]], rows[names(rows) %in% c("panel", "id", "first", "second", "name")]
+  )
+  curves <- rows[seq_len(nrow(data)), ]
+  x <- number_axis(trait_title, curves$x, 0.015)
+  y <- number_axis(y_title, reach)
+  crowded <- length(arranged$panels) > 12L || !is.null(rows[["name"]])
+  layers <- c(
+    list(figure_layer("line", curves, width = if (crowded) 1.2 else 1.8, legend = TRUE)),
+    if (!is.null(markers)) marker_layers(rows[-seq_len(nrow(data)), ], attr(data, "guides"), x, y),
+    if (!is.null(rows[["name"]])) list(name_layer(curves, anchor))
+  )
+  new_figure(title, x, y, layers, arranged$panels, arranged$keys)
+}
+
+# `guides` has the flags `x` and `y`: do lines run to that axis? NULL means both.
+marker_layers <- function(points, guides, x, y) {
+  if (is.null(guides)) guides <- c(x = TRUE, y = TRUE)
+  points <- points[points$x >= x$limits[1L] & points$x <= x$limits[2L], ]
+  if (!nrow(points)) {
+    return(NULL)
+  }
+  # The lines run past the frame, which cuts them off, wherever the user puts it.
+  lines <- rbind(
+    if (guides[["x"]]) cbind(points, xend = points$x, yend = min(0, y$limits) - 0.1 * diff(y$limits)),
+    if (guides[["y"]]) cbind(points, xend = x$limits[1L], yend = points$y)
+  )
+  shown <- lapply(points[c("x", "y")[guides]], function(value) sprintf("%.2f", round(value, 2L) + 0))
+  points$label <- if (all(guides)) paste0("(", shown$x, ", ", shown$y, ")") else shown[[1L]]
+  list(
+    figure_layer("segment", lines, linetype = "13", width = 1),
+    figure_layer("point", points, size = 4),
+    if (max(tabulate(points$panel)) <= 12L) figure_layer("note", points, size = 8, room = 2.2)
+  )
+}
+
+name_layer <- function(curves, anchor) {
+  curves <- curves[curves$id %in% curves$id[!duplicated(curves$name)], ]
+  at <- vapply(split(seq_len(nrow(curves)), curves$id), function(rows) rows[anchor(curves[rows, ])], 0L)
+  figure_layer("note", cbind(curves[at, ], label = curves$name[at]), inline = TRUE)
+}
+
+# Steps of the golden ratio spread the names of successive curves over their heights.
+staggered_row <- function(curve) {
+  share <- 0.1 + 0.8 * (curve$id[1L] * 0.618034) %% 1
+  which.min(abs(curve$y - min(curve$y) - share * diff(range(curve$y))))
+}
+
+# "Item information function", in the plural if `data` has several curves.
+curve_title <- function(title, data) {
+  paste0(title, if (anyDuplicated(data$theta)) "s")
+}
+
+probability_figure <- function(data, layout) {
+  boundary <- !is.null(data[["boundary"]])
+  single <- !anyDuplicated(unique(data[c("item", "category")])$item)
+  kind <- if (single) "Item" else if (boundary) "Boundary" else "Category"
+  shown <- unique(data[[if (boundary) "boundary" else "category"]])
+  y_title <- "Probability"
+  if (length(shown) == 1L) {
+    y_title <- paste("Probability of answer", fit_text(shown, 2, text_sizes[["label"]]))
+  }
+  title <- curve_title(paste(kind, "characteristic curve"), data)
+  curve_figure(data, "probability", layout, title, y_title, 0:1)
+}
+
+score_figure <- function(data, layout) {
+  title <- if (is.null(data[["item"]])) "Test characteristic curve" else "Item score function"
+  reach <- c(floor(min(data$score)), ceiling(max(data$score)))
+  curve_figure(data, "score", layout, curve_title(title, data), "Expected score", reach)
+}
+
+item_information_figure <- function(data, layout) {
+  title <- curve_title("Item information function", data)
+  peak <- function(curve) which.max(curve$y)
+  curve_figure(data, "information", layout, title, "Information", c(0, 1.03 * data$information), peak)
+}
+
+# The standard error grows without bound in the tails, so its axis stops at four times its least.
+test_information_figure <- function(data, layout, se = TRUE) {
+  title <- curve_title("Test information function", data)
+  reach <- c(0, data$information)
+  if (!check_flag(se) || !any(is.finite(data$se))) {
+    return(curve_figure(data, "information", layout, title, "Information", reach))
+  }
+  scale <- max(reach) / min(max(data$se), 4 * min(data$se))
+  errors <- replace(data, "information", list(pmin(data$se * scale, 1e3 * max(reach))))
+  both <- rbind(cbind(data, measure = "Information"), cbind(errors, measure = "Standard error"))
+  figure <- curve_figure(both, "information", layout, title, "Information", reach)
+  figure$right <- list(title = "Standard error", scale = scale)
+  figure
+}
+
+# The trait runs upwards. Each group's persons take a strip at the left, and each item a column.
+item_map_figure <- function(data, layout, sort = TRUE) {
+  y <- number_axis(trait_title, attr(data, "range"), 0.015)
+  hidden <- is.na(data$theta) | data$theta < y$limits[1L] | data$theta > y$limits[2L]
+  if (any(hidden)) {
+    inform("unplotted", "A difficulty of ", name_items(unique(data$item[hidden])), " is off the map.")
+  }
+  items <- unique(data$item)
+  if (check_flag(sort)) items <- items[order(tapply(data$theta, match(data$item, items), mean))]
+  groups <- group_series(data$group)
+  copy <- distinct_rows(data[c("item", "group")])
+  offset <- ave(copy, match(data$item, items), FUN = function(own) {
+    (match(own, unique(own)) - 0.5) / length(unique(own)) - 0.5
+  })
+  points <- data.frame(x = match(data$item, items) + 0.7 * offset, y = data$theta, id = copy)
+  keyed <- series_keys(points, category_series(data), groups, "shape")
+
+  persons <- attr(data, "persons")
+  strips <- unique(persons$group)
+  width <- max(1, length(items) * min(0.3, 0.5 / length(strips)))
+  left <- (match(persons$group, strips) - length(strips) - 1L) * width + 0.4
+  long <- 0.92 * width * persons$share / max(persons$share, 1e-12)
+  bars <- data.frame(x = left + width, xend = left + width - long, y = persons$lower, yend = persons$upper)
+  edges <- data.frame(x = unique(bars$x), xend = unique(bars$x), y = min(bars$y) - 1, yend = max(bars$yend) + 1)
+  x <- name_axis(items, limits = c(min(left), length(items) + 0.6), grid = TRUE)
+  captions <- data.frame(
+    x = unique(left) + width / 2, y = y$limits[2L] - 0.04 * diff(y$limits),
+    label = if (anyNA(strips)) "Persons" else fit_text(strips, 1.6 / max(2L, length(strips)), 8.5, 2L)
+  )
+  layers <- list(
+    figure_layer("rect", bars[long > 0, ], fill = "grey65", colour = "white", width = 0.4),
+    figure_layer("segment", edges, colour = "grey40", width = 0.7),
+    figure_layer("text", captions, colour = "black", size = text_sizes[["tick"]]),
+    figure_layer("line", points[copy %in% copy[duplicated(copy)], ], colour = "grey65", width = 1),
+    figure_layer("point", keyed$rows, size = if (length(items) > 25L) 4.5 else 6, legend = TRUE)
+  )
+  new_figure("Person-item map", x, y, layers, keys = keyed$keys)
+}
