@@ -69,7 +69,8 @@ figure_margins <- function(figure) {
     labels <- widest(key$labels[key$shown], text_sizes[["tick"]]) + 0.45
     key$legend * (max(labels, widest(key$title, text_sizes[["label"]])) + 0.15)
   }, 0)
-  ramp <- if (isTRUE(figure$ramp$legend)) max(0.6, widest(figure$ramp$title, text_sizes[["label"]])) + 0.15
+  ramp <- max(0.6, widest(figure$ramp$title, text_sizes[["label"]])) + 0.15
+  if (!isTRUE(figure$ramp$legend)) ramp <- 0
   strip <- if (length(figure$panels)) tallest(figure$panels, figure$strip_size) + 0.04 else 0
   c(
     left = sum(ticks, titled(figure$y)), bottom = sum(below, titled(x)), ticks = ticks,
@@ -91,8 +92,9 @@ panel_boxes <- function(figure, size) {
   }
   if (figure$square) panel[] <- min(panel)
   start <- start + (area - cells * panel - (cells - 1L) * gap) / 2
-  left <- start[1L] + rep(seq_len(cells[1L]) - 1L, cells[2L]) * (panel[1L] + gap[1L])
-  bottom <- start[2L] + rep(cells[2L] - seq_len(cells[2L]), each = cells[1L]) * (panel[2L] + gap[2L])
+  step <- panel + gap
+  left <- start[1L] + rep(seq_len(cells[1L]) - 1L, cells[2L]) * step[1L]
+  bottom <- start[2L] + rep(cells[2L] - seq_len(cells[2L]), each = cells[1L]) * step[2L]
   unname(cbind(left, left + panel[1L], bottom, bottom + panel[2L]))
 }
 
@@ -143,13 +145,13 @@ draw_marks <- function(geom, m) {
     },
     polygon = {
       path <- unlist(lapply(parts, c, NA), use.names = FALSE)
-      first <- vapply(parts, `[`, 0L, 1L)
-      graphics::polygon(m$x[path], m$y[path], col = m$fill[first], border = m$colour[1L], lwd = m$width[1L])
+      fill <- m$fill[vapply(parts, `[`, 0L, 1L)]
+      graphics::polygon(m$x[path], m$y[path], col = fill, border = m$colour[1L], lwd = m$width[1L])
     },
     segment = graphics::segments(m$x, m$y, m$xend, m$yend, m$colour, m$linetype, m$width),
     rect = graphics::rect(m$x, m$y, m$xend, m$yend, col = m$fill, border = m$colour, lwd = m$width),
     point = graphics::points(m$x, m$y, col = m$colour, pch = m$shape, cex = m$size / 5.5),
-    text = put_text(m$x, m$y, m$label, m$size, c(m$hjust[1L], 0.5), col = m$colour, srt = m$angle[1L]),
+    text = put_text(m$x, m$y, m$label, m$size, col = m$colour),
     raster = {
       image <- matrix(m$fill[order(-m$y, m$x)], ncol = length(unique(m$x)), byrow = TRUE)
       x <- range(m$x) + c(-0.5, 0.5) * diff(range(m$x)) / (ncol(image) - 1L)
@@ -198,21 +200,21 @@ draw_titles <- function(figure, all) {
 # The keys, one under another from `left`, and centred on the height `middle`.
 draw_legends <- function(figure, left, middle) {
   keys <- Filter(function(key) key$legend, figure$keys)
-  steps <- vapply(keys, function(key) tallest(key$labels[key$shown], text_sizes[["tick"]]) + 0.06, 0)
+  steps <- vapply(keys, function(key) tallest(key$labels[key$shown], text_sizes[["tick"]]), 0)
   counts <- lengths(lapply(keys, `[[`, "shown"))
-  steps <- pmin(steps, (2 * middle - 0.4 * length(keys) - 0.4) / sum(counts))
+  steps <- pmin(steps + 0.06, (2 * middle - 0.4 * length(keys) - 0.4) / sum(counts))
   top <- middle + sum(steps * counts + 0.3) / 2
   for (name in names(keys)) {
     key <- keys[[name]]
     put_text(left, top - 0.1, key$title, text_sizes[["label"]], c(0, 0.5))
     y <- top - 0.2 - steps[[name]] * (seq_along(key$shown) - 0.5)
     put_text(left + 0.42, y, key$labels[key$shown], text_sizes[["tick"]], c(0, 0.5))
-    for (layer in Filter(function(layer) layer$legend && name %in% names(layer$data), figure$layers)) {
-      draw_samples(layer, name, figure, left, y)
+    for (layer in figure$layers) {
+      if (layer$legend && name %in% names(layer$data)) draw_samples(layer, name, figure, left, y)
     }
     top <- min(y) - 0.25
   }
-  if (isTRUE(figure$ramp$legend)) draw_ramp(figure$ramp, c(left, left + 0.18, middle + c(-0.75, 0.65)))
+  if (isTRUE(figure$ramp$legend)) draw_ramp(figure$ramp, left, middle)
 }
 
 # What `layer` looks like for each entry of the key `name`, at the heights `y`.
@@ -228,7 +230,8 @@ draw_samples <- function(layer, name, figure, left, y) {
   draw_marks(geom, c(place, row_looks(layer, layer$data, figure)))
 }
 
-draw_ramp <- function(ramp, box) {
+draw_ramp <- function(ramp, left, middle) {
+  box <- c(left, left + 0.18, middle + c(-0.75, 0.65))
   colours <- ramp_colours(ramp, stretch(64:1, c(1, 64), ramp$limits))
   graphics::rasterImage(matrix(colours), box[1L], box[3L], box[2L], box[4L])
   breaks <- inner_breaks(ramp$limits)

@@ -23,7 +23,7 @@ ggplot_geoms <- local({
     segment = list("geom_segment", c(xy, xend = "xend", yend = "yend"), line),
     rect = list("geom_rect", c(xmin = "x", ymin = "y", xmax = "xend", ymax = "yend"), area),
     point = list("geom_point", xy, c("colour", "shape", "size")),
-    text = list("geom_text", c(xy, label = "label"), c("colour", "size", "hjust", "angle")),
+    text = list("geom_text", c(xy, label = "label"), c("colour", "size")),
     raster = list("geom_raster", xy, "fill")
   )
 })

@@ -41,12 +41,11 @@ name_axis <- function(names, at = seq_along(names), limits = range(at) + c(-0.5,
   list(title = NULL, limits = limits, breaks = at, names = names, grid = grid)
 }
 
-# `data` has `x`, `y`, optionally `panel`, and what its `geom` needs: `id` for a "line" or "polygon";
-# `xend` and `yend` for a "segment" or "rect"; `label` for "text" and for a "note", which is text
-# that finds a free place near its point; nothing more for a "point" or "raster". `...` are looks
-# that overrule the keys: `colour`, `fill`, `linetype`, `width`, `shape`, `size`, `hjust`, `angle`,
-# and `inline` for notes. `legend` says whether keys show the layer. It is left out of panels
-# narrower than `room`.
+# `data` has `x`, `y`, optionally `panel`, and what its `geom` needs: `id` for a "line" or
+# "polygon"; `xend` and `yend` for a "segment" or "rect"; `label` for "text" and for a "note", which
+# is text that finds a free place near its point; nothing more for a "point" or "raster". `...` are
+# looks that overrule the keys: `colour`, `fill`, `linetype`, `width`, `shape`, `size`, and `inline`
+# for notes. `legend` says whether keys show the layer. Panels narrower than `room` leave it out.
 figure_layer <- function(geom, data, ..., legend = FALSE, room = 0) {
   if (!NROW(data)) {
     return(NULL)
@@ -61,7 +60,8 @@ figure_key <- function(title, labels, looks, legend = TRUE) {
   few <- count <= length(safe_colours) || !legend
   colours <- if (few) safe_colours else grDevices::hcl.colors(count + 1L, "viridis")
   values <- list(colour = colours, fill = colours, linetype = dash_patterns, shape = point_shapes)
-  list(title = title, labels = labels, looks = lapply(values[looks], rep_len, count), legend = legend)
+  looks <- lapply(values[looks], rep_len, count)
+  list(title = title, labels = labels, looks = looks, legend = legend)
 }
 
 # The looks of `layer` that no key gives.
@@ -69,7 +69,7 @@ fixed_looks <- function(layer, figure) {
   filled <- layer$geom %in% c("rect", "polygon")
   looks <- list(
     colour = if (filled) NA else figure$ink, fill = figure$ink, linetype = "solid", width = 1.6,
-    shape = 16, size = if (layer$geom == "point") 5 else text_sizes[["note"]], hjust = 0.5, angle = 0
+    shape = 16, size = if (layer$geom == "point") 5 else text_sizes[["note"]]
   )
   looks[names(layer$looks)] <- layer$looks
   looks[setdiff(names(looks), names(keyed_looks(layer, figure)))]

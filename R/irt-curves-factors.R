@@ -48,8 +48,8 @@ chosen_factors <- function(object, factors) {
   setNames(found, titles[found])
 }
 
-# The regression of each of the `items`' standardised latent responses on the standardised factors of
-# `group` (a number), items by factors. The items must not be nominal.
+# The regression of each of the `items`' standardised latent responses on the standardised factors
+# of `group` (a number), items by factors. The items must not be nominal.
 standardised_loadings <- function(model, items, group = 1L) {
   at <- which(model$layout$role == "slope")
   at <- at[outer(match(items, model$layout$item[at]), seq_len(model$factors) - 1L, "+")]
@@ -68,7 +68,7 @@ loading_values <- function(object, items, group = NULL, factors = NULL) {
   if (any(nominal)) {
     signal <- if (all(nominal)) abort else inform
     names <- unique(fields$name[shown[nominal]])
-    signal("nominal_items", "A nominal item has no loading, which rules out ", name_items(names), ".")
+    signal("nominal_items", "There are no loadings for the nominal ", name_items(names), ".")
   }
   shown <- shown[!nominal]
   do.call(rbind, lapply(chosen_groups(object, group), function(group) {
@@ -119,7 +119,7 @@ surface_points <- function(object, factors, at, range, n) {
     if (length(centre) == 2L) abort("bad_argument", "`at` needs a model of three or more factors.")
     centre[-factors] <- check_numbers(at, length(centre) - 2L)
   }
-  sides <- lapply(factors, function(k) trait_points(trait_range(object, range, factor = k), n)$theta)
+  sides <- lapply(factors, function(k) trait_points(trait_range(object, range, NULL, k), n)$theta)
   theta <- matrix(centre, n^2, length(centre), byrow = TRUE)
   theta[, factors] <- c(rep(sides[[1L]], n), rep(sides[[2L]], each = n))
   theta

@@ -25,7 +25,8 @@ with_boundaries <- function(rows, object) {
   family <- object$model$items$family[rows$number]
   lower <- rows$category[pmax(1L, rows$cell - ifelse(family == "nominal", rows$step, 1L))]
   form <- vapply(item_codes(object), function(codes) {
-    if (!is.numeric(codes) || !is.unsorted(codes)) ">=" else if (is.unsorted(-codes)) "from " else "<="
+    rising <- !is.numeric(codes) || !is.unsorted(codes)
+    if (rising) ">=" else if (is.unsorted(-codes)) "from " else "<="
   }, "")
   cumulative <- family %in% c("graded", "asymptote")
   rows$boundary <- ifelse(
@@ -151,19 +152,19 @@ test_score_values <- function(object, items, group = NULL, range = NULL, n = 300
   structure(long_curves(curves, points, totals(points$theta), "score"), markers = markers)
 }
 
-# Where the curves `totals(theta)`, one for each of `groups`, reach each of `scores`, from well below
-# to well above the pair `ends`. With slopes of both signs that can be more than once.
+# Where the curves `totals(theta)`, one for each of `groups`, reach each of `scores`, from well
+# below to well above the pair `ends`. With slopes of both signs that can be more than once.
 score_crossings <- function(totals, scores, groups, ends) {
   grid <- seq(ends[1L] - 2 * diff(ends), ends[2L] + 2 * diff(ends), length.out = 801L)
   heights <- totals(grid)
   crossings <- function(test, score) {
     # A curve touches its asymptote only through rounding.
-    inside <- diff(range(heights[, test], score)) > 0 && min(abs(range(heights[, test]) - score)) > 1e-9
-    cells <- if (inside) which(diff(heights[, test] >= score) != 0)
+    reach <- range(heights[, test])
+    cells <- if (min(abs(reach - score)) > 1e-9) which(diff(heights[, test] >= score) != 0)
     if (!length(cells)) {
       warn(
-        "unreached_score", "The expected score", in_group(groups, if (!is.na(groups[test])) test else NA),
-        " runs from ", paste(round(range(heights[, test]), 2L), collapse = " to "), " and never crosses ",
+        "unreached_score", "The expected score", in_group(groups, if (anyNA(groups)) NA else test),
+        " runs from ", round(reach[1L], 2L), " to ", round(reach[2L], 2L), " and never crosses ",
         score, ", which is therefore not marked."
       )
       return(NULL)
@@ -208,7 +209,7 @@ item_map_values <- function(object, items, group = NULL, range = NULL, persons =
   }, breaks[-1L])
   bars <- data.frame(lower = breaks[-length(breaks)], upper = breaks[-1L])
   structure(
-    data.frame(rows[c("item", "group", "category", "boundary")], theta = rows$difficulty, row.names = NULL),
+    list2DF(c(rows[c("item", "group", "category", "boundary")], list(theta = rows$difficulty))),
     persons = long_curves(data.frame(group = labels), bars, shares, "share"), range = ends
   )
 }
@@ -235,7 +236,7 @@ located_persons <- function(object, persons, groups) {
   found <- found[found$group %in% groups, ]
   finite <- is.finite(found$theta)
   if (!all(finite)) {
-    inform("unplotted", "The map leaves out ", sum(!finite), " scores that are missing or infinite.")
+    inform("unplotted", "The map leaves out ", sum(!finite), " missing or infinite scores.")
   }
   found[finite, ]
 }

@@ -125,7 +125,8 @@ plot_request <- function(object, type) {
   object <- as_irt(object, vce = "none")
   factors <- object$model$factors
   type <- if (is.null(type) && factors > 1L) "loadings" else check_choice(type, names(kinds))
-  suits <- vapply(kinds, function(kind) factors >= kind$traits[1L] && factors <= kind$traits[2L], NA)
+  traits <- vapply(kinds, `[[`, numeric(2L), "traits")
+  suits <- factors >= traits[1L, ] & factors <= traits[2L, ]
   if (!suits[[type]]) {
     abort(
       "wrong_factors", "`type = \"", type, "\"` needs a model of ",

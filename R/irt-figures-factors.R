@@ -5,8 +5,9 @@ polychoric_figure <- function(data, layout, outline = TRUE) {
   count <- length(items)
   x <- match(data$item, items)
   y <- count + 1L - match(data$other, items)
-  cells <- data.frame(x = x - 0.5, xend = x + 0.5, y = y - 0.5, yend = y + 0.5, shade = data$correlation)
-  label <- sub("0.", ".", sprintf("%.2f", round(data$correlation, 2L) + 0), fixed = TRUE)
+  cells <- data.frame(x = x - 0.5, xend = x + 0.5, y = y - 0.5, yend = y + 0.5)
+  cells$shade <- data$correlation
+  label <- sub("0.", ".", two_decimals(data$correlation), fixed = TRUE)
   numbers <- data.frame(x, y, label)
   dark <- !is.na(data$correlation) & abs(data$correlation) > 0.7
   size <- if (count > 10L) 6 else 8
@@ -102,16 +103,20 @@ surface_figure <- function(data, layout, style = c("contour", "perspective"), vi
   owners <- data[intersect(c("item", "category", "group"), names(data))]
   panel <- distinct_rows(owners)
   surface <- list(
-    x = unique(data$theta1), y = unique(data$theta2), limits = range(floor(z), ceiling(z), if (probability) 0:1),
+    x = unique(data$theta1), y = unique(data$theta2),
+    limits = range(floor(z), ceiling(z), if (probability) 0:1),
     titles = fit_text(attr(data, "factors"), 2, text_sizes[["label"]])
   )
   surface$z <- lapply(split(z, panel), matrix, length(surface$x))
   figure <- if (style == "contour") contour_figure(surface) else perspective_figure(surface, view)
-  what <- if (probability) "Probability" else if (is.null(data[["item"]])) "Expected total" else "Expected score"
+  score <- if (is.null(data[["item"]])) "Expected total" else "Expected score"
+  what <- if (probability) "Probability" else score
   figure$title <- paste0(what, " surface", if (max(panel) > 1L) "s")
   figure$panels <- surface_titles(owners[!duplicated(panel), , drop = FALSE])
   colours <- grDevices::hcl.colors(9L, "YlGnBu", rev = TRUE)[1:7]
-  figure$ramp <- list(title = sub(" ", "\n", what), limits = surface$limits, colours = colours, legend = TRUE)
+  figure$ramp <- list(
+    title = sub(" ", "\n", what), limits = surface$limits, colours = colours, legend = TRUE
+  )
   figure
 }
 
@@ -126,7 +131,7 @@ surface_titles <- function(owners) {
   )
 }
 
-# `surface` has the grid's sides `x` and `y`, their `titles`, a list `z` of matrices, and its `limits`.
+# `surface` has the grid's sides `x` and `y`, their `titles`, and matrices `z` with their `limits`.
 contour_figure <- function(surface) {
   size <- length(surface$z[[1L]])
   cells <- data.frame(
@@ -193,12 +198,13 @@ perspective_figure <- function(surface, view) {
   frame <- lapply(perspective_frame(surface, project), function(part) {
     cbind(part[rep(seq_len(nrow(part)), length(panels)), ], panel = rep(panels, each = nrow(part)))
   })
+  size <- if (length(panels) > 2L) 7 else 9
   mesh <- if (length(panels) <= 6L) "#00000055" else NA
   layers <- list(
     figure_layer("segment", frame$edges, colour = "grey40", width = 0.7),
     figure_layer("polygon", facets, colour = mesh, width = 0.3),
     figure_layer("text", frame$ticks, colour = "grey20", size = 7, room = 1.5),
-    figure_layer("text", frame$titles, colour = "black", size = if (length(panels) > 2L) 7 else 9, room = 1.2)
+    figure_layer("text", frame$titles, colour = "black", size = size, room = 1.2)
   )
   extent <- rbind(project(x, y, 0), project(x, y, 1), frame$ticks[1:3], frame$titles[1:3])
   axes <- lapply(extent[c("x", "y")], number_axis, title = NULL, pad = 0.06)

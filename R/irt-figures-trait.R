@@ -98,9 +98,8 @@ curve_figure <- function(data, value, layout, title, y_title, reach = data[[valu
   markers <- attr(data, "markers")
   arranged <- arrange_curves(if (is.null(markers)) data else rbind(data, markers), layout)
   rows <- arranged$rows
-  rows <- data.frame(
-    x = rows$theta, y = rows[[value]], rows[names(rows) %in% c("panel", "id", "first", "second", "name")]
-  )
+  kept <- names(rows) %in% c("panel", "id", "first", "second", "name")
+  rows <- data.frame(x = rows$theta, y = rows[[value]], rows[kept])
   curves <- rows[seq_len(nrow(data)), ]
   x <- number_axis(trait_title, curves$x, 0.015)
   y <- number_axis(y_title, reach)
@@ -120,12 +119,13 @@ marker_layers <- function(points, guides, x, y) {
   if (!nrow(points)) {
     return(NULL)
   }
-  # The lines run past the frame, which cuts them off, wherever the user puts it.
+  # The lines run past the frame, which cuts them off.
+  below <- min(0, y$limits) - 0.1 * diff(y$limits)
   lines <- rbind(
-    if (guides[["x"]]) cbind(points, xend = points$x, yend = min(0, y$limits) - 0.1 * diff(y$limits)),
+    if (guides[["x"]]) cbind(points, xend = points$x, yend = below),
     if (guides[["y"]]) cbind(points, xend = x$limits[1L], yend = points$y)
   )
-  shown <- lapply(points[c("x", "y")[guides]], function(value) sprintf("%.2f", round(value, 2L) + 0))
+  shown <- lapply(points[c("x", "y")[guides]], two_decimals)
   points$label <- if (all(guides)) paste0("(", shown$x, ", ", shown$y, ")") else shown[[1L]]
   list(
     figure_layer("segment", lines, linetype = "13", width = 1),
@@ -134,9 +134,15 @@ marker_layers <- function(points, guides, x, y) {
   )
 }
 
+# Adding 0 turns -0 into 0.
+two_decimals <- function(x) {
+  sprintf("%.2f", round(x, 2L) + 0)
+}
+
 name_layer <- function(curves, anchor) {
   curves <- curves[curves$id %in% curves$id[!duplicated(curves$name)], ]
-  at <- vapply(split(seq_len(nrow(curves)), curves$id), function(rows) rows[anchor(curves[rows, ])], 0L)
+  parts <- split(seq_len(nrow(curves)), curves$id)
+  at <- vapply(parts, function(rows) rows[anchor(curves[rows, ])], 0L)
   figure_layer("note", cbind(curves[at, ], label = curves$name[at]), inline = TRUE)
 }
 
@@ -173,7 +179,8 @@ score_figure <- function(data, layout) {
 item_information_figure <- function(data, layout) {
   title <- curve_title("Item information function", data)
   peak <- function(curve) which.max(curve$y)
-  curve_figure(data, "information", layout, title, "Information", c(0, 1.03 * data$information), peak)
+  reach <- c(0, 1.03 * data$information)
+  curve_figure(data, "information", layout, title, "Information", reach, peak)
 }
 
 # The standard error grows without bound in the tails, so its axis stops at four times its least.
@@ -196,7 +203,8 @@ item_map_figure <- function(data, layout, sort = TRUE) {
   y <- number_axis(trait_title, attr(data, "range"), 0.015)
   hidden <- is.na(data$theta) | data$theta < y$limits[1L] | data$theta > y$limits[2L]
   if (any(hidden)) {
-    inform("unplotted", "A difficulty of ", name_items(unique(data$item[hidden])), " is off the map.")
+    names <- name_items(unique(data$item[hidden]))
+    inform("unplotted", "The map misses a difficulty of ", names, ".")
   }
   items <- unique(data$item)
   if (check_flag(sort)) items <- items[order(tapply(data$theta, match(data$item, items), mean))]
@@ -208,24 +216,31 @@ item_map_figure <- function(data, layout, sort = TRUE) {
   points <- data.frame(x = match(data$item, items) + 0.7 * offset, y = data$theta, id = copy)
   keyed <- series_keys(points, category_series(data), groups, "shape")
 
-  persons <- attr(data, "persons")
-  strips <- unique(persons$group)
-  width <- max(1, length(items) * min(0.3, 0.5 / length(strips)))
-  left <- (match(persons$group, strips) - length(strips) - 1L) * width + 0.4
-  long <- 0.92 * width * persons$share / max(persons$share, 1e-12)
-  bars <- data.frame(x = left + width, xend = left + width - long, y = persons$lower, yend = persons$upper)
-  edges <- data.frame(x = unique(bars$x), xend = unique(bars$x), y = min(bars$y) - 1, yend = max(bars$yend) + 1)
-  x <- name_axis(items, limits = c(min(left), length(items) + 0.6), grid = TRUE)
-  captions <- data.frame(
-    x = unique(left) + width / 2, y = y$limits[2L] - 0.04 * diff(y$limits),
-    label = if (anyNA(strips)) "Persons" else fit_text(strips, 1.6 / max(2L, length(strips)), 8.5, 2L)
-  )
+  strips <- person_strips(attr(data, "persons"), length(items), y$limits)
+  x <- name_axis(items, limits = c(strips$left, length(items) + 0.6), grid = TRUE)
   layers <- list(
-    figure_layer("rect", bars[long > 0, ], fill = "grey65", colour = "white", width = 0.4),
-    figure_layer("segment", edges, colour = "grey40", width = 0.7),
-    figure_layer("text", captions, colour = "black", size = text_sizes[["tick"]]),
     figure_layer("line", points[copy %in% copy[duplicated(copy)], ], colour = "grey65", width = 1),
     figure_layer("point", keyed$rows, size = if (length(items) > 25L) 4.5 else 6, legend = TRUE)
   )
-  new_figure("Person-item map", x, y, layers, keys = keyed$keys)
+  new_figure("Person-item map", x, y, c(strips$layers, layers), keys = keyed$keys)
+}
+
+# The `layers` of a histogram for each group of `persons`, to the left of `count` items' columns,
+# and their `left` edge. `limits` are those of the trait.
+person_strips <- function(persons, count, limits) {
+  groups <- unique(persons$group)
+  width <- max(1, count * min(0.3, 0.5 / length(groups)))
+  base <- (seq_along(groups) - length(groups)) * width + 0.4
+  long <- 0.92 * width * persons$share / max(persons$share, 1e-12)
+  x <- base[match(persons$group, groups)]
+  bars <- data.frame(x, xend = x - long, y = persons$lower, yend = persons$upper)
+  edges <- data.frame(x = base, xend = base, y = limits[1L], yend = limits[2L])
+  size <- text_sizes[["tick"]]
+  names <- if (anyNA(groups)) "Persons" else fit_text(groups, 1.6 / length(groups), size, 2L)
+  captions <- data.frame(x = base - width / 2, y = limits[2L] - 0.05 * diff(limits), label = names)
+  list(left = base[1L] - width, layers = list(
+    figure_layer("rect", bars[long > 0, ], fill = "grey65", colour = "white", width = 0.4),
+    figure_layer("segment", edges, colour = "grey40", width = 0.7),
+    figure_layer("text", captions, colour = "black", size = size)
+  ))
 }

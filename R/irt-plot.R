@@ -120,14 +120,15 @@ relabel_items <- function(data, labels, object) {
   pick_names(names(labels), items, "labels")
   shown <- replace(items, match(names(labels), items), labels)
   if (anyDuplicated(shown)) {
-    abort("bad_argument", "`labels` gives two items the name ", enumerate(shown[anyDuplicated(shown)]), ".")
+    abort("bad_argument", "`labels` names two items '", shown[anyDuplicated(shown)], "'.")
   }
   rename <- function(table) {
     columns <- intersect(c("item", "other"), names(table))
     table[columns] <- lapply(table[columns], function(names) shown[match(names, items)])
     table
   }
-  structure(rename(data), markers = if (!is.null(attr(data, "markers"))) rename(attr(data, "markers")))
+  markers <- attr(data, "markers")
+  structure(rename(data), markers = if (!is.null(markers)) rename(markers))
 }
 
 # `figure`, of the given `type`, with the options that all kinds share.
@@ -140,7 +141,7 @@ restyle_figure <- function(figure, type, main = figure$title, xlab = figure$x$ti
   if (!is.null(ncol)) figure$ncol <- check_count(ncol)
   if (!is.null(ylim)) {
     if (!is.null(figure$y$names) || !is.null(figure$panel_y) || !figure$frame) {
-      abort("bad_argument", "This plot of `type = \"", type, "\"` has no one axis for `ylim` to set.")
+      abort("bad_argument", "`ylim` does not apply to this plot of `type = \"", type, "\"`.")
     }
     if (diff(check_numbers(ylim, 2L)) <= 0) abort_argument("ylim", "two rising numbers", ylim)
     figure$y$limits <- number_axis(NULL, ylim)$limits
