@@ -21,20 +21,24 @@ fit_text <- function(text, inches, size, lines = 1L) {
   distinct <- unique(text)
   fit <- function(text, width) vapply(text, fit_string, "", width, lines, USE.NAMES = FALSE)
   fitted <- fit(distinct, width)
-  for (same in split(seq_along(fitted), match(fitted, fitted))) {
-    if (length(same) > 1L) fitted[same] <- fit(without_common_start(distinct[same]), width)
-  }
+  clashes <- Filter(function(same) length(same) > 1L, split(seq_along(fitted), fitted))
+  parts <- distinct
+  for (same in clashes) parts[same] <- differing_words(distinct[same])
+  fitted <- fit(parts, width)
   same <- which(fitted %in% fitted[duplicated(fitted)])
-  fitted[same] <- paste0(fit(distinct[same], max(6L, width - 4L)), " (", seq_along(same), ")")
+  fitted[same] <- paste0(fit(parts[same], max(6L, width - 4L)), " (", seq_along(same), ")")
   fitted[match(text, distinct)]
 }
 
-# Questions often share their first words, which then say nothing about which is which.
-without_common_start <- function(text) {
-  first <- strsplit(text[1L], "")[[1L]]
-  ends <- which(first %in% c(" ", "_", ".", ":") & seq_along(first) < min(nchar(text)))
-  shared <- Filter(function(end) all(startsWith(text, substr(text[1L], 1L, end))), ends)
-  if (length(shared)) paste0("...", substring(text, max(shared) + 1L)) else text
+# Questions often share their first and last words, which then say nothing about which is which.
+differing_words <- function(text) {
+  breaks <- which(strsplit(text[1L], "")[[1L]] %in% c(" ", "_", ".", ":"))
+  starts <- Filter(function(at) all(startsWith(text, substr(text[1L], 1L, at))), breaks)
+  ends <- Filter(function(at) all(endsWith(text, substring(text[1L], at))), breaks)
+  before <- max(0L, starts)
+  after <- max(0L, nchar(text[1L]) + 1L - ends)
+  middle <- substr(text, before + 1L, nchar(text) - after)
+  paste0(if (before > 0L) "...", middle, if (after > 0L) "...")
 }
 
 # Breaks at spaces if that is enough, and otherwise leaves out the middle. `lines` is 1 or 2.

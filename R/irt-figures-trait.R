@@ -60,28 +60,29 @@ series_keys <- function(rows, first, second, mark = "linetype") {
 arrange_curves <- function(rows, layout) {
   rows$id <- distinct_rows(rows[intersect(c("item", "group", "category", "measure"), names(rows))])
   groups <- group_series(rows$group)
-  items <- new_series("Item", rows[["item"]])
+  if (is.null(rows[["item"]])) {
+    measures <- new_series(NULL, rows[["measure"]])
+    if (layout %in% c("auto", "overlay")) {
+      return(in_panels(rows, NULL, groups, measures))
+    }
+    return(in_panels(rows, groups, NULL, measures))
+  }
+  items <- list(title = "Item", labels = unique(rows$item), index = distinct_rows(rows["item"]))
   categories <- category_series(rows)
-  if (layout == "auto") {
-    curves <- max(distinct_rows(rows[intersect(c("item", "category"), names(rows))]))
-    layout <- if (is.null(items) || curves <= min(8L, length(items$labels))) "overlay" else "panels"
+  curves <- max(distinct_rows(rows[intersect(c("item", "category"), names(rows))]))
+  overlay <- layout == "overlay" || (layout == "auto" && curves <= min(8L, length(items$labels)))
+  if (!overlay || length(items$labels) == 1L) {
+    return(in_panels(rows, items, categories, groups))
   }
-  inner <- if (is.null(rows[["item"]])) groups else categories
-  outer <- if (is.null(rows[["item"]])) new_series(NULL, rows[["measure"]]) else groups
-  panels <- if (is.null(items)) rows[["item"]][1L]
-  rows$panel <- 1L
-  if (layout != "overlay" && !is.null(items)) {
-    panels <- items$labels
-    rows$panel <- items$index
-  } else if (layout != "overlay" && is.null(rows[["item"]]) && !is.null(groups)) {
-    panels <- groups$labels
-    rows$panel <- groups$index
-    inner <- NULL
-  } else if (!is.null(items)) {
-    inner <- overlay_series(rows, items, categories)
-    if (inner$direct) rows$name <- inner$labels[inner$index]
-  }
-  c(series_keys(rows, inner, outer), list(panels = panels))
+  overlaid <- overlay_series(rows, items, categories)
+  if (overlaid$direct) rows$name <- overlaid$labels[overlaid$index]
+  in_panels(rows, NULL, overlaid, groups)
+}
+
+# `panels`, `first` and `second` are series, or NULL.
+in_panels <- function(rows, panels, first, second) {
+  rows$panel <- if (is.null(panels)) 1L else panels$index
+  c(series_keys(rows, first, second), list(panels = panels$labels))
 }
 
 overlay_series <- function(rows, items, categories) {
@@ -130,7 +131,7 @@ marker_layers <- function(points, guides, x, y) {
   list(
     figure_layer("segment", lines, linetype = "13", width = 1),
     figure_layer("point", points, size = 4),
-    if (max(tabulate(points$panel)) <= 12L) figure_layer("note", points, size = 8, room = 2.2)
+    if (max(tabulate(points$panel)) <= 12L) figure_layer("note", points, size = 8, room = 1.6)
   )
 }
 

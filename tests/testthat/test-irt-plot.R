@@ -1,6 +1,6 @@
 skip_if_not_installed("withr")
 
-every_kind <- function() {
+every_kind <- local({
   mixed <- mixed_model()
   correlations <- polychoric_matrix(LSAT)
   list(
@@ -8,11 +8,12 @@ every_kind <- function() {
     list(mixed, "bcc", "q3", n = 9, blocation = TRUE, plocation = TRUE),
     list(grouped_model(), "score", n = 9), list(mixed, "tcc", n = 9, scorelines = 4),
     list(mixed, "iif", n = 9), list(grouped_model(), "tif", n = 9), list(grouped_model(), "map"),
+    list(grouped_model(), "tif", n = 9, layout = "panels"),
     list(correlations, "polychoric"), list(correlations, "scree"), list(factor_model(), "loadings"),
     list(factor_model(), "loadings", factors = 1:2, style = "scatter"),
     list(factor_model(), "surface", n = 5), list(factor_model(), "surface", n = 5, style = "persp")
   )
-}
+})
 
 # The strings on the current page of the current device.
 drawn_text <- function() {
@@ -26,7 +27,7 @@ test_that("every kind draws, returns its values and leaves par() alone", {
   graphics::par(mfrow = c(1, 2), mar = c(1, 2, 3, 4))
   settings <- function() graphics::par(c("mfrow", "mar", "plt", "xpd", "lheight", "cex", "ask"))
   before <- settings()
-  for (call in every_kind()) {
+  for (call in every_kind) {
     expect_silent(values <- do.call(plot, call))
     call[c("layout", "style")] <- NULL
     expect_identical(values, do.call(irt_curves, call))
@@ -37,7 +38,7 @@ test_that("every kind draws, returns its values and leaves par() alone", {
 test_that("every kind makes a ggplot with marks in each layer", {
   skip_if_not_installed("ggplot2", "3.4.0")
   local_null_device()
-  for (call in every_kind()) {
+  for (call in every_kind) {
     expect_silent(built <- ggplot2::ggplot_build(do.call(ggplot2::autoplot, call)))
     expect_true(all(vapply(built$data, nrow, 0L) > 0L))
   }
