@@ -38,7 +38,7 @@ differing_words <- function(text) {
   before <- max(0L, starts)
   after <- max(0L, nchar(text[1L]) + 1L - ends)
   middle <- substr(text, before + 1L, nchar(text) - after)
-  paste0(if (before > 0L) "...", middle, if (after > 0L) "...")
+  paste0(if (before > 0L) "...", middle, if (before == 0L && after > 0L) "...")
 }
 
 # Breaks at spaces if that is enough, and otherwise leaves out the middle. `lines` is 1 or 2.
@@ -128,7 +128,7 @@ free_places <- function(at, half, avoid, panel) {
       near(y, at[done, 2L], half[done, 2L] + half[i, 2L])
     points <- near(x, avoid[, 1L], half[i, 1L] + 0.02) & near(y, avoid[, 2L], half[i, 2L] + 0.02)
     outside <- pmin(x, panel[1L] - x) < half[i, 1L] | pmin(y, panel[2L] - y) < half[i, 2L]
-    best <- which.min(reach + 0.4 * log1p(colSums(points)) + 10 * colSums(boxes) + 100 * outside)
+    best <- which.min(reach + 0.15 * log1p(colSums(points)) + 10 * colSums(boxes) + 100 * outside)
     at[i, ] <- c(x[best], y[best])
   }
   at
