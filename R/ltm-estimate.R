@@ -111,7 +111,7 @@ ltm_estimate <- function(draft, responses, start, hessian = TRUE,
 
   derivatives <- ltm_derivatives(draft, parts, result, hessian)
   largest <- max(0, abs(derivatives$gradient))
-  if (!given) check_ltm_fit(draft, parts, data, result, largest)
+  if (!given) check_ltm_fit(draft, parts, data, result, largest, sum(patterns$counts))
   draft$coefficients <- shape_slots(draft, values_to_stored(draft, parts$model, parts$slots))
   estimates <- list(
     log.Lik = result$log_likelihood,
@@ -138,7 +138,7 @@ can_rotate <- function(fit, model) {
   model$factors == 2L && nrow(model$products) %in% c(0L, 3L) && !has_fixed_slope(fit)
 }
 
-check_ltm_fit <- function(fit, parts, data, result, gradient) {
+check_ltm_fit <- function(fit, parts, data, result, gradient, persons) {
   model <- parts$model
   map <- parts$map
   finished <- gradient < converged_gradient
@@ -159,7 +159,8 @@ check_precision <- function(fit, parts, data, result) {
   if (!can_rotate(fit, model)) {
     warn_singular(model, map, result, covariance)
   }
-  finer <- integration_shift(model, map, data, result, covariance)
+  share <- sum(unlist(fit$codebook$counts)) / (persons * length(model$items$name))
+  finer <- integration_shift(model, map, data, result, covariance, share = share)
   if (finer$shift > 1) {
     points <- min(301, max(finer$points, 2 * fit$control$GHk) %/% 2 * 2 + 1)
     warn(

@@ -104,11 +104,31 @@ warn_singular <- function(model, map, fit, covariance) {
   )
 }
 
+# The spacing of an even grid that integrates a test of one trait well enough to judge estimates by,
+# or NULL for other models. `share` is the share of the items that a person answers.
+judging_spacing <- function(model, share) {
+  latent <- model$values[is.na(model$layout$item)]
+  if (!identical(latent, c(0, 1)) || nrow(model$products) > 0L) {
+    return(NULL)
+  }
+  information <- max(rowSums(engine_information(model, seq(-3, 3, 0.4)))) * min(1, 1.5 * share)
+  steepest <- max(abs(model$values[model$layout$role == "slope"]))
+  max(0.02, min(1.5 / sqrt(1 + information), 2 / steepest))
+}
+
 # A finer rule moves an estimate by `shift` standard errors at most, and Gauss-Hermite would match
 # it with about `points` nodes: near 0 those are pi / sqrt(points) apart.
-integration_shift <- function(model, map, data, fit, covariance, priors = list()) {
-  control <- engine_control(iterations = 40, gradient = 0, required_gain = 0.02, hessian = FALSE)
-  rule <- list(method = "auto", tolerance = max(0.25, 2e-6 * abs(fit$log_likelihood)))
+integration_shift <- function(model, map, data, fit, covariance, priors = list(), share = 1) {
+  spacing <- judging_spacing(model, share)
+  rule <- if (is.null(spacing)) {
+    list(method = "auto", tolerance = max(0.25, 2e-6 * abs(fit$log_likelihood)))
+  } else {
+    list(method = "lattice", spacing = min(spacing, 0.45), radius = 5.6)
+  }
+  control <- engine_control(
+    iterations = 40, gradient = 0, required_gain = 0.005, hessian = FALSE,
+    curvature = fit$information
+  )
   finer <- engine_fit(model, map, data, fit$free, rule, control, priors)
   shift <- abs(finer$free - fit$free) / sqrt(diag(covariance))
   list(shift = max(0, shift[is.finite(shift)]), points = ceiling((pi / finer$rule$spacing)^2))

@@ -2,7 +2,8 @@
 
 rust_tests <- function() {
   output <- suppressWarnings(system2("cargo", stdout = TRUE, c(
-    "test --manifest-path src/rust/Cargo.toml --workspace --locked --no-fail-fast"
+    "test --manifest-path src/rust/Cargo.toml --workspace --release --locked",
+    "--no-fail-fast"
   )))
   writeLines(output)
   counts <- utils::strcapture(

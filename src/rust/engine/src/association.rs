@@ -1,6 +1,6 @@
 //! Cross-tabulations of items, and polychoric correlations.
 
-use crate::items::link::{normal_cdf, normal_quantile};
+use crate::items::link::{normal_cdf, normal_density, normal_quantile};
 use crate::linalg;
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
@@ -23,6 +23,8 @@ pub fn cross_counts(columns: &[&[u8]], categories: &[usize], weights: Option<&[f
     counts
 }
 
+const MOST: f64 = 0.9999;
+
 /// Gauss-Legendre nodes and weights on (0, 1).
 static LEGENDRE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
     const N: usize = 32;
@@ -39,6 +41,28 @@ fn in_angle(h: f64, k: f64, (sin, cos): (f64, f64)) -> f64 {
     } else {
         0.0
     }
+}
+
+/// The probability of a cell far off the diagonal, which differences of the distribution function
+/// would lose to rounding: the integral over x of the conditional probability of the column.
+fn remote_cell(rows: &[f64], columns: &[f64], (sin, cos): (f64, f64)) -> f64 {
+    const PANELS: usize = 12;
+    let (first, length) =
+        (rows[0].max(-8.0), (rows[1].min(8.0) - rows[0].max(-8.0)) / PANELS as f64);
+    let at = |x: f64| {
+        let (low, high) = ((columns[0] - sin * x) / cos, (columns[1] - sin * x) / cos);
+        normal_density(x)
+            * if low > 0.0 {
+                normal_cdf(-low) - normal_cdf(-high)
+            } else {
+                normal_cdf(high) - normal_cdf(low)
+            }
+    };
+    (0..PANELS)
+        .flat_map(|panel| {
+            LEGENDRE.iter().map(move |(x, w)| w * length * at(first + (panel as f64 + x) * length))
+        })
+        .sum()
 }
 
 /// The thresholds of a margin, from minus to plus infinity.
@@ -59,6 +83,10 @@ pub fn polychoric(table: &[f64], rows: usize) -> f64 {
     {
         return f64::NAN;
     }
+    if table.len() == 4 && table.contains(&0.0) {
+        // The likelihood rises all the way to the limit.
+        return MOST.copysign(table[0] * table[3] - table[1] * table[2]);
+    }
     let (h, k) = (thresholds(&by_row), thresholds(&by_column));
     let cells = |f: &dyn Fn(f64, f64) -> f64| {
         let corners: Vec<f64> = k.iter().flat_map(|&k| h.iter().map(move |&h| f(h, k))).collect();
@@ -69,8 +97,8 @@ pub fn polychoric(table: &[f64], rows: usize) -> f64 {
             .collect::<Vec<f64>>()
     };
     // Fisher scoring in the angle, within a bracket that the sign of the score narrows.
-    let limit = 0.9999f64.asin();
-    let (mut low, mut high, mut angle) = (-limit, limit, 0.0f64);
+    let limit = MOST.asin();
+    let (mut low, mut high, mut angle, mut last_step) = (-limit, limit, 0.0f64, f64::INFINITY);
     for _ in 0..100 {
         // Plackett's identity: integrate the derivative up from independence.
         let path: Vec<_> =
@@ -81,11 +109,14 @@ pub fn polychoric(table: &[f64], rows: usize) -> f64 {
         });
         let slopes = cells(&|h, k| in_angle(h, k, angle.sin_cos()));
         let (mut score, mut information) = (0.0, 0.0);
-        for ((&count, share), slope) in
-            table.iter().zip(shares).zip(slopes).filter(|((&count, _), _)| count > 0.0)
-        {
+        for (at, &count) in table.iter().enumerate().filter(|(_, &count)| count > 0.0) {
+            let share = if shares[at] > 1e-9 {
+                shares[at]
+            } else {
+                remote_cell(&h[at % rows..], &k[at / rows..], angle.sin_cos())
+            };
             // An observed cell that has become impossible calls for a smaller correlation.
-            let ratio = if share > 1e-14 { slope / share } else { -1e3 * angle };
+            let ratio = if share > 1e-200 { slopes[at] / share } else { -1e3 * angle };
             score += count * ratio;
             information += count * ratio * ratio;
         }
@@ -94,11 +125,10 @@ pub fn polychoric(table: &[f64], rows: usize) -> f64 {
         if step.abs() < 1e-10 || high - low < 1e-10 {
             break;
         }
-        angle = if low < angle + step && angle + step < high {
-            angle + step
-        } else {
-            0.5 * (low + high)
-        };
+        // The information can be far from the curvature, and then the steps do not shrink.
+        let sound = low < angle + step && angle + step < high && step.abs() < 0.6 * last_step;
+        let next = if sound { angle + step } else { 0.5 * (low + high) };
+        (last_step, angle) = ((next - angle).abs(), next);
     }
     angle.sin()
 }
@@ -115,6 +145,14 @@ mod tests {
             assert!((polychoric(&[same, 0.5 - same, 0.5 - same, same], 2) - rho).abs() < 1e-8);
         }
         assert!(polychoric(&[3.0, 0.0, 4.0, 0.0], 2).is_nan());
+    }
+
+    #[test]
+    fn awkward_tables_reach_their_maximum() {
+        // The maximum of the same likelihood, found with polycor's cell probabilities.
+        let sparse = [2.0, 0.0, 1.0, 0.0, 5.0, 2.0, 1.0, 1.0, 0.0, 3.0];
+        assert!((polychoric(&sparse, 2) - 0.86163).abs() < 1e-4);
+        assert_eq!(polychoric(&[9_990.0, 5.0, 5.0, 0.0], 2), -MOST);
     }
 
     #[test]

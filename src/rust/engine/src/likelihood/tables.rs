@@ -107,9 +107,9 @@ impl Table {
         lines: &[u32],
         first: usize,
     ) -> [Lanes; N] {
-        let (values, width) = (&self.values[first..], self.width);
+        let (values, width) = (&self.values[..], self.width);
         for &line in lines {
-            let factors: &[Lanes; N] = tile(values, line as usize * width);
+            let factors: &[Lanes; N] = tile(values, line as usize * width + first);
             for block in 0..N {
                 product[block] *= factors[block];
             }
@@ -122,13 +122,13 @@ impl Table {
     pub fn add_posterior(&mut self, lines: &[u32], weight: f64, total: f64, joint: &[Lanes]) {
         let (width, scale) = (self.width, weight / total);
         in_tiles!(width, |first, N| {
-            let (values, mut scaled) = (&mut self.values[first..], *tile::<N>(joint, first));
+            let (values, mut scaled) = (&mut self.values[..], *tile::<N>(joint, first));
             if width <= 4 || !negligible(&scaled, total) {
                 for share in &mut scaled {
                     *share = *share * scale;
                 }
                 for &line in lines {
-                    add_to(tile_mut::<N>(values, line as usize * width), &scaled);
+                    add_to(tile_mut::<N>(values, line as usize * width + first), &scaled);
                 }
             }
         });

@@ -128,7 +128,7 @@ fn a_stop_request_ends_the_fit() {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(300))]
 
     #[test]
     fn degenerate_data_give_finite_estimates(seed: u64, persons in 1..25usize, items in 1..6usize, missing in 0.0..1.0f64) {
