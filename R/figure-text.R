@@ -128,7 +128,7 @@ free_places <- function(at, half, avoid, panel) {
       near(y, at[done, 2L], half[done, 2L] + half[i, 2L])
     points <- near(x, avoid[, 1L], half[i, 1L] + 0.02) & near(y, avoid[, 2L], half[i, 2L] + 0.02)
     outside <- pmin(x, panel[1L] - x) < half[i, 1L] | pmin(y, panel[2L] - y) < half[i, 2L]
-    best <- which.min(reach + 0.15 * log1p(colSums(points)) + 10 * colSums(boxes) + 100 * outside)
+    best <- which.min(reach + 0.3 * colSums(points)^0.1 + 10 * colSums(boxes) + 100 * outside)
     at[i, ] <- c(x[best], y[best])
   }
   at

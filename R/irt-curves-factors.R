@@ -4,7 +4,7 @@
 # The irt_polychoric of the `items` of `object`, which is a fit or an irt_polychoric itself.
 chosen_polychoric <- function(object, items, group) {
   if (!inherits(object, "irt_polychoric")) {
-    fit <- as_fit(object, "object")
+    fit <- as_fit(object)
     names <- if (!is.null(items)) fit$codebook$items[chosen_columns(fit, items)]
     return(polychoric_matrix(fit, names, group = group))
   }

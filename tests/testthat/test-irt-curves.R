@@ -115,7 +115,7 @@ test_that("correlations and eigenvalues are those of polychoric_matrix()", {
   expect_equal(irt_curves(irt(LSAT), "polychoric", fuzz = 0.15)$correlation, rho * (rho >= 0.15))
   some <- irt_curves(found, "scree", items = 2:4)
   expect_equal(some$eigenvalue, eigen(found$correlation[2:4, 2:4])$values)
-  expect_error(irt_curves(mixed_model(), "scree"), "must be a fit")
+  expect_error(irt_curves(mixed_model(), "scree"), class = "ltmrs_no_data")
 })
 
 test_that("loadings are standardised by the factors' covariance", {
