@@ -148,11 +148,13 @@ check_ltm_fit <- function(fit, parts, data, result, gradient, persons) {
   }
   warn_boundaries(model, map, result)
   if (!has_fixed_slope(fit)) note_reversed_first_item(model)
-  if (finished && !steep && length(result$information)) check_precision(fit, parts, data, result)
+  if (finished && !steep && length(result$information)) {
+    check_precision(fit, parts, data, result, persons)
+  }
 }
 
 # Warns if the data or the nodes do not determine the estimates of a finished fit.
-check_precision <- function(fit, parts, data, result) {
+check_precision <- function(fit, parts, data, result, persons) {
   model <- parts$model
   map <- parts$map
   covariance <- free_covariance(result)
