@@ -3,13 +3,15 @@
 #' Hold items at known parameters in a new fit
 #'
 #' Makes the blocks that fix items at the parameters of an earlier calibration. Add blocks for the
-#' new items and free the trait's mean and variance, and [irt()] puts the new items on the old scale.
+#' new items and free the trait's mean and variance, and [irt()] puts the new items on the old
+#' scale.
 #'
 #' @param model An [irt_model()], a table for it, or a fit.
 #' @param items `NULL` for all the model's items, or the names or numbers of some.
 #'
-#' @details An anchor keeps its categories and their order, even if the new sample never chose one of
-#'   them. `irt()` refuses an answer that the anchor does not have, and a `link` other than its own.
+#' @details An anchor keeps its categories and their order, even if the new sample never chose one
+#'   of them. `irt()` refuses an answer that the anchor does not have, and a `link` other than its
+#'   own.
 #'
 #' @return A list of [irt_block()]s.
 #' @examples

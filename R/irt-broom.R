@@ -2,8 +2,8 @@
 
 #' Fits as data frames
 #'
-#' The three verbs of the broom package, for fits of [irt()], [rasch()], [ltm()], [tpm()], [grm()] and
-#' [gpcm()]. `tidy()` and `augment()` also take an [irt_model()].
+#' The three verbs of the broom package, for fits of [irt()], [rasch()], [ltm()], [tpm()], [grm()]
+#' and [gpcm()]. `tidy()` and `augment()` also take an [irt_model()].
 #'
 #' @param x A fit.
 #' @param data `NULL`, or the data frame that the model was fitted to, with any further columns. By
@@ -48,7 +48,8 @@ tidy.ltm <- function(x, conf.level = 0.95, ...) {
   se <- sqrt(diag(ltm_covariance(x, parts)))[parts$slots$free]
   estimate <- c(x$coefficients)
   table <- data.frame(
-    item = ltm_items(x)[parts$slots$item], parameter = colnames(x$coefficients)[col(x$coefficients)],
+    item = ltm_items(x)[parts$slots$item],
+    parameter = colnames(x$coefficients)[col(x$coefficients)],
     group = NA_character_, estimate = estimate, std.error = se, statistic = estimate / se,
     p.value = 2 * pnorm(-abs(estimate / se)), conf.low = estimate - reach * se,
     conf.high = estimate + reach * se
@@ -110,7 +111,7 @@ with_scores <- function(data, scores) {
   if (!is.data.frame(data)) data <- as.data.frame(data)
   if (nrow(data) != nrow(scores)) {
     abort(
-      "bad_argument", "`data` has ", nrow(data), " rows, but the data of the fit had ", nrow(scores),
+      "bad_argument", "`data` has ", nrow(data), " rows, but the fit was given ", nrow(scores),
       ". Give other persons as `newdata`."
     )
   }

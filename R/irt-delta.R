@@ -22,8 +22,8 @@ item_free <- function(fit, i, g) {
   unique(fit$map$free[fit$map$value %in% which(layout$item == i | layout$group == g)])
 }
 
-# The `theta` to predict at, for `persons` or as one row for all. With `errors`, estimated traits come
-# with their covariances: `with_free[[f]]` (persons by free parameters), and `among[[f]][[h]]`.
+# The `theta` to predict at, for `persons` or as one row for all. With `errors`, estimated traits
+# come with their covariances: `with_free[[f]]` (persons by free parameters), and `among[[f]][[h]]`.
 conditioning_traits <- function(object, persons, rule, at, errors) {
   factors <- seq_len(object$model$factors)
   if (!at %in% names(score_methods)) {
@@ -44,8 +44,8 @@ conditioning_traits <- function(object, persons, rule, at, errors) {
   list(theta = theta, with_free = with_free, among = among)
 }
 
-# The standard errors of `curve(model, theta)`, which depends on the parameters numbered `free` and on
-# the `traits` of conditioning_traits().
+# The standard errors of `curve(model, theta)`, which depends on the parameters numbered `free` and
+# on the `traits` of conditioning_traits().
 delta_errors <- function(fit, curve, traits, free) {
   theta <- traits$theta
   by_free <- lapply(free, free_derivative, fit = fit, f = function(model) curve(model, theta))
@@ -57,8 +57,8 @@ delta_errors <- function(fit, curve, traits, free) {
   variance <- 0 * curve(fit$model, theta)
   for (k in seq_along(free)) {
     crossed <- lapply(traits$with_free, function(covariances) covariances[, free[k]])
-    variance <- variance +
-      by_free[[k]] * (combine(by_free, fit$covariance[free[k], free]) + 2 * combine(by_trait, crossed))
+    partners <- combine(by_free, fit$covariance[free[k], free]) + 2 * combine(by_trait, crossed)
+    variance <- variance + by_free[[k]] * partners
   }
   for (f in seq_along(by_trait)) {
     variance <- variance + by_trait[[f]] * combine(by_trait, traits$among[[f]])

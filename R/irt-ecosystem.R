@@ -3,8 +3,8 @@
 #' Tests and robust errors from other packages
 #'
 #' A fit of [irt()] has `coef()`, `vcov()` and `logLik()`, so the tests of car, multcomp and lmtest
-#' work on it, and it has the two methods that sandwich needs. For an ltm-shaped fit, whose `coef()` is
-#' a table, give those tests `as_irt(fit)`.
+#' work on it, and it has the two methods that sandwich needs. For an ltm-shaped fit, whose `coef()`
+#' is a table, give those tests `as_irt(fit)`.
 #'
 #' | Stata | R |
 #' |---|---|
@@ -23,22 +23,22 @@
 #' @param x A fit of [irt()], or an ltm-shaped fit.
 #' @param object A fit of [irt()].
 #' @param ... For `waldtest()`, one more fit of the same items. Otherwise ignored.
-#' @param vcov `NULL`, a covariance matrix for `coef()` of the larger model, or a function that gives
-#'   one.
+#' @param vcov `NULL`, a covariance matrix for `coef()` of the larger model, or a function that
+#'   gives one.
 #'
 #' @section sandwich:
 #' `estfun()` and `bread()` are on the scale of `vcov()`. For an `irt()` fit, `vcovCL()` equals the
-#' fit's own robust or cluster covariance, and `sandwich()` lacks their factor \eqn{n / (n - 1)}. For
-#' an ltm-shaped fit `sandwich()` equals `vcov(fit, robust = TRUE)`.
+#' fit's own robust or cluster covariance, and `sandwich()` lacks their factor \eqn{n / (n - 1)}.
+#' For an ltm-shaped fit `sandwich()` equals `vcov(fit, robust = TRUE)`.
 #'
 #' `estfun()` has a row for each person that `nobs()` counts. A row with a frequency weight is
 #' repeated, so `cluster` must be repeated likewise; other weights multiply their rows. Without
 #' frequency weights, `cluster` for an `irt()` fit may also cover every row of the data.
 #'
 #' @section waldtest:
-#' lmtest would test that the parameters which one model lacks are 0, and that is wrong where they are
-#' equal to others or fixed elsewhere. This method tests the constraints that the smaller model really
-#' has, in the slope-intercept metric, from the estimates of the larger.
+#' lmtest would test that the parameters which one model lacks are 0, and that is wrong where they
+#' are equal to others or fixed elsewhere. This method tests the constraints that the smaller model
+#' really has, in the slope-intercept metric, from the estimates of the larger.
 #'
 #' @return `estfun()` and `bread()` give matrices, and `waldtest()` a table of class `anova`.
 #' @examples
@@ -54,7 +54,9 @@
 #' if (requireNamespace("lmtest", quietly = TRUE)) {
 #'   print(lmtest::lrtest(equal, fit))
 #'   print(lmtest::waldtest(equal, fit))
-#'   if (requireNamespace("sandwich", quietly = TRUE)) print(lmtest::coeftest(fit, sandwich::vcovCL))
+#'   if (requireNamespace("sandwich", quietly = TRUE)) {
+#'     print(lmtest::coeftest(fit, sandwich::vcovCL))
+#'   }
 #' }
 #'
 #' # A joint test of nonlinear hypotheses: do three items have the same a * b?
@@ -80,7 +82,9 @@ omitted_rows <- function(sample) {
 estfun.irt_fit <- function(x, ...) {
   sample <- x$sample
   gradients <- coef_gradients(x, sample)
-  if (!is.null(sample$weights) && is.null(frequencies(sample))) gradients <- gradients * sample$weights
+  if (!is.null(sample$weights) && is.null(frequencies(sample))) {
+    gradients <- gradients * sample$weights
+  }
   gradients[counted_rows(sample), , drop = FALSE]
 }
 
@@ -118,14 +122,15 @@ waldtest.irt_fit <- function(object, ..., vcov = NULL) {
   fits <- list(object, ...)
   if (length(fits) != 2L || !inherits(fits[[2L]], "irt_fit")) {
     abort(
-      "bad_argument", "waldtest() takes two fits of irt(), and perhaps `vcov`. For hypotheses about ",
-      "one fit, use car::linearHypothesis()."
+      "bad_argument", "waldtest() takes two fits of irt(), and perhaps `vcov`. For hypotheses ",
+      "about one fit, use car::linearHypothesis()."
     )
   }
   sizes <- lengths(lapply(fits, `[[`, "free"))
   large <- fits[[which.max(sizes)]]
   broken <- broken_constraints(fits[[3L - which.max(sizes)]], large)
-  covariance <- if (is.function(vcov)) vcov(large) else if (is.null(vcov)) stats::vcov(large) else vcov
+  if (is.null(vcov)) vcov <- stats::vcov
+  covariance <- if (is.function(vcov)) vcov(large) else vcov
   if (!is.numeric(covariance) || !identical(dim(covariance), rep(max(sizes), 2L))) {
     abort_argument("vcov", paste("a matrix of order", max(sizes)), covariance)
   }
@@ -164,7 +169,8 @@ broken_constraints <- function(small, large) {
   moves <- sparse_times(map_matrix(large$map), diag(length(large$free)))
   allowed <- sparse_times(map_matrix(small$map), moves[pivot, , drop = FALSE])
   jacobian <- moves - allowed[source, , drop = FALSE]
-  independent <- qr(t(jacobian), LAPACK = TRUE)$pivot[seq_len(length(large$free) - length(small$free))]
+  count <- length(large$free) - length(small$free)
+  independent <- qr(t(jacobian), LAPACK = TRUE)$pivot[seq_len(count)]
   list(
     by = (values - map_values(small$map, values[pivot])[source])[independent],
     jacobian = jacobian[independent, , drop = FALSE]

@@ -34,25 +34,26 @@
 #'
 #' `alpha` and `beta` may replace `a` and `b` (the slope-intercept metric of [irt_fit]). `d` is the
 #' ceiling, never an intercept. A rating scale item lists its own step difficulties. `a` is 1 if it
-#' is left out of a `"rasch"` item, or of a whole table of `"1pl"`, `"pcm"` or `"rsm"` items. Without
-#' rows for the trait it is standard normal.
+#' is left out of a `"rasch"` item, or of a whole table of `"1pl"`, `"pcm"` or `"rsm"` items.
+#' Without rows for the trait it is standard normal.
 #'
 #' @section Wide tables:
 #' One row for each item (and group), with a column for each parameter and empty cells where one
-#' does not apply. A `c` of 0 or a `d` of 1 counts as empty in a model that has none. `item`, `group`,
-#' `model`, `link`, `codes` and `format` are as above. Without `item` the names are the row names or a
-#' first column of text; without those, answers are matched by position.
+#' does not apply. A `c` of 0 or a `d` of 1 counts as empty in a model that has none. `item`,
+#' `group`, `model`, `link`, `codes` and `format` are as above. Without `item` the names come from a
+#' column `id` or `name`, a first column of text, or the row names; without those, answers are
+#' matched by position.
 #'
 #' @section What may be left out:
 #' An item without a model is `"2pl"`, `"3pl"` or `"4pl"` as its parameters show. With several
-#' difficulties it is `"grm"`, and in a table without slopes a binary item is `"rasch"`. Items without
-#' codes count from 0. A message reports each assumption that the table leaves open.
+#' difficulties it is `"grm"`, and in a table without slopes a binary item is `"rasch"`. Items
+#' without codes count from 0. A message reports each assumption that the table leaves open.
 #'
 #' @section Spelling:
 #' Case, spaces and punctuation in the names of columns and parameters do not matter. `slope`,
-#' `discrimination`, `difficulty`, `threshold1`, `guessing`, `g`, `u` and the headings of ltm's `coef()`
-#' are understood too. Numbers may be text with a decimal comma. Empty rows and a title above the
-#' header are skipped. Any other fault is an error that names the row.
+#' `discrimination`, `difficulty`, `threshold1`, `guessing`, `g`, `u` and the headings of ltm's
+#' `coef()` are understood too. Numbers may be text with a decimal comma. Empty rows and a title
+#' above the header are skipped. Any other fault is an error that names the row.
 #'
 #' Given a path, `irt_model()` finds the separator (comma, semicolon, tab, bar or spaces) and reads
 #' UTF-8 and UTF-16. That is safer than [read.csv()], which turns an item called `007` into 7.
@@ -83,11 +84,12 @@ print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4,
   items <- x$model$items
   layout <- x$model$layout
   own <- intersect(shown_values(x), which(!is.na(layout$item)))
-  labels <- unique(reported$labels[own][order(match(layout$role, kind_roles)[own], layout$step[own])])
+  own <- own[order(match(layout$role[own], kind_roles), layout$step[own])]
+  labels <- unique(reported$labels[own])
   cells <- matrix("", length(items$name), length(labels), dimnames = list(items$name, labels))
   cells[cbind(layout$item[own], match(reported$labels[own], labels))] <- text[own]
   cells <- cbind(
-    group = if (!all(is.na(x$items$group))) replace(x$groups[x$items$group], is.na(x$items$group), ""),
+    group = if (!all(is.na(x$items$group))) x$groups[x$items$group],
     model = if (length(unique(x$items$model)) > 1L) x$items$model,
     link = if (length(unique(items$link)) > 1L) items$link,
     cells, codes = vapply(item_codes(x), format_codes, "")
@@ -99,7 +101,7 @@ print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4,
     sep = ""
   )
   if (!identical(rows, Inf)) check_count(rows)
-  print(utils::head(cells, rows), quote = FALSE, right = TRUE)
+  print(utils::head(cells, rows), quote = FALSE, right = TRUE, na.print = "")
   latent <- is.na(layout$item)
   moments <- tapply(paste(reported$labels, text)[latent], layout$group[latent], toString)
   writeLines(c(

@@ -15,30 +15,32 @@ describe_input <- function(data, sample, group = NULL) {
   codebook <- sample$codebook
   names <- item_names(data)
   columns <- if (length(names) > length(codebook$items)) match(codebook$items, names)
-  read <- lapply(seq_along(codebook$items), function(j) {
-    x <- column_of(data, if (is.null(columns)) j else columns[j])
-    tolerant_ranks(x[rows], pick_entries(codebook, j))
-  })
-  known <- !Reduce(`|`, lapply(read, is.na))
-  codes <- unlist(lapply(read, function(ranks) as.raw(ranks[known])))
-  c(input, list(
-    rows = rows[known], codes = matrix(codes, ncol = length(read)),
-    group = if (!is.null(group)) group_text(person_variable(group, data, "group")[rows[known]])
-  ))
+  if (is.null(columns)) columns <- seq_along(names)
+  answers <- lapply(columns, function(j) column_of(data, j)[rows])
+  codes <- quiet_codes(answers, codebook)
+  if (is.null(codes)) {
+    entries <- lapply(seq_along(answers), pick_entries, codebook = codebook)
+    read <- Map(tolerant_ranks, answers, entries)
+    known <- !Reduce(`|`, lapply(read, is.na))
+    rows <- rows[known]
+    codes <- matrix(unlist(lapply(read, function(ranks) as.raw(ranks[known]))), ncol = length(read))
+  }
+  labels <- if (!is.null(group)) group_text(person_variable(group, data, "group")[rows])
+  c(input, list(rows = rows, codes = codes, group = labels))
+}
+
+# The codes of a list of `answers` to each item of `codebook`, or NULL if it lacks any of them.
+quiet_codes <- function(answers, codebook) {
+  table <- list2DF(setNames(answers, codebook$items))
+  tryCatch(suppressWarnings(recode_responses(table, codebook)), ltmrs_error = function(error) NULL)
 }
 
 # The ranks of the answers `x` under a `codebook` of one item: 0 if missing, NA if it lacks them.
 tolerant_ranks <- function(x, codebook) {
-  ranks <- function(answers) {
-    table <- list2DF(setNames(list(answers), codebook$items))
-    tryCatch(
-      as.integer(suppressWarnings(recode_responses(table, codebook))),
-      ltmrs_error = function(error) NULL
-    )
-  }
+  ranks <- function(answers) as.integer(quiet_codes(list(answers), codebook))
   first <- which(!duplicated(x))
   found <- ranks(x[first])
-  if (is.null(found)) {
+  if (length(found) == 0L) {
     tried <- utils::head(first, 2L * max_categories)
     found <- vapply(tried, function(row) c(ranks(x[row]), NA_integer_)[1L], 0L)
   }
@@ -124,7 +126,8 @@ placed_persons <- function(fit, input) {
     ranks <- as.integer(input$codes[, fit$model$items$column[i]])
     placed[group %in% fit$items$group[i] & !ranks %in% c(0L, fit$items$ranks[[i]])] <- FALSE
   }
-  list(codes = input$codes[placed, , drop = FALSE], group = group[placed], rows = input$rows[placed])
+  codes <- input$codes[placed, , drop = FALSE]
+  list(codes = codes, group = group[placed], rows = input$rows[placed])
 }
 
 report_unscored <- function(persons, reason) {

@@ -8,12 +8,13 @@
 #' @inheritParams person_scores
 #' @param object A fit of [irt()], an [irt_model()], or an ltm-shaped fit (see [as_irt()]).
 #' @param type A string: `"pr"` for probabilities, `"xb"` for linear predictors, `"latent"` for the
-#'   trait, or `"scores"` for the derivatives of each row's log likelihood in the elements of `coef()`.
+#'   trait, or `"scores"` for the derivatives of each row's log likelihood in the elements of
+#'   `coef()`.
 #' @param items `NULL`, or the names or numbers of the items to predict. The trait is estimated from
 #'   all items either way.
 #' @param outcome `NULL`, or the answers to predict for each of `items`: their codes, or positions
-#'   written as `"#1"`, `"#2"`, ... By default a binary model's higher answer, and all answers of other
-#'   items.
+#'   written as `"#1"`, `"#2"`, ... By default a binary model's higher answer, and all answers of
+#'   other items.
 #' @param conditional A string, the value of the trait to predict at: the person's posterior mean
 #'   (`"ebmeans"`) or mode (`"ebmodes"`), or 0 (`"fixedonly"`).
 #' @param marginal Flag: average over the trait's distribution in the person's group instead. Like
@@ -36,17 +37,17 @@
 #' @section Standard errors:
 #' Those of `"pr"` and `"xb"` carry `vcov()` over by the delta method. They allow for the effect of
 #' the parameters on the person's posterior mean or mode, but not for the distance between that and
-#' the person's true trait. That distance is what the errors of `"latent"` measure: they are those of
-#' [person_scores()].
+#' the person's true trait. That distance is what the errors of `"latent"` measure: they are those
+#' of [person_scores()].
 #'
 #' @section Integration:
 #' The default rule is that of [person_scores()], except that `"scores"` use the fit's own rule so
-#' that they sum to its gradient. To get Stata's digits, give the `intmethod` of the fit. With a named
-#' rule, marginal predictions use plain Gauss-Hermite nodes.
+#' that they sum to its gradient. To get Stata's digits, give the `intmethod` of the fit. With a
+#' named rule, marginal predictions use plain Gauss-Hermite nodes.
 #'
 #' @return A matrix with a row for each row of the data, or with `se.fit` a list of two, `fit` and
-#'   `se.fit`. A column is named after its item and answer (`essay1.2`), or after the item alone for a
-#'   binary model's default. An item is `NA` for the groups that do not have it. Scores are not
+#'   `se.fit`. A column is named after its item and answer (`essay1.2`), or after the item alone for
+#'   a binary model's default. An item is `NA` for the groups that do not have it. Scores are not
 #'   multiplied by any weights.
 #' @examples
 #' fit <- irt(Environment)
@@ -186,7 +187,8 @@ predict_items <- function(object, persons, rule, at, type, cells, errors) {
   }
   model <- object$model
   count <- nrow(persons$codes)
-  blank <- matrix(NA_real_, count, length(cells$name), dimnames = list(NULL, make.unique(cells$name)))
+  labels <- make.unique(cells$name)
+  blank <- matrix(NA_real_, count, length(labels), dimnames = list(NULL, labels))
   found <- c(list(fit = blank), if (errors) list(se.fit = blank))
   group <- if (is.null(object$groups)) rep(1L, count) else persons$group
   nodes <- if (at == "marginal") marginal_nodes(model, rule)
@@ -200,8 +202,9 @@ predict_items <- function(object, persons, rule, at, type, cells, errors) {
       if (errors) values$se.fit <- delta_errors(object, curve, traits, item_free(object, i, g))
       wanted <- which(cells$column == model$items$column[i])
       category <- match(cells$rank[wanted], object$items$ranks[[i]])
+      recycled <- rep_len(seq_len(nrow(values$fit)), length(rows))
       for (name in names(values)) {
-        part <- values[[name]][rep_len(seq_len(nrow(values$fit)), length(rows)), category, drop = FALSE]
+        part <- values[[name]][recycled, category, drop = FALSE]
         # A group never gives an answer that its item lacks.
         if (type == "pr") part[, is.na(category)] <- 0
         found[[name]][rows, wanted] <- part
@@ -216,11 +219,15 @@ marginal_nodes <- function(model, rule) {
   engine_nodes(rule, model$factors)
 }
 
-# A function of a model and traits (persons by factors) that gives the predictions for the categories
-# of item `i`. Given standard normal `nodes`, it ignores the traits and averages over group `g`.
+# A function of a model and traits (persons by factors) that gives the predictions for the
+# categories of item `i`. Given standard normal `nodes`, it ignores the traits and averages over
+# group `g`.
 item_predictor <- function(i, g, type, nodes) {
   at <- function(model, theta) {
-    if (type == "pr") engine_probabilities(model, theta, i)[[1L]] else linear_predictors(model, theta, i)
+    switch(type,
+      pr = engine_probabilities(model, theta, i)[[1L]],
+      xb = linear_predictors(model, theta, i)
+    )
   }
   if (is.null(nodes)) {
     return(at)

@@ -14,8 +14,8 @@
 #'   factors.
 #'
 #'   `empirical` is \eqn{v / (v + e)}, where \eqn{v} is the variance (with divisor \eqn{n}) of the
-#'   persons' posterior means and \eqn{e} the mean of their posterior variances. It reflects the answers
-#'   that are missing; persons who gave none are left out. It is `NA` without data.
+#'   persons' posterior means and \eqn{e} the mean of their posterior variances. It reflects the
+#'   answers that are missing; persons who gave none are left out. It is `NA` without data.
 #'
 #' @return A data frame with the columns `marginal` and `empirical`, after `group` and `factor` if
 #'   the model has several.
@@ -50,7 +50,8 @@ marginal_reliability <- function(fit, newdata = NULL, ..., group = NULL, items =
 table_by_group <- function(object, table) {
   tables <- lapply(seq_along(object$model$groups), table)
   all <- do.call(rbind, tables)
-  if (is.null(object$groups)) all else cbind(group = rep(object$groups, vapply(tables, nrow, 0L)), all)
+  sizes <- vapply(tables, nrow, 0L)
+  if (is.null(object$groups)) all else cbind(group = rep(object$groups, sizes), all)
 }
 
 # The items of group number `g` whose answers are in `columns`.
@@ -99,8 +100,8 @@ empirical_reliability <- function(object, persons, columns) {
 #' A table from sum scores to the trait
 #'
 #' For each possible sum of the answers, the mean and standard deviation of the trait among the
-#' persons with that sum (Thissen et al., 1995). It scores a test by hand. A sum is valid only if all
-#' the items are answered; for a shorter form, make a table for its `items`.
+#' persons with that sum (Thissen et al., 1995). It scores a test by hand. A sum is valid only if
+#' all the items are answered; for a shorter form, make a table for its `items`.
 #'
 #' @param fit A fit of [irt()], an [irt_model()], or an ltm-shaped fit, with one trait.
 #' @param items `NULL`, or the names or numbers of the items to add up.
@@ -150,8 +151,8 @@ category_points <- function(object, columns, by_code) {
   odd <- which(odd & object$model$items$column %in% columns)
   if (length(odd)) {
     abort(
-      "bad_argument", "The codes of ", describe_items(object, odd), " are not whole numbers within ",
-      max_categories, " of each other. Use `points = \"ranks\"`."
+      "bad_argument", "The codes of ", describe_items(object, odd), " are not whole numbers ",
+      "within ", max_categories, " of each other. Use `points = \"ranks\"`."
     )
   }
   worth

@@ -28,7 +28,7 @@
 #' | `"EAP"` | the posterior mean | the posterior standard deviation |
 #' | `"MAP"` | the posterior mode | from the curvature of the log posterior |
 #' | `"ML"` | the maximum of the likelihood | from the curvature of the log likelihood |
-#' | `"WLE"` | Warm's (1989) weighted likelihood estimate | from the information of the answered items |
+#' | `"WLE"` | Warm's (1989) weighted likelihood estimate | from the answered items' information |
 #'
 #' The prior of `"EAP"` and `"MAP"` is the trait's distribution in the person's group, and a person
 #' without answers gets its mean and standard deviation. The other two methods give that person
@@ -41,7 +41,8 @@
 #' @return A data frame with a row for each row of the data, and the columns `theta` and `se`.
 #' @references Warm, T. A. (1989). Weighted likelihood estimation of ability in item response
 #'   theory. *Psychometrika*, 54, 427-450.
-#' @seealso [factor.scores()] for ltm's table of distinct patterns.
+#' @seealso [sum_score_table()], [marginal_reliability()], [predict.irt_model()], and
+#'   [factor.scores()] for ltm's table of distinct patterns.
 #' @examples
 #' fit <- irt(LSAT)
 #' head(person_scores(fit))
@@ -121,9 +122,9 @@ latent_moments <- function(model, group = 1L) {
 
 # A lattice for the posterior of any answers to a model of one trait. In units of the prior's
 # standard deviation, the trapezoidal rule with spacing h errs by about exp(-2 pi^2 / (h^2 I)) for a
-# posterior of precision I, and by exp(-2 pi^2 / (h a)) for a logistic curve of slope a. No mode lies
-# much beyond the z that equals the integral of the information past z, and no tail is heavier than
-# the prior's.
+# posterior of precision I, and by exp(-2 pi^2 / (h a)) for a logistic curve of slope a. No mode
+# lies much beyond the z that equals the integral of the information past z, and no tail is heavier
+# than the prior's.
 scoring_lattice <- function(model) {
   step <- 0.125
   z <- seq(-24, 24, by = step)

@@ -6,8 +6,8 @@
 #'
 #' @param object A fit of [irt()] or an [irt_model()].
 #' @param nsim A whole number: how many data sets to draw.
-#' @param seed `NULL`, or a seed for [set.seed()]. The random numbers of the session are then left as
-#'   they were.
+#' @param seed `NULL`, or a seed for [set.seed()]. The random numbers of the session are then left
+#'   as they were.
 #' @param ... Must be empty.
 #' @param persons A whole number, the rows of each data set. By default there is one for each
 #'   element of `theta` or `group`, or else for each person of the fit, counting frequency weights.
@@ -83,7 +83,7 @@ new_plan <- function(object, persons, theta, group) {
   if (is.null(persons)) persons <- if (is.null(theta)) length(group) else nrow(theta)
   check_count(persons)
   if (!is.null(theta) && nrow(theta) != persons) {
-    abort("bad_argument", "`theta` is for ", nrow(theta), " persons, but `persons` is ", persons, ".")
+    abort("bad_argument", "`theta` is for ", nrow(theta), " persons, not ", persons, ".")
   }
   if (is.null(group) != is.null(object$groups) || !length(group) %in% c(0L, 1L, persons)) {
     wanted <- paste("one of", enumerate(object$groups, last = "or"), "for all persons or for each")
@@ -99,16 +99,19 @@ draw_sample <- function(object, plan, theta) {
   persons <- length(plan$group)
   traits <- if (is.null(theta)) normal_traits(model, persons) else theta
   codes <- matrix(as.raw(0L), persons, length(object$codebook$items))
+  codes[, object$codebook$categories == 1L] <- as.raw(1L)
   for (g in sort(unique(plan$group))) {
     rows <- which(plan$group == g)
     if (is.null(theta)) traits[rows, ] <- group_traits(model, g, traits[rows, , drop = FALSE])
     for (i in model$groups[[g]]) {
       probabilities <- engine_probabilities(model, traits[rows, ], i)[[1L]]
-      codes[rows, model$items$column[i]] <- as.raw(object$items$ranks[[i]])[draw_each(probabilities)]
+      ranks <- as.raw(object$items$ranks[[i]])
+      codes[rows, model$items$column[i]] <- ranks[draw_each(probabilities)]
     }
   }
   if (!is.null(plan$codes)) codes[plan$codes == as.raw(0L)] <- as.raw(0L)
-  structure(answer_frame(object, codes, plan$group), theta = if (ncol(traits) == 1L) c(traits) else traits)
+  if (ncol(traits) == 1L) dim(traits) <- NULL
+  structure(answer_frame(object, codes, plan$group), theta = traits)
 }
 
 # The standard normal traits `z` (persons by factors) moved to the distribution of group number `g`.
@@ -136,7 +139,8 @@ answer_frame <- function(object, codes, group) {
   columns <- lapply(seq_along(codebook$items), function(j) {
     values <- codebook$values[[j]]
     ranks <- c(NA, seq_along(values))[as.integer(codes[, j]) + 1L]
-    if (is.character(values)) factor(values, values, ordered = j %in% ordered)[ranks] else values[ranks]
+    if (is.character(values)) values <- factor(values, values, ordered = j %in% ordered)
+    values[ranks]
   })
   names <- codebook$items
   if (!is.null(object$groups)) {

@@ -87,7 +87,17 @@ table_entries <- function(table) {
     cell_text(if (field %in% names(columns)) columns[[field]] else rep(NA, length(sheet$place)))
   })
   rows$place <- sheet$place
+  for (column in columns) check_encoding(column, rows)
   if (shape == "long") long_entries(rows, columns) else wide_entries(rows, sheet, parts)
+}
+
+check_encoding <- function(column, rows) {
+  if (is.character(column) || is.factor(column)) {
+    refuse_entries(
+      rows, !validEnc(as.character(column)),
+      "has text in another encoding. Read the file with its `fileEncoding`, such as \"CP1252\"."
+    )
+  }
 }
 
 check_table_format <- function(sheet) {
@@ -96,9 +106,9 @@ check_table_format <- function(sheet) {
     version <- parse_numbers(cell_text(column))
     if (any(version > table_format, na.rm = TRUE)) {
       abort(
-        "later_format", "The table is in format ", max(version, na.rm = TRUE), ", and this version ",
-        "of ltmrs reads format ", table_format, ". Update the package. If the column `format` means ",
-        "something else, rename it."
+        "later_format", "The table is in format ", max(version, na.rm = TRUE), ", and this ",
+        "version of ltmrs reads format ", table_format, ". Update the package. If the column ",
+        "`format` means something else, rename it."
       )
     }
   }
@@ -106,6 +116,9 @@ check_table_format <- function(sheet) {
 
 long_entries <- function(rows, columns) {
   name <- cell_text(columns$parameter)
+  # A pasted name may differ from the item's other rows only by a no-break space.
+  plain <- gsub("\\h+", " ", rows$item, perl = TRUE)
+  rows$item <- ifelse(plain %in% rows$item, plain, rows$item)
   entries <- c(rows, list(name = name), split_names(name))
   refuse_entries(entries, is.na(name), "has no `parameter`.")
   entries$value <- cell_numbers(columns$estimate, entries)
@@ -119,10 +132,16 @@ wide_entries <- function(rows, sheet, parts) {
     # write.csv() puts row names into the first column.
     first <- !numeric[1L] && !parts$stem[1L] %in% names(rows) &&
       anyNA(parse_numbers(cell_text(sheet$columns[[1L]])))
-    rows$item <- if (first) cell_text(sheet$columns[[1L]]) else sheet$names
+    labels <- sheet$columns[c(which(parts$stem %in% c("id", "name")), which(first))]
+    if (length(labels)) check_encoding(labels[[1L]], rows)
+    rows$item <- if (length(labels)) cell_text(labels[[1L]]) else sheet$names
   }
   named <- !is.null(rows$item)
   if (!named) rows$item <- paste("Item", seq_along(rows$place))
+  last <- utils::tail(rows$item, 1L)
+  if (grepl("^(totals?|sum|means?|average|median|s[.]?d[.]?|min|max):?$", tolower(last))) {
+    warn("summary_row", "The last row, '", last, "', is read as an item. Remove it if it is none.")
+  }
   entries <- bind_fields(lapply(which(numeric), function(j) {
     own <- list(name = names(sheet$columns)[j], stem = parts$stem[j], step = parts$step[j])
     own <- c(rows, lapply(own, rep, length(rows$place)))
@@ -155,7 +174,8 @@ cell_numbers <- function(x, entries) {
 # Sheets -------------------------------------------------------------------------------------------
 
 # A *sheet* has the named list of `columns` under the header, without empty rows, and each row's
-# `place` and name (`names`, or NULL). The rows of `table` are called `unit` and counted from `from`.
+# `place` and name (`names`, or NULL). The rows of `table` are called `unit` and counted from
+# `from`.
 as_sheet <- function(table, unit = "Row", from = 1L) {
   if (!is.data.frame(table) && !is.matrix(table)) {
     abort_argument("table", "a data frame, a matrix, the path of a text file, or a fit", table)
@@ -181,9 +201,8 @@ as_sheet <- function(table, unit = "Row", from = 1L) {
     abort("bad_table", "The table has no rows.")
   }
   labels <- if (is.matrix(table) || is.character(attr(table, "row.names"))) rownames(table)
-  list(
-    columns = lapply(columns, `[`, rows), place = paste(unit, rows + from - 1L), names = labels[rows]
-  )
+  place <- paste(unit, rows + from - 1L)
+  list(columns = lapply(columns, `[`, rows), place = place, names = labels[rows])
 }
 
 # A row of a long table can hold the word b, but a header holds no numbers.
@@ -194,7 +213,7 @@ is_header <- function(cells) {
 # The sheet in the delimited text file at `path`. Every cell stays text, so an item called 007 keeps
 # its name.
 read_sheet <- function(path) {
-  lines <- read_text_lines(path)
+  lines <- sub("^```[a-z]*$", "", read_text_lines(path))
   for (first in utils::head(which(nzchar(lines)), 50L)) {
     for (separator in c("\t", ";", ",", "|", "")) {
       header <- c(suppressWarnings(split_lines(lines[first], separator)))
@@ -256,8 +275,8 @@ read_text_lines <- function(path) {
   text <- tryCatch(iconv(list(bytes), encoding, "UTF-8"), error = function(error) NA)
   if (is.na(text) || !validUTF8(text)) {
     abort(
-      "bad_table", "'", path, "' is not text in UTF-8 or UTF-16. Save it as \"CSV UTF-8\", or read ",
-      "it first with read.csv() and its `fileEncoding`."
+      "bad_table", "'", path, "' is not text in UTF-8 or UTF-16. Save it as \"CSV UTF-8\", or ",
+      "read it first with read.csv() and its `fileEncoding`."
     )
   }
   strsplit(gsub("^\ufeff|\u001a$", "", text), "\r*\n|\r")[[1L]]

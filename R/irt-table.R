@@ -52,6 +52,11 @@ irt_model <- function(table, model = NULL, link = c("logit", "probit"), codes = 
   )
   refuse_entries(entries, !latent & is.na(entries$item), "has no `item`.")
   refuse_entries(entries, latent & !is.na(entries$item), "gives an item a ", entries$stem, ".")
+  refuse_entries(
+    entries, entries$stem == "d" & is.na(entries$step) & (entries$value <= 0 | entries$value > 1),
+    "has `", entries$name, "` = ", entries$value, ", but that is a ceiling, from 0 to 1. An ",
+    "intercept is called `beta`, and the constant 1.7 belongs in `scaling`."
+  )
   if (all(latent)) abort("bad_table", "The table has no items.")
   groups <- unique(entries$group[order(!latent)])
   groups <- if (!all(is.na(groups))) groups[!is.na(groups)]
@@ -59,7 +64,7 @@ irt_model <- function(table, model = NULL, link = c("logit", "probit"), codes = 
   entries <- number_items(lapply(entries, `[`, !latent), groups)
   items <- table_items(entries, model, link, codes)
   refuse_entries(
-    items, items$link == "probit" & scaling != 1, "is a probit item, to which `scaling` cannot apply."
+    items, items$link == "probit" & scaling != 1, "is a probit item, which takes no `scaling`."
   )
   object <- table_skeleton(items, groups, read$named)
   object$model$values <- item_values(object, entries, items, scaling)
@@ -74,7 +79,7 @@ number_items <- function(entries, groups) {
   group <- match(entries$group, groups, 0L)
   refuse_entries(
     entries, (group == 0L) != (group[match(column, column)] == 0L),
-    "mixes an item of all groups with one of a single group. Give each of its rows a group, or none."
+    "mixes an item of all groups with one of a single group. Give all its rows a group, or none."
   )
   key <- pair_key(column, group)
   entries$belongs <- match(key, sort(unique(key)))
@@ -86,8 +91,8 @@ item_field <- function(entries, field, text = entries[[field]]) {
   given <- !is.na(text)
   own <- text[given][match(seq_len(max(entries$belongs)), entries$belongs[given])]
   refuse_entries(
-    entries, text != own[entries$belongs], "has ", text, " in `", field, "`, but an earlier row of ",
-    "the item has ", own[entries$belongs], "."
+    entries, text != own[entries$belongs], "has ", text, " in `", field, "`, but an earlier row ",
+    "of the item has ", own[entries$belongs], "."
   )
   own
 }
@@ -105,14 +110,14 @@ table_items <- function(entries, model, link, codes) {
 
   named <- item_field(entries, "model", tolower(entries$model))
   refuse_entries(
-    items, !named %in% c(NA, rownames(irt_models)), "has the model '", named, "', which is not one of ",
+    items, !named %in% c(NA, rownames(irt_models)), "has the model '", named, "', which is not ",
     enumerate(rownames(irt_models), "\"", 20L, "or"), "."
   )
   named[is.na(named)] <- default_models(model, items$categories > 2L)[is.na(named)]
   slope <- entries$stem %in% c("a", "alpha")
   implied <- rep(if (any(slope)) "2pl" else "rasch", count)
-  implied[has(entries$stem == "c" & entries$value != 0)] <- "3pl"
-  implied[has(entries$stem == "d" & entries$value != 1)] <- "4pl"
+  implied[has(entries$stem == "c" & is.na(entries$step) & entries$value != 0)] <- "3pl"
+  implied[has(entries$stem == "d" & is.na(entries$step) & entries$value != 1)] <- "4pl"
   implied[items$categories > 2L] <- "grm"
   items$model <- ifelse(is.na(named), implied, named)
   items$assumed_model <- is.na(named) & implied %in% c("rasch", "grm")
@@ -141,7 +146,8 @@ default_models <- function(model, stepped) {
   ifelse(stepped, c(names[!binary], names)[1L], names[binary][1L])
 }
 
-# The `codes` of `items`, and which of them were `assumed_codes`. `default` is irt_model()'s `codes`.
+# The `codes` of `items`, and which of them were `assumed_codes`. `default` is irt_model()'s
+# `codes`.
 table_codes <- function(entries, items, default) {
   lowest <- if (is.null(default)) 0 else if (is_number(default)) default
   if (is.factor(default)) default <- as.character(default)
@@ -164,8 +170,8 @@ table_codes <- function(entries, items, default) {
     if (listed) as.vector(default) else lowest + seq_len(count) - 1
   })
   refuse_entries(
-    items, lengths(codes) != items$categories, "has ", lengths(codes), " codes, but difficulties for ",
-    items$categories, " categories."
+    items, lengths(codes) != items$categories, "has ", lengths(codes), " codes, but ",
+    "difficulties for ", items$categories, " categories."
   )
   refuse_entries(items, vapply(codes, anyDuplicated, 0L) > 0L, "has the same code twice.")
   list(codes = codes, assumed_codes = is.na(given) & is.null(default) & items$categories > 2L)
@@ -196,7 +202,8 @@ table_skeleton <- function(items, groups, named) {
     "has codes of another kind or order than the item has in another group."
   )
   codebook <- new_codebook(names, values, named = named)
-  new_irt_model(codebook, column, items$model, items$link, match(items$group, groups), ranks, groups)
+  group <- match(items$group, groups)
+  new_irt_model(codebook, column, items$model, items$link, group, ranks, groups)
 }
 
 # The values of `object` with those of its items filled in.
@@ -254,8 +261,7 @@ check_item_values <- function(model, values, entries, position) {
   refuse(role == "guess" & (value < 0 | value >= 1), "but a guessing value lies from 0 to below 1.")
   refuse(
     role == "ceiling" & (value > 1 | value <= c(0, values)[position]),
-    "but a ceiling lies above the guessing value and is at most 1. An intercept is called `beta`, ",
-    "and the constant 1.7 belongs in `scaling`."
+    "but a ceiling lies above the guessing value and is at most 1."
   )
   far <- "which is beyond any real item. Has it lost its decimal mark?"
   refuse(role == "slope" & abs(value) > 100, far)
@@ -304,7 +310,7 @@ report_assumptions <- function(items) {
   if (any(items$assumed_codes)) {
     inform(
       "assumed_codes", "The answers to ", name_items(unique(items$item[items$assumed_codes])),
-      " are taken to be 0, 1, 2, ... Set `codes = 1` if they count from 1, or `codes = 0` to confirm."
+      " are taken to be 0, 1, 2, ... Set `codes = 1` if they count from 1, or 0 to confirm."
     )
   }
 }

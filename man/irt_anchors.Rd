@@ -16,11 +16,13 @@ A list of \code{\link[=irt_block]{irt_block()}}s.
 }
 \description{
 Makes the blocks that fix items at the parameters of an earlier calibration. Add blocks for the
-new items and free the trait's mean and variance, and \code{\link[=irt]{irt()}} puts the new items on the old scale.
+new items and free the trait's mean and variance, and \code{\link[=irt]{irt()}} puts the new items on the old
+scale.
 }
 \details{
-An anchor keeps its categories and their order, even if the new sample never chose one of
-them. \code{irt()} refuses an answer that the anchor does not have, and a \code{link} other than its own.
+An anchor keeps its categories and their order, even if the new sample never chose one
+of them. \code{irt()} refuses an answer that the anchor does not have, and a \code{link} other than its
+own.
 }
 \examples{
 old <- irt(LSAT[c(TRUE, FALSE), 1:3])

@@ -26,16 +26,16 @@
 
 \item{object}{A fit of \code{\link[=irt]{irt()}}.}
 
-\item{vcov}{\code{NULL}, a covariance matrix for \code{coef()} of the larger model, or a function that gives
-one.}
+\item{vcov}{\code{NULL}, a covariance matrix for \code{coef()} of the larger model, or a function that
+gives one.}
 }
 \value{
 \code{estfun()} and \code{bread()} give matrices, and \code{waldtest()} a table of class \code{anova}.
 }
 \description{
 A fit of \code{\link[=irt]{irt()}} has \code{coef()}, \code{vcov()} and \code{logLik()}, so the tests of car, multcomp and lmtest
-work on it, and it has the two methods that sandwich needs. For an ltm-shaped fit, whose \code{coef()} is
-a table, give those tests \code{as_irt(fit)}.
+work on it, and it has the two methods that sandwich needs. For an ltm-shaped fit, whose \code{coef()}
+is a table, give those tests \code{as_irt(fit)}.
 }
 \details{
 \tabular{ll}{
@@ -57,8 +57,8 @@ The names are those of \code{coef(fit)}, in the IRT metric. For Stata's own \ver
 \section{sandwich}{
 
 \code{estfun()} and \code{bread()} are on the scale of \code{vcov()}. For an \code{irt()} fit, \code{vcovCL()} equals the
-fit's own robust or cluster covariance, and \code{sandwich()} lacks their factor \eqn{n / (n - 1)}. For
-an ltm-shaped fit \code{sandwich()} equals \code{vcov(fit, robust = TRUE)}.
+fit's own robust or cluster covariance, and \code{sandwich()} lacks their factor \eqn{n / (n - 1)}.
+For an ltm-shaped fit \code{sandwich()} equals \code{vcov(fit, robust = TRUE)}.
 
 \code{estfun()} has a row for each person that \code{nobs()} counts. A row with a frequency weight is
 repeated, so \code{cluster} must be repeated likewise; other weights multiply their rows. Without
@@ -67,9 +67,9 @@ frequency weights, \code{cluster} for an \code{irt()} fit may also cover every r
 
 \section{waldtest}{
 
-lmtest would test that the parameters which one model lacks are 0, and that is wrong where they are
-equal to others or fixed elsewhere. This method tests the constraints that the smaller model really
-has, in the slope-intercept metric, from the estimates of the larger.
+lmtest would test that the parameters which one model lacks are 0, and that is wrong where they
+are equal to others or fixed elsewhere. This method tests the constraints that the smaller model
+really has, in the slope-intercept metric, from the estimates of the larger.
 }
 
 \examples{
@@ -85,7 +85,9 @@ if (requireNamespace("multcomp", quietly = TRUE)) {
 if (requireNamespace("lmtest", quietly = TRUE)) {
   print(lmtest::lrtest(equal, fit))
   print(lmtest::waldtest(equal, fit))
-  if (requireNamespace("sandwich", quietly = TRUE)) print(lmtest::coeftest(fit, sandwich::vcovCL))
+  if (requireNamespace("sandwich", quietly = TRUE)) {
+    print(lmtest::coeftest(fit, sandwich::vcovCL))
+  }
 }
 
 # A joint test of nonlinear hypotheses: do three items have the same a * b?

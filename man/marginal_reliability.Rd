@@ -34,8 +34,8 @@ depends on the model alone, and supposes that every item is answered. It is \cod
 factors.
 
 \code{empirical} is \eqn{v / (v + e)}, where \eqn{v} is the variance (with divisor \eqn{n}) of the
-persons' posterior means and \eqn{e} the mean of their posterior variances. It reflects the answers
-that are missing; persons who gave none are left out. It is \code{NA} without data.
+persons' posterior means and \eqn{e} the mean of their posterior variances. It reflects the
+answers that are missing; persons who gave none are left out. It is \code{NA} without data.
 }
 \examples{
 fit <- irt(Environment)

@@ -37,31 +37,31 @@ are not listed here (such as \code{std.error}) are ignored.\tabular{ll}{
 
 \code{alpha} and \code{beta} may replace \code{a} and \code{b} (the slope-intercept metric of \link{irt_fit}). \code{d} is the
 ceiling, never an intercept. A rating scale item lists its own step difficulties. \code{a} is 1 if it
-is left out of a \code{"rasch"} item, or of a whole table of \code{"1pl"}, \code{"pcm"} or \code{"rsm"} items. Without
-rows for the trait it is standard normal.
+is left out of a \code{"rasch"} item, or of a whole table of \code{"1pl"}, \code{"pcm"} or \code{"rsm"} items.
+Without rows for the trait it is standard normal.
 }
 
 \section{Wide tables}{
 
 One row for each item (and group), with a column for each parameter and empty cells where one
-does not apply. A \code{c} of 0 or a \code{d} of 1 counts as empty in a model that has none. \code{item}, \code{group},
-\code{model}, \code{link}, \code{codes} and \code{format} are as above. Without \code{item} the names are the row names or a
-first column of text; without those, answers are matched by position.
+does not apply. A \code{c} of 0 or a \code{d} of 1 counts as empty in a model that has none. \code{item},
+\code{group}, \code{model}, \code{link}, \code{codes} and \code{format} are as above. Without \code{item} the names are the row
+names or a first column of text; without those, answers are matched by position.
 }
 
 \section{What may be left out}{
 
 An item without a model is \code{"2pl"}, \code{"3pl"} or \code{"4pl"} as its parameters show. With several
-difficulties it is \code{"grm"}, and in a table without slopes a binary item is \code{"rasch"}. Items without
-codes count from 0. A message reports each assumption that the table leaves open.
+difficulties it is \code{"grm"}, and in a table without slopes a binary item is \code{"rasch"}. Items
+without codes count from 0. A message reports each assumption that the table leaves open.
 }
 
 \section{Spelling}{
 
 Case, spaces and punctuation in the names of columns and parameters do not matter. \code{slope},
-\code{discrimination}, \code{difficulty}, \code{threshold1}, \code{guessing}, \code{g}, \code{u} and the headings of ltm's \code{coef()}
-are understood too. Numbers may be text with a decimal comma. Empty rows and a title above the
-header are skipped. Any other fault is an error that names the row.
+\code{discrimination}, \code{difficulty}, \code{threshold1}, \code{guessing}, \code{g}, \code{u} and the headings of ltm's
+\code{coef()} are understood too. Numbers may be text with a decimal comma. Empty rows and a title
+above the header are skipped. Any other fault is an error that names the row.
 
 Given a path, \code{irt_model()} finds the separator (comma, semicolon, tab, bar or spaces) and reads
 UTF-8 and UTF-16. That is safer than \code{\link[=read.csv]{read.csv()}}, which turns an item called \code{007} into 7.

@@ -52,7 +52,7 @@ who else is scored.
    \code{"EAP"} \tab the posterior mean \tab the posterior standard deviation \cr
    \code{"MAP"} \tab the posterior mode \tab from the curvature of the log posterior \cr
    \code{"ML"} \tab the maximum of the likelihood \tab from the curvature of the log likelihood \cr
-   \code{"WLE"} \tab Warm's (1989) weighted likelihood estimate \tab from the information of the answered items \cr
+   \code{"WLE"} \tab Warm's (1989) weighted likelihood estimate \tab from the answered items' information \cr
 }
 
 

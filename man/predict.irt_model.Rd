@@ -28,14 +28,15 @@ each item, in any order and among other columns; or a vector of one person's ans
 are coded as in the fit, with \code{NA} for none. Columns without names go by position.}
 
 \item{type}{A string: \code{"pr"} for probabilities, \code{"xb"} for linear predictors, \code{"latent"} for the
-trait, or \code{"scores"} for the derivatives of each row's log likelihood in the elements of \code{coef()}.}
+trait, or \code{"scores"} for the derivatives of each row's log likelihood in the elements of
+\code{coef()}.}
 
 \item{items}{\code{NULL}, or the names or numbers of the items to predict. The trait is estimated from
 all items either way.}
 
 \item{outcome}{\code{NULL}, or the answers to predict for each of \code{items}: their codes, or positions
-written as \code{"#1"}, \code{"#2"}, ... By default a binary model's higher answer, and all answers of other
-items.}
+written as \code{"#1"}, \code{"#2"}, ... By default a binary model's higher answer, and all answers of
+other items.}
 
 \item{conditional}{A string, the value of the trait to predict at: the person's posterior mean
 (\code{"ebmeans"}) or mode (\code{"ebmodes"}), or 0 (\code{"fixedonly"}).}
@@ -60,8 +61,8 @@ default the fit's number of points, or 7.}
 }
 \value{
 A matrix with a row for each row of the data, or with \code{se.fit} a list of two, \code{fit} and
-\code{se.fit}. A column is named after its item and answer (\code{essay1.2}), or after the item alone for a
-binary model's default. An item is \code{NA} for the groups that do not have it. Scores are not
+\code{se.fit}. A column is named after its item and answer (\code{essay1.2}), or after the item alone for
+a binary model's default. An item is \code{NA} for the groups that do not have it. Scores are not
 multiplied by any weights.
 }
 \description{
@@ -86,15 +87,15 @@ The lowest category has 0 in the last two rows, and no linear predictor in the f
 
 Those of \code{"pr"} and \code{"xb"} carry \code{vcov()} over by the delta method. They allow for the effect of
 the parameters on the person's posterior mean or mode, but not for the distance between that and
-the person's true trait. That distance is what the errors of \code{"latent"} measure: they are those of
-\code{\link[=person_scores]{person_scores()}}.
+the person's true trait. That distance is what the errors of \code{"latent"} measure: they are those
+of \code{\link[=person_scores]{person_scores()}}.
 }
 
 \section{Integration}{
 
 The default rule is that of \code{\link[=person_scores]{person_scores()}}, except that \code{"scores"} use the fit's own rule so
-that they sum to its gradient. To get Stata's digits, give the \code{intmethod} of the fit. With a named
-rule, marginal predictions use plain Gauss-Hermite nodes.
+that they sum to its gradient. To get Stata's digits, give the \code{intmethod} of the fit. With a
+named rule, marginal predictions use plain Gauss-Hermite nodes.
 }
 
 \examples{

@@ -20,8 +20,8 @@
 
 \item{nsim}{A whole number: how many data sets to draw.}
 
-\item{seed}{\code{NULL}, or a seed for \code{\link[=set.seed]{set.seed()}}. The random numbers of the session are then left as
-they were.}
+\item{seed}{\code{NULL}, or a seed for \code{\link[=set.seed]{set.seed()}}. The random numbers of the session are then left
+as they were.}
 
 \item{...}{Must be empty.}
 

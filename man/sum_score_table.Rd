@@ -21,8 +21,8 @@ score, and its \code{percentile} rank, which counts half of those.
 }
 \description{
 For each possible sum of the answers, the mean and standard deviation of the trait among the
-persons with that sum (Thissen et al., 1995). It scores a test by hand. A sum is valid only if all
-the items are answered; for a shorter form, make a table for its \code{items}.
+persons with that sum (Thissen et al., 1995). It scores a test by hand. A sum is valid only if
+all the items are answered; for a shorter form, make a table for its \code{items}.
 }
 \examples{
 sum_score_table(irt(LSAT))

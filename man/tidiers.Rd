@@ -43,8 +43,8 @@ cannot convert, \code{parameter} is the term of the formula and the columns end 
 \code{augment()} gives the data with the columns of \code{\link[=person_scores]{person_scores()}} added as \code{.theta} and \code{.se}.
 }
 \description{
-The three verbs of the broom package, for fits of \code{\link[=irt]{irt()}}, \code{\link[=rasch]{rasch()}}, \code{\link[=ltm]{ltm()}}, \code{\link[=tpm]{tpm()}}, \code{\link[=grm]{grm()}} and
-\code{\link[=gpcm]{gpcm()}}. \code{tidy()} and \code{augment()} also take an \code{\link[=irt_model]{irt_model()}}.
+The three verbs of the broom package, for fits of \code{\link[=irt]{irt()}}, \code{\link[=rasch]{rasch()}}, \code{\link[=ltm]{ltm()}}, \code{\link[=tpm]{tpm()}}, \code{\link[=grm]{grm()}}
+and \code{\link[=gpcm]{gpcm()}}. \code{tidy()} and \code{augment()} also take an \code{\link[=irt_model]{irt_model()}}.
 }
 \examples{
 fit <- rasch(LSAT)

@@ -42,7 +42,8 @@ textbook_likelihood <- function(table, answers, group = NA) {
   function(theta) {
     Reduce(`+`, lapply(items, function(rows) {
       codes <- strsplit(gsub("[][\"]", "", rows$codes[1]), ", ")[[1]]
-      log(textbook_probabilities(rows, theta)[, match(as.character(answers[[rows$item[1]]]), codes)])
+      chosen <- match(as.character(answers[[rows$item[1]]]), codes)
+      log(textbook_probabilities(rows, theta)[, chosen])
     }), 0 * theta)
   }
 }
@@ -72,6 +73,7 @@ mixed_table <- function() {
   item <- function(name, model, ..., link = "logit", codes = "[0, 1]", group = NA) {
     data.frame(item = name, parameter = ...names(), group, estimate = c(...), model, link, codes)
   }
+  colours <- "[\"r\", \"g\", \"b\"]"
   rbind(
     item("two", "2pl", a = 1.3, b = -0.4, link = "probit"),
     item("three", "3pl", a = 1.8, b = 0.5, c = 0.2),
@@ -79,7 +81,7 @@ mixed_table <- function() {
     item("graded", "grm", a = 1.5, b1 = -1, b2 = 0.8, codes = "[1, 2, 4]", group = "x"),
     item("graded", "grm", a = 1.2, b1 = 0.3, codes = "[1, 4]", group = "y"),
     item("partial", "gpcm", a = 0.8, b1 = 0.5, b2 = -0.5, codes = "[0, 1, 2]"),
-    item("nominal", "nrm", a1 = -0.6, a2 = 1.4, b1 = 0.2, b2 = 0.4, codes = "[\"r\", \"g\", \"b\"]"),
+    item("nominal", "nrm", a1 = -0.6, a2 = 1.4, b1 = 0.2, b2 = 0.4, codes = colours),
     item(NA, NA, mean = 0, variance = 1, link = NA, codes = NA, group = "x"),
     item(NA, NA, mean = 0.6, variance = 1.7, link = NA, codes = NA, group = "y")
   )
@@ -101,11 +103,12 @@ scoring_data <- function() {
 }
 
 scoring_blocks <- function() {
-  list(irt_block("2pl", paste0("short", 1:3)), irt_block("grm", "essay1"), irt_block("gpcm", "essay2"))
+  items <- list(paste0("short", 1:3), "essay1", "essay2")
+  unname(Map(ltmrs::irt_block, c("2pl", "grm", "gpcm"), items))
 }
 
-# The table of `fit`, which shares no parameter among items, with `values` for its coef().
-table_at <- function(fit, values, table = tidy(fit)) {
+# The `table` of a fit that shares no parameter among items, with `values` for its coef().
+table_at <- function(table, values) {
   table$estimate[!is.na(table$std.error)] <- values
   table
 }

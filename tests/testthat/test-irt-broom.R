@@ -9,8 +9,9 @@ test_that("every class of fit has the three verbs", {
     free <- length(coef(as_irt(fit)))
     likelihood <- as.double(logLik(fit))
     expect_equal(glance(fit), data.frame(
-      nobs = nrow(data), items = ncol(data), factors = 1, groups = 1, npar = free, logLik = likelihood,
-      AIC = 2 * free - 2 * likelihood, BIC = log(nrow(data)) * free - 2 * likelihood, converged = TRUE
+      nobs = nrow(data), items = ncol(data), factors = 1, groups = 1, npar = free,
+      logLik = likelihood, AIC = 2 * free - 2 * likelihood,
+      BIC = log(nrow(data)) * free - 2 * likelihood, converged = TRUE
     ))
     augmented <- augment(fit, method = "MAP")
     expect_equal(as.matrix(augmented[names(data)]), as.matrix(data), ignore_attr = TRUE)

@@ -50,7 +50,8 @@ test_that("lmtest compares fits and tests coefficients", {
   skip_if_not_installed("lmtest")
   equal <- irt(LSAT, "1pl")
   ratio <- lmtest::lrtest(equal, fit)
-  expect_equal(c(ratio$Df[2], ratio$Chisq[2]), c(4, 2 * (fit$log_likelihood - equal$log_likelihood)))
+  expect_equal(ratio$Df[2], 4)
+  expect_equal(ratio$Chisq[2], 2 * (fit$log_likelihood - equal$log_likelihood))
   expect_equal(lmtest::lrtest(as_irt(rasch(LSAT)), fit)$Chisq, ratio$Chisq, tolerance = 1e-4)
   expect_equal(unname(lmtest::coeftest(fit)[, 4]), tidy(fit)$p.value[1:10])
   expect_equal(lmtest::waldtest(equal, fit)$Chisq[2], wald(equal_slopes))
@@ -69,6 +70,7 @@ test_that("waldtest() tests an item's equality across groups", {
   found <- lmtest::waldtest(irt(data, group = "group"), large)
   own <- grep("^short1", names(coef(large)))
   metric <- "slope-intercept"
-  expected <- wald(cbind(diag(2), -diag(2)), coef(large, metric)[own], vcov(large, metric)[own, own])
+  gaps <- cbind(diag(2), -diag(2))
+  expected <- wald(gaps, coef(large, metric)[own], vcov(large, metric)[own, own])
   expect_equal(c(found$Df[2], found$Chisq[2]), c(2, expected))
 })

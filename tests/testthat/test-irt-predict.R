@@ -20,7 +20,8 @@ test_that("probabilities are taken at the mean, the mode or 0, or averaged", {
     third(marginal = TRUE, intmethod = "ghermite", intpoints = 2),
     unname(colMeans(at(0.6 + c(-1, 1) * sqrt(1.7))))
   )
-  expect_equal(unname(predict(model, answers["site"], marginal = TRUE, group = "site")[3, ]), third(marginal = TRUE))
+  unanswered <- predict(model, answers["site"], marginal = TRUE, group = "site")
+  expect_equal(unname(unanswered[3, ]), third(marginal = TRUE))
 })
 
 test_that("linear predictors follow Stata's formulas", {
@@ -28,8 +29,9 @@ test_that("linear predictors follow Stata's formulas", {
   first <- function(...) predict(model, mixed_answers()[1, ], "xb", group = "x", ...)[1, ]
   at <- function(x) {
     c(
-      two = 1.3 * (x + 0.4), three = 1.8 * (x - 0.5), four = 1.1 * (x + 1), graded.2 = 1.5 * (x + 1),
-      graded.4 = 1.5 * (x - 0.8), partial.0 = 0, partial.1 = 0.8 * (x - 0.5), partial.2 = 1.6 * x,
+      two = 1.3 * (x + 0.4), three = 1.8 * (x - 0.5), four = 1.1 * (x + 1),
+      graded.2 = 1.5 * (x + 1), graded.4 = 1.5 * (x - 0.8),
+      partial.0 = 0, partial.1 = 0.8 * (x - 0.5), partial.2 = 1.6 * x,
       nominal.r = 0, nominal.g = -0.6 * (x - 0.2), nominal.b = 1.4 * (x - 0.4)
     )
   }
@@ -52,7 +54,8 @@ test_that("outcomes go by code or position, and a choice of items changes no num
 test_that("latent values are the person scores, for ltm-shaped fits too", {
   graded <- grm(Environment)
   found <- predict(graded, type = "latent", conditional = "ebmodes", se.fit = TRUE)
-  expect_equal(cbind(found$fit, found$se.fit), as.matrix(person_scores(graded, method = "MAP")), ignore_attr = TRUE)
+  modes <- as.matrix(person_scores(graded, method = "MAP"))
+  expect_equal(cbind(found$fit, found$se.fit), modes, ignore_attr = TRUE)
 })
 
 test_that("scores and standard errors agree with numerical derivatives in plain R", {
@@ -60,7 +63,7 @@ test_that("scores and standard errors agree with numerical derivatives in plain 
   original <- tidy(fit)
   grid <- seq(-9, 9, by = 0.25)
   quantities <- function(values) {
-    table <- table_at(fit, values, original)
+    table <- table_at(original, values)
     posterior <- textbook_posterior(table, data[3, ], "focal", step = 0.25)
     trait <- textbook_trait(table, "focal")
     essay <- textbook_items(table)$essay1
@@ -73,7 +76,8 @@ test_that("scores and standard errors agree with numerical derivatives in plain 
   slopes <- numDeriv::jacobian(quantities, coef(fit), method.args = list(r = 2))
   errors <- function(...) c(predict(fit, data[3, ], items = "essay1", se.fit = TRUE, ...)$se.fit)
   expected <- sqrt(diag(slopes %*% vcov(fit) %*% t(slopes)))[-1]
-  expect_equal(c(errors(), errors(marginal = TRUE), errors(type = "xb")), expected, tolerance = 1e-6)
+  found <- c(errors(), errors(marginal = TRUE), errors(type = "xb"))
+  expect_equal(found, expected, tolerance = 1e-6)
   scores <- predict(fit, type = "scores", intmethod = "auto")
   expect_equal(scores[3, ], setNames(slopes[1, ], names(coef(fit))), tolerance = 1e-6)
   total <- colSums(data$w * predict(fit, type = "scores", metric = "slope-intercept"))

@@ -23,7 +23,9 @@ test_that("a table survives CSV files, however they are read", {
 
 test_that("a file may have a title, gaps, a byte-order mark and any usual separator", {
   expected <- c(X007.a = 1.25, X007.b = -0.5, mean = 0, variance = 1)
-  lines <- c("\ufeffBank; form A", "", " ITEM ;Slope; b;note", "007;1,250;\u22120,5;\"a", "b\"", ";;;")
+  lines <- c(
+    "\ufeffBank; form A", "", " ITEM ;Slope; b;note", "007;1,250;\u22120,5;\"a", "b\"", ";;;"
+  )
   expect_equal(coef(irt_model(text_file(lines, end = "\r\n"))), expected)
   expect_equal(coef(irt_model(text_file(gsub(";", "\t", lines), "UTF-16LE"))), expected)
   expect_equal(coef(irt_model(text_file(c("item  a     b", "007   1.25  -.5")))), expected)
@@ -39,6 +41,22 @@ test_that("names and answers stay text", {
   codebook <- irt_model(odd)$codebook
   expect_equal(codebook$items, c("NA", "100% \\d"))
   expect_equal(codebook$values[[1]], c("\"no\"", "a, b"))
+})
+
+test_that("pasted, summary and wrongly decoded rows are noticed", {
+  pasted <- data.frame(item = c("q\u00a01", "q 1"), parameter = c("a", "b"), estimate = 1)
+  expect_equal(irt_model(pasted)$codebook$items, "q 1")
+  bank <- data.frame(item = c("q", "Mean"), a = 1, b = 0)
+  expect_warning(irt_model(bank), class = "ltmrs_summary_row")
+  bank$item[2] <- `Encoding<-`("caf\xe9", "UTF-8")
+  expect_error(irt_model(bank), "Row 2 .*fileEncoding")
+})
+
+test_that("a table survives a workbook", {
+  skip_if_not_installed("openxlsx")
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  openxlsx::write.xlsx(table, path)
+  expect_equal(irt_model(openxlsx::read.xlsx(path)), model)
 })
 
 test_that("a file that cannot be read says why", {

@@ -28,14 +28,15 @@ test_that("a wide bank needs only its parameters, on either scale", {
   model <- expect_silent(irt_model(bank, "gpcm", codes = 1, scaling = 1.7))
   expect_equal(model$items$model, c("2pl", "3pl", "4pl", "gpcm"))
   found <- predict(model, c(p = 1), conditional = "fixedonly")[1, ]
-  expected <- c(0.5, 0.2 + 0.8 * plogis(-0.85), 0.1 + 0.8 * plogis(3.4), prop.table(exp(c(0, -1.7, 0))))
+  steps <- proportions(exp(c(0, -1.7, 0)))
+  expected <- c(0.5, 0.2 + 0.8 * plogis(-0.85), 0.1 + 0.8 * plogis(3.4), steps)
   expect_equal(found, setNames(expected, c("p", "q", "r", "s.1", "s.2", "s.3")))
   fit <- ltm(LSAT ~ z1)
   expect_equal(person_scores(irt_model(coef(fit)), LSAT), person_scores(fit))
 })
 
 test_that("assumptions are reported", {
-  expect_message(rasch <- irt_model(data.frame(b = c(0, 1))), "rasch", class = "ltmrs_assumed_model")
+  expect_message(rasch <- irt_model(data.frame(b = 0:1)), "rasch", class = "ltmrs_assumed_model")
   expect_equal(unname(coef(rasch)), c(1, 0, 1, 1, 0, 1))
   steps <- data.frame(a = 1, b1 = 0, b2 = 1)
   expect_message(irt_model(steps, codes = 0), "grm", class = "ltmrs_assumed_model")
@@ -74,6 +75,8 @@ test_that("a bad table gets an error that names the row", {
   expect_error(irt_model(table[-25, ]), "variance in group 'y'")
   expect_error(irt_model(table, scaling = 1.7), "^Row 1 .*probit")
   expect_error(irt_model(data.frame(item = c("p", "p"), a = 1, b = 0)), "^Row 2 .*second time")
+  expect_error(irt_model(data.frame(a = 1, b = 0, D = 1.7)), "^Row 1 .*`scaling`")
+  expect_error(irt_model(data.frame(id = 7, a = 1, b = 0, d1 = 0.5)), "item '7'.*`d1`")
   expect_error(irt_model(LSAT), "needs the columns")
   expect_error(irt_model(table[0, ]), "no rows")
 })
