@@ -70,7 +70,7 @@ chosen_columns <- function(object, items, arg = "items") {
     return(sort(fitted))
   }
   if (is.factor(items)) items <- as.character(items)
-  if (!(is.character(items) || is.numeric(items)) || !length(items) || anyDuplicated(items)) {
+  if (!mode(items) %in% c("character", "numeric") || !length(items) || anyDuplicated(items)) {
     abort_argument(arg, "the distinct names or numbers of items", items)
   }
   columns <- match(items, if (is.character(items)) names else seq_along(names))

@@ -70,7 +70,7 @@ predict.irt_model <- function(object, newdata = NULL, type = c("pr", "xb", "late
     marginal = check_flag(marginal), se.fit = errors
   ))
   if (marginal) at <- "marginal"
-  object <- as_irt(object, vce = if (errors && type != "latent") "oim" else "none")
+  object <- if (errors && type != "latent") with_covariance(object) else as_irt(object, "none")
   own_rule <- type == "scores" && is.null(intmethod) && is.null(intpoints)
   rule <- if (own_rule) object[["rule"]] else chosen_rule(object, intmethod, intpoints)
   answers <- if (at %in% names(score_methods)) chosen_columns(object, NULL) else integer()
@@ -100,6 +100,14 @@ predict.grm <- predict.irt_model
 
 #' @export
 predict.gpcm <- predict.irt_model
+
+with_covariance <- function(object) {
+  object <- as_irt(object)
+  if (is.null(object[["covariance"]])) {
+    abort("no_covariance", "`se.fit` needs a fit that has standard errors.")
+  }
+  object
+}
 
 score_methods <- c(ebmeans = "EAP", ebmodes = "MAP")
 
@@ -148,21 +156,22 @@ outcome_cells <- function(object, items, outcome, type) {
   if (!is.null(outcome) && !(is.atomic(outcome) && length(outcome) && !anyNA(outcome))) {
     abort_argument("outcome", "NULL, codes of answers, or positions such as \"#2\"", outcome)
   }
-  own <- object$model$items
-  bind_fields(lapply(chosen_columns(object, items), function(j) {
-    entry <- pick_entries(object$codebook, j)
-    copies <- own$column == j
-    binary <- all(model_trait(object$items$model[copies], "binary"))
-    baseless <- type == "xb" && all(own$family[copies] %in% c("graded", "asymptote"))
-    ranks <- seq_len(entry$categories)
-    if (binary || baseless) ranks <- ranks[-1L]
-    if (!is.null(outcome)) ranks <- outcome_ranks(outcome, entry)
-    if (baseless && 1L %in% ranks) {
-      abort("bad_argument", "The lowest answer to ", name_items(entry$items), " has no `xb`.")
-    }
-    suffix <- if (!binary || !is.null(outcome)) paste0(".", group_text(entry$values[[1L]][ranks]))
-    list(column = rep(j, length(ranks)), rank = ranks, name = paste0(entry$items, suffix))
-  }))
+  bind_fields(lapply(chosen_columns(object, items), column_cells, object, outcome, type))
+}
+
+column_cells <- function(j, object, outcome, type) {
+  entry <- pick_entries(object$codebook, j)
+  copies <- object$model$items$column == j
+  binary <- all(model_trait(object$items$model[copies], "binary"))
+  baseless <- type == "xb" && all(object$model$items$family[copies] %in% c("graded", "asymptote"))
+  ranks <- seq_len(entry$categories)
+  if (binary || baseless) ranks <- ranks[-1L]
+  if (!is.null(outcome)) ranks <- outcome_ranks(outcome, entry)
+  if (baseless && 1L %in% ranks) {
+    abort("bad_argument", "The lowest answer to ", name_items(entry$items), " has no `xb`.")
+  }
+  suffix <- if (!binary || !is.null(outcome)) paste0(".", group_text(entry$values[[1L]][ranks]))
+  list(column = rep(j, length(ranks)), rank = ranks, name = paste0(entry$items, suffix))
 }
 
 # The ranks that the user's `outcome` names in the codebook `entry` of one item.
@@ -182,14 +191,11 @@ outcome_ranks <- function(outcome, entry) {
 # The matrices `fit` and, if `errors`, `se.fit`: persons by `cells` (from outcome_cells()). `at` is
 # predict()'s `conditional`, or "marginal".
 predict_items <- function(object, persons, rule, at, type, cells, errors) {
-  if (errors && is.null(object[["covariance"]])) {
-    abort("no_covariance", "`se.fit` needs a fit that has standard errors.")
-  }
   model <- object$model
   count <- nrow(persons$codes)
   labels <- make.unique(cells$name)
   blank <- matrix(NA_real_, count, length(labels), dimnames = list(NULL, labels))
-  found <- c(list(fit = blank), if (errors) list(se.fit = blank))
+  found <- list(fit = blank, se.fit = blank)[c(TRUE, errors)]
   group <- if (is.null(object$groups)) rep(1L, count) else persons$group
   nodes <- if (at == "marginal") marginal_nodes(model, rule)
   for (g in unique(group)) {

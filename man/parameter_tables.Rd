@@ -45,8 +45,9 @@ Without rows for the trait it is standard normal.
 
 One row for each item (and group), with a column for each parameter and empty cells where one
 does not apply. A \code{c} of 0 or a \code{d} of 1 counts as empty in a model that has none. \code{item},
-\code{group}, \code{model}, \code{link}, \code{codes} and \code{format} are as above. Without \code{item} the names are the row
-names or a first column of text; without those, answers are matched by position.
+\code{group}, \code{model}, \code{link}, \code{codes} and \code{format} are as above. Without \code{item} the names come from a
+column \code{id} or \code{name}, a first column of text, or the row names; without those, answers are
+matched by position.
 }
 
 \section{What may be left out}{

@@ -76,5 +76,6 @@ Warm, T. A. (1989). Weighted likelihood estimation of ability in item response
 theory. \emph{Psychometrika}, 54, 427-450.
 }
 \seealso{
+\code{\link[=sum_score_table]{sum_score_table()}}, \code{\link[=marginal_reliability]{marginal_reliability()}}, \code{\link[=predict.irt_model]{predict.irt_model()}}, and
 \code{\link[=factor.scores]{factor.scores()}} for ltm's table of distinct patterns.
 }

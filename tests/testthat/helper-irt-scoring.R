@@ -1,7 +1,7 @@
 # Scores and predictions in plain R, from a table in the layout of tidy() and the IRT metric.
 
 # The probabilities of the item that has the table's `rows`, traits by categories.
-textbook_probabilities <- function(rows, theta) {
+tabled_probabilities <- function(rows, theta) {
   pick <- function(stem) rows$estimate[grepl(paste0("^", stem, "[0-9]*$"), rows$parameter)]
   eta <- t(pick("a") * t(outer(theta, pick("b"), `-`)))
   if (rows$model[1] %in% c("pcm", "gpcm", "rsm", "nrm")) {
@@ -24,44 +24,44 @@ textbook_probabilities <- function(rows, theta) {
 }
 
 # The rows of each item that `group` has.
-textbook_items <- function(table, group = NA) {
+tabled_items <- function(table, group = NA) {
   table <- table[!is.na(table$item) & table$group %in% c(NA, group), ]
   split(table, factor(table$item, unique(table$item)))
 }
 
 # The mean and standard deviation of the trait.
-textbook_trait <- function(table, group = NA) {
+tabled_trait <- function(table, group = NA) {
   moments <- table$estimate[is.na(table$item) & table$group %in% group]
   c(moments[1], sqrt(moments[2]))
 }
 
 # The log likelihood of one person's `answers` (a named list or vector) as a function of the trait.
-textbook_likelihood <- function(table, answers, group = NA) {
-  items <- textbook_items(table, group)
+tabled_likelihood <- function(table, answers, group = NA) {
+  items <- tabled_items(table, group)
   items <- items[!is.na(answers[names(items)])]
   function(theta) {
     Reduce(`+`, lapply(items, function(rows) {
       codes <- strsplit(gsub("[][\"]", "", rows$codes[1]), ", ")[[1]]
       chosen <- match(as.character(answers[[rows$item[1]]]), codes)
-      log(textbook_probabilities(rows, theta)[, chosen])
+      log(tabled_probabilities(rows, theta)[, chosen])
     }), 0 * theta)
   }
 }
 
 # The posterior `mean` and `sd`, and the marginal `log_likelihood`.
-textbook_posterior <- function(table, answers, group = NA, step = 0.05) {
-  trait <- textbook_trait(table, group)
+tabled_posterior <- function(table, answers, group = NA, step = 0.05) {
+  trait <- tabled_trait(table, group)
   z <- seq(-12, 12, by = step)
   theta <- trait[1] + trait[2] * z
-  mass <- step * dnorm(z) * exp(textbook_likelihood(table, answers, group)(theta))
+  mass <- step * dnorm(z) * exp(tabled_likelihood(table, answers, group)(theta))
   mean <- weighted.mean(theta, mass)
   c(mean = mean, sd = sqrt(weighted.mean((theta - mean)^2, mass)), log_likelihood = log(sum(mass)))
 }
 
 # The sums over categories of P'^2 / P (`information`) and of P' P'' / P (`skew`) for `items`.
-textbook_information <- function(items, theta, h = 1e-3) {
+tabled_information <- function(items, theta, h = 1e-3) {
   Reduce(`+`, lapply(items, function(rows) {
-    p <- lapply(c(-h, 0, h), function(step) textbook_probabilities(rows, theta + step))
+    p <- lapply(c(-h, 0, h), function(step) tabled_probabilities(rows, theta + step))
     first <- (p[[3]] - p[[1]]) / (2 * h)
     second <- (p[[3]] - 2 * p[[2]] + p[[1]]) / h^2
     cbind(information = rowSums(first^2 / p[[2]]), skew = rowSums(first * second / p[[2]]))

@@ -1,14 +1,14 @@
 # Files as the first release wrote them. Every later release must open and score them, so they are
 # never made again: a new format gets a folder of its own. scores.csv holds posterior means and
-# standard deviations from textbook_posterior().
+# standard deviations from tabled_posterior().
 
 saved <- function(name) test_path("fixtures", "format-1", name)
 
 expect_recorded <- function(scores, file) {
   recorded <- read.csv(saved("scores.csv"))
   recorded <- recorded[recorded$file == file, ]
-  expect_gt(nrow(recorded), 0)
-  expect_lt(max(abs(scores[recorded$row, ] - recorded[c("theta", "se")])), 1e-6)
+  testthat::expect_gt(nrow(recorded), 0)
+  testthat::expect_lt(max(abs(scores[recorded$row, ] - recorded[c("theta", "se")])), 1e-6)
 }
 
 test_that("saved fits of each class open, print and score", {

@@ -18,7 +18,7 @@ test_that("anchors keep their parameters, and the trait moves to the maximum", {
   table <- tidy(fit)
   items <- !is.na(table$item)
   expect_equal(table[items, c("estimate", "codes")], tidy(old)[items, c("estimate", "codes")])
-  each <- vapply(1:40, function(i) textbook_posterior(table, new[i, ], step = 0.25), numeric(3))
+  each <- vapply(1:40, function(i) tabled_posterior(table, new[i, ], step = 0.25), numeric(3))
   expect_equal(fit$log_likelihood, sum(each["log_likelihood", ]), tolerance = 1e-5)
   expect_equal(coef(fit)[["mean"]], mean(each["mean", ]), tolerance = 1e-4)
 })

@@ -6,7 +6,7 @@ test_that("probabilities are taken at the mean, the mode or 0, or averaged", {
   model <- irt_model(table)
   answers <- mixed_answers()
   at <- function(theta) {
-    items <- lapply(textbook_items(table, "y"), textbook_probabilities, theta)
+    items <- lapply(tabled_items(table, "y"), tabled_probabilities, theta)
     with(items, cbind(two[, 2], three[, 2], NA, graded[, 1], 0, graded[, 2], partial, nominal))
   }
   third <- function(...) unname(predict(model, answers, group = "site", ...)[3, ])
@@ -64,12 +64,12 @@ test_that("scores and standard errors agree with numerical derivatives in plain 
   grid <- seq(-9, 9, by = 0.25)
   quantities <- function(values) {
     table <- table_at(original, values)
-    posterior <- textbook_posterior(table, data[3, ], "focal", step = 0.25)
-    trait <- textbook_trait(table, "focal")
-    essay <- textbook_items(table)$essay1
+    posterior <- tabled_posterior(table, data[3, ], "focal", step = 0.25)
+    trait <- tabled_trait(table, "focal")
+    essay <- tabled_items(table)$essay1
     c(
-      posterior[["log_likelihood"]], textbook_probabilities(essay, posterior[["mean"]]),
-      0.25 * dnorm(grid, trait[1], trait[2]) %*% textbook_probabilities(essay, grid),
+      posterior[["log_likelihood"]], tabled_probabilities(essay, posterior[["mean"]]),
+      0.25 * dnorm(grid, trait[1], trait[2]) %*% tabled_probabilities(essay, grid),
       essay$estimate[1] * (posterior[["mean"]] - essay$estimate[-1])
     )
   }

@@ -1,9 +1,9 @@
 test_that("marginal reliability is the mean of I / (I + 1 / variance)", {
   table <- mixed_table()
   exact <- vapply(c("x", "y"), function(group) {
-    trait <- textbook_trait(table, group)
+    trait <- tabled_trait(table, group)
     integrate(function(theta) {
-      information <- textbook_information(textbook_items(table, group), theta)[, "information"]
+      information <- tabled_information(tabled_items(table, group), theta)[, "information"]
       information / (information + trait[2]^-2) * dnorm(theta, trait[1], trait[2])
     }, -9, 9, rel.tol = 1e-8)$value
   }, 0, USE.NAMES = FALSE)
@@ -29,7 +29,7 @@ test_that("the sum-score table pools the posteriors of all patterns with that su
   patterns <- expand.grid(
     two = 0:1, three = NA, four = NA, graded = c(1, 4), partial = NA, nominal = c("r", "g", "b")
   )
-  each <- vapply(1:12, function(i) textbook_posterior(table, patterns[i, ], "y"), numeric(3))
+  each <- vapply(1:12, function(i) tabled_posterior(table, patterns[i, ], "y"), numeric(3))
   sums <- with(patterns, two + graded + as.integer(nominal) - 1)
   pooled <- rowsum(exp(each[3, ]) * cbind(1, each[1, ], each[1, ]^2 + each[2, ]^2), sums)
   theta <- pooled[, 2] / pooled[, 1]

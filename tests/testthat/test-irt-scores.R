@@ -11,19 +11,19 @@ test_that("each method solves its own definition, in every family and group", {
   same <- function(x, y, tolerance) expect_equal(unname(x), unname(y), tolerance = tolerance)
   for (i in 1:4) {
     group <- answers$site[i]
-    own <- textbook_likelihood(table, answers[i, ], group)
-    trait <- textbook_trait(table, group)
-    same(found$EAP[i, ], textbook_posterior(table, answers[i, ], group)[1:2], 1e-7)
+    own <- tabled_likelihood(table, answers[i, ], group)
+    trait <- tabled_trait(table, group)
+    same(found$EAP[i, ], tabled_posterior(table, answers[i, ], group)[1:2], 1e-7)
     same(found$MAP[i, ], peak(function(x) own(x) + dnorm(x, trait[1], trait[2], log = TRUE)), 1e-5)
     same(found$ML[i, ], peak(own), 1e-5)
-    items <- textbook_items(table, group)
+    items <- tabled_items(table, group)
     items <- items[!is.na(answers[i, names(items)])]
     warm <- function(x) {
-      sums <- textbook_information(items, x)
+      sums <- tabled_information(items, x)
       diff(own(x + c(-1e-4, 1e-4))) / 2e-4 + sums[, "skew"] / (2 * sums[, "information"])
     }
     root <- uniroot(warm, c(-2, 2), tol = 1e-10)$root
-    same(found$WLE[i, ], c(root, textbook_information(items, root)[, "information"]^-0.5), 1e-5)
+    same(found$WLE[i, ], c(root, tabled_information(items, root)[, "information"]^-0.5), 1e-5)
   }
 })
 
@@ -38,7 +38,7 @@ test_that("the default rule is accurate for long, steep and off-target tests", {
     model <- irt_model(bank)
     answers <- rbind(0, 1, bank$b < median(bank$b), bank$b > median(bank$b))
     colnames(answers) <- model$codebook$items
-    exact <- apply(answers, 1, textbook_posterior, table = tidy(model), step = 0.02)
+    exact <- apply(answers, 1, tabled_posterior, table = tidy(model), step = 0.02)
     expect_lt(max(abs(as.matrix(person_scores(model, answers)) - t(exact[1:2, ]))), 1e-6)
   }
 })
@@ -59,4 +59,20 @@ test_that("blank and perfect patterns get the prior, infinity or NA", {
   expect_equal(person_scores(model, answers, "ML")$theta, c(NA, Inf, -Inf))
   expect_equal(is.finite(person_scores(model, answers, "WLE")$theta), c(FALSE, TRUE, TRUE))
   expect_equal(dim(person_scores(model, answers[0, ])), c(0, 2))
+})
+
+test_that("several factors get a pair of columns each", {
+  model <- new_irt_model(new_codebook(c("p", "q"), list(0:1, 0:1)), 1:2, "2pl", factors = 2L)
+  role <- model$model$layout$role
+  model$model$values[role == "slope"] <- c(1.5, 0, 0.5, 1)
+  model$model$values[role == "covariance"] <- 0.4
+  z <- expand.grid(seq(-7, 7, by = 0.25), seq(-7, 7, by = 0.25))
+  x <- z[[1]]
+  y <- 0.4 * z[[1]] + sqrt(0.84) * z[[2]]
+  mass <- proportions(dnorm(z[[1]]) * dnorm(z[[2]]) * plogis(1.5 * x) * plogis(-0.5 * x - y))
+  moments <- function(v) c(sum(mass * v), sqrt(sum(mass * v^2) - sum(mass * v)^2))
+  expected <- setNames(c(moments(x), moments(y)), c("theta1", "se1", "theta2", "se2"))
+  expect_equal(unlist(person_scores(model, c(1, 0))), expected, tolerance = 1e-6)
+  linear <- predict(model, c(1, 0), "xb", "q")
+  expect_equal(c(linear), sum(mass * (0.5 * x + y)), tolerance = 1e-6)
 })

@@ -3,12 +3,12 @@ test_that("simulated answers follow the model in each group", {
   drawn <- simulate(irt_model(table), seed = 1, group = rep(c("x", "y"), each = 5000))[[1]]
   for (group in c("x", "y")) {
     theta <- attr(drawn, "theta")[drawn$group == group]
-    trait <- textbook_trait(table, group)
+    trait <- tabled_trait(table, group)
     expect_gt(ks.test(theta, "pnorm", trait[1], trait[2])$p.value, 0.001)
-    for (rows in textbook_items(table, group)) {
+    for (rows in tabled_items(table, group)) {
       high <- theta > trait[1]
       counts <- table(drawn[drawn$group == group, rows$item[1]][high])
-      expected <- colMeans(textbook_probabilities(rows, theta[high]))
+      expected <- colMeans(tabled_probabilities(rows, theta[high]))
       expect_gt(chisq.test(counts, p = expected)$p.value, 0.001)
     }
   }
