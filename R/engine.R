@@ -56,12 +56,12 @@ engine_pack <- function(columns, values) {
 
 # The distinct rows of `codes` in ltm's order: their `codes` and `counts`, and each row's `index`.
 engine_patterns <- function(codes) {
-  engine_call("patterns", codes = codes)
+  engine_call("patterns", codes = as.matrix(codes))
 }
 
 # A double matrix with NA for missing answers, in which each column's categories count from `first`.
 engine_decode <- function(codes, first = 1) {
-  engine_call("decode", codes = codes, first = rep_len(first, ncol(codes)))
+  engine_call("decode", codes = as.matrix(codes), first = rep_len(first, ncol(codes)))
 }
 
 # For each row of the matrix `sets` of column numbers, the weighted cross-tabulation of the persons
@@ -69,7 +69,7 @@ engine_decode <- function(codes, first = 1) {
 engine_cross_counts <- function(codes, categories, sets, weights = NULL) {
   engine_call(
     "cross_counts",
-    codes = codes, categories = categories, sets = sets, weights = weights
+    codes = as.matrix(codes), categories = categories, sets = sets, weights = weights
   )
 }
 
@@ -80,7 +80,7 @@ engine_polychoric <- function(codes, categories, weights = NULL) {
   pairs <- which(lower.tri(rho), arr.ind = TRUE)
   found <- engine_call(
     "polychoric",
-    codes = codes, categories = categories, sets = pairs, weights = weights
+    codes = as.matrix(codes), categories = categories, sets = pairs, weights = weights
   )
   rho[pairs] <- rho[pairs[, 2:1, drop = FALSE]] <- replace(found, is.nan(found), NA)
   rho
@@ -103,6 +103,9 @@ engine_reweight <- function(data, weights) {
 
 # Starting values for the items' parameters as if the model had one trait, end to end.
 engine_start <- function(model, data) {
+  if (on_workers(data)) {
+    return(start_on_workers(model, data))
+  }
   engine_call("start", model = model, data = data)
 }
 
@@ -132,6 +135,9 @@ engine_control <- function(technique = "auto", iterations = 500, evaluations = I
 # `x` of the lower triangle of the inverse cross-product of the gradients, taken item by item: it
 # covers an item's own parameters and those that items share, and needs no dense matrix.
 engine_fit <- function(model, map, data, start, rule, control = engine_control(), priors = list()) {
+  if (on_workers(data)) {
+    return(fit_on_workers(model, map, data, start, rule, control, priors))
+  }
   last <- "Starting"
   report <- function(line) {
     last <<- sprintf("Iteration %d: log likelihood = %.4f", line[1L], line[2L])

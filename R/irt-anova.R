@@ -91,6 +91,9 @@ same_sample <- function(a, b) {
   if (!setequal(varying[[1L]], varying[[2L]]) || !identical(weights[[1L]], weights[[2L]])) {
     return(FALSE)
   }
+  if (identical(a$codes, b$codes) && identical(a$codebook, b$codebook)) {
+    return(TRUE)
+  }
   all(mapply(function(i, j) {
     ranks <- match(a$codebook$values[[i]], b$codebook$values[[j]], 255L)
     theirs <- b$codes[, j]

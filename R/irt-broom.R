@@ -82,6 +82,9 @@ glance_row <- function(model, likelihood, converged) {
 #' @export
 augment.irt_model <- function(x, data = NULL, newdata = NULL, method = "EAP", ...) {
   scores <- person_scores(x, newdata, method, ...)
+  if (is_long(newdata)) {
+    return(with_scores(scores[1L], scores[-1L]))
+  }
   if (is.null(data) && is.null(newdata)) {
     persons <- suppressWarnings(input_persons(x), classes = "ltmrs_unscored_rows")
     data <- by_input_row(answer_frame(x, persons$codes, persons$group), persons)

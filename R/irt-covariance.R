@@ -27,9 +27,12 @@ sample_vce <- function(vce, sample) {
   if (identical(vce, "cluster") && !clustered) {
     abort("bad_argument", "`vce = \"cluster\"` needs `cluster`.")
   }
-  if (identical(vce, "oim") && least != "oim") {
+  if (is_remote(sample$codes) && any(vce %in% c("bootstrap", "jackknife"))) {
+    abort_sharded(paste("The", vce), "Use `vce = \"robust\"`.")
+  }
+  if (any(vce %in% c("oim", "itemwise")) && least != "oim") {
     abort(
-      "bad_argument", "`vce = \"oim\"` is not valid with ",
+      "bad_argument", "`vce = \"", vce, "\"` is not valid with ",
       if (clustered) "clusters" else "sampling weights", ". Leave out `vce`."
     )
   }
@@ -44,19 +47,21 @@ cluster_count <- function(sample) {
   sum(tabulate(sample$cluster[answering(sample)]) > 0L)
 }
 
-# `plan` without standard errors if the information matrix is too large to form.
+# `plan` with item-wise errors, or none, if the information matrix is too dear or too large.
 affordable_plan <- function(plan, problem) {
   model <- problem$object$model
   sizes <- tabulate(model$layout$item)
   order <- max(length(problem$map$pivot), vapply(model$groups, function(own) sum(sizes[own]), 0))
-  if (plan$vce == "none" || order <= most_dense) {
+  dear <- order > most_dense || length(problem$map$pivot) > most_informed
+  if (dear && plan$vce == "oim" && !plan$chosen) plan$vce <- "itemwise"
+  if (plan$vce %in% c("none", "itemwise") || order <= most_dense) {
     return(plan)
   }
   text <- paste0(
     "The model has ", order, " parameters, and standard errors need a matrix of that order, for ",
     "which the limit is ", most_dense, ". "
   )
-  if (plan$chosen) abort("too_large", text, "Use `vce = \"none\"`.")
+  if (plan$chosen) abort("too_large", text, "Use `vce = \"itemwise\"` or `\"none\"`.")
   inform("no_standard_errors", text, "They are left out.")
   replace(plan, "vce", "none")
 }
@@ -67,6 +72,7 @@ irt_covariance <- function(problem, data, result, plan) {
   found <- switch(plan$vce,
     none = list(covariance = NULL),
     oim = list(covariance = result$covariance),
+    itemwise = list(covariance = itemwise_covariance(problem, data, result)),
     robust = list(covariance = sandwich_of(result, robust_meat(problem, data, result))),
     cluster = list(covariance = sandwich_of(result, cluster_meat(problem, result))),
     linearized = list(covariance = sandwich_of(result, design_meat(problem, data, result, plan))),
@@ -76,7 +82,8 @@ irt_covariance <- function(problem, data, result, plan) {
   design_df <- if (!is.null(plan$design)) survey::degf(plan$design)
   rank <- if (!is.null(found$covariance)) {
     most <- c(clusters - 1L, if (plan$vce %in% vce_types) nrow(found$replicates) - 1L)
-    min(sum(diag(found$covariance) > 0, na.rm = TRUE), most)
+    free <- seq_along(result$free)
+    min(sum(found$covariance[cbind(free, free)] > 0, na.rm = TRUE), most)
   }
   list(
     vce = plan$vce, covariance = found$covariance, replicates = found$replicates, rank = rank,
@@ -96,7 +103,7 @@ sandwich_of <- function(result, meat) {
 robust_meat <- function(problem, data, result) {
   persons <- sum(group_sizes(problem$sample))
   power <- if (is.null(frequencies(problem$sample))) 2L else 1L
-  engine_outer_product(problem$object$model, problem$map, data, result$rule, power) *
+  outer_product(problem$object$model, problem$map, data, result$rule, power) *
     persons / (persons - 1)
 }
 
@@ -149,6 +156,7 @@ design_meat <- function(problem, data, result, plan) {
   if (ncol(gradients) == 0L) {
     return(crossprod(gradients))
   }
+  if (on_workers(data)) data <- fit_data(problem$object, sample)
   gradients[sample$rows, ] <- engine_gradients(problem$object$model, problem$map, data, result$rule)
   variance <- vcov(survey::svytotal(gradients, plan$design))
   matrix(variance, ncol(gradients)) * design_factor(plan$design, sample)^2

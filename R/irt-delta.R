@@ -39,7 +39,7 @@ conditioning_traits <- function(object, persons, rule, at, errors) {
   slopes <- lapply(factors, function(f) {
     matrix(vapply(moves, function(move) move[, f], theta[, 1L]), nrow(theta))
   })
-  with_free <- lapply(slopes, `%*%`, object$covariance)
+  with_free <- lapply(slopes, `%*%`, as.matrix(object$covariance))
   among <- lapply(with_free, function(left) lapply(slopes, function(right) rowSums(left * right)))
   list(theta = theta, with_free = with_free, among = among)
 }

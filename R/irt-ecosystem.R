@@ -71,7 +71,7 @@ NULL
 
 # The rows of the data that `sample` does not count, or NULL. sandwich drops them from `cluster`.
 omitted_rows <- function(sample) {
-  if (nrow(sample$codes) - length(sample$blank) < sample$input_rows) {
+  if (!is_remote(sample$codes) && unused_rows(sample) > 0L) {
     structure(seq_len(sample$input_rows)[-sample$rows[answering(sample)]], class = "omit")
   }
 }

@@ -29,10 +29,12 @@
 #' | `conf.low`, `conf.high` | the Wald interval; that of a variance is on the log scale |
 #' | `model`, `link` | as in [irt()] |
 #' | `codes` | the item's answers in order, as a JSON array: `[0, 1]` or `["no", "yes"]` |
+#' | `vce` | `"itemwise"`; only in a fit with such errors, see [irt()] |
 #'
 #' Tests and intervals use the normal distribution, or for a survey design the t distribution with
 #' its degrees of freedom, which [df.residual()] gives. A parameter on its boundary is treated as
-#' known, and has zeros in `vcov()`.
+#' known, and has zeros in `vcov()`. With item-wise errors `vcov()` gives the matrix of at most 2,000
+#' parameters at a time; choose them with `parm`.
 #'
 #' @section The slope-intercept metric:
 #' `alpha` is `a`, and `c` and `d` stay probabilities. `beta` follows Stata:
@@ -109,14 +111,29 @@ coef.irt_fit <- function(object, metric = c("irt", "slope-intercept"), ...) {
 #' @rdname irt_fit
 #' @param model_based Flag: give the inverse of the observed information, whatever the fit's `vce`.
 #' @export
-vcov.irt_fit <- function(object, metric = c("irt", "slope-intercept"), model_based = FALSE, ...) {
+vcov.irt_fit <- function(object, metric = c("irt", "slope-intercept"), model_based = FALSE, parm,
+                         ...) {
   metric <- check_choice(metric)
   covariance <- if (check_flag(model_based)) object$model_covariance else object$covariance
   if (is.null(covariance)) {
-    abort("no_covariance", "The fit has no covariance matrix, because its `vce` is \"none\".")
+    abort(
+      "no_covariance", "The fit has no ", if (model_based) "model-based ", "covariance matrix, ",
+      "because its `vce` is \"", object$vce, "\"."
+    )
   }
   names <- names(coef(object, metric))
-  `dimnames<-`(sparse_sandwich(coef_jacobian(object, metric), covariance), list(names, names))
+  rows <- if (missing(parm)) seq_along(names) else parameter_rows(parm, names)
+  found <- partial_sandwich(coef_jacobian(object, metric), covariance, rows)
+  `dimnames<-`(found, list(names[rows], names[rows]))
+}
+
+# The positions among `names` of the user's `parm`.
+parameter_rows <- function(parm, names) {
+  known <- if (is.character(parm)) names else seq_along(names)
+  if (!(is.character(parm) || is.numeric(parm)) || !all(parm %in% known)) {
+    abort_argument("parm", paste("names or numbers of", enumerate(names)), parm)
+  }
+  match(parm, known)
 }
 
 #' @rdname irt_fit
@@ -131,18 +148,16 @@ confint.irt_fit <- function(object, parm, level = object$level,
   if (missing(parm)) {
     return(limits)
   }
-  known <- if (is.character(parm)) rownames(limits) else seq_len(nrow(limits))
-  if (!(is.character(parm) || is.numeric(parm)) || !all(parm %in% known)) {
-    abort_argument("parm", paste("names or numbers of", enumerate(rownames(limits))), parm)
-  }
-  limits[parm, , drop = FALSE]
+  limits[parameter_rows(parm, rownames(limits)), , drop = FALSE]
 }
 
 #' @rdname irt_fit
 #' @export
 tidy.irt_model <- function(x, metric = c("irt", "slope-intercept"), conf.level = NULL, ...) {
   level <- check_level(c(conf.level, if (is.null(conf.level)) c(x$level, 0.95)[1L]), "conf.level")
-  parameter_table(x, value_statistics(x, check_choice(metric), level))
+  table <- parameter_table(x, value_statistics(x, check_choice(metric), level))
+  if (identical(x[["vce"]], "itemwise")) table$vce <- x$vce
+  table
 }
 
 #' @rdname irt_fit

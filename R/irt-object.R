@@ -58,13 +58,15 @@ change_ranks <- function(codes, ranks) {
 # As engine_data(), for `codes` that follow the codebook of `object`. Always load answers through
 # this function: it renumbers the categories of the items that lack some of their column's.
 irt_data <- function(object, codes, weights = NULL, group = NULL) {
+  if (is_remote(codes)) abort_remote()
   items <- object$model$items
+  bytes <- code_bytes(codes)
   for (i in which(items$categories < object$codebook$categories[items$column])) {
     j <- items$column[i]
     own <- object$items$group[i]
-    rows <- if (is.na(own) || is.null(group)) seq_len(nrow(codes)) else which(group == own)
+    cells <- column_cells(codes, j, if (!is.na(own)) group, seq_along(object$model$groups) == own)
     ranks <- match(seq_len(object$codebook$categories[j]), object$items$ranks[[i]], 0L)
-    unknown <- intersect(which(ranks == 0L), as.integer(unique(codes[rows, j])))
+    unknown <- intersect(which(ranks == 0L), as.integer(unique(bytes[cells])))
     if (length(unknown)) {
       abort(
         "unseen_code", "The model has no category ",
@@ -72,9 +74,9 @@ irt_data <- function(object, codes, weights = NULL, group = NULL) {
         describe_items(object, i), ". Recode such answers to a neighbouring category, or to NA."
       )
     }
-    codes[rows, j] <- change_ranks(codes[rows, j], ranks)
+    bytes[cells] <- change_ranks(bytes[cells], ranks)
   }
-  engine_data(object$model, codes, weights, group)
+  engine_data(object$model, with_bytes(codes, bytes), weights, group)
 }
 
 # The engine's data for the sample of `fit`.

@@ -2,31 +2,42 @@
 #
 # *Persons* are list(codes, group, rows, input_rows, names): as in a sample (irt-sample.R), the
 # answers and group numbers of the `rows` that can be scored, and the data's row `names` or NULL.
+# Those of long data also have the `id` of irt-long.R.
 
 # What a sample keeps of `data` so that each of its rows can be scored: the row `names`, the name of
 # the `group_column`, and the `rows`, `codes` and `group` labels of the persons who were left out.
 # `group` is irt()'s argument.
 describe_input <- function(data, sample, group = NULL) {
   input <- list(names = row_labels(data), group_column = if (is_column_name(group)) group)
+  if (is_long(data)) input$id <- data$id
   if (length(sample$rows) == sample$input_rows) {
     return(input)
   }
   rows <- seq_len(sample$input_rows)[-sample$rows]
-  codebook <- sample$codebook
+  read <- (if (is_long(data)) long_left_out else wide_left_out)(data, rows, sample$codebook)
+  rows <- rows[read$known]
+  c(input, list(
+    rows = rows, codes = read$codes,
+    group = if (!is.null(group)) group_text(person_variable(group, data, "group")[rows])
+  ))
+}
+
+# For the `rows` of a table: whether `codebook` has all their answers (`known`), and the `codes` of
+# those for which it has.
+wide_left_out <- function(data, rows, codebook) {
   names <- item_names(data)
   columns <- if (length(names) > length(codebook$items)) match(codebook$items, names)
   if (is.null(columns)) columns <- seq_along(names)
   answers <- lapply(columns, function(j) column_of(data, j)[rows])
   codes <- quiet_codes(answers, codebook)
+  known <- rep(TRUE, length(rows))
   if (is.null(codes)) {
     entries <- lapply(seq_along(answers), pick_entries, codebook = codebook)
     read <- Map(tolerant_ranks, answers, entries)
     known <- !Reduce(`|`, lapply(read, is.na))
-    rows <- rows[known]
     codes <- matrix(unlist(lapply(read, function(ranks) as.raw(ranks[known]))), ncol = length(read))
   }
-  labels <- if (!is.null(group)) group_text(person_variable(group, data, "group")[rows])
-  c(input, list(rows = rows, codes = codes, group = labels))
+  list(known = known, codes = codes)
 }
 
 # The codes of a list of `answers` to each item of `codebook`, or NULL if it lacks any of them.
@@ -55,8 +66,14 @@ pick_entries <- function(codebook, columns) {
 
 # The row names of a matrix or data frame, or NULL if they only count the rows.
 row_labels <- function(data) {
+  if (is_long(data)) {
+    return(if (!identical(data$id[[1L]], seq_len(nrow(data)))) person_text(data))
+  }
   if (is.matrix(data)) {
     return(if (!is.null(rownames(data))) make.unique(paste(rownames(data))))
+  }
+  if (.row_names_info(data) < 0L) {
+    return(NULL)
   }
   names <- attr(data, "row.names")
   if (!identical(names, seq_len(nrow(data)))) names
@@ -89,7 +106,8 @@ read_scored <- function(object, newdata, group = NULL, columns = chosen_columns(
     if (!is.null(group)) abort("bad_argument", "`group` describes `newdata`, which is not given.")
     persons <- input_persons(object)
   } else {
-    persons <- new_persons(object, as_person_rows(newdata, "newdata"), group, columns)
+    if (!is_long(newdata)) newdata <- as_person_rows(newdata, "newdata")
+    persons <- new_persons(object, newdata, group, columns)
   }
   unused <- setdiff(object$model$items$column, columns)
   if (length(unused)) persons$codes[, unused] <- as.raw(0L)
@@ -101,9 +119,10 @@ input_persons <- function(fit) {
   if (is.null(sample)) {
     abort("no_data", "A model made from a table has no data of its own. Give `newdata`.")
   }
+  if (is_remote(sample$codes)) abort_remote()
   persons <- list(
     codes = sample$codes, group = sample[["group"]], rows = sample$rows,
-    input_rows = sample$input_rows, names = sample[["input"]]$names
+    input_rows = sample$input_rows, names = sample[["input"]]$names, id = sample[["input"]]$id
   )
   if (length(sample$rows) == sample$input_rows) {
     return(persons)
@@ -144,7 +163,8 @@ report_unscored <- function(persons, reason) {
 new_persons <- function(object, data, group, columns) {
   persons <- list(
     codes = new_codes(object$codebook, data, columns), group = new_groups(object, data, group),
-    rows = seq_len(nrow(data)), input_rows = nrow(data), names = row_labels(data)
+    rows = seq_len(nrow(data)), input_rows = nrow(data), names = row_labels(data),
+    id = if (is_long(data)) data$id
   )
   if (!anyNA(persons$group)) {
     return(persons)
@@ -157,6 +177,9 @@ new_persons <- function(object, data, group, columns) {
 
 # Columns that have no names to go by can stand for all the items, or for the chosen ones.
 new_codes <- function(codebook, data, columns) {
+  if (is_long(data)) {
+    return(recode_long(data, codebook, columns))
+  }
   count <- length(codebook$items)
   if (length(columns) == 0L) {
     return(matrix(as.raw(0L), nrow(data), count))
@@ -172,6 +195,9 @@ new_codes <- function(codebook, data, columns) {
 
 # The group number of each row of `data`, or NA; NULL for a model without groups.
 new_groups <- function(object, data, group) {
+  if (is_long(data)) {
+    return(long_groups(object, data, group))
+  }
   if (is.null(object$groups)) {
     if (!is.null(group)) abort("bad_argument", "The model has no groups, so leave out `group`.")
     return(NULL)

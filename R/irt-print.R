@@ -96,7 +96,7 @@ model_title <- function(models, links) {
 
 header_lines <- function(fit) {
   sample <- fit$sample
-  unused <- sample$input_rows - length(answering(sample))
+  unused <- unused_rows(sample)
   counts <- c(
     paste(with_commas(fit$nobs), "persons"),
     paste(with_commas(length(unique(fit$model$items$column))), "items"),
@@ -107,7 +107,8 @@ header_lines <- function(fit) {
   errors <- c(
     oim = "observed information", robust = "robust", cluster = "robust", bootstrap = "bootstrap",
     jackknife = "jackknife", linearized = "survey design, linearized",
-    replicate = "survey design, replicate weights", none = "none"
+    replicate = "survey design, replicate weights", none = "none",
+    itemwise = "item-wise outer product (other items treated as known)"
   )
   errors <- c(
     errors[[fit$vce]], if (!is.null(fit$clusters)) paste(with_commas(fit$clusters), "clusters"),

@@ -85,9 +85,8 @@ empirical_reliability <- function(object, persons, columns) {
   group <- if (is.null(object$groups)) rep(1L, count) else persons$group
   weights <- if (is.null(persons[["weights"]])) rep(1, count) else persons$weights
   for (g in unique(group)) {
-    rows <- which(group == g)
-    given <- lapply(model$items$column[model$groups[[g]]], function(j) persons$codes[rows, j])
-    rows <- rows[as.logical(Reduce(`|`, given))]
+    blank <- blank_persons(persons$codes, model$items$column[model$groups[[g]]])
+    rows <- setdiff(which(group == g), blank)
     if (length(rows) == 0L) next
     shares <- weights[rows] / sum(weights[rows])
     theta <- scores$theta[rows, , drop = FALSE]

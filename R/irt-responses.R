@@ -9,7 +9,11 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
   binary <- any_block(model_trait(models, "binary"))
   # Codes are reported below, once it is known which categories are really dropped.
   read <- suppressMessages(
-    read_responses(answers, ordered = ordered, rows = rows),
+    if (is_long(answers)) {
+      read_long(answers, ordered, rows)
+    } else {
+      read_responses(answers, ordered = ordered, rows = rows)
+    },
     classes = c("ltmrs_stray_code", "ltmrs_skipped_category")
   )
   check_binary(
@@ -27,17 +31,18 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
 # ones in any order, and perhaps more.
 with_categories <- function(read, columns, values) {
   codebook <- read$codebook
-  codes <- read$codes
+  bytes <- code_bytes(read$codes)
   for (k in which(!mapply(identical, codebook$values[columns], values))) {
     j <- columns[k]
     old <- match(values[[k]], codebook$values[[j]])
-    codes[, j] <- change_ranks(codes[, j], match(codebook$values[[j]], values[[k]]))
+    cells <- column_cells(read$codes, j)
+    bytes[cells] <- change_ranks(bytes[cells], match(codebook$values[[j]], values[[k]]))
     codebook$counts[[j]] <- replace(codebook$counts[[j]][old], is.na(old), 0)
     codebook$labels[j] <- list(codebook$labels[[j]][old])
     codebook$values[[j]] <- values[[k]]
   }
   codebook$categories <- lengths(codebook$values)
-  list(codes = codes, codebook = codebook)
+  list(codes = with_bytes(read$codes, bytes), codebook = codebook)
 }
 
 # Gives the `columns` of a rating scale block the same categories. An item may lack some that others
@@ -77,23 +82,26 @@ order_categories <- function(read, coding, weights) {
     return(read)
   }
   columns <- which(read$codebook$categories > 1L)
+  counts <- if (coding$order == "frequency") category_counts(read, weights)
+  first <- first_cells(read$codebook) - 1L
   with_categories(read, columns, lapply(columns, function(j) {
     values <- read$codebook$values[[j]]
-    ranks <- category_order(read, j, coding$order, weights)
+    ranks <- category_order(read, j, coding$order, counts[first[j] + seq_along(values)])
     values[if (coding$descending) rev(ranks) else ranks]
   }))
 }
 
-# The ranks of column `j` in the order that `by` (irt()'s `response_order`) names.
-category_order <- function(read, j, by, weights) {
+# The ranks of column `j` in the order that `by` (irt()'s `response_order`) names. `counts` are
+# the frequencies of its categories.
+category_order <- function(read, j, by, counts) {
   values <- read$codebook$values[[j]]
   labels <- read$codebook$labels[[j]]
   switch(by,
     internal = seq_along(values),
-    data = order(match(as.raw(seq_along(values)), unique(read$codes[, j]))),
-    frequency = order(-engine_cross_counts(
-      read$codes, read$codebook$categories, cbind(j), weights
-    )[[1L]]),
+    data = order(match(
+      as.raw(seq_along(values)), unique(code_bytes(read$codes)[column_cells(read$codes, j)])
+    )),
+    frequency = order(-counts),
     formatted = order(
       if (all(is.na(labels))) values else ifelse(is.na(labels), values, labels),
       method = "radix"

@@ -1,5 +1,5 @@
 # Who is in the estimation sample, and with what weight. A *sample* is a list of:
-#   codes, codebook   the answers of the rows used (responses.R)
+#   codes, codebook   the answers of the rows used (responses.R, irt-codes.R)
 #   rows, input_rows  the numbers of those rows in the data, and how many the data had
 #   group, groups     each person's group number, and the labels; NULL without groups
 #   weights, weight_type   positive numbers and their meaning; NULL without weights
@@ -10,12 +10,15 @@
 
 # `x` (a vector, the name of a column of `data`, or NULL) as a vector with an element for each row.
 person_variable <- function(x, data, arg) {
-  if (is_column_name(x)) {
-    x <- named_column(data, x, arg)
+  if (is_long(data)) {
+    x <- long_variable(x, data, arg)
+  } else if (is_column_name(x)) {
+    x <- column_of(data, named_column(item_names(data), x, arg))
   }
   usable <- typeof(x) %in% c("logical", "integer", "double", "character") && length(x) == nrow(data)
   if (!is.null(x) && !usable) {
     wanted <- paste("a column's name, or a vector of values for the", nrow(data), "rows")
+    if (is_long(data)) wanted <- "a column's name, or a vector with a value for each person or row"
     abort_argument(arg, wanted, x)
   }
   if (is.null(attr(x, "na_values")) && is.null(attr(x, "na_range"))) {
@@ -24,15 +27,16 @@ person_variable <- function(x, data, arg) {
   drop_user_missing(bare_vector(x), attributes(x))
 }
 
-named_column <- function(data, name, arg) {
-  found <- which(item_names(data) == name)
+# The position among `names` of the column `name`, which the argument `arg` gave.
+named_column <- function(names, name, arg) {
+  found <- which(names == name)
   if (length(found) != 1L) {
     abort(
       "bad_argument", "`", arg, "` names the column '", name, "', but `data` has ",
       if (length(found)) "more than one" else "none", " of that name."
     )
   }
-  column_of(data, found)
+  found
 }
 
 is_column_name <- function(x) {
@@ -130,9 +134,15 @@ usable_rows <- function(rows, persons) {
 
 # Those of `rows` in which every item of the person's group is answered.
 listwise_rows <- function(answers, rows, blocks, group) {
-  table <- clean_table(answers)
   numbered <- number_groups(group[rows])
-  listed <- listed_items(blocks, table$items, numbered$groups)
+  # These rows may be a shard, without some group that a block names.
+  named <- if (!is.null(group)) unlist(lapply(blocks, `[[`, "group"))
+  listed <- listed_items(blocks, item_names(answers), union(numbered$groups, named))
+  if (is_long(answers)) {
+    group <- if (is.null(group)) rep(1L, length(rows)) else numbered$group
+    return(rows[long_complete(answers, rows, listed, group)])
+  }
+  table <- clean_table(answers)
   complete <- rep(TRUE, length(rows))
   for (j in seq_along(table$items)) {
     gaps <- which(is.na(column_of(table$columns, j))[rows])
@@ -147,6 +157,9 @@ item_columns <- function(data, blocks) {
   wanted <- which(columns %in% block_items(blocks))
   if (length(wanted) == length(columns)) {
     return(data)
+  }
+  if (is_long(data)) {
+    return(long_items(data, wanted))
   }
   if (is.matrix(data)) {
     return(`colnames<-`(data[, wanted, drop = FALSE], columns[wanted]))
@@ -188,13 +201,13 @@ frequencies <- function(sample) {
 
 # The codes without the answers that a group gave to items which no block lists for it.
 without_unlisted <- function(sample, blocks) {
-  codes <- sample$codes
+  bytes <- code_bytes(sample$codes)
   listed <- listed_items(blocks, sample$codebook$items, sample$groups)
   ignored <- integer()
   for (j in which(rowSums(!listed) > 0L)) {
-    rows <- which(!listed[j, sample$group] & codes[, j] != as.raw(0L))
-    if (length(rows)) {
-      codes[rows, j] <- as.raw(0L)
+    cells <- column_cells(sample$codes, j, sample$group, !listed[j, ])
+    if (any(bytes[cells] != as.raw(0L))) {
+      bytes[cells] <- as.raw(0L)
       ignored <- c(ignored, j)
     }
   }
@@ -204,7 +217,7 @@ without_unlisted <- function(sample, blocks) {
       " come from a group for which no block lists the item. They are left out."
     )
   }
-  codes
+  with_bytes(sample$codes, bytes)
 }
 
 # `sample` with `counts` and `blank`, which follow from its other fields.
@@ -228,16 +241,39 @@ count_sample <- function(sample) {
 # groups. An unanswered column has one empty category.
 category_counts <- function(sample, weights) {
   categories <- pmax(sample$codebook$categories, 1L)
+  if (has_long_form(sample$codes)) {
+    return(long_counts(sample, weights, sum(categories)))
+  }
   count <- function(codes, weights) {
     unlist(engine_cross_counts(codes, categories, cbind(seq_along(categories)), weights))
   }
   if (is.null(sample$group)) {
     return(cbind(count(sample$codes, weights)))
   }
-  members <- unname(split(seq_along(sample$group), sample$group))
+  members <- unname(split(seq_along(sample$group), factor(sample$group, seq_along(sample$groups))))
   vapply(members, function(rows) {
     count(sample$codes[rows, , drop = FALSE], weights[rows])
   }, numeric(sum(categories)))
+}
+
+# category_counts() for long codes, with `size` rows.
+long_counts <- function(sample, weights, size) {
+  codes <- sample$codes
+  cell <- (first_cells(sample$codebook) - 1L)[codes$column] + as.integer(codes$code)
+  if (!is.null(sample$group)) cell <- cell + (size * (sample$group - 1L))[codes$person]
+  cell[codes$code == as.raw(0L)] <- NA
+  matrix(sum_by(cell, size * max(1L, length(sample$groups)), weights[codes$person]), size)
+}
+
+# The sum of `weights`, or for NULL the count, for each of the numbers 1 to `size` in `index`
+# (integer, perhaps NA).
+sum_by <- function(index, size, weights = NULL) {
+  sums <- as.double(tabulate(index, size))
+  if (is.null(weights) || !any(sums > 0)) {
+    return(sums)
+  }
+  if (anyNA(index)) index[is.na(index)] <- size + 1L
+  replace(sums, sums > 0, rowsum(as.double(weights), index)[seq_len(sum(sums > 0))])
 }
 
 # The row of category_counts() at which each column of `codebook` begins.
@@ -259,11 +295,7 @@ blank_rows <- function(sample) {
   if (any(rowSums(answer_counts(sample))[varying] == everyone)) {
     return(integer())
   }
-  blank <- seq_len(nrow(codes))
-  for (j in varying) {
-    blank <- blank[codes[blank, j] == as.raw(0L)]
-  }
-  blank
+  blank_persons(codes, varying)
 }
 
 # The positions of the persons who gave an answer.
@@ -272,14 +304,22 @@ answering <- function(sample) {
   if (length(sample$blank)) everyone[-sample$blank] else everyone
 }
 
+# The number of the data's rows that count for nothing.
+unused_rows <- function(sample) {
+  sample$input_rows - if (is_remote(sample$codes)) sample$totals$rows else length(answering(sample))
+}
+
 # The number of persons who gave an answer, in each group.
 group_sizes <- function(sample) {
+  if (is_remote(sample$codes)) {
+    return(sample$totals$sizes)
+  }
   rows <- answering(sample)
   counts <- frequencies(sample)[rows]
   if (is.null(sample$group)) {
     return(if (is.null(counts)) length(rows) else sum(counts))
   }
   group <- sample$group[rows]
-  sizes <- if (is.null(counts)) tabulate(group, length(sample$groups)) else rowsum(counts, group)
-  setNames(as.vector(sizes), sample$groups)
+  size <- length(sample$groups)
+  setNames(if (is.null(counts)) tabulate(group, size) else sum_by(group, size, counts), sample$groups)
 }

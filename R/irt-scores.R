@@ -9,7 +9,8 @@
 #' @param fit A fit of [irt()], an [irt_model()], or an ltm-shaped fit (see [as_irt()]).
 #' @param newdata `NULL` for the fit's own data; or a data frame or matrix with a column named after
 #'   each item, in any order and among other columns; or a vector of one person's answers. Answers
-#'   are coded as in the fit, with `NA` for none. Columns without names go by position.
+#'   are coded as in the fit, with `NA` for none. Columns without names go by position. Or long
+#'   data from [irt_long()], in which items that the model lacks are left out with a warning.
 #' @param method A string; see below.
 #' @param ... Must be empty.
 #' @param group For `newdata` and a model with groups: the name of a column, a value for each row,
@@ -39,6 +40,7 @@
 #' `newdata` an unknown answer or group is an error.
 #'
 #' @return A data frame with a row for each row of the data, and the columns `theta` and `se`.
+#'   For long data it has a row for each person, and the identifier as its first column.
 #' @references Warm, T. A. (1989). Weighted likelihood estimation of ability in item response
 #'   theory. *Psychometrika*, 54, 427-450.
 #' @seealso [sum_score_table()], [marginal_reliability()], [predict.irt_model()], and
@@ -57,7 +59,7 @@ person_scores <- function(fit, newdata = NULL, method = c("EAP", "MAP", "ML", "W
   rule <- chosen_rule(object, intmethod, intpoints)
   persons <- read_scored(object, newdata, group, chosen_columns(object, items))
   scores <- sample_scores(object, method, rule, persons)
-  by_input_row(as.data.frame(score_pairs(object, scores)), persons)
+  with_identifiers(by_input_row(as.data.frame(score_pairs(object, scores)), persons), persons)
 }
 
 # engine_scores() for each row of `sample$codes`, which is the fit's own sample or any list with

@@ -19,7 +19,8 @@ is_long <- function(data) {
 
 # The columns that hold one of the `persons`' variables (a list of irt()'s arguments), and no item.
 reserved_columns <- function(data, persons) {
-  if (!is_long(data)) unlist(Filter(is_column_name, persons))
+  long <- is_long(data) || (is_sharded(data) && attr(data, "long"))
+  if (!long) unlist(Filter(is_column_name, persons))
 }
 
 # The names that `subset` can refer to.
@@ -29,12 +30,16 @@ variable_names <- function(data) {
 
 # The value of the expression `subset` among the columns of `data`, and then in `scope`.
 evaluate_subset <- function(subset, data, scope) {
-  eval(subset, as.data.frame(data), scope)
+  if (is_sharded(data)) check_shard_arguments(list(), list(subset = subset))
+  eval(subset, if (is_long(data)) person_frame(data, all.vars(subset)) else as.data.frame(data), scope)
 }
 
 # The sample of `data` for `spec`. `persons` lists irt()'s `group`, `weights` and `cluster`, and
 # `how` its `weight_type`, `design`, `subset`, `listwise` and `coding` (see irt_responses()).
 source_sample <- function(data, spec, persons, how) {
+  if (is_sharded(data)) {
+    return(sharded_sample(data, spec, persons, how))
+  }
   sample <- read_sample(
     data, spec$blocks, read_persons(persons, data, how$weight_type, how$design), how$weight_type,
     subset_rows(how$subset, nrow(data)), how$listwise, how$coding

@@ -1,5 +1,63 @@
+#' Fit a model on several processes or machines
+#'
+#' With `irt_control(workers = cl)`, [irt()] divides the persons among the workers of a cluster from
+#' [parallel::makeCluster()]. Each keeps its *shard* of persons, and in every step only sums travel.
+#' The estimates are those of a fit in one process, to within the stopping rule. One process already
+#' uses all the cores of its machine, so workers pay when there are several machines, or when the
+#' data are too large for one.
+#'
+#' @section Data that the calling process holds:
+#' Give `data` as usual. It is read here and each worker is sent a share, at one byte an answer. All
+#' arguments work, and the fit is an ordinary one. Cluster, survey and replicate variances are
+#' computed in the calling process.
+#'
+#' @section Data that the workers load:
+#' Give as `data` a function of two arguments, the shard's number and the number of shards. Each
+#' worker calls it once, and it must return a matrix, a data frame or an [irt_long()]. No process
+#' then holds all the answers.
+#'
+#' * The function travels with its own environment but not with the global one. Use
+#'   [parallel::clusterExport()] for global variables, and write `ltmrs::irt_long()`.
+#' * Each person must be in one shard only, which is not checked.
+#' * Tables must have the same columns. Long shards may have different items. A shard may lack
+#'   categories or groups, or be empty: the codebook is made from the tallies of all.
+#' * `group` and `weights` must be names of columns.
+#' * `vce` may be `"oim"`, `"robust"`, `"itemwise"` or `"none"`. There is no `cluster`, `design` or
+#'   `subset`; leave rows out in the function.
+#' * The fit holds no answers. Its estimates, curves and likelihood are all there, and
+#'   [person_scores()] takes `newdata`. Whatever needs the fitted answers stops with an error of class
+#'   `ltmrs_no_data`.
+#'
+#' @section The cluster:
+#' Every worker needs the same version of ltmrs. It uses the `threads` of [irt_control()] or this
+#' process's `options(ltmrs.threads)`, and otherwise its own setting; use one thread for each of
+#' several workers on one machine.
+#'
+#' The fit keeps no connection. The workers free their shards when `irt()` ends, also by an error or
+#' an interrupt, for which it waits until they finish their present step. The cluster can then be
+#' used again. A worker that dies gives an error of class `ltmrs_lost_worker`. A machine that falls
+#' silent does so after the `timeout` of `makeCluster()`.
+#'
+#' Only the interface of the parallel package is used. It is tested with socket (`"PSOCK"`) workers on
+#' one machine; clusters across machines and MPI clusters have not been run.
+#'
+#' @seealso [irt()], [irt_control()], [irt_long()]
+#' @examples
+#' \donttest{
+#' cl <- parallel::makeCluster(2)
+#' control <- irt_control(workers = cl, threads = 1)
+#' coef(irt(LSAT, control = control))
+#'
+#' # In practice each worker would read its own file.
+#' load_shard <- function(shard, shards) ltmrs::LSAT[seq(shard, 1000, by = shards), ]
+#' coef(irt(load_shard, control = control))
+#' parallel::stopCluster(cl)
+#' }
+#' @name ltmrs-workers
+NULL
+
 # A fit whose persons are divided among the processes of a cluster. A *pool* is an environment with
-# the `cluster`, the `serial` number of its last request, and any `failure` inside a callback.
+# the `cluster`, whether its workers are `ready` and were `used`, and whether shards are `in_transit`.
 
 check_workers <- function(workers) {
   if (!is.null(workers) && !(inherits(workers, "cluster") && length(workers) > 0L)) {
@@ -14,15 +72,156 @@ without_workers <- function(call) {
   call
 }
 
-# The engine's data for `sample`: in this process or, given a `pool`, in its workers.
-estimation_data <- function(object, sample, pool) {
-  fit_data(object, sample)
-}
+# The pool ----------------------------------------------------------------------------------------
 
 open_pool <- function(cluster) {
-  if (!is.null(cluster)) abort("bad_argument", "`workers` is not available.")
+  if (!is.null(cluster)) {
+    list2env(list(cluster = cluster, used = FALSE, ready = FALSE, in_transit = FALSE))
+  }
 }
 
+# Leaves each worker that is alive without its shard, and with no reply unread.
 close_pool <- function(pool) {
-  invisible()
+  if (is.null(pool) || !pool$used) {
+    return(invisible())
+  }
+  if (pool$in_transit) {
+    # A worker that has half a message would take the next for its rest, and never answer.
+    return(warn("broken_cluster", "The shards were not all sent. Start a new cluster."))
+  }
+  for (k in seq_along(pool$cluster)) {
+    tryCatch(error = function(error) NULL, {
+      catch_up(pool$cluster[k])
+      if (pool$ready) parallel::clusterCall(pool$cluster[k], serve_request, list(task = "free_shard"))
+    })
+  }
+}
+
+# Discards the replies that an interrupted request left with the one worker of `cluster`. parallel
+# exports its generic for receiving only from R 4.4.
+catch_up <- function(cluster) {
+  mark <- list("ltmrs", Sys.time())
+  reply <- parallel::clusterCall(cluster, identity, mark)[[1L]]
+  while (!identical(reply, mark)) {
+    reply <- utils::getFromNamespace("recvData", "parallel")(cluster[[1L]])$value
+  }
+}
+
+# The value of `exchange`, an expression that talks to the workers.
+over_connections <- function(exchange) {
+  tryCatch(exchange, error = function(error) {
+    abort(
+      "lost_worker", "A worker was lost (", conditionMessage(error), "). It may have been stopped, ",
+      "or have run out of memory. Start a new cluster."
+    )
+  })
+}
+
+prepare_pool <- function(pool) {
+  if (pool$ready) {
+    return(invisible())
+  }
+  pool$used <- TRUE
+  version <- quote(tryCatch(unname(getNamespaceVersion("ltmrs")), error = function(error) "none"))
+  found <- over_connections({
+    lapply(seq_along(pool$cluster), function(k) catch_up(pool$cluster[k]))
+    unlist(parallel::clusterCall(pool$cluster, eval, version, baseenv()))
+  })
+  odd <- which(found != eval(version))
+  if (length(odd)) {
+    abort(
+      "worker", "Every worker needs version ", eval(version), " of ltmrs, but worker ", odd[1L],
+      " has ", found[odd[1L]], ". Install it there, or set the worker's .libPaths()."
+    )
+  }
+  pool$ready <- TRUE
+}
+
+# What each worker returns from the function named `task` (irt-shard-tasks.R), given the arguments
+# in `...` and its element of `own`, a list of lists of more. Their conditions are raised here.
+ask_workers <- function(pool, task, ..., own = vector("list", length(pool$cluster))) {
+  prepare_pool(pool)
+  shared <- list(...)
+  requests <- lapply(unname(own), function(more) {
+    list(task = task, arguments = c(shared, more), threads = getOption("ltmrs.threads"))
+  })
+  replies <- over_connections(parallel::clusterApply(pool$cluster, requests, serve_request))
+  for (k in seq_along(replies)) {
+    for (found in replies[[k]]$conditions) {
+      found$message <- paste0("In shard ", k, ": ", found$message)
+      found["call"] <- list(user_call())
+      if (inherits(found, "error")) stop(found) else warning(found)
+    }
+  }
+  lapply(replies, `[[`, "value")
+}
+
+# Estimation --------------------------------------------------------------------------------------
+
+# The engine's data for `sample`; or, given a `pool`, a `worker_data` that stands for the workers'.
+estimation_data <- function(object, sample, pool) {
+  if (is.null(pool)) {
+    return(fit_data(object, sample))
+  }
+  remote <- is_remote(sample$codes)
+  if (!remote) send_shards(pool, sample)
+  scale <- if (remote && !is.null(sample$weights)) sample$weights / sample$totals$weight else 1
+  ask_workers(pool, "lay_out_shard", object = object, scale = scale)
+  structure(list(pool = pool), class = "worker_data")
+}
+
+on_workers <- function(data) {
+  inherits(data, "worker_data")
+}
+
+send_shards <- function(pool, sample) {
+  ends <- round(seq(0, nrow(sample$codes), length.out = length(pool$cluster) + 1L))
+  shards <- lapply(seq_along(pool$cluster), function(k) {
+    rows <- ends[k] + seq_len(ends[k + 1L] - ends[k])
+    list(sample = list(
+      codes = sample$codes[rows, , drop = FALSE], weights = sample$weights[rows],
+      group = sample[["group"]][rows], codebook = sample$codebook["categories"]
+    ))
+  })
+  prepare_pool(pool)
+  pool$in_transit <- TRUE
+  on_error <- function(error) pool$in_transit <- FALSE
+  withCallingHandlers(ask_workers(pool, "keep_shard", own = shards), error = on_error)
+  pool$in_transit <- FALSE
+}
+
+# The sum of the workers' `parts`: numbers, or lists of them. An empty shard gives NULL.
+add_up <- function(parts) {
+  add <- function(a, b) if (is.list(a)) Map(add, a, b) else a + b
+  Reduce(add, Filter(Negate(is.null), parts))
+}
+
+# engine_start() for a `worker_data`: each item's mean over the shards, weighted by its answers.
+start_on_workers <- function(model, data) {
+  totals <- add_up(ask_workers(data$pool, "shard_start", model = model))
+  totals$values / totals$weights
+}
+
+# engine_fit() for a `worker_data`. No error may pass through the engine, so one is kept for later.
+fit_on_workers <- function(model, map, data, ...) {
+  ask_workers(data$pool, "keep_model", model = model)
+  failure <- NULL
+  sums <- function(request) {
+    tryCatch(add_up(ask_workers(data$pool, "shard_sums", request = request)), error = function(e) {
+      failure <<- e
+      NULL
+    })
+  }
+  withCallingHandlers(
+    engine_fit(model, map, sums, ...),
+    ltmrs_worker = function(error) if (!is.null(failure)) stop(failure)
+  )
+}
+
+# engine_outer_product() for either kind of `data`.
+outer_product <- function(model, map, data, rule, power) {
+  if (!on_workers(data)) {
+    return(engine_outer_product(model, map, data, rule, power))
+  }
+  add_up(ask_workers(data$pool, "shard_product", model = model, map = map, rule = rule, power = power))
 }

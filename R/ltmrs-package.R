@@ -7,6 +7,11 @@
 #' The engine uses every core, or two under `R CMD check`. Set `options(ltmrs.threads = 1)` to use
 #' another number. Results are identical to the last bit for any number of threads.
 #'
+#' @section Progress and interrupts:
+#' In an interactive session, a step of the engine that takes longer than two seconds shows a line of
+#' progress on the standard error stream. `options(ltmrs.progress = TRUE)` shows it in scripts too,
+#' and `FALSE` never does. Ctrl-C or Esc stops a long call and leaves R usable.
+#'
 #' @keywords internal
 #' @import stats
 #' @rawNamespace useDynLib(ltmrs, .registration = TRUE)

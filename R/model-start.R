@@ -3,10 +3,14 @@
 # The model's values with its items started from `data` (see engine_data()) as if it had one trait:
 # the slopes of further terms are 0.
 one_trait_start <- function(model, data) {
+  zeros <- replace(model$values, !is.na(model$layout$item), 0)
+  replace(zeros, one_trait_values(model), engine_start(model, data))
+}
+
+# Which of the model's values engine_start() gives.
+one_trait_values <- function(model) {
   layout <- model$layout
-  of_items <- !is.na(layout$item)
-  started <- of_items & (layout$role != "slope" | layout$term == 1L)
-  replace(replace(model$values, of_items, 0), started, engine_start(model, data))
+  !is.na(layout$item) & (layout$role != "slope" | layout$term == 1L)
 }
 
 # Principal-axis loadings, items by `factors`, of a correlation matrix `rho` that may hold NA.

@@ -30,9 +30,10 @@ new_codebook <- function(items, values, counts = NULL, kinds = NULL, levels = NU
   )
 }
 
-# Adds engine_scan()'s `values`, `counts` and `overflow` to a cleaned table.
-scan_table <- function(table) {
-  found <- engine_scan(table$columns, max_categories)
+# Adds engine_scan()'s `values`, `counts` and `overflow` to a cleaned table. `scan` may stand in
+# for that function.
+scan_table <- function(table, scan = engine_scan) {
+  found <- scan(table$columns, max_categories)
   codes <- unlist(found$values)
   blurred <- if (any(codes != round(codes))) {
     vapply(found$values, function(x) anyDuplicated(signif(x, code_digits)) > 0L, NA)
@@ -42,7 +43,7 @@ scan_table <- function(table) {
       x <- column_of(table$columns, j)
       if (blurred[j]) signif(x, code_digits) else x
     })
-    found <- engine_scan(table$columns, max_categories)
+    found <- scan(table$columns, max_categories)
   }
   c(table, found)
 }
@@ -74,9 +75,15 @@ read_responses <- function(data, binary = FALSE, ordered = TRUE, arg = "data", r
                            notify = TRUE) {
   table <- clean_table(data, arg, rows)
   check_size(table, arg)
+  table <- scan_table(table)
+  codebook <- checked_codebook(table, binary, ordered, arg, notify)
+  list(codes = engine_pack(table$columns, table$values)$codes, codebook = codebook)
+}
+
+# The codebook of a scanned table, after the checks and reports of read_responses().
+checked_codebook <- function(table, binary, ordered, arg, notify = TRUE) {
   binary <- rep_len(binary, length(table$items))
   ordered <- rep_len(ordered, length(table$items))
-  table <- scan_table(table)
   check_finite(table, arg)
   check_identifiers(table, arg)
   check_category_limit(table, arg)
@@ -90,7 +97,7 @@ read_responses <- function(data, binary = FALSE, ordered = TRUE, arg = "data", r
     stray <- report_stray_codes(codebook, ordered & !binary)
     report_skipped_categories(codebook, ordered & !binary, stray)
   }
-  list(codes = engine_pack(table$columns, table$values)$codes, codebook = codebook)
+  codebook
 }
 
 # The codebook of a fit that ltm made, from its `$X`, `class` (string) and `$na.action`. ltm finds

@@ -29,7 +29,8 @@ irt(
 )
 }
 \arguments{
-\item{data}{A matrix or data frame with a row for each person; see \link{ltmrs-data}.}
+\item{data}{A matrix or data frame with a row for each person; see \link{ltmrs-data}. Or long data
+from \code{\link[=irt_long]{irt_long()}}, or a function that loads each worker's shard; see \link{ltmrs-workers}.}
 
 \item{model}{The name of a model below, for all columns; or an \code{\link[=irt_block]{irt_block()}} or a list of them,
 for the columns that they name. \code{NULL} gives \code{"2pl"} to binary items and \code{"grm"} to the others.}
@@ -50,7 +51,7 @@ warning.}
 \code{svydesign()} or with replicate weights. It replaces \code{weights}, \code{cluster} and \code{vce}.}
 
 \item{vce}{\code{NULL}, or a string that names the standard errors: \code{"oim"}, \code{"robust"}, \code{"cluster"},
-\code{"bootstrap"}, \code{"jackknife"} or \code{"none"}.}
+\code{"bootstrap"}, \code{"jackknife"}, \code{"itemwise"} or \code{"none"}.}
 
 \item{listwise}{Flag: leave out the persons who skipped any item of their group.}
 
@@ -156,9 +157,15 @@ as known so that the other standard errors stay valid.
    \code{"cluster"} \tab the same over the sums of \code{n} clusters \tab \code{cluster} \cr
    \code{"bootstrap"} \tab refits to samples of persons, or of clusters \tab  \cr
    \code{"jackknife"} \tab refits without each person, or each cluster \tab  \cr
-   \code{"none"} \tab no standard errors and no Hessian \tab above 6,000 parameters \cr
+   \code{"itemwise"} \tab the inverse of \verb{sum u u'}, item by item \tab for \code{"oim"}, above 2,000 parameters \cr
+   \code{"none"} \tab no standard errors and no Hessian \tab for the others, above 6,000 parameters \cr
 }
 
+
+Item-wise errors need no matrix of all the parameters, so they suit an item bank. They allow for
+an item's own parameters and for those that items share, such as a group's mean, but treat the
+other items as known. That makes them too small in a short test, and hardly so in a large bank.
+Covariances between items are given as 0, and \code{tidy()} gains the column \code{vce} as a reminder.
 
 With \code{design}, the survey package computes the variance, by linearization or from refits with the
 replicate weights. Analyse a subpopulation with \code{subset}, which keeps the design whole.

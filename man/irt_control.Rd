@@ -21,7 +21,8 @@ irt_control(
   step_reltol = 0,
   required_gain = 0,
   inttol = 0.001,
-  numerical = FALSE
+  numerical = FALSE,
+  workers = NULL
 )
 }
 \arguments{
@@ -64,6 +65,9 @@ cores. Results do not depend on it.}
 
 \item{numerical}{Flag: take derivatives by finite differences (Stata's \code{dnumerical}). This is a
 slow check of the analytic ones.}
+
+\item{workers}{\code{NULL}, or a cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}} among whose processes the
+persons are divided; see \link{ltmrs-workers}.}
 }
 \value{
 A list of class \code{irt_control}.

@@ -12,7 +12,13 @@
 \usage{
 \method{coef}{irt_fit}(object, metric = c("irt", "slope-intercept"), ...)
 
-\method{vcov}{irt_fit}(object, metric = c("irt", "slope-intercept"), model_based = FALSE, ...)
+\method{vcov}{irt_fit}(
+  object,
+  metric = c("irt", "slope-intercept"),
+  model_based = FALSE,
+  parm,
+  ...
+)
 
 \method{confint}{irt_fit}(
   object,
@@ -68,12 +74,14 @@ variance of each group. Its columns are:\tabular{ll}{
    \code{conf.low}, \code{conf.high} \tab the Wald interval; that of a variance is on the log scale \cr
    \code{model}, \code{link} \tab as in \code{\link[=irt]{irt()}} \cr
    \code{codes} \tab the item's answers in order, as a JSON array: \verb{[0, 1]} or \verb{["no", "yes"]} \cr
+   \code{vce} \tab \code{"itemwise"}; only in a fit with such errors, see \code{\link[=irt]{irt()}} \cr
 }
 
 
 Tests and intervals use the normal distribution, or for a survey design the t distribution with
 its degrees of freedom, which \code{\link[=df.residual]{df.residual()}} gives. A parameter on its boundary is treated as
-known, and has zeros in \code{vcov()}.
+known, and has zeros in \code{vcov()}. With item-wise errors \code{vcov()} gives the matrix of at most 2,000
+parameters at a time; choose them with \code{parm}.
 }
 
 \section{The slope-intercept metric}{

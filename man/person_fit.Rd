@@ -16,7 +16,8 @@ person_fit(
 
 \item{newdata}{\code{NULL} for the fit's own data; or a data frame or matrix with a column named after
 each item, in any order and among other columns; or a vector of one person's answers. Answers
-are coded as in the fit, with \code{NA} for none. Columns without names go by position.}
+are coded as in the fit, with \code{NA} for none. Columns without names go by position. Or long
+data from \code{\link[=irt_long]{irt_long()}}, in which items that the model lacks are left out with a warning.}
 
 \item{method}{A string, the estimate of the traits as in \code{\link[=person_scores]{person_scores()}}. Persons whose \code{"ML"}
 estimate is infinite get \code{NA}.}

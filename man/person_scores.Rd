@@ -20,7 +20,8 @@ person_scores(
 
 \item{newdata}{\code{NULL} for the fit's own data; or a data frame or matrix with a column named after
 each item, in any order and among other columns; or a vector of one person's answers. Answers
-are coded as in the fit, with \code{NA} for none. Columns without names go by position.}
+are coded as in the fit, with \code{NA} for none. Columns without names go by position. Or long
+data from \code{\link[=irt_long]{irt_long()}}, in which items that the model lacks are left out with a warning.}
 
 \item{method}{A string; see below.}
 
@@ -40,6 +41,7 @@ default the fit's number of points, or 7.}
 }
 \value{
 A data frame with a row for each row of the data, and the columns \code{theta} and \code{se}.
+For long data it has a row for each person, and the identifier as its first column.
 }
 \description{
 Scores the rows of the data that a model was fitted to, or new ones. Item parameters are treated

@@ -25,7 +25,8 @@
 
 \item{newdata}{\code{NULL} for the fit's own data; or a data frame or matrix with a column named after
 each item, in any order and among other columns; or a vector of one person's answers. Answers
-are coded as in the fit, with \code{NA} for none. Columns without names go by position.}
+are coded as in the fit, with \code{NA} for none. Columns without names go by position. Or long
+data from \code{\link[=irt_long]{irt_long()}}, in which items that the model lacks are left out with a warning.}
 
 \item{type}{A string: \code{"pr"} for probabilities, \code{"xb"} for linear predictors, \code{"latent"} for the
 trait, or \code{"scores"} for the derivatives of each row's log likelihood in the elements of

@@ -77,7 +77,10 @@ test_that("errors can be left out, and are when there are too many parameters", 
 
   bank <- matrix(rep_len(c(0L, 1L, 1L), 4L * 3001L), 4L)
   idle <- irt_control("ghermite", technique = "none", inttol = 1e4)
-  expect_message(fit <- irt(bank, control = idle), class = "ltmrs_no_standard_errors")
+  expect_message(
+    fit <- irt(bank, weights = 1:4, weight_type = "sampling", control = idle),
+    class = "ltmrs_no_standard_errors"
+  )
   expect_length(coef(fit), 6002L)
   expect_refusal(irt(bank, vce = "oim", control = idle), "too_large")
 })

@@ -1,0 +1,182 @@
+# The forms that a sample's codes take besides the raw matrix of engine.R.
+#
+# *Long codes* list the answers by column, and within it by person: `person` and `column` (integer)
+# and `code` (raw, perhaps 00) for each, the number of `persons`, and the `ends` of the columns in
+# that list. They can be indexed like the matrix, which is formed only on demand and if it is small.
+#
+# *Remote codes* stand for answers that only workers held. They keep the counts, by which samples
+# can be told apart, and any other use of them is an error.
+
+# The most cells of a matrix that is made from long codes.
+most_wide <- 1e8
+
+# `column` (integer) must not fall; `persons` and `columns` are counts.
+long_codes <- function(person, column, code, persons, columns) {
+  ends <- cumsum(tabulate(column, columns))
+  structure(
+    list(person = person, column = column, code = code, persons = persons, ends = ends),
+    class = "long_codes"
+  )
+}
+
+# Long codes from a list of the `persons` who answered each column, and a list of their `ranks`.
+join_columns <- function(persons, ranks, count) {
+  long_codes(
+    as.integer(unlist(persons, use.names = FALSE)), rep.int(seq_along(persons), lengths(persons)),
+    as.raw(unlist(ranks, use.names = FALSE)), count, length(persons)
+  )
+}
+
+has_long_form <- function(codes) {
+  inherits(codes, "long_codes")
+}
+
+# All the codes in one raw vector or matrix, and `codes` with them replaced.
+code_bytes <- function(codes) {
+  if (has_long_form(codes)) codes$code else codes
+}
+
+with_bytes <- function(codes, bytes) {
+  if (has_long_form(codes)) `$<-`(codes, "code", bytes) else bytes
+}
+
+# Where column `j` lies in code_bytes(). Given each person's `group` number, only the answers of the
+# groups that are `chosen` (logical).
+column_cells <- function(codes, j, group = NULL, chosen = NULL) {
+  long <- has_long_form(codes)
+  limits <- if (long) c(0L, codes$ends)[j + 0:1] else nrow(codes) * (j - c(1, 0))
+  cells <- limits[1L] + seq_len(diff(limits))
+  if (is.null(group)) cells else cells[chosen[if (long) group[codes$person[cells]] else group]]
+}
+
+# The positions of the persons who answered none of the `columns` (integer).
+blank_persons <- function(codes, columns) {
+  if (has_long_form(codes)) {
+    telling <- (seq_len(ncol(codes)) %in% columns)[codes$column] & codes$code != as.raw(0L)
+    return(which(tabulate(codes$person[telling], nrow(codes)) == 0L))
+  }
+  blank <- seq_len(nrow(codes))
+  for (j in columns) {
+    blank <- blank[codes[blank, j] == as.raw(0L)]
+  }
+  blank
+}
+
+# The raw matrix of the `columns` (integer) of long codes.
+widen <- function(codes, columns = seq_len(ncol(codes))) {
+  if (length(columns) > 1L && as.double(codes$persons) * length(columns) > most_wide) {
+    abort(
+      "too_large", "This needs the answers as a table of ", with_commas(codes$persons),
+      " persons by ", with_commas(length(columns)), " items, which is too large to form from long ",
+      "data. Use fewer persons or items."
+    )
+  }
+  wide <- matrix(as.raw(0L), codes$persons, length(columns))
+  for (k in seq_along(columns)) {
+    cells <- column_cells(codes, columns[k])
+    wide[codes$person[cells], k] <- codes$code[cells]
+  }
+  wide
+}
+
+#' @export
+dim.long_codes <- function(x) {
+  c(x$persons, length(x$ends))
+}
+
+#' @export
+as.matrix.long_codes <- function(x, ...) {
+  widen(x)
+}
+
+#' @export
+as.integer.long_codes <- function(x, ...) {
+  as.integer(widen(x))
+}
+
+#' @export
+`==.long_codes` <- function(e1, e2) {
+  widen(e1) == e2
+}
+
+#' @export
+`!=.long_codes` <- function(e1, e2) {
+  widen(e1) != e2
+}
+
+# Distinct persons with all their columns stay long; anything else is a matrix or a vector.
+#' @export
+`[.long_codes` <- function(x, i, j, drop = TRUE) {
+  rows <- seq_len(x$persons)[i]
+  columns <- seq_len(ncol(x))[j]
+  if (missing(j) && !drop && !anyDuplicated(rows)) {
+    return(long_persons(x, rows))
+  }
+  if (missing(i) || length(columns) == 1L) {
+    return(widen(x, columns)[i, , drop = drop])
+  }
+  distinct <- unique(rows)
+  widen(long_persons(x, distinct), columns)[match(rows, distinct), , drop = drop]
+}
+
+# The long codes `x` of the distinct persons `rows` alone.
+long_persons <- function(x, rows) {
+  person <- replace(integer(x$persons), rows, seq_along(rows))[x$person]
+  kept <- which(person > 0L)
+  if (is.unsorted(rows)) kept <- kept[order(x$column[kept], person[kept])]
+  long_codes(person[kept], x$column[kept], x$code[kept], length(rows), ncol(x))
+}
+
+# Columns can be blanked in place; anything else gives a matrix.
+#' @export
+`[<-.long_codes` <- function(x, i, j, value) {
+  if (missing(i) && identical(value, as.raw(0L))) {
+    x$code[replace(logical(ncol(x)), j, TRUE)[x$column]] <- value
+    return(x)
+  }
+  x <- widen(x)
+  x[i, j] <- value
+  x
+}
+
+#' @export
+rbind.long_codes <- function(..., deparse.level = 1) {
+  parts <- Filter(Negate(is.null), list(...))
+  field <- function(name) unlist(lapply(parts, `[[`, name))
+  persons <- field("persons")
+  above <- rep(cumsum(persons) - persons, lengths(lapply(parts, `[[`, "person")))
+  column <- field("column")
+  sorted <- order(column)
+  long_codes(
+    (field("person") + above)[sorted], column[sorted], field("code")[sorted], sum(persons),
+    ncol(parts[[1L]])
+  )
+}
+
+# Remote codes -------------------------------------------------------------------------------------
+
+is_remote <- function(codes) {
+  inherits(codes, "remote_codes")
+}
+
+abort_remote <- function() {
+  abort(
+    "no_data", "This needs the persons' answers, but the fit was made from shards that only the ",
+    "workers held. Give `newdata` where that is possible, or fit a table of answers."
+  )
+}
+
+#' @export
+dim.remote_codes <- function(x) {
+  abort_remote()
+}
+
+#' @export
+as.matrix.remote_codes <- function(x, ...) {
+  abort_remote()
+}
+
+#' @export
+`[.remote_codes` <- function(x, ...) {
+  abort_remote()
+}

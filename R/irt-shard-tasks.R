@@ -1,0 +1,169 @@
+# What a worker does (irt-workers.R). Between requests `worker_state` holds, in turn, the `input`
+# that it loaded, the `tally` of that, its `sample`, and the engine's `data` and `model`.
+
+worker_state <- new.env(parent = emptyenv())
+
+# Runs `request$task` and always replies: with its `value`, and any warnings or error (`conditions`).
+serve_request <- function(request) {
+  if (!is.null(request$threads)) {
+    before <- options(ltmrs.threads = request$threads)
+    on.exit(options(before))
+  }
+  conditions <- list()
+  keep <- function(found) {
+    conditions[[length(conditions) + 1L]] <<- portable_condition(found)
+    tryInvokeRestart("muffleWarning")
+    NULL
+  }
+  value <- tryCatch(
+    withCallingHandlers(do.call(request$task, as.list(request$arguments)), warning = keep),
+    error = keep, interrupt = function(found) keep(simpleError("The worker was interrupted."))
+  )
+  list(value = value, conditions = conditions)
+}
+
+# The text and class of a condition, without the data that its call or its fields may hold.
+portable_condition <- function(found) {
+  type <- if (inherits(found, "error")) "error" else "warning"
+  ours <- inherits(found, paste0("ltmrs_", type))
+  class <- if (ours) class(found) else c(paste0("ltmrs_", c("worker", type)), type, "condition")
+  structure(list(message = conditionMessage(found)), class = class)
+}
+
+free_shard <- function() {
+  rm(list = ls(worker_state), envir = worker_state)
+  gc()
+  NULL
+}
+
+# Loading -----------------------------------------------------------------------------------------
+
+load_shard <- function(loader, shard, shards) {
+  input <- loader(shard, shards)
+  if (!is_long(input)) check_table(input, "data(shard, shards)")
+  worker_state$input <- input
+  list(long = is_long(input), keys = if (is_long(input)) input$keys else item_names(input))
+}
+
+# The distinct `groups` of the shard and, for each of `items` (names), the tally of tally_answers().
+# The other arguments are those of source_sample().
+tally_shard <- function(items, blocks, persons, how) {
+  input <- worker_state$input
+  persons <- read_persons(persons, input, how$weight_type, NULL)
+  rows <- usable_rows(seq_len(nrow(input)), persons)
+  columns <- match(items, item_names(input))
+  if (is_long(input)) {
+    input <- long_items(input, columns)
+    input$items <- items
+    input$answers[is.na(columns)] <- list(logical())
+  }
+  if (how$listwise && length(rows)) {
+    rows <- listwise_rows(item_columns(input, blocks), rows, blocks, persons$group)
+  }
+  group <- bare_vector(persons$group[rows])
+  first <- which(!duplicated(group))
+  sample <- list(
+    group = if (!is.null(persons$group)) match(group, group[first]),
+    weights = persons$weights[rows], weight_type = how$weight_type
+  )
+  long <- if (is_long(input)) long_answers(input, rows)
+  tallies <- lapply(seq_along(items), function(j) {
+    x <- if (is.null(long)) column_of(input, columns[j]) else long$answers[[j]]
+    if (!holds_answers(x)) abort_column_type(x, items[j], "data")
+    who <- long$persons[[j]]
+    if (is.null(long)) x <- take_marked(x, rows)
+    tally_answers(x, items[j], take_rows(sample$group, who), take_rows(frequencies(sample), who))
+  })
+  worker_state$input <- NULL
+  worker_state$sample <- sample
+  worker_state$tally <- list(
+    index = lapply(tallies, `[[`, "index"), persons = long$persons, count = length(rows)
+  )
+  list(
+    items = lapply(tallies, `[[`, "cells"), groups = persons$group[rows[first]],
+    input_rows = nrow(input), rows = length(rows), weight = sum(sample$weights)
+  )
+}
+
+# The `cells`, or distinct pairs of an answer `x` and a `group` number, with the `times` that each
+# occurs and its sum of `weights`; and the `index` of each answer among them.
+tally_answers <- function(x, item, group, weights) {
+  plain <- bare_vector(x)
+  distinct <- unique(plain)
+  if (length(distinct) > 10L * max_categories) {
+    check_category_limit(list(overflow = TRUE, items = item), "data")
+  }
+  key <- match(plain, distinct)
+  if (!is.null(group)) key <- key + length(distinct) * (group - 1L)
+  first <- which(!duplicated(key))
+  index <- match(key, key[first])
+  list(index = index, cells = list(
+    x = take_marked(x, first), group = group[first], times = tabulate(index, length(first)),
+    weights = sum_by(index, length(first), weights)
+  ))
+}
+
+# Makes the shard's sample from the `ranks` of each item's cells and the `numbers` that its groups
+# have among all the `groups`. Returns how many `rows` have an answer, and the groups' `sizes`.
+code_shard <- function(ranks, numbers, codebook, groups) {
+  tally <- worker_state$tally
+  ranks <- Map(`[`, ranks, tally$index)
+  sample <- worker_state$sample
+  sample$codes <- if (is.null(tally$persons)) {
+    matrix(unlist(ranks), tally$count, length(ranks))
+  } else {
+    join_columns(tally$persons, ranks, tally$count)
+  }
+  sample[c("codebook", "groups", "group")] <- list(codebook, groups, numbers[sample$group])
+  sample$counts <- category_counts(sample, frequencies(sample))
+  sample$blank <- blank_rows(sample)
+  worker_state$tally <- NULL
+  worker_state$sample <- sample
+  list(rows = length(answering(sample)), sizes = group_sizes(sample))
+}
+
+keep_shard <- function(sample) {
+  worker_state$sample <- sample
+  NULL
+}
+
+# Estimation --------------------------------------------------------------------------------------
+
+# `scale` (number) multiplies the weights.
+lay_out_shard <- function(object, scale) {
+  sample <- worker_state$sample
+  worker_state$sample <- NULL
+  worker_state$data <- NULL
+  if (nrow(sample$codes) > 0L) {
+    weights <- if (!is.null(sample$weights)) sample$weights * scale
+    worker_state$data <- irt_data(object, sample$codes, weights, sample[["group"]])
+    sample$groups <- seq_along(object$model$groups)
+    sample$counts <- category_counts(sample, weights)
+    answers <- answer_counts(sample)
+    column <- object$model$items$column
+    own <- object$items$group
+    worker_state$answers <- ifelse(is.na(own), rowSums(answers)[column], answers[cbind(column, own)])
+  }
+  NULL
+}
+
+keep_model <- function(model) {
+  worker_state$model <- model
+  NULL
+}
+
+# The starting `values` times their `weights`, which are positive even for an unanswered item.
+shard_start <- function(model) {
+  if (!is.null(worker_state$data)) {
+    weights <- (worker_state$answers + 1e-100)[model$layout$item[one_trait_values(model)]]
+    list(values = engine_start(model, worker_state$data) * weights, weights = weights)
+  }
+}
+
+shard_sums <- function(request) {
+  if (!is.null(worker_state$data)) engine_sums(worker_state$model, worker_state$data, request)
+}
+
+shard_product <- function(model, map, rule, power) {
+  if (!is.null(worker_state$data)) engine_outer_product(model, map, worker_state$data, rule, power)
+}

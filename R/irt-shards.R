@@ -1,0 +1,153 @@
+# One sample from shards that only the workers hold. Each reports its distinct answers and how often
+# they occur. These go through the input layer as long data with frequencies, so that the codebook
+# and the conditions are those of all the data; then each worker is told what its answers became.
+#
+# The sample has remote codes (irt-codes.R), no `rows`, `group` or `blank`, and in `weights` only
+# their mean. Its `totals` are the `rows` with an answer, the groups' `sizes` and the mean `weight`.
+
+# Has each worker of `pool` call `loader`. The result has the columns' names and no rows.
+load_shards <- function(pool, loader) {
+  arguments <- names(formals(args(loader)))
+  if (length(arguments) < 2L && !"..." %in% arguments) {
+    abort(
+      "bad_argument", "A function given as `data` must take two arguments: the shard's number and ",
+      "the number of shards."
+    )
+  }
+  shards <- length(pool$cluster)
+  own <- lapply(seq_len(shards), function(shard) list(shard = shard))
+  found <- ask_workers(pool, "load_shard", loader = loader, shards = shards, own = own)
+  long <- vapply(found, `[[`, NA, "long")
+  keys <- lapply(found, `[[`, "keys")
+  odd <- if (all(long)) FALSE else long != long[1L] | !vapply(keys, setequal, NA, keys[[1L]])
+  if (any(odd)) {
+    abort(
+      "wrong_items", "The shards must all be long data, or all be tables with the same columns, ",
+      "but shard ", which(odd)[1L], " differs from shard 1."
+    )
+  }
+  keys <- if (all(long)) number_keys(join_shards(keys, "the items"), "item")$keys else keys[[1L]]
+  names <- list(NULL, group_text(keys))
+  structure(matrix(NA, 0L, length(keys), dimnames = names), pool = pool, long = all(long),
+            class = "irt_shards")
+}
+
+is_sharded <- function(data) {
+  inherits(data, "irt_shards")
+}
+
+abort_sharded <- function(what, cure = "Give `data` as a table instead.") {
+  abort("bad_argument", what, " cannot be used with shards that the workers load. ", cure)
+}
+
+check_shard_arguments <- function(persons, how) {
+  if (!is.null(how$subset)) abort_sharded("`subset`", "Leave the rows out in the function.")
+  if (!is.null(how$design)) abort_sharded("`design`")
+  if (!is.null(persons$cluster)) abort_sharded("`cluster`")
+  for (name in names(Filter(Negate(is.null), persons))) {
+    if (!is_column_name(persons[[name]])) {
+      abort_sharded(paste0("A vector for `", name, "`"), "Give the name of a column.")
+    }
+  }
+}
+
+# The vectors `parts`, one from each shard, end to end. `what` (string) names them in an error.
+join_shards <- function(parts, what) {
+  telling <- Filter(function(x) !all(is.na(x)), parts)
+  if (length(telling) == 0L) {
+    return(rep(NA, sum(lengths(parts))))
+  }
+  marks <- unique(lapply(telling, function(x) attributes(unname(x))))
+  factors <- vapply(telling, is.factor, NA)
+  if (all(factors)) {
+    levels <- common_levels(lapply(telling, levels), is.ordered(telling[[1L]]), what)
+    return(factor(unlist(lapply(parts, as.character)), levels, ordered = is.ordered(telling[[1L]])))
+  }
+  if (length(marks) > 1L) {
+    abort("different_shards", "The shards give ", what, " different classes or labels.")
+  }
+  `attributes<-`(unlist(lapply(parts, unclass), use.names = FALSE), marks[[1L]])
+}
+
+# The levels that hold every set in the list `sets` in its own order.
+common_levels <- function(sets, ordered, what) {
+  widest <- sets[[which.max(lengths(sets))]]
+  holds_all <- function(levels) {
+    all(vapply(sets, function(own) isFALSE(is.unsorted(match(own, levels))), NA)) &&
+      all(unlist(sets) %in% levels)
+  }
+  if (holds_all(widest)) {
+    return(widest)
+  }
+  # factor() sorts the values that a shard happens to have, as numbers or as text.
+  every <- unique(unlist(sets))
+  numbers <- parse_numbers(every)
+  sorted <- list(if (!anyNA(numbers)) every[order(numbers)], if (!ordered) sort(every))
+  found <- Find(holds_all, sorted)
+  if (is.null(found)) {
+    abort(
+      "different_shards", "The shards give ", what, " levels that have no common order. Use ",
+      "factor(x, levels = ) with the same levels in every shard."
+    )
+  }
+  found
+}
+
+# The sample of the distinct answers in `tallies` (from tally_shard()), each as a person who gave
+# that answer alone: item by item, and within an item shard by shard. `shard` says whose each is,
+# and `numbers` lists for each shard the numbers of its groups.
+tallied_sample <- function(tallies, items, spec, grouped, coding) {
+  field <- function(name) {
+    lapply(seq_along(items), function(j) lapply(tallies, function(own) own$items[[j]][[name]]))
+  }
+  answers <- Map(join_shards, field("x"), paste0("item '", items, "'"))
+  times <- field("times")
+  shard <- unlist(lapply(times, function(own) rep(seq_along(own), lengths(own))))
+  cells <- seq_along(shard)
+  rows <- unname(split(cells, factor(rep(seq_along(items), lengths(answers)), seq_along(items))))
+  long <- new_long(answers, rows, cells, list2DF(list(cells)), items, times = lapply(times, unlist))
+  persons <- list(weights = unlist(field("weights")))
+  if (grouped) {
+    own <- lapply(tallies, `[[`, "groups")
+    groups <- join_shards(own, "the groups")
+    persons$group <- groups[(cumsum(lengths(own)) - lengths(own))[shard] + unlist(field("group"))]
+  }
+  sample <- align_anchors(read_sample(long, spec$blocks, persons, "frequency", cells, FALSE, coding), spec)
+  numbers <- lapply(tallies, function(own) if (grouped) match(group_text(own$groups), sample$groups))
+  if (anyNA(unlist(numbers))) {
+    silent <- setdiff(group_text(groups), sample$groups)
+    abort("no_persons", "Nobody in group ", enumerate(silent), " answered an item.")
+  }
+  c(sample, list(shard = shard, numbers = numbers))
+}
+
+# source_sample() for `data` from load_shards().
+sharded_sample <- function(data, spec, persons, how) {
+  check_shard_arguments(persons, how)
+  pool <- attr(data, "pool")
+  items <- intersect(colnames(data), block_items(spec$blocks))
+  tallies <- ask_workers(
+    pool, "tally_shard", items = items, blocks = spec$blocks, persons = persons, how = how
+  )
+  total <- function(name) sum(vapply(tallies, function(own) as.double(own[[name]]), 0))
+  if (total("rows") == 0) {
+    abort("no_persons", "No shard has a row that can be used.")
+  }
+  merged <- tallied_sample(tallies, items, spec, !is.null(persons$group), how$coding)
+  column <- factor(merged$codes$column, seq_along(items))
+  own <- lapply(seq_along(tallies), function(k) {
+    mine <- merged$shard == k
+    list(ranks = unname(split(merged$codes$code[mine], column[mine])), numbers = merged$numbers[[k]])
+  })
+  totals <- add_up(ask_workers(
+    pool, "code_shard", codebook = merged$codebook["categories"], groups = merged$groups, own = own
+  ))
+  weight <- if (!is.null(persons$weights)) total("weight") / total("rows")
+  list(
+    codes = structure(list(rowSums(merged$counts)), class = "remote_codes"),
+    codebook = merged$codebook, rows = NULL,
+    input_rows = total("input_rows"), group = NULL, groups = merged$groups, weights = weight,
+    weight_type = if (!is.null(weight)) how$weight_type, counts = merged$counts,
+    totals = c(totals, weight = weight), input = list(group_column = persons$group)
+  )
+}

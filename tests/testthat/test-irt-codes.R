@@ -1,0 +1,21 @@
+test_that("long codes are indexed like their matrix", {
+  codes <- join_columns(list(c(1L, 3L), integer(), 2:4), list(1:2, integer(), c(3L, 0L, 1L)), 4L)
+  wide <- matrix(as.raw(c(1, 0, 2, 0, 0, 0, 0, 0, 0, 3, 0, 1)), 4L)
+  expect_identical(as.matrix(codes), wide)
+  expect_identical(codes[, 3L], wide[, 3L])
+  expect_identical(codes[c(4, 4, 1), -2L], wide[c(4, 4, 1), -2L])
+  expect_identical(codes[2L, ], wide[2L, ])
+  expect_identical(as.matrix(codes[c(4, 1), , drop = FALSE]), wide[c(4, 1), ])
+  expect_identical(as.matrix(rbind(codes, NULL, codes)), rbind(wide, wide))
+  expect_identical(codes != as.raw(0L), wide != as.raw(0L))
+  expect_identical(blank_persons(codes, 2:3), c(1L, 3L))
+  codes[, -1L] <- wide[, -1L] <- as.raw(0L)
+  expect_identical(as.matrix(codes), wide)
+})
+
+test_that("a large matrix is never formed", {
+  codes <- long_codes(1L, 1L, as.raw(1L), 500000L, 5000L)
+  expect_refusal(as.matrix(codes), "too_large", "500,000 persons by 5,000 items")
+  expect_refusal(codes[, 1:1000], "too_large")
+  expect_identical(dim(codes[1:2, 1:1000]), c(2L, 1000L))
+})
