@@ -2,7 +2,8 @@
 #'
 #' Sorts the fits by their number of free parameters and tests each against the one before. The
 #' test is valid if that one is a special case of it. It is conservative if the special case lies on
-#' a boundary, as the 2PL does within the 3PL.
+#' a boundary, as the 2PL does within the 3PL. Between numbers of exploratory factors it is only a
+#' guide, and tends to keep too many: the slopes of a factor that is not there are not identified.
 #'
 #' The fits must have the same answers and weights. Sampling weights and survey designs are refused,
 #' because their pseudolikelihood ratio is not chi-squared; use a Wald test such as
@@ -32,7 +33,8 @@ anova.irt_fit <- function(object, ...) {
   table <- table[sorted, ]
   table$Chisq <- c(NA, 2 * diff(table$logLik))
   table$Df <- c(NA, diff(table$npar))
-  worse <- table$Df > 0 & table$Chisq < -0.02
+  slack <- 0.02 + 4 * max(0, unlist(lapply(fits, `[[`, "integration_error")) - 0.005)
+  worse <- table$Df > 0 & table$Chisq < -slack
   if (any(worse, na.rm = TRUE)) {
     warn(
       "not_nested", "Fit ", enumerate(rownames(table)[which(worse)]), " has more parameters but a ",

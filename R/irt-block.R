@@ -65,7 +65,7 @@ check_model_name <- function(model) {
 #'
 #' | Name | Parameter |
 #' |---|---|
-#' | `a` or `alpha` | the slope; `a1`, `a2`, ... for `"nrm"` |
+#' | `a` or `alpha` | the slope; `a1`, `a2`, ... for `"nrm"`; for several traits see [irt_factors] |
 #' | `b` | the difficulty; `b1`, `b2`, ... for more than two categories |
 #' | `beta` | the intercept in the slope-intercept metric (see [irt_fit]); `beta1`, `beta2`, ... |
 #' | `c`, `d` | the guessing value and the ceiling |
@@ -127,16 +127,16 @@ check_block_group <- function(group) {
   unique(group_text(group))
 }
 
-check_block_items <- function(items) {
+check_block_items <- function(items, arg = "items") {
   if (is.factor(items)) {
     items <- as.character(items)
   }
   numbers <- is.numeric(items) && all(is.finite(items) & items >= 1 & items == round(items))
   if (!(is.character(items) || numbers) || length(items) == 0L || anyNA(items)) {
-    abort_argument("items", "the names or numbers of columns", items)
+    abort_argument(arg, "the names or numbers of columns", items)
   }
   if (anyDuplicated(items)) {
-    abort("bad_argument", "`items` repeats ", enumerate(unique(items[duplicated(items)])), ".")
+    abort("bad_argument", "`", arg, "` repeats ", enumerate(unique(items[duplicated(items)])), ".")
   }
   as.vector(items)
 }

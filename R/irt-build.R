@@ -9,7 +9,7 @@ build_model <- function(spec, sample) {
     sample$groups, spec$factors
   )
   object$items[c("block", "entry", "unit")] <- items[c("block", "entry", "unit")]
-  object
+  with_factors(object, spec, sample)
 }
 
 # The fields of the items, in the order of the columns. An entry of a block becomes one item for all

@@ -5,12 +5,12 @@
 build_map <- function(object, spec) {
   model <- object$model
   settings <- bind_fields(list(
-    item_settings(object, spec$blocks), latent_settings(object, spec$latent)
+    item_settings(object, spec$blocks), latent_settings(object, spec)
   ))
   check_labels(object, settings)
   equations <- sparse_stack(c(
     family_equations(object, spec$blocks), list(copy_equations(object, spec$blocks)),
-    setting_equations(object, settings)
+    setting_equations(object, settings), list(fix_rows(pick_values(model, object$absent), 0))
   ))
   contradiction <- function(values) abort_contradiction(object, values)
   map <- solve_equations(model, equations, contradiction)
@@ -45,7 +45,9 @@ family_equations <- function(object, blocks) {
   model <- object$model
   layout <- model$layout
   items <- object$items
-  of_role <- function(role, wanted) which(layout$role == role & wanted[layout$item])
+  of_role <- function(role, wanted) {
+    setdiff(which(layout$role == role & wanted[layout$item]), object$absent)
+  }
   is <- function(trait, value) model_trait(items$model, trait) == value
   block <- items$block[layout$item]
   ones <- c(of_role("slope", is("slope", "one")), of_role("ceiling", is("ceiling", "one")))
@@ -112,7 +114,9 @@ item_settings <- function(object, blocks) {
       describe_items(object, lacking), " for that."
     )
   }
-  list(position = position, kind = given$kind, value = given$value, label = given$label)
+  position <- position + constraint_factors(object, given, item, position) - 1L
+  settings <- list(position = position, kind = given$kind, value = given$value, label = given$label)
+  lapply(settings, `[`, !on_absent_slopes(object, given, position))
 }
 
 # The positions among the values of `model` for the vectors `item`, `role` and `step`; NA for none.

@@ -5,12 +5,15 @@
 #'
 #' @param intmethod A string, the rule that integrates over the trait:
 #'   * `"auto"` refines an evenly spaced grid until a finer one moves the log likelihood by less
-#'     than `inttol`.
+#'     than `inttol`. For several traits see [irt_factors].
 #'   * `"ghermite"` is Gauss-Hermite quadrature (SAS's `NOAD`).
 #'   * `"mvaghermite"` adapts it to each person's posterior mean and variance (Stata's default).
 #'   * `"mcaghermite"` adapts it to the posterior mode and curvature.
+#'   * `"qmc"` is quasi-Monte Carlo adapted to each person's posterior, for many traits. Its points
+#'     are a fixed lattice, and no random numbers are drawn.
 #' @param intpoints The number of points of a named rule, 7 by default: from 2 to 301, and at least
-#'   3 for an adaptive rule. Given without `intmethod`, it selects `"mvaghermite"`.
+#'   3 for an adaptive rule. Given without `intmethod`, it selects `"mvaghermite"`. It counts the
+#'   points for each trait, but for `"qmc"` all of them: 1,000 by default, from 31 to 100,000.
 #' @param technique A string, the optimiser:
 #'   * `"auto"` takes quasi-Newton steps, and uses the exact Hessian if they prove slow.
 #'   * `"newton"` is Newton-Raphson with ridging (SAS's `NRRIDG`, Stata's `nr`).
@@ -27,6 +30,7 @@
 #' @param gradient_tol,gain_reltol,loglik_tol,loglik_reltol,step_tol,step_reltol,required_gain
 #'   Numbers, the stopping rules below. 0 switches a rule off.
 #' @param inttol A positive number, the error in the log likelihood that `"auto"` may leave.
+#'   `NULL` means 0.001 for one trait and 0.004 for several.
 #' @param numerical Flag: take derivatives by finite differences (Stata's `dnumerical`). This is a
 #'   slow check of the analytic ones.
 #' @param workers `NULL`, or a cluster from [parallel::makeCluster()] among whose processes the
@@ -63,14 +67,14 @@
 #' # The starting values.
 #' coef(irt(LSAT, control = irt_control(technique = "none")))
 #' @export
-irt_control <- function(intmethod = c("auto", "ghermite", "mvaghermite", "mcaghermite"),
+irt_control <- function(intmethod = c("auto", "ghermite", "mvaghermite", "mcaghermite", "qmc"),
                         intpoints = NULL,
                         technique = c(
                           "auto", "newton", "quasi-newton", "conjugate-gradient", "em", "none"
                         ),
                         maxit = NULL, threads = NULL, trace = FALSE, ..., maxeval = NULL,
                         gradient_tol = 1e-6, gain_reltol = 0, loglik_tol = 0, loglik_reltol = 0,
-                        step_tol = 0, step_reltol = 0, required_gain = 0, inttol = 0.001,
+                        step_tol = 0, step_reltol = 0, required_gain = 0, inttol = NULL,
                         numerical = FALSE, workers = NULL) {
   check_no_dots("irt_control", ...)
   implied <- missing(intmethod) && !is.null(intpoints)
@@ -89,7 +93,8 @@ irt_control <- function(intmethod = c("auto", "ghermite", "mvaghermite", "mcaghe
     maxit = check_count(maxit, min = 0),
     threads = if (!is.null(threads)) check_count(threads, max = 1024), trace = check_flag(trace),
     maxeval = if (!is.null(maxeval)) check_count(maxeval),
-    inttol = check_number(inttol, min = 1e-10), numerical = check_flag(numerical)
+    inttol = if (!is.null(inttol)) check_number(inttol, min = 1e-10),
+    numerical = check_flag(numerical)
   )
   control$workers <- check_workers(workers)
   structure(c(control, rules), class = "irt_control")
@@ -104,12 +109,13 @@ stopping_rules <- c(
 
 check_intpoints <- function(intpoints, intmethod) {
   if (is.null(intpoints)) {
-    return(if (intmethod != "auto") 7)
+    return(switch(intmethod, auto = NULL, qmc = 1000, 7))
   }
   if (intmethod == "auto") {
     abort("bad_argument", "\"auto\" chooses its own points: give `intpoints` with a named rule.")
   }
-  check_count(intpoints, min = if (intmethod == "ghermite") 2 else 3, max = 301)
+  limits <- switch(intmethod, ghermite = c(2, 301), qmc = c(31, 1e5), c(3, 301))
+  check_count(intpoints, min = limits[1L], max = limits[2L])
 }
 
 # Stops if there is anything in `...`, and suggests an argument of the function named `caller`.
@@ -145,9 +151,9 @@ as_control <- function(control) {
   do.call("irt_control", control)
 }
 
-# For `sample`: the engine's `rule` and `control`, the `auto` rule that checks a named one, the
-# `unit` of the log likelihood, and the gradient that counts as `flat`.
-engine_settings <- function(control, sample) {
+# For `sample` and a number of `factors`: the engine's `rule` and `control`, the `auto` rule that
+# checks a named one, the `unit` of the log likelihood, and the gradient that counts as `flat`.
+engine_settings <- function(control, sample, factors = 1L) {
   size <- if (is.null(sample$weights)) 1 else mean(sample$weights)
   unit <- if (is.null(frequencies(sample))) size else 1
   rules <- setNames(unclass(control)[names(stopping_rules)], stopping_rules)
@@ -161,10 +167,18 @@ engine_settings <- function(control, sample) {
     evaluations = if (is.null(control$maxeval)) Inf else control$maxeval,
     numerical = control$numerical, trace = control$trace
   )
-  auto <- list(method = "auto", tolerance = control$inttol * unit)
+  tolerance <- c(control$inttol, if (factors == 1L) 0.001 else 0.004)[1L]
+  auto <- list(method = "auto", tolerance = tolerance * unit)
+  if (factors > 3L) auto$points <- affordable_points(sample)
   named <- list(method = control$intmethod, points = control$intpoints)
   list(
     rule = if (control$intmethod == "auto") auto else named, auto = auto, unit = unit,
     control = do.call(engine_control, c(limits, rules)), flat = converged_gradient * size
   )
+}
+
+# The most quasi-Monte Carlo points: a pass costs the answers times the points.
+affordable_points <- function(sample) {
+  answers <- sum(sample$counts) / if (is.null(frequencies(sample))) 1 else mean(sample$weights)
+  min(max(252, floor(4e7 / answers)), 5000)
 }

@@ -51,13 +51,8 @@ chosen_factors <- function(object, factors) {
 # The regression of each of the `items`' standardised latent responses on the standardised factors
 # of `group` (a number), items by factors. The items must not be nominal.
 standardised_loadings <- function(model, items, group = 1L) {
-  at <- which(model$layout$role == "slope")
-  at <- at[outer(match(items, model$layout$item[at]), seq_len(model$factors) - 1L, "+")]
-  slopes <- matrix(model$values[at], length(items))
-  covariance <- latent_moments(model, group)$covariance
-  residual <- ifelse(model$items$link[items] == "logit", 1.702, 1)^2
-  total <- rowSums((slopes %*% covariance) * slopes) + residual
-  slopes * outer(1 / sqrt(total), sqrt(diag(covariance)))
+  cells <- seq_len(length(items) * model$factors)
+  matrix(standardised_solution(model, items, group)$values[cells], length(items))
 }
 
 loading_values <- function(object, items, group = NULL, factors = NULL) {

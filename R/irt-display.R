@@ -7,6 +7,8 @@ value_captions <- function(object, parameter) {
     a = "Discrim", b = "Diff", c = "Guess", d = "Ceiling", mean = "Mean", variance = "Variance",
     covariance = "Covariance"
   )
+  several <- object$model$factors > 1L & layout$role == "slope"
+  parameter[several] <- sub("_?[0-9]+$", "", parameter[several])
   stem <- sub("[0-9]+$", "", parameter)
   caption <- ifelse(stem %in% names(words), words[stem], stem)
   at <- which(stem != parameter & !is.na(layout$item))
@@ -21,12 +23,14 @@ value_captions <- function(object, parameter) {
   upper <- codes[before + step + 1L]
   reach <- ifelse(step + 1L == items$categories[item], "=", ">=")
   contrast <- ifelse(family == "graded", paste0(reach, upper), paste(upper, "vs", lower))
-  replace(caption, at, paste(caption[at], contrast))
+  caption[at] <- paste(caption[at], contrast)
+  caption[several] <- paste(caption[several], value_factors(object)$factor[several])
+  with_latent_factors(object, caption, " ", ", ")
 }
 
 # A data frame of the rows to print: `section`, `owner`, `caption`, `name` and the `statistics` of
 # value_statistics(). What a block's items share comes first, once. A standard normal trait is left
-# out.
+# out, and so are the slopes that the pattern of several traits lacks.
 display_rows <- function(fit, statistics) {
   layout <- fit$model$layout
   latent <- is.na(layout$item)
@@ -34,7 +38,7 @@ display_rows <- function(fit, statistics) {
   sharing <- shared_values(fit)
   group <- as.character(fit$groups)[sharing$group]
   owner <- ifelse(sharing$common, "All items", fit$model$items$name[layout$item])
-  owner[latent] <- "Trait"
+  owner[latent] <- if (fit$model$factors > 1L) "Traits" else "Trait"
   rows <- list2DF(c(
     list(
       section = block_titles(fit)[block],
@@ -45,7 +49,8 @@ display_rows <- function(fit, statistics) {
     statistics
   ))
   standard <- statistics$state == "fixed" & statistics$estimate == (layout$role == "variance")
-  shown <- setdiff(shown_values(fit), which(sharing$repeated | (latent & all(standard[latent]))))
+  plain <- latent & standard & (fit$model$factors > 1L | all(standard[latent]))
+  shown <- setdiff(shown_values(fit), c(which(sharing$repeated | plain), fit[["absent"]]))
   rows[shown[order(block[shown], !sharing$common[shown])], ]
 }
 
@@ -64,7 +69,8 @@ shared_values <- function(fit) {
   everywhere <- tied(copy, max(2L, length(fit$groups)))
   group <- replace(value_groups(fit), everywhere, NA)
   again <- everywhere & duplicated(copy)
-  role <- match(layout$role, c("slope", "guess", "ceiling"))
+  role <- replace(match(layout$role, c("slope", "guess", "ceiling")), fit[["absent"]], NA)
+  role <- pair_key(role, replace(layout$term, is.na(layout$term), 0L))
   kind <- pair_key(pair_key(fit$items$block[item], role), match(group, unique(group)))
   common <- tied(replace(kind, again, NA), 2L)
   list(group = group, common = common, repeated = again | (common & duplicated(kind)))

@@ -15,7 +15,8 @@ fit_irt <- function(spec, sample, control = irt_control(), start = NULL,
   if (moving) result <- orient(problem, data, result)
   problem$object$model$values <- result$values
   result <- judge_result(problem, data, result, control$technique != "none")
-  assemble_fit(problem, result, irt_covariance(problem, data, result, variance), spec, control)
+  errors <- irt_covariance(problem, data, result, variance)
+  rotate_new_fit(assemble_fit(problem, result, errors, spec, control))
 }
 
 # All that estimation needs, as plain data: the irt_model `object`, its `map` and `priors`, the
@@ -25,9 +26,10 @@ build_problem <- function(spec, sample, control) {
   map <- build_map(object, spec)
   priors <- build_priors(object, map, spec$prior)
   check_identified(object, map, sample, priors)
+  object$model$specific <- specific_factors(object$model, map)
   list(
     object = object, map = map, priors = priors, sample = sample,
-    settings = engine_settings(control, sample)
+    settings = engine_settings(control, sample, spec$factors)
   )
 }
 
@@ -35,7 +37,15 @@ build_problem <- function(spec, sample, control) {
 # `...` overrides elements of the engine's control.
 maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
   control <- utils::modifyList(problem$settings$control, list(...))
-  result <- engine_fit(problem$object$model, problem$map, data, free, rule, control, problem$priors)
+  result <- tryCatch(
+    engine_fit(problem$object$model, problem$map, data, free, rule, control, problem$priors),
+    ltmrs_too_large = function(error) {
+      abort(
+        "too_large", conditionMessage(error), " Use fewer `intpoints`, or the `intmethod` \"auto\" ",
+        "or \"qmc\", whose cost does not multiply with each factor."
+      )
+    }
+  )
   result$steepest <- max(0, abs(result$gradient[!result$held]))
   result$converged <- result$status == "converged" || result$steepest < problem$settings$flat
   # Rounding can stop a search that is at the top already.
@@ -63,8 +73,9 @@ orient <- function(problem, data, result) {
 }
 
 # `values` with each guessing value below its ceiling and most slopes of each trait positive, where
-# the constraints allow it. Groups that nothing links are turned separately.
-upright_values <- function(problem, values) {
+# the constraints allow it. Groups that nothing links are turned separately. Given the values `like`
+# of a similar fit, the traits point as they do there.
+upright_values <- function(problem, values, like = NULL) {
   model <- problem$object$model
   layout <- model$layout
   attempt <- function(changed) if (satisfies_map(problem$map, changed)) changed else values
@@ -79,7 +90,9 @@ upright_values <- function(problem, values) {
     for (part in parts) {
       slopes <- which(part & turns & layout$role == "slope")
       by_item <- rowsum(values[slopes], layout$item[slopes], reorder = FALSE)
-      if (sum(sign(by_item)) + sign(sum(by_item)) / 2 < 0) {
+      lean <- sum(sign(by_item)) + sign(sum(by_item)) / 2
+      if (!is.null(like)) lean <- sum(values[slopes] * like[slopes])
+      if (lean < 0) {
         values <- attempt(ifelse(part & turns, -values, values))
       }
     }
@@ -109,6 +122,9 @@ judge_result <- function(problem, data, result, estimated) {
 warn_doubts <- function(problem, data, result) {
   model <- problem$object$model
   map <- problem$map
+  if (model$factors > 1L && warn_collinear(problem$object)) {
+    return(warn_boundaries(model, map, result))
+  }
   if (!result$converged) {
     limit <- if (result$status == "evaluation limit") "maxeval" else "maxit"
     warn_unfinished(result, result$steepest, paste0("Raise `", limit, "` in irt_control()."))
@@ -123,8 +139,10 @@ warn_doubts <- function(problem, data, result) {
 warn_coarse_rule <- function(problem, data, result) {
   error <- result$integration_error
   tolerance <- problem$settings$auto$tolerance
-  if (problem$settings$rule$method == "auto") {
-    if (error > 5 * tolerance) {
+  if (result$rule$method == "qmc") {
+    warn_few_points(result, problem$settings$unit)
+  } else if (problem$settings$rule$method == "auto") {
+    if (error > tolerance * if (problem$object$model$factors == 1L) 5 else 50) {
       warn(
         "few_nodes", "Even the finest grid leaves an error of about ", signif(error, 2L),
         " in the log likelihood. Try `intmethod = \"mvaghermite\"` with 21 points or more."
@@ -146,12 +164,26 @@ warn_coarse_rule <- function(problem, data, result) {
   }
 }
 
+# The error of quasi-Monte Carlo falls too slowly to meet a tolerance. It matters if it rivals the
+# sampling noise in the maximum, whose standard deviation is sqrt(parameters / 2).
+warn_few_points <- function(result, unit) {
+  if (result$integration_error > unit * max(1, sqrt(length(result$free) / 2))) {
+    warn(
+      "few_nodes", result$rule$points, " quasi-Monte Carlo points leave an error of about ",
+      signif(result$integration_error, 2L), " in the log likelihood. Use `intmethod = \"qmc\"` with ",
+      "more `intpoints`."
+    )
+  }
+}
+
 # `errors` comes from irt_covariance().
 assemble_fit <- function(problem, result, errors, spec, control) {
   sample <- problem$sample
   sizes <- group_sizes(sample)
+  title <- model_title(problem$object$items$model, problem$object$model$items$link)
+  problem$object$rough <- NULL
   stored <- list(
-    title = model_title(problem$object$items$model, problem$object$model$items$link),
+    title = paste(c(title, factors_title(spec)), collapse = " "),
     spec = spec, sample = sample, control = control, map = problem$map, free = result$free,
     held = result$held, gradient = result$gradient, rule = result$rule,
     log_likelihood = result$log_likelihood,

@@ -3,7 +3,9 @@
 
 # `priors` come from build_priors().
 check_identified <- function(object, map, sample, priors) {
-  check_scales(object, map, linked_groups(object, sample))
+  linked <- linked_groups(object, sample)
+  check_scales(object, map, linked)
+  if (object$model$factors > 1L) check_structure(object, map, linked)
   check_parameter_count(object, map, sample, length(priors))
   check_observed(object, map, sample$counts, priors)
 }
@@ -73,17 +75,19 @@ check_scales <- function(object, map, linked) {
     moves <- trait_moves(model, generic_values(map), factor)
     shifts <- forbidden_part(map, member * moves[, 1L])
     loose <- dependent_columns(shifts)
-    if (any(loose)) abort_unpinned(object, linked, loose, "location")
+    if (any(loose)) abort_unpinned(object, linked, loose, "location", factor)
     loose <- dependent_columns(cbind(forbidden_part(map, member * moves[, 2L]), shifts))
-    if (any(loose)) abort_unpinned(object, linked, loose[seq_len(ncol(member))], "scale")
+    if (any(loose)) abort_unpinned(object, linked, loose[seq_len(ncol(member))], "scale", factor)
   }
 }
 
-abort_unpinned <- function(object, linked, loose, what) {
+abort_unpinned <- function(object, linked, loose, what, factor) {
   groups <- unique(object$model$layout$group[loose[linked] & is.na(object$model$layout$item)])
   some <- length(groups) < length(object$groups)
   fix <- switch(what,
-    location = "a mean in `latent`, or a difficulty",
+    location = paste(
+      "a mean in `latent`, or", if (object$model$factors > 1L) "an intercept" else "a difficulty"
+    ),
     scale = "a variance in `latent`, or a slope"
   )
   rest <- if (some) {
@@ -95,7 +99,8 @@ abort_unpinned <- function(object, linked, loose, what) {
     ". Fix "
   }
   abort(
-    "not_identified", "The model is not identified: nothing sets the ", what, " of the trait", rest,
+    "not_identified", "The model is not identified: nothing sets the ", what, " of the trait",
+    if (object$model$factors > 1L) paste0(" '", factor_names(object)[factor], "'"), rest,
     fix, " in `constraints`."
   )
 }

@@ -31,6 +31,8 @@
 #' | `codes` | the item's answers in order, as a JSON array: `[0, 1]` or `["no", "yes"]` |
 #' | `vce` | `"itemwise"`; only in a fit with such errors, see [irt()] |
 #'
+#' With several traits the names and columns differ a little; see [irt_factors].
+#'
 #' Tests and intervals use the normal distribution, or for a survey design the t distribution with
 #' its degrees of freedom, which [df.residual()] gives. A parameter on its boundary is treated as
 #' known, and has zeros in `vcov()`. With item-wise errors `vcov()` gives the matrix of at most 2,000

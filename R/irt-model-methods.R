@@ -37,6 +37,13 @@
 #' is left out of a `"rasch"` item, or of a whole table of `"1pl"`, `"pcm"` or `"rsm"` items.
 #' Without rows for the trait it is standard normal.
 #'
+#' @section Several traits:
+#' The slopes are `a1`, `a2`, ..., one for each factor, and one that is left out is 0. A nominal item
+#' has `a2_1` for step 2 and factor 1. Intercepts are `beta`; there is no `b`. In a long table the
+#' column `factor` may name each slope's factor, `F1`, `F2`, ... by default. The traits' rows, if there
+#' are any, give every `mean`, `variance` and `covariance`, with the factor's name or number in
+#' `factor` and a covariance's second one in `other_factor`.
+#'
 #' @section Wide tables:
 #' One row for each item (and group), with a column for each parameter and empty cells where one
 #' does not apply. A `c` of 0 or a `d` of 1 counts as empty in a model that has none. `item`,
@@ -103,7 +110,8 @@ print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4,
   if (!identical(rows, Inf)) check_count(rows)
   print(utils::head(cells, rows), quote = FALSE, right = TRUE, na.print = "")
   latent <- is.na(layout$item)
-  moments <- tapply(paste(reported$labels, text)[latent], layout$group[latent], toString)
+  labels <- with_latent_factors(x, reported$labels, " of ", " and ")
+  moments <- tapply(paste(labels, text)[latent], layout$group[latent], toString)
   writeLines(c(
     if (nrow(cells) > rows) paste("...", nrow(cells) - rows, "more rows; see tidy()."),
     "", paste0("Trait", in_group(x$groups, seq_along(moments)), ": ", moments)

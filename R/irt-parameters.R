@@ -3,17 +3,43 @@
 irt_metrics <- c("irt", "slope-intercept")
 
 # "a", "b2", "mean", ... for each of the model's values. `difficulty` marks the intercepts that are
-# shown as difficulties.
+# shown as difficulties. With several traits there are none, and a slope has the number of its
+# factor: "a2", or "a3_2" for the third step of a nominal item.
 value_labels <- function(object, metric, difficulty = metric == "irt") {
   layout <- object$model$layout
   stems <- c(slope = if (metric == "irt") "a" else "alpha", guess = "c", ceiling = "d")
   intercept <- layout$role == "intercept"
   stem <- ifelse(layout$role %in% names(stems), stems[layout$role], layout$role)
-  stem[intercept] <- ifelse(rep_len(difficulty, length(stem))[intercept], "b", "beta")
+  several <- object$model$factors > 1L
+  stem[intercept] <- ifelse(rep_len(difficulty & !several, length(stem))[intercept], "b", "beta")
   models <- object$items$model
   numbered <- (intercept & !model_trait(models, "binary")[layout$item]) |
     (layout$role == "slope" & (model_trait(models, "family") == "nominal")[layout$item])
-  paste0(stem, ifelse(numbered, layout$step, ""))
+  factor <- ifelse(several & layout$role == "slope", paste0(ifelse(numbered, "_", ""), layout$term), "")
+  paste0(stem, ifelse(numbered, layout$step, ""), factor)
+}
+
+# The name of the `factor` of each slope and latent value and the `other_factor` of a covariance,
+# which comes later in the model. NULL for one trait.
+value_factors <- function(object) {
+  layout <- object$model$layout
+  if (object$model$factors > 1L) {
+    names <- factor_names(object)
+    pair <- layout$role == "covariance"
+    list(
+      factor = names[ifelse(pair, layout$other, layout$term)],
+      other_factor = names[ifelse(pair, layout$term, NA_integer_)]
+    )
+  }
+}
+
+# `labels` with the factors of each latent value: `before` the first, and `between` the two.
+with_latent_factors <- function(object, labels, before, between = before) {
+  factors <- value_factors(object)
+  latent <- which(is.na(object$model$layout$item) & !is.null(factors))
+  other <- factors$other_factor[latent]
+  other <- ifelse(is.na(other), "", paste0(between, other))
+  replace(labels, latent, paste0(labels[latent], before, factors$factor[latent], other))
 }
 
 # The number of the one group that each value belongs to, or NA.
@@ -30,6 +56,7 @@ value_groups <- function(object) {
 value_names <- function(object, labels) {
   item <- object$model$items$name[object$model$layout$item]
   group <- as.character(object$groups)[value_groups(object)]
+  labels <- with_latent_factors(object, labels, ".")
   names <- paste0(
     ifelse(is.na(item), "", paste0(item, ".")), labels, ifelse(is.na(group), "", paste0(".", group))
   )
@@ -39,7 +66,7 @@ value_names <- function(object, labels) {
 # "`b2` of item 'q1' and the mean in group 'a'", for positions among the values.
 describe_values <- function(object, values) {
   item <- object$model$items$name[object$model$layout$item[values]]
-  labels <- value_labels(object, "irt")[values]
+  labels <- with_latent_factors(object, value_labels(object, "irt"), " of ", " and ")[values]
   text <- ifelse(is.na(item), paste("the", labels), paste0("`", labels, "` of item '", item, "'"))
   enumerate(paste0(text, in_group(object$groups, value_groups(object)[values])), "", most = 4L)
 }
@@ -72,7 +99,7 @@ beta_to_values <- function(object, betas) {
 metric_values <- function(object, metric) {
   model <- object$model
   slope <- model$layout$slope
-  difficulty <- metric == "irt" & !is.na(slope) & model$values[slope] != 0
+  difficulty <- metric == "irt" & model$factors == 1L & !is.na(slope) & model$values[slope] != 0
   jacobian <- beta_matrix(object, !difficulty)
   values <- drop(sparse_times(jacobian, model$values))
   at <- which(difficulty)
@@ -147,7 +174,7 @@ parameter_table <- function(object, statistics, values = shown_values(object)) {
       item = object$model$items$name[item], parameter = statistics$parameter[values],
       group = as.character(object$groups)[value_groups(object)[values]]
     ),
-    lapply(statistics[numbers], `[`, values),
+    lapply(c(value_factors(object), statistics[numbers]), `[`, values),
     list(
       model = object$items$model[item], link = object$model$items$link[item],
       codes = vapply(codes, format_codes, "", USE.NAMES = FALSE)[item]

@@ -38,7 +38,7 @@ summary.irt_fit <- function(object, level = object$level, metric = c("irt", "slo
     call = object$call, header = header_lines(object), level = level, df = object$df.residual,
     coefficients = parameter_table(object, statistics), criteria = criteria,
     group_sizes = object$group_sizes, display = display_rows(object, statistics),
-    trust = trust_line(object)
+    loadings = if (object$model$factors > 1L) factor_loadings(object), trust = trust_line(object)
   )
   structure(found, class = "summary.irt_fit")
 }
@@ -70,6 +70,9 @@ print.summary.irt_fit <- function(x, digits = 4, header = TRUE, table = TRUE, te
     if (check_flag(header)) c(x$header, criteria_lines(x), ""),
     if (check_flag(table)) table_lines(shown, columns),
     if (table && more > 0L) paste("...", more, "more rows; see summary() or tidy()."),
+    if (table && more == 0L && !is.null(x$loadings)) {
+      c("", utils::capture.output(print(x$loadings, digits, errors = !is.null(x$criteria))), "")
+    },
     strwrap(x$trust, getOption("width"))
   ))
   invisible(x)
@@ -122,7 +125,8 @@ header_lines <- function(fit) {
       sprintf("%.4f", fit$log_likelihood),
       sprintf(" at the posterior mode (log prior = %.4f)", fit$log_prior)
     ),
-    paste("Standard errors:", toString(errors))
+    paste("Standard errors:", toString(errors)),
+    if (is_exploratory(fit$spec)) paste("Rotation:", fit$spec$rotation$method)
   )
 }
 
@@ -152,7 +156,8 @@ trust_line <- function(fit) {
     paste0("NOT CONVERGED after ", steps, " (", fit$status, ")")
   }
   points <- if (!is.null(fit$rule$points)) paste(fit$rule$points, "points")
-  rule <- toString(c(fit$control$intmethod, points))
+  chosen <- if (fit$model$factors > 1L) fit$rule$method
+  rule <- toString(unique(c(fit$control$intmethod, chosen, points)))
   facts <- c(
     sprintf("gradient %.1g", fit$max_gradient),
     sprintf("integration error %.2g (%s)", fit$integration_error, rule),

@@ -70,6 +70,9 @@ build_priors <- function(object, map, priors) {
 
 prior_values <- function(prior, object, varying) {
   model <- object$model
+  if (prior$kind == "b" && model$factors > 1L) {
+    abort("bad_argument", "An item of several traits has no difficulty, and so no `prior$b`.")
+  }
   unknown <- setdiff(prior$items, object$codebook$items)
   if (length(unknown)) {
     abort("bad_argument", "`prior$", prior$kind, "` names the unknown ", name_items(unknown), ".")

@@ -40,7 +40,7 @@ refit_replicate <- function(replicate, problem, result, scheme) {
   if (!found$converged || any(runaway_slopes(object$model, problem$map, found))) {
     abort("not_converged", "The fit did not converge to finite slopes.")
   }
-  upright_values(problem, found$values)[problem$map$pivot]
+  upright_values(problem, found$values, map_values(problem$map, result$free))[problem$map$pivot]
 }
 
 # What is resampled: each person's `unit` (NA for one with no answer), how many `copies` each unit

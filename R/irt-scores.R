@@ -41,6 +41,8 @@
 #'
 #' @return A data frame with a row for each row of the data, and the columns `theta` and `se`.
 #'   For long data it has a row for each person, and the identifier as its first column.
+#'   Several traits have a pair each: `theta1`, `se1`, ..., or `theta_math`, `se_math`, ... if they
+#'   have names.
 #' @references Warm, T. A. (1989). Weighted likelihood estimation of ability in item response
 #'   theory. *Psychometrika*, 54, 427-450.
 #' @seealso [sum_score_table()], [marginal_reliability()], [predict.irt_model()], and
@@ -76,7 +78,11 @@ sample_scores <- function(object, method = "EAP", rule = scoring_rule(object),
 
 # What follows "theta" and "se" in the names of each factor's columns.
 factor_suffixes <- function(object) {
-  if (object$model$factors == 1L) "" else as.character(seq_len(object$model$factors))
+  names <- factor_names(object)
+  if (length(names) == 1L) {
+    return("")
+  }
+  if (identical(names, numbered_factors(length(names)))) seq_along(names) else paste0("_", names)
 }
 
 # The matrix with the columns theta and se for each factor in turn.
@@ -94,7 +100,8 @@ chosen_rule <- function(object, intmethod, intpoints) {
     intmethod <- if (is.null(own$intpoints)) "mvaghermite" else own$intmethod
   }
   intmethod <- check_choice(intmethod, eval(formals(irt_control)$intmethod))
-  if (is.null(intpoints) && intmethod != "auto") intpoints <- own$intpoints
+  alike <- intmethod != "auto" && (intmethod == "qmc") == identical(own$intmethod, "qmc")
+  if (is.null(intpoints) && alike) intpoints <- own$intpoints
   points <- check_intpoints(intpoints, intmethod)
   if (intmethod == "auto") scoring_rule(object) else list(method = intmethod, points = points)
 }

@@ -69,7 +69,8 @@ kind_roles <- c(
 )
 
 # A block's `constraints` as parallel vectors, or NULL: the `name` as typed, its `kind` (see
-# kind_roles) and `step`, and the `member` of `items` that has the `value` or `label`.
+# kind_roles) and `step`, a slope's factor by number (`term`) or name (`factor`), and the `member`
+# of `items` that has the `value` or `label`. `blanket` marks one value for the whole block.
 read_constraints <- function(constraints, model, items) {
   check_named_list(constraints, "constraints", "list(a = 1.2)")
   found <- bind_fields(Map(read_constraint, constraints, names(constraints), model, list(items)))
@@ -77,7 +78,7 @@ read_constraints <- function(constraints, model, items) {
     return(NULL)
   }
   found <- lapply(found, `[`, !is.na(found$value) | !is.na(found$label))
-  twice <- duplicated(paste(found$kind, found$step, found$member))
+  twice <- duplicated(paste(found$kind, found$step, found$term, found$factor, found$member))
   if (any(twice)) {
     abort("bad_argument", "`constraints` sets `", found$name[twice][1L], "` more than once.")
   }
@@ -95,13 +96,19 @@ read_constraint <- function(x, name, model, items) {
   }
   settings <- read_settings(x, items, "item", arg)
   check_fixed_range(settings$value, parameter$kind, arg)
-  c(settings, lapply(c(name = name, parameter), rep, length(settings$member)))
+  blanket <- length(x) == 1L && length(settings$member) > 1L
+  c(settings, lapply(c(name = name, parameter, blanket = blanket), rep, length(settings$member)))
 }
 
-# The `kind` and `step` that a name such as "b2" or "alpha" means in `model`.
+# The `kind`, `step`, `term` and `factor` that a name such as "b2", "alpha" or "a.math" means in
+# `model`.
 read_parameter_name <- function(name, model) {
-  parts <- regmatches(name, regexec("^(a|alpha|b|beta|c|d)([1-9][0-9]?)?$", name))[[1L]]
-  kind <- sub("alpha", "a", parts[2L], fixed = TRUE)
+  slope <- read_slope_name(name, model_trait(model, "family") == "nominal")
+  if (!is.null(slope)) {
+    return(slope)
+  }
+  parts <- regmatches(name, regexec("^(b|beta|c|d)([1-9][0-9]?)?$", name))[[1L]]
+  kind <- parts[2L]
   step <- max(1L, as.integer(parts[3L]), na.rm = TRUE)
   stepped <- c(
     a = model_trait(model, "family") == "nominal", b = !model_trait(model, "binary"),
@@ -116,7 +123,7 @@ read_parameter_name <- function(name, model) {
       "\" block are ", paste(known, collapse = "; "), "."
     )
   }
-  list(kind = kind, step = step)
+  list(kind = kind, step = step, term = NA_integer_, factor = NA_character_)
 }
 
 check_fixed_range <- function(values, kind, arg) {
@@ -133,35 +140,35 @@ check_fixed_range <- function(values, kind, arg) {
 }
 
 # The constraints on the latent distributions of `object`, as parallel vectors `position`, `kind`,
-# `value` and `label`. The first group is standard normal, except that slopes of 1 set its scale
-# instead; `latent` overrides that.
-latent_settings <- function(object, latent) {
-  check_named_list(latent, "latent", "list(mean = NA, variance = NA)")
-  role <- object$model$layout$role
-  kinds <- intersect(c("mean", "variance", "covariance"), role)
+# `value` and `label`. The first group's traits have mean 0 and variance 1, except that slopes of 1
+# set a scale instead, and exploratory ones are independent. `spec$latent` overrides that.
+latent_settings <- function(object, spec) {
+  latent <- check_named_list(spec$latent, "latent", "list(mean = NA, variance = NA)")
+  layout <- object$model$layout
+  kinds <- intersect(c("mean", "variance", "covariance"), layout$role)
   if (!all(names(latent) %in% kinds) || anyDuplicated(names(latent))) {
     abort(
       "bad_argument", "`latent` can set ", enumerate(kinds, "`"), " in this model, once each, but ",
       "it has ", enumerate(names(latent), "`"), "."
     )
   }
-  rasch <- any(model_trait(object$items$model, "slope") == "one")
-  first <- c(mean = 0, variance = if (rasch) NA else 1, covariance = NA)
-  groups <- if (is.null(object$groups)) "all persons" else object$groups
+  unit <- layout$role == "slope" & (model_trait(object$items$model, "slope") == "one")[layout$item]
+  scaled <- layout$term[setdiff(which(unit), object$absent)]
   bind_fields(lapply(kinds, function(kind) {
-    value <- c(first[[kind]], rep(NA, length(groups) - 1L))
-    label <- rep(NA_character_, length(groups))
+    position <- which(layout$role == kind)
+    first <- switch(kind,
+      mean = 0,
+      variance = ifelse(layout$term[position] %in% scaled, NA, 1),
+      covariance = if (is_exploratory(spec)) 0 else NA
+    )
+    value <- ifelse(layout$group[position] == 1L, first, NA_real_)
+    label <- rep(NA_character_, length(position))
     if (!is.null(latent[[kind]])) {
-      given <- read_settings(latent[[kind]], groups, "group", paste0("latent$", kind))
+      given <- read_latent(latent[[kind]], object, position, paste0("latent$", kind))
       check_fixed_range(given$value, kind, paste0("latent$", kind))
       value[given$member] <- given$value
       label[given$member] <- given$label
     }
-    position <- which(role == kind)
-    group <- object$model$layout$group[position]
-    list(
-      position = position, kind = rep(kind, length(group)), value = value[group],
-      label = label[group]
-    )
+    list(position = position, kind = rep(kind, length(position)), value = value, label = label)
   }))
 }

@@ -23,7 +23,7 @@ read_start <- function(start) {
 # `priors` from build_priors(); `moving` (flag) says that the optimiser will run.
 irt_start <- function(object, map, data, start, priors = list(), moving = TRUE) {
   model <- object$model
-  values <- method_values(model, map, data, start$method)
+  values <- method_values(object, map, data, start$method)
   free <- map_free(map, values)
   slope <- model$layout$role[map$pivot] == "slope"
   if (start$method != "zero") {
@@ -35,30 +35,50 @@ irt_start <- function(object, map, data, start, priors = list(), moving = TRUE) 
     free <- if (is.numeric(given)) {
       named_start(object, map, free, given)
     } else {
-      override_free(map, free, model_start(object, given))
+      override_free(map, free, earlier_values(object, given, map_values(map, free)))
     }
   }
   # With all slopes at 0 the likelihood is stationary.
   if (moving && all(free[slope] == 0)) free[slope] <- 0.1
-  order_thresholds(object, map, inside_priors(map, pmin(pmax(free, map$lower), map$upper), priors))
+  free <- inside_priors(map, pmin(pmax(free, map$lower), map$upper), priors)
+  if (model$factors > 1L) free <- definite_start(object, map, free)
+  order_thresholds(object, map, free)
 }
 
-method_values <- function(model, map, data, method) {
+# model_start() in the metric in which `object` is estimated. `values` stand in for what the
+# irt_model `earlier` lacks.
+earlier_values <- function(object, earlier, values) {
+  known <- model_start(object, earlier)
+  if (is.null(object[["anchor_rows"]])) {
+    return(known)
+  }
+  echelon_values(object, ifelse(is.na(known), values, known))
+}
+
+method_values <- function(object, map, data, method) {
+  model <- object$model
   role <- model$layout$role
   values <- if (method == "zero") model$values else one_trait_start(model, data)
+  if (method != "zero" && model$factors > 1L) values <- factor_start(object, values)
+  anchored <- function(values) {
+    for (factor in seq_len(model$factors)) values <- towards_anchors(model, map, values, factor)
+    values
+  }
   values[role == "ceiling"] <- 0.98
   switch(method,
-    loadings = towards_anchors(model, map, values),
+    loadings = anchored(values),
     margins = replace(values, role == "slope", 1),
-    random = towards_anchors(model, map, random_start(model, values)),
+    random = anchored(random_start(model, values)),
     zero = values
   )
 }
 
 # `values`, which suppose a standard normal trait, on the scale that the constraints set: that of a
 # fixed variance and mean, or else the one that best fits the fixed slopes and difficulties.
-towards_anchors <- function(model, map, values) {
-  role <- model$layout$role
+towards_anchors <- function(model, map, values, factor) {
+  layout <- model$layout
+  own <- is.na(layout$term) | layout$term == factor | layout$other %in% factor
+  role <- ifelse(own, layout$role, "")
   fixed <- fixed_values(map)
   first_fixed <- function(kind, otherwise) c(map$offset[fixed & role == kind], otherwise)[1L]
   anchors <- role == "slope" & fixed & map$offset != 0
@@ -67,9 +87,11 @@ towards_anchors <- function(model, map, values) {
     stretch <- sum(values[anchors] * map$offset[anchors]) / sum(map$offset[anchors]^2)
   }
   variance <- first_fixed("variance", max(stretch^2, 0.04))
-  values[role == "slope"] <- values[role == "slope"] / sqrt(variance) * if (stretch < 0) -1 else 1
+  size <- sqrt(variance) * if (stretch < 0) -1 else 1
+  values[role == "slope"] <- values[role == "slope"] / size
+  values[role == "covariance"] <- values[role == "covariance"] * size
   values[role == "variance"] <- variance
-  shift <- trait_moves(model, values)[, 1L]
+  shift <- trait_moves(model, values, factor)[, 1L]
   apart <- forbidden_part(map, cbind(shift, values - map$offset))
   apart <- apart[role == "intercept", , drop = FALSE]
   best <- -sum(apart[, 1L] * apart[, 2L]) / max(sum(apart[, 1L]^2), 1e-12)
@@ -101,7 +123,7 @@ named_start <- function(object, map, free, given) {
   intercept <- layout$role == "intercept"
   free <- override_free(map, free, replace(known, intercept, NA))
   values <- map_values(map, free)
-  beta <- seq_along(known) %in% position[is.na(found[[1L]])]
+  beta <- seq_along(known) %in% position[is.na(found[[1L]]) | object$model$factors > 1L]
   betas <- replace(drop(sparse_times(beta_matrix(object), values)), beta, known[beta])
   intercepts <- ifelse(beta, beta_to_values(object, betas), -known * values[layout$slope])
   override_free(map, free, intercepts)

@@ -2,7 +2,8 @@
 #
 # The result is *entries*: parallel vectors with an element for each number in the table. They are
 # its `place` ("Row 3"), its `item` and `group`, the parameter's `name` as typed, its `stem` and
-# `step` (NA if it has no number), its `value`, and the row's `model`, `link` and `codes` as text.
+# `step` (NA if it has no number) and `second` number (as in a2_1), its `value`, and the row's
+# `model`, `link`, `codes`, `factor` and `otherfactor` as text. `wide` marks those of a wide table.
 
 table_format <- 1L
 
@@ -16,16 +17,19 @@ table_synonyms <- c(
 
 item_stems <- c("a", "alpha", "b", "beta", "c", "d")
 
-# The `stem` and `step` of each of the column or parameter `names`. read.csv() can leave a
+# The `stem`, `step` and `second` number of each of the column or parameter `names`. read.csv() can leave a
 # byte-order mark at the start of the first.
 split_names <- function(names) {
   plain <- sub("^(X[.]U[.]FEFF[.]|X[.]+|\u00ef[.]{2})", "", tidy_text(names))
+  twice <- grepl("[0-9]_[1-9][0-9]?$", plain)
+  second <- as.integer(ifelse(twice, sub(".*_", "", plain), NA))
+  plain[twice] <- sub("_[0-9]+$", "", plain[twice])
   plain <- gsub("[^a-z0-9]", "", tolower(plain), perl = TRUE)
   stem <- sub("[1-9][0-9]?$", "", plain)
   step <- as.integer(substring(plain, nchar(stem) + 1L))
   known <- stem %in% names(table_synonyms)
   stem[known] <- table_synonyms[stem[known]]
-  list(stem = stem, step = step)
+  list(stem = stem, step = step, second = second)
 }
 
 # "long" or "wide" if the character vector `names` is the header of such a table, else NA.
@@ -76,18 +80,19 @@ table_entries <- function(table) {
       ". If it was read with the wrong separator or encoding, give irt_model() the file's path."
     )
   }
-  fields <- c("item", "group", "model", "link", "codes", "parameter", "estimate")
+  fields <- c("item", "group", "model", "link", "codes", "factor", "otherfactor", "parameter", "estimate")
   wanted <- is.na(parts$step) & parts$stem %in% fields
   twice <- wanted & parts$stem %in% parts$stem[wanted][duplicated(parts$stem[wanted])]
   if (any(twice)) {
     abort("bad_table", "The columns ", enumerate(names(sheet$columns)[twice]), " mean the same.")
   }
   columns <- setNames(sheet$columns[wanted], parts$stem[wanted])
-  rows <- lapply(setNames(nm = fields[1:5]), function(field) {
+  rows <- lapply(setNames(nm = fields[1:7]), function(field) {
     cell_text(if (field %in% names(columns)) columns[[field]] else rep(NA, length(sheet$place)))
   })
   rows$place <- sheet$place
   for (column in columns) check_encoding(column, rows)
+  rows$wide <- rep(shape == "wide", length(sheet$place))
   if (shape == "long") long_entries(rows, columns) else wide_entries(rows, sheet, parts)
 }
 
@@ -143,7 +148,7 @@ wide_entries <- function(rows, sheet, parts) {
     warn("summary_row", "The last row, '", last, "', is read as an item. Remove it if it is none.")
   }
   entries <- bind_fields(lapply(which(numeric), function(j) {
-    own <- list(name = names(sheet$columns)[j], stem = parts$stem[j], step = parts$step[j])
+    own <- c(list(name = names(sheet$columns)[j]), lapply(parts, `[`, j))
     own <- c(rows, lapply(own, rep, length(rows$place)))
     c(own, list(value = cell_numbers(sheet$columns[[j]], own), row = seq_along(rows$place)))
   }))

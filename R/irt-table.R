@@ -66,9 +66,12 @@ irt_model <- function(table, model = NULL, link = c("logit", "probit"), codes = 
   refuse_entries(
     items, items$link == "probit" & scaling != 1, "is a probit item, which takes no `scaling`."
   )
-  object <- table_skeleton(items, groups, read$named)
+  entries <- number_terms(entries, items)
+  object <- table_skeleton(items, groups, read$named, max(entries$term))
+  object$factor_names <- table_factor_names(entries)
   object$model$values <- item_values(object, entries, items, scaling)
   object$model$values <- latent_values(object, trait)
+  check_table_covariances(object)
   report_assumptions(items)
   object
 }
@@ -185,7 +188,7 @@ spelt_numbers <- function(codes) {
 
 # The irt_model of `items`, without values. The groups' copies of an item may each lack some of its
 # codes.
-table_skeleton <- function(items, groups, named) {
+table_skeleton <- function(items, groups, named, factors) {
   names <- unique(items$item)
   column <- match(items$item, names)
   values <- lapply(unname(split(items$codes, column)), function(copies) {
@@ -203,7 +206,7 @@ table_skeleton <- function(items, groups, named) {
   )
   codebook <- new_codebook(names, values, named = named)
   group <- match(items$group, groups)
-  new_irt_model(codebook, column, items$model, items$link, group, ranks, groups)
+  new_irt_model(codebook, column, items$model, items$link, group, ranks, groups, factors)
 }
 
 # The values of `object` with those of its items filled in.
@@ -212,6 +215,7 @@ item_values <- function(object, entries, items, scaling) {
   layout <- model$layout
   roles <- c(kind_roles, alpha = "slope")[entries$stem]
   position <- find_values(model, entries$belongs, roles, pmax(entries$step, 1L, na.rm = TRUE))
+  position <- position + entries$term - 1L
   position[!position %in% shown_values(object)] <- NA
   # A wide table of several models fills the cells that do not apply with 0 and 1.
   neutral <- is.na(entries$step) & entries$value == c(c = 0, d = 1)[entries$stem]
@@ -228,7 +232,10 @@ item_values <- function(object, entries, items, scaling) {
   slope <- layout$role == "slope"
   own <- model_trait(items$model, "slope")[layout$item]
   unit <- slope & (own == "one" | (own == "common" & !any(slope[position])))
-  values[unit] <- 1
+  # With several traits, a slope that is not listed is 0, if its item or step has another.
+  sets <- slope_positions(model)
+  listed <- rowSums(matrix(sets %in% position, nrow(sets))) > 0L
+  if (model$factors > 1L) unit <- seq_along(values) %in% sets[listed, ] else values[unit] <- 1
   absent <- setdiff(shown_values(object), c(position, which(unit | is.na(layout$item))))
   refuse_entries(
     lapply(items, `[`, layout$item[absent]), absent > 0L, "lacks `",
@@ -285,9 +292,7 @@ latent_values <- function(object, entries) {
   group <- if (is.null(object$groups)) 1L else match(entries$group, object$groups)
   refuse_entries(entries, is.na(group), "has no `group`, though the table has groups.")
   latent <- which(is.na(layout$item))
-  key <- paste(layout$role, layout$group, NA)[latent]
-  position <- latent[match(paste(entries$stem, group, entries$step), key)]
-  refuse_entries(entries, is.na(position), "has `", entries$name, "`, but the model has one trait.")
+  position <- latent_positions(object, entries, group)
   refuse_entries(entries, duplicated(position), "gives the ", entries$stem, " a second time.")
   refuse_entries(
     entries, entries$stem == "variance" & entries$value <= 0, "has a variance that is not positive."

@@ -8,7 +8,8 @@
 #'   from [irt_long()], or a function that loads each worker's shard; see [ltmrs-workers].
 #' @param model The name of a model below, for all columns; or an [irt_block()] or a list of them,
 #'   for the columns that they name. `NULL` gives `"2pl"` to binary items and `"grm"` to the others.
-#' @param factors The number of traits, which must be 1.
+#' @param factors The number of traits, for an exploratory model; or a named list with the names or
+#'   column numbers of each trait's items, for a confirmatory one. See [irt_factors].
 #' @param link A string, `"logit"` or `"probit"`. Partial credit, rating scale and nominal items
 #'   have only the logit.
 #' @param group,weights,cluster Each `NULL`, a vector with a value for each row, or the name of a
@@ -21,7 +22,7 @@
 #' @param vce `NULL`, or a string that names the standard errors: `"oim"`, `"robust"`, `"cluster"`,
 #'   `"bootstrap"`, `"jackknife"`, `"itemwise"` or `"none"`.
 #' @param listwise Flag: leave out the persons who skipped any item of their group.
-#' @param latent `NULL`, or a list with `mean`, `variance` or both, which fixes or frees them.
+#' @param latent `NULL`, or a list that fixes or frees the `mean`, `variance` and `covariance`.
 #' @param prior `NULL`, or a list of priors on `a`, `b`, `c` and `d`.
 #' @param start `NULL`, the name of a method, a named numeric vector, an earlier fit of any
 #'   class, an [irt_model()] or a data frame for it, or a list of these.
@@ -35,6 +36,8 @@
 #' @param descending Flag: reverse that order.
 #' @param replicates The number of bootstrap samples.
 #' @param level A number between 0 and 1, the confidence level that the fit reports by default.
+#' @param rotation For an exploratory model: `NULL` for varimax, the name of a method of
+#'   [irt_rotate()], or a list of that function's arguments.
 #'
 #' @section Models:
 #' The trait `t` is normal, and `F` is the logistic or the normal distribution function, with no
@@ -141,7 +144,7 @@
 #' | `no_standard_errors` | message | the model is too large for them |
 #'
 #' @return An object of class `irt_fit`; see [irt_fit] for its methods and contents.
-#' @seealso [irt_block()], [irt_control()], [summary.irt_fit()], [anova.irt_fit()]
+#' @seealso [irt_factors], [irt_block()], [irt_control()], [summary.irt_fit()], [anova.irt_fit()]
 #' @examples
 #' irt(LSAT)
 #' irt(attitudes[1:4], "rsm")
@@ -167,7 +170,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
                 cluster = NULL, design = NULL, vce = NULL, listwise = FALSE, latent = NULL,
                 prior = NULL, start = NULL, control = irt_control(), ..., subset = NULL,
                 response_order = c("internal", "formatted", "data", "frequency"),
-                descending = FALSE, replicates = 200, level = 0.95) {
+                descending = FALSE, replicates = 200, level = 0.95, rotation = NULL) {
   check_no_dots("irt", ...)
   control <- as_control(control)
   check_source(if (!missing(data)) data, control$workers)
@@ -181,11 +184,11 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   on.exit(close_pool(control$workers), add = TRUE)
   if (is.function(data)) data <- load_shards(control$workers, data)
   persons <- list(group = group, weights = weights, cluster = cluster)
-  spec <- list(
-    blocks = as_blocks(model, item_names(data), reserved_columns(data, persons)),
-    link = check_choice(link), factors = check_factors(factors), latent = latent,
-    prior = read_priors(prior), unshared = character()
-  )
+  spec <- read_factors(factors, rotation, item_names(data))
+  spec <- c(spec, list(
+    blocks = pattern_blocks(model, spec$pattern, item_names(data), reserved_columns(data, persons)),
+    link = check_choice(link), latent = latent, prior = read_priors(prior), unshared = character()
+  ))
   weight_type <- check_choice(weight_type)
   if (!is.null(design)) weight_type <- "sampling"
   if (any(all.vars(substitute(subset)) %in% variable_names(data))) {
@@ -202,13 +205,6 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   fit$level <- level
   fit$call <- without_workers(match.call())
   fit
-}
-
-check_factors <- function(factors) {
-  if (!is_number(factors) || factors != 1) {
-    abort_argument("factors", "1", factors)
-  }
-  1L
 }
 
 # irt()'s `group`, `weights` and `cluster` (the list `persons`) as vectors, with the weights of any

@@ -37,6 +37,17 @@ sparse_sandwich <- function(a, m) {
 
 # The diagonal of sparse_sandwich(a, m), without forming the rest.
 sparse_variances <- function(a, m) {
+  # A long row would have too many pairs of elements.
+  long <- which(tabulate(a$row, a$rows) > 50L)
+  if (length(long)) {
+    rows <- sparse_compact(sparse_rows(a, long))
+    used <- unique(rows$column)
+    dense <- matrix(0, length(long), length(used))
+    dense[cbind(rows$row, match(rows$column, used))] <- rows$x
+    short <- !a$row %in% long
+    rest <- sparse_matrix(a$row[short], a$column[short], a$x[short], a$rows, a$columns)
+    return(replace(sparse_variances(rest, m), long, rowSums((dense %*% m[used, used]) * dense)))
+  }
   by_entry <- sparse_matrix(seq_along(a$row), a$row, a$x, length(a$row), a$rows)
   pairs <- sparse_product(by_entry, a)
   terms <- pairs$x * m[cbind(a$column[pairs$row], pairs$column)]

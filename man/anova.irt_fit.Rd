@@ -16,7 +16,8 @@ BIC, the log likelihood, and the statistic with its degrees of freedom and p-val
 \description{
 Sorts the fits by their number of free parameters and tests each against the one before. The
 test is valid if that one is a special case of it. It is conservative if the special case lies on
-a boundary, as the 2PL does within the 3PL.
+a boundary, as the 2PL does within the 3PL. Between numbers of exploratory factors it is only a
+guide, and tends to keep too many: the slopes of a factor that is not there are not identified.
 }
 \details{
 The fits must have the same answers and weights. Sampling weights and survey designs are refused,

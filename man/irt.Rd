@@ -25,7 +25,8 @@ irt(
   response_order = c("internal", "formatted", "data", "frequency"),
   descending = FALSE,
   replicates = 200,
-  level = 0.95
+  level = 0.95,
+  rotation = NULL
 )
 }
 \arguments{
@@ -35,7 +36,8 @@ from \code{\link[=irt_long]{irt_long()}}, or a function that loads each worker's
 \item{model}{The name of a model below, for all columns; or an \code{\link[=irt_block]{irt_block()}} or a list of them,
 for the columns that they name. \code{NULL} gives \code{"2pl"} to binary items and \code{"grm"} to the others.}
 
-\item{factors}{The number of traits, which must be 1.}
+\item{factors}{The number of traits, for an exploratory model; or a named list with the names or
+column numbers of each trait's items, for a confirmatory one. See \link{irt_factors}.}
 
 \item{link}{A string, \code{"logit"} or \code{"probit"}. Partial credit, rating scale and nominal items
 have only the logit.}
@@ -55,7 +57,7 @@ warning.}
 
 \item{listwise}{Flag: leave out the persons who skipped any item of their group.}
 
-\item{latent}{\code{NULL}, or a list with \code{mean}, \code{variance} or both, which fixes or frees them.}
+\item{latent}{\code{NULL}, or a list that fixes or frees the \code{mean}, \code{variance} and \code{covariance}.}
 
 \item{prior}{\code{NULL}, or a list of priors on \code{a}, \code{b}, \code{c} and \code{d}.}
 
@@ -78,6 +80,9 @@ of \code{data}.}
 \item{replicates}{The number of bootstrap samples.}
 
 \item{level}{A number between 0 and 1, the confidence level that the fit reports by default.}
+
+\item{rotation}{For an exploratory model: \code{NULL} for varimax, the name of a method of
+\code{\link[=irt_rotate]{irt_rotate()}}, or a list of that function's arguments.}
 }
 \value{
 An object of class \code{irt_fit}; see \link{irt_fit} for its methods and contents.
@@ -225,5 +230,5 @@ if (requireNamespace("survey", quietly = TRUE)) {
 }
 }
 \seealso{
-\code{\link[=irt_block]{irt_block()}}, \code{\link[=irt_control]{irt_control()}}, \code{\link[=summary.irt_fit]{summary.irt_fit()}}, \code{\link[=anova.irt_fit]{anova.irt_fit()}}
+\link{irt_factors}, \code{\link[=irt_block]{irt_block()}}, \code{\link[=irt_control]{irt_control()}}, \code{\link[=summary.irt_fit]{summary.irt_fit()}}, \code{\link[=anova.irt_fit]{anova.irt_fit()}}
 }

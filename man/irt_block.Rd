@@ -46,7 +46,7 @@ A number fixes a parameter: \code{list(a = 1.2)}. A string is a label, and all p
 it are equal, across items, blocks and groups: \code{list(a = "s")}. One value covers every item of
 the block. A vector or list gives one for each item, in order or by name, with \code{NA} for none.\tabular{ll}{
    Name \tab Parameter \cr
-   \code{a} or \code{alpha} \tab the slope; \code{a1}, \code{a2}, ... for \code{"nrm"} \cr
+   \code{a} or \code{alpha} \tab the slope; \code{a1}, \code{a2}, ... for \code{"nrm"}; for several traits see \link{irt_factors} \cr
    \code{b} \tab the difficulty; \code{b1}, \code{b2}, ... for more than two categories \cr
    \code{beta} \tab the intercept in the slope-intercept metric (see \link{irt_fit}); \code{beta1}, \code{beta2}, ... \cr
    \code{c}, \code{d} \tab the guessing value and the ceiling \cr

@@ -5,7 +5,7 @@
 \title{Integration and optimisation settings for irt()}
 \usage{
 irt_control(
-  intmethod = c("auto", "ghermite", "mvaghermite", "mcaghermite"),
+  intmethod = c("auto", "ghermite", "mvaghermite", "mcaghermite", "qmc"),
   intpoints = NULL,
   technique = c("auto", "newton", "quasi-newton", "conjugate-gradient", "em", "none"),
   maxit = NULL,
@@ -20,7 +20,7 @@ irt_control(
   step_tol = 0,
   step_reltol = 0,
   required_gain = 0,
-  inttol = 0.001,
+  inttol = NULL,
   numerical = FALSE,
   workers = NULL
 )
@@ -29,14 +29,17 @@ irt_control(
 \item{intmethod}{A string, the rule that integrates over the trait:
 \itemize{
 \item \code{"auto"} refines an evenly spaced grid until a finer one moves the log likelihood by less
-than \code{inttol}.
+than \code{inttol}. For several traits see \link{irt_factors}.
 \item \code{"ghermite"} is Gauss-Hermite quadrature (SAS's \code{NOAD}).
 \item \code{"mvaghermite"} adapts it to each person's posterior mean and variance (Stata's default).
 \item \code{"mcaghermite"} adapts it to the posterior mode and curvature.
+\item \code{"qmc"} is quasi-Monte Carlo adapted to each person's posterior, for many traits. Its points
+are a fixed lattice, and no random numbers are drawn.
 }}
 
 \item{intpoints}{The number of points of a named rule, 7 by default: from 2 to 301, and at least
-3 for an adaptive rule. Given without \code{intmethod}, it selects \code{"mvaghermite"}.}
+3 for an adaptive rule. Given without \code{intmethod}, it selects \code{"mvaghermite"}. It counts the
+points for each trait, but for \code{"qmc"} all of them: 1,000 by default, from 31 to 100,000.}
 
 \item{technique}{A string, the optimiser:
 \itemize{
@@ -61,7 +64,8 @@ cores. Results do not depend on it.}
 
 \item{gradient_tol, gain_reltol, loglik_tol, loglik_reltol, step_tol, step_reltol, required_gain}{Numbers, the stopping rules below. 0 switches a rule off.}
 
-\item{inttol}{A positive number, the error in the log likelihood that \code{"auto"} may leave.}
+\item{inttol}{A positive number, the error in the log likelihood that \code{"auto"} may leave.
+\code{NULL} means 0.001 for one trait and 0.004 for several.}
 
 \item{numerical}{Flag: take derivatives by finite differences (Stata's \code{dnumerical}). This is a
 slow check of the analytic ones.}

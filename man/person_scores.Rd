@@ -42,6 +42,8 @@ default the fit's number of points, or 7.}
 \value{
 A data frame with a row for each row of the data, and the columns \code{theta} and \code{se}.
 For long data it has a row for each person, and the identifier as its first column.
+Several traits have a pair each: \code{theta1}, \code{se1}, ..., or \code{theta_math}, \code{se_math}, ... if they
+have names.
 }
 \description{
 Scores the rows of the data that a model was fitted to, or new ones. Item parameters are treated

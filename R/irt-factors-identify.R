@@ -1,0 +1,75 @@
+# Refuses a model of several traits that has too few items for them, or does not tell them apart.
+
+# `linked` comes from linked_groups().
+check_structure <- function(object, map, linked) {
+  if (is.null(object[["anchor_rows"]])) {
+    check_indicators(object, map)
+    check_turns(object, map, linked)
+  } else {
+    # Ledermann's bound: there are no more slopes than correlations between items.
+    items <- object$model$items
+    steps <- ifelse(items$family == "nominal", items$categories - 1L, 1L)
+    rows <- sum(steps[!duplicated(items$column)])
+    factors <- object$model$factors
+    if ((rows - factors)^2 < rows + factors) abort_too_many_factors(rows, factors)
+  }
+}
+
+abort_too_many_factors <- function(items, factors) {
+  least <- ceiling(factors + 0.5 + sqrt(2 * factors + 0.25))
+  abort(
+    "not_identified", "The model is not identified: ", factors, " exploratory factors need at ",
+    "least ", least, " items, and there are ", items, "."
+  )
+}
+
+# A factor shows in the correlations of its items: none for one item, and one for two items unless
+# it is correlated with another factor. Parameters that other items share are not counted.
+check_indicators <- function(object, map) {
+  model <- object$model
+  layout <- model$layout
+  loads <- loading_pattern(model, map)
+  alone <- independent_factors(model, map)
+  first_group <- is.na(layout$item) & layout$group == 1L | layout$item %in% model$groups[[1L]]
+  for (factor in seq_len(model$factors)) {
+    names <- unique(model$items$name[loads[, factor]])
+    scale <- layout$term %in% factor & layout$role %in% c("slope", "variance")
+    counted <- scale & first_group & layout$step %in% c(NA, 1L)
+    unknowns <- length(setdiff(map$free[counted[map$value]], map$free[!scale[map$value]]))
+    knowns <- c(-1, 0, if (alone[factor]) 1 else Inf, Inf)[min(length(names), 3L) + 1L]
+    if (unknowns > knowns) {
+      abort(
+        "not_identified", "The model is not identified: the factor '", factor_names(object)[factor],
+        "' has ", c("no item", "only one item", "only two items")[length(names) + 1L],
+        c(
+          " that varies and can have a slope on it.",
+          ". Give it more, or fix both that slope and its variance.",
+          " and is uncorrelated with the others. Give it a third, or make the two slopes equal."
+        )[length(names) + 1L]
+      )
+    }
+  }
+}
+
+# The constraints must forbid adding a multiple of one trait to another, also where shifts and
+# stretches help.
+check_turns <- function(object, map, linked) {
+  model <- object$model
+  values <- generic_values(map)
+  unit <- matrix(0, model$factors, model$factors)
+  moves <- cbind(
+    vapply(seq_along(unit), function(cell) turn_move(model, values, replace(unit, cell, 1)), values),
+    vapply(seq_len(model$factors), function(f) trait_moves(model, values, f)[, 1L], values)
+  )
+  by_cluster <- lapply(seq_len(max(linked)), function(k) forbidden_part(map, moves * (linked == k)))
+  loose <- matrix(dependent_columns(do.call(cbind, by_cluster)), ncol(moves))
+  loose <- matrix(rowSums(loose)[seq_along(unit)] > 0, model$factors)
+  if (any(loose)) {
+    abort(
+      "not_identified", "The model is not identified: the factors ",
+      enumerate(factor_names(object)[rowSums(loose) + colSums(loose) > 0]), " can be rotated into ",
+      "each other with no change in the likelihood. Give each factor items that the others lack, or ",
+      "fix covariances: a bifactor model needs `latent = list(covariance = 0)`."
+    )
+  }
+}

@@ -1,0 +1,119 @@
+# Standardised loadings, communalities and factor correlations.
+
+#' Standardised loadings, communalities and factor correlations
+#'
+#' Expresses a model as a factor analysis of the continuous responses that lie behind the items,
+#' with standard errors by the delta method. An exploratory fit is reported in its rotation.
+#'
+#' The loading of an item with slopes \eqn{a} on factor \eqn{k} is
+#' \eqn{a_k \sigma_k / \sqrt{a' \Sigma a + s^2}}{a_k sd_k / sqrt(a' Sigma a + s^2)}, and its
+#' communality is \eqn{a' \Sigma a / (a' \Sigma a + s^2)}{a' Sigma a / (a' Sigma a + s^2)}.
+#' \eqn{\Sigma}{Sigma} is the factors' covariance matrix, and \eqn{s} is 1 for the probit link and
+#' 1.702 for the logit. With correlated factors the loadings are pattern coefficients. Those of a
+#' partial credit item describe the choice between adjacent categories. A nominal item with more
+#' than two categories has none, and gets `NA`.
+#'
+#' @param fit A fit of [irt()], an [irt_model()], or an ltm-shaped fit (see [as_irt()]).
+#' @param group `NULL` for the first group, or the label of a group.
+#' @param x A result of `factor_loadings()`.
+#' @param digits The number of decimals.
+#' @param errors Flag: print the standard errors, in brackets.
+#' @param ... Ignored.
+#' @return A list of class `irt_loadings` with `loadings` (items by factors), `communalities`,
+#'   `correlations`, and `se`, a list of their standard errors in the same form. A fixed value has
+#'   the error `NA`.
+#' @seealso [irt_factors], [irt_rotate()]
+#' @examples
+#' fit <- irt(Science, factors = 2)
+#' factor_loadings(fit)
+#' factor_loadings(fit)$se$loadings
+#' @export
+factor_loadings <- function(fit, group = NULL) {
+  object <- as_irt(fit)
+  if (length(group) > 1L) abort_argument("group", "the label of one group", group)
+  group <- if (is.null(group)) 1L else pick_names(group_text(group), object$groups, "group")
+  model <- object$model
+  items <- model$groups[[group]]
+  factors <- factor_names(object)
+  solution <- standardised_solution(model, items, group)
+  se <- value_errors(object, solution$jacobian)$se
+  se[which(solution$values == 0 & se == 0)] <- NA
+  nominal <- model$items$family[items] == "nominal" & model$items$categories[items] > 2L
+  shape <- function(x) {
+    cells <- seq_len(length(items) * (length(factors) + 1L))
+    table <- matrix(x[cells], length(items), dimnames = list(model$items$name[items], c(factors, "")))
+    table[nominal, ] <- NA
+    list(
+      loadings = table[, seq_along(factors), drop = FALSE],
+      communalities = setNames(table[, ncol(table)], rownames(table)),
+      correlations = matrix(x[-cells], length(factors), dimnames = list(factors, factors))
+    )
+  }
+  found <- list(
+    se = shape(se), rotation = object$spec$rotation$method, group = object$groups[group]
+  )
+  structure(c(shape(solution$values), found), class = "irt_loadings")
+}
+
+# The variance of the error in each item's latent response, on the scale of its slopes.
+residual_variances <- function(model) {
+  ifelse(model$items$link == "logit", 1.702^2, 1)
+}
+
+# The `values` of the loadings of `items` (numbers) in `group` (a number), their communalities and
+# the factor correlations, end to end, and their sparse `jacobian` in the model's values.
+standardised_solution <- function(model, items, group) {
+  layout <- model$layout
+  at <- slope_positions(model)
+  at <- at[match(items, layout$item[at[, 1L]]), , drop = FALSE]
+  residual <- residual_variances(model)[items]
+  solution <- function(values) {
+    slopes <- matrix(values[at], nrow(at))
+    covariance <- latent_moments(replace(model, "values", list(values)), group)$covariance
+    common <- rowSums((slopes %*% covariance) * slopes)
+    spread <- sqrt(diag(covariance))
+    correlation <- covariance / outer(spread, spread)
+    diag(correlation) <- 1
+    total <- common + residual
+    c(slopes * outer(1 / sqrt(total), spread), common / total, correlation)
+  }
+  values <- solution(model$values)
+  # A complex step. Each item's results depend on no other item, so one step serves them all.
+  derivative <- function(positions) {
+    x <- Im(solution(model$values + 1e-20i * (seq_along(model$values) %in% positions))) * 1e20
+    row <- which(x != 0)
+    list(row = row, column = positions[(row - 1L) %% length(positions) + 1L], x = x[row])
+  }
+  cells <- which(layout$group == group & !is.na(layout$other))
+  entries <- bind_fields(lapply(c(split(at, col(at)), cells), derivative))
+  list(
+    values = values,
+    jacobian = sparse_matrix(entries$row, entries$column, entries$x, length(values), length(layout$role))
+  )
+}
+
+#' @rdname factor_loadings
+#' @export
+print.irt_loadings <- function(x, digits = 3, errors = TRUE, ...) {
+  check_count(digits, 0, 15)
+  check_flag(errors)
+  show <- function(values, se) {
+    text <- decimals(round(values, digits) + 0, digits)
+    text[which(values == 0 & is.na(se))] <- "."
+    if (errors && !all(is.na(se))) {
+      text[] <- paste(text, format(ifelse(is.na(se), "", paste0("(", decimals(se, digits), ")"))))
+    }
+    print(text, quote = FALSE, right = TRUE)
+  }
+  cat(
+    "Standardised loadings", in_group(x$group, 1L),
+    if (!is.null(x$rotation)) c(" (rotation: ", x$rotation, ")"), "\n",
+    sep = ""
+  )
+  show(cbind(x$loadings, Communality = x$communalities), cbind(x$se$loadings, x$se$communalities))
+  if (any(x$correlations[lower.tri(x$correlations)] != 0)) {
+    cat("\nFactor correlations\n")
+    show(x$correlations, x$se$correlations)
+  }
+  invisible(x)
+}
