@@ -156,10 +156,10 @@ outcome_cells <- function(object, items, outcome, type) {
   if (!is.null(outcome) && !(is.atomic(outcome) && length(outcome) && !anyNA(outcome))) {
     abort_argument("outcome", "NULL, codes of answers, or positions such as \"#2\"", outcome)
   }
-  bind_fields(lapply(chosen_columns(object, items), column_cells, object, outcome, type))
+  bind_fields(lapply(chosen_columns(object, items), item_cells, object, outcome, type))
 }
 
-column_cells <- function(j, object, outcome, type) {
+item_cells <- function(j, object, outcome, type) {
   entry <- pick_entries(object$codebook, j)
   copies <- object$model$items$column == j
   binary <- all(model_trait(object$items$model[copies], "binary"))
