@@ -89,38 +89,57 @@ impl Climb<'_> {
 
     /// Climbs under the present rule, until the stopping rules hold or the gain is below `gain`. An
     /// adaptive rule is moved whenever the gradient has fallen well, until the search ends right
-    /// after a move. Quasi-Monte Carlo nodes stay put for the last stretch: each move would change
-    /// their error, and any good placement serves.
+    /// after a move. Quasi-Monte Carlo nodes move only a few times, and not in the last stretch:
+    /// each move changes their error, and any good placement serves.
     fn climb(&mut self, point: &mut Point, gain: f64) -> Result<Status> {
-        let rule = self.likelihood.rule;
-        let moving = rule.centre().is_some() && (gain > 0.0 || !matches!(rule, Rule::Quasi { .. }));
-        let pause = Pause { gain, share: if moving { 1e-4 } else { 0.0 } };
+        let mut moves = match self.likelihood.rule {
+            Rule::Quasi { .. } if gain > 0.0 => 2,
+            Rule::Adaptive { .. } => usize::MAX,
+            _ => 0,
+        };
         loop {
-            let before = self.optimizer.iterations;
+            let (before, pause) = (
+                self.optimizer.iterations,
+                Pause { gain, share: if moves > 0 { 1e-4 } else { 0.0 } },
+            );
             let status =
                 self.with(|optimizer, objective| optimizer.run(objective, point, pause))?;
-            if !moving || self.optimizer.iterations == before {
+            if moves == 0 || self.optimizer.iterations == before {
                 return Ok(status);
             }
+            moves -= 1;
             self.likelihood.adapt = Adapt::Move;
             *point = self.evaluate(&point.x, false)?;
         }
     }
 
-    /// Takes finer rules until the next would change the value at `point` by less than `tolerance`.
-    /// Returns whether the rule changed.
-    fn refine(&mut self, point: &mut Point, tolerance: f64, most_quasi: usize) -> Result<bool> {
-        let (first, mut value) = (self.likelihood.rule, point.value);
-        while let Some(finer) = ladder::finer(self.likelihood.rule, self.factors, most_quasi) {
-            let coarser = std::mem::replace(&mut self.likelihood.rule, finer);
-            let change = self.likelihood.value(&point.x)? - value;
-            self.integration_error = Some(change.abs());
-            if change.abs() <= tolerance {
-                self.likelihood.rule = coarser;
-                break;
+    /// Takes finer rules until the next `witnesses` agree with the present one on the value at
+    /// `point`, within `tolerance`. Returns whether the rule changed.
+    fn refine(
+        &mut self,
+        point: &mut Point,
+        tolerance: f64,
+        witnesses: usize,
+        most_quasi: usize,
+    ) -> Result<bool> {
+        let (first, mut tried) = (self.likelihood.rule, vec![(self.likelihood.rule, point.value)]);
+        let error = |tried: &[(Rule, f64)]| {
+            tried.iter().fold(0.0, |top, (_, value)| (value - tried[0].1).abs().max(top))
+        };
+        while let Some(finer) = ladder::finer(self.likelihood.rule, self.factors, most_quasi)
+            .filter(|_| tried.len() <= witnesses)
+        {
+            self.likelihood.rule = finer;
+            tried.push((finer, self.likelihood.value(&point.x)?));
+            while tried.len() > 1 {
+                self.integration_error = Some(error(&tried));
+                if error(&tried) <= tolerance {
+                    break;
+                }
+                tried.remove(0);
             }
-            value += change;
         }
+        self.likelihood.rule = tried[0].0;
         let changed = self.likelihood.rule != first;
         if changed {
             *point = self.evaluate(&point.x, false)?;
@@ -133,7 +152,7 @@ impl Climb<'_> {
     fn approach(&mut self, point: &mut Point) -> Result<()> {
         let (rough, settings) = (ROUGH * point.value.abs(), &self.plan.settings);
         let dear = self.factors > 1 || matches!(self.plan.integration, Integration::Fixed(_));
-        self.refine(point, rough, 0)?;
+        self.refine(point, rough, 1, 0)?;
         self.climb(point, if dear { 0.1f64.min(0.1 * rough) } else { 0.1 * rough })?;
         if dear
             && settings.technique == Technique::Auto
@@ -155,11 +174,14 @@ impl Climb<'_> {
         let Integration::Auto { tolerance, most_quasi } = self.plan.integration else {
             return self.climb(point, 0.0);
         };
-        self.refine(point, tolerance, most_quasi)?;
+        // Two rules can agree by chance. Where a third is cheap, it is asked too.
+        let witnesses = if self.factors <= 2 { 2 } else { 1 };
+        if self.plan.settings.stopping.iterations > 0 {
+            self.refine(point, tolerance, 1, most_quasi)?;
+        }
         loop {
-            let before = self.optimizer.iterations;
             let status = self.climb(point, 0.0)?;
-            if self.optimizer.iterations == before || !self.refine(point, tolerance, most_quasi)? {
+            if !self.refine(point, tolerance, witnesses, most_quasi)? {
                 return Ok(status);
             }
         }

@@ -212,7 +212,7 @@ impl<'a> Nested<'a> {
                 &mut within,
                 block,
                 &posteriors,
-                |item| self.item_clusters[item] * width,
+                |item| self.item_clusters[item],
                 stop,
             )?;
         }

@@ -4,7 +4,7 @@
 //! scores depend on the person only through the answers, so it is enough to know the expected count
 //! of each pair of rows at each node, which costs one vector addition a pair.
 
-use super::tables::{negligible, Scores, Table};
+use super::tables::{Live, Scores, Table};
 use crate::items::Test;
 use crate::lanes::{add_to, dot, in_tiles, prefetch, tile, tile_mut, vectorized, Lanes};
 use crate::linalg::Lists;
@@ -44,14 +44,14 @@ impl Partners {
 
 impl Pairs<'_> {
     /// Takes the sum over `persons`, whose posteriors are the lines of `posteriors`, from the lower
-    /// triangle of `observed`. The posterior for `item` starts at block `offset(item)` of its line.
+    /// triangle of `observed`. Of the posteriors in a line, `item` takes number `posterior_of(item)`.
     /// Each bundle fills its own lines of the matrix.
     pub fn subtract_from(
         &self,
         observed: &mut [f64],
         persons: Range<usize>,
         posteriors: &Table,
-        offset: impl Fn(usize) -> usize + Sync,
+        posterior_of: impl Fn(usize) -> usize + Sync,
         stop: &Stop,
     ) -> Result<()> {
         // For each row: who has it, and how many of their rows come up to it.
@@ -65,6 +65,11 @@ impl Pairs<'_> {
                 .map(move |(&row, length)| (row as usize, (within, length)))
         });
         let holders = Lists::group(self.sample.cells.count(), holders);
+        let width = self.scores.table.width;
+        let (live, each) = (
+            Live::new(&posteriors.values[..persons.len() * posteriors.width], width),
+            posteriors.width / width,
+        );
         let (mut rest, mut strips) = (observed, Vec::new());
         for bundle in &self.sample.bundles {
             let strip;
@@ -75,41 +80,39 @@ impl Pairs<'_> {
         // Later bundles have more partners, so they go first.
         strips.into_par_iter().rev().with_max_len(1).try_for_each(|(bundle, strip)| {
             let cell_count = self.test.cells_of(bundle.items.end - 1).end;
-            let mut partners = Partners::default();
-            in_tiles!(self.scores.table.width, |first, N| {
+            let (mut partners, mut present, own) =
+                (Partners::default(), Vec::<(u32, u32)>::new(), posterior_of(bundle.items.start));
+            in_tiles!(width, |first, N| {
                 partners.resize([bundle.rows.end, cell_count, self.parameters_of(bundle).end], N);
-                let shares = &posteriors.values[offset(bundle.items.start) + first..];
+                let (shares, live) =
+                    (&posteriors.values[own * width + first..], live.tile(first, width));
+                let posterior = |holder: u32| tile::<N>(shares, holder as usize * posteriors.width);
                 for row in bundle.rows.clone() {
                     stop.check()?;
-                    vectorized!({
-                        let mut any = false;
-                        let holders = holders.get(row);
-                        for (at, &(holder, length)) in holders.iter().enumerate() {
+                    present.clear();
+                    present.extend(
+                        holders
+                            .get(row)
+                            .iter()
+                            .filter(|(holder, _)| live[*holder as usize * each + own]),
+                    );
+                    vectorized!(if !present.is_empty() {
+                        for (at, &(holder, length)) in present.iter().enumerate() {
                             // The holders are scattered over more memory than the cache holds.
-                            if let Some(&(soon, _)) = holders.get(at + 6) {
-                                tile::<N>(shares, soon as usize * posteriors.width)
-                                    .iter()
-                                    .for_each(prefetch);
+                            if let Some(&(soon, _)) = present.get(at + 6) {
+                                posterior(soon).iter().for_each(prefetch);
                                 prefetch(&self.sample.rows.get(persons.start + soon as usize)[0]);
                             }
-                            let (person, posterior) = (
-                                persons.start + holder as usize,
-                                tile::<N>(shares, holder as usize * posteriors.width),
+                            let person = persons.start + holder as usize;
+                            let rows = &self.sample.rows.get(person)[..length as usize];
+                            count(
+                                &mut partners.rows,
+                                rows,
+                                self.sample.weight(person),
+                                *posterior(holder),
                             );
-                            if posteriors.width <= 4 || !negligible(posterior, 1.0) {
-                                let rows = &self.sample.rows.get(person)[..length as usize];
-                                count(
-                                    partners.rows.as_mut_slice(),
-                                    rows,
-                                    self.sample.weight(person),
-                                    *posterior,
-                                );
-                                any = true;
-                            }
                         }
-                        if any {
-                            self.contract::<N>(bundle, row, first, &mut partners, strip);
-                        }
+                        self.contract::<N>(bundle, row, first, &mut partners, strip);
                     });
                 }
             });

@@ -1,7 +1,7 @@
 //! The likelihood on nodes that all persons share.
 
 use super::sums::{add_outer_products, ItemSums, Order, Sums};
-use super::tables::{negligible, Scores, Table};
+use super::tables::{Live, Scores, Table};
 use super::{moment_count, pairs, write_moments, Integral};
 use crate::items::Test;
 use crate::lanes::{add_to, dot, in_tiles, tile, vectorized, Lanes};
@@ -157,20 +157,22 @@ impl<'a> Shared<'a> {
             }
             found.close();
         }
+        let live = Live::new(&posteriors[..persons.len() * width], width);
         vectorized!(in_tiles!(width, |first, N| {
-            let values = &scores.table.values[first..];
+            let (values, live) = (&scores.table.values[..], live.tile(first, width));
             for (at, person) in persons.clone().enumerate() {
-                let posterior = *tile::<N>(posteriors, at * width + first);
-                if width > 4 && negligible(&posterior, 1.0) {
+                if !live[at] {
                     continue;
                 }
+                let posterior = *tile::<N>(posteriors, at * width + first);
                 let mut rest = found.get_mut(at);
                 for &row in self.sample.rows.get(person) {
                     let lines = scores.of_rows.get(row as usize);
                     let entries;
                     (entries, rest) = rest.split_at_mut(lines.len());
                     for (entry, &(line, _)) in entries.iter_mut().zip(lines) {
-                        entry.1 += dot(&posterior, tile::<N>(values, line as usize * width));
+                        entry.1 +=
+                            dot(&posterior, tile::<N>(values, line as usize * width + first));
                     }
                 }
             }

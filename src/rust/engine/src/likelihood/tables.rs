@@ -16,15 +16,45 @@ const MOST_BYTES: usize = 1 << 30;
 const STRIDE: usize = 24;
 const UNSAFE_TOTAL: f64 = 1e-200;
 
-/// Whether `shares` of a posterior whose sum is `total` are lost in rounding. Most of a large grid
-/// is, for any one person, and is skipped.
+/// Most of a large grid holds next to nothing of any one person's posterior, and is skipped: runs of
+/// nodes with less than this share in the gradient, where it is lost in rounding,
+const NIL_IN_GRADIENT: f64 = 1e-16;
+/// and with less than this share in the information.
+const NIL_IN_INFORMATION: f64 = 1e-11;
+
 #[inline(always)]
-pub fn negligible(shares: &[Lanes], total: f64) -> bool {
+fn mass(shares: &[Lanes]) -> f64 {
     let mut sum = Lanes::ZERO;
     for &share in shares {
         sum += share;
     }
-    sum.sum() < 1e-16 * total
+    sum.sum()
+}
+
+/// For each tile (see `in_tiles!`) of the posteriors, whether it counts in the information.
+pub struct Live(Vec<bool>);
+
+impl Live {
+    /// `posteriors` holds any number of posteriors of `width` blocks.
+    pub fn new(posteriors: &[Lanes], width: usize) -> Live {
+        let count = posteriors.len() / width;
+        let mut live = vec![true; count * width.div_ceil(4)];
+        vectorized!(for (at, posterior) in
+            posteriors.chunks(width).enumerate().filter(|_| width > 4)
+        {
+            for (tile, shares) in posterior.chunks(4).enumerate() {
+                live[tile * count + at] = mass(shares) > NIL_IN_INFORMATION;
+            }
+        });
+        Live(live)
+    }
+
+    /// One flag for each posterior, for the tile that starts at block `first`.
+    #[inline(always)]
+    pub fn tile(&self, first: usize, width: usize) -> &[bool] {
+        let count = self.0.len() / width.div_ceil(4);
+        &self.0[first / 4 * count..][..count]
+    }
 }
 
 /// Lines of one value a node.
@@ -123,7 +153,7 @@ impl Table {
         let (width, scale) = (self.width, weight / total);
         in_tiles!(width, |first, N| {
             let (values, mut scaled) = (&mut self.values[..], *tile::<N>(joint, first));
-            if width <= 4 || !negligible(&scaled, total) {
+            if width <= 4 || mass(&scaled) > NIL_IN_GRADIENT * total {
                 for share in &mut scaled {
                     *share = *share * scale;
                 }

@@ -22,9 +22,10 @@ pub fn finer(rule: Rule, factors: usize, most_quasi: usize) -> Option<Rule> {
         Rule::Lattice { spacing, radius } if factors == 1 => {
             (Rule::Lattice { spacing: spacing * 0.75, radius: radius + 0.5 }, 2_500)
         }
-        Rule::Lattice { spacing, radius } => {
-            (Rule::Lattice { spacing: spacing * 0.82, radius: radius + 0.4 }, 40_000)
-        }
+        Rule::Lattice { spacing, radius } => (
+            Rule::Lattice { spacing: spacing * 0.82, radius: radius + 0.5 / factors as f64 },
+            40_000,
+        ),
         Rule::Nested { spacing, radius, general } => {
             (Rule::Nested { spacing: spacing * 0.8, radius: radius + 0.4, general }, 40_000)
         }

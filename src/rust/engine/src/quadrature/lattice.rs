@@ -23,6 +23,27 @@ pub fn size(spacing: f64, radius: f64, factors: usize) -> f64 {
     copies.len() as f64 * (PI * (radius / side).powi(2)).powf(half) / libm::tgamma(half + 1.0)
 }
 
+/// Orders the nodes so that each run of 32 is compact. A person's posterior then touches few runs,
+/// and the others are skipped.
+fn gather(points: &mut [Vec<f64>]) {
+    const RUN: usize = 32;
+    if points.len() <= RUN {
+        return;
+    }
+    let extent = |axis: usize| {
+        let (low, high) = points
+            .iter()
+            .fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x[axis]), high.max(x[axis])));
+        high - low
+    };
+    let longest =
+        (0..points[0].len()).max_by(|&a, &b| extent(a).total_cmp(&extent(b))).unwrap_or(0);
+    points.sort_by(|a, b| a[longest].total_cmp(&b[longest]));
+    let (low, high) = points.split_at_mut(points.len().div_ceil(RUN) / 2 * RUN);
+    gather(low);
+    gather(high);
+}
+
 pub fn ball(spacing: f64, radius: f64, factors: usize) -> Nodes {
     let (side, copies) = cubes(spacing, factors);
     let reach = (radius / side) as i64 + 1;
@@ -36,8 +57,10 @@ pub fn ball(spacing: f64, radius: f64, factors: usize) -> Nodes {
                 found.iter().flat_map(|head| line.clone().map(|x| [&head[..], &[x]].concat()));
             found = longer.filter(|x| square(x) <= radius * radius).collect();
         }
-        points.extend(found.concat());
+        points.extend(found);
     }
+    gather(&mut points);
+    let points = points.concat();
     let mut weights: Vec<f64> = points.chunks(factors).map(|x| (-0.5 * square(x)).exp()).collect();
     let total: f64 = weights.iter().sum();
     weights.iter_mut().for_each(|weight| *weight /= total);

@@ -66,6 +66,9 @@ pub fn scores(
                     if method == Method::Weighted {
                         moments.copy_from_slice(&weighted::estimate(&plain, &cells, start[0]));
                     } else {
+                        if !model.terms.products.is_empty() {
+                            search.survey(&cells, &mut start[..factors]);
+                        }
                         search.run(&cells, &start[..factors], start[factors].sqrt(), moments);
                     }
                 }

@@ -166,6 +166,28 @@ impl<'a> Search<'a> {
         (reached, false)
     }
 
+    /// Moves `start` to the highest point of a grid around it, in the first two factors. Product
+    /// terms can give a posterior several modes far apart.
+    pub fn survey(&mut self, cells: &[usize], start: &mut [f64]) {
+        let (centre, mut best) = (start.to_vec(), f64::NEG_INFINITY);
+        self.step.fill(0.0);
+        self.step[0] = 0.25;
+        for line in if centre.len() > 1 { -12..=12 } else { 0..=0 } {
+            self.at.copy_from_slice(&centre);
+            self.at.iter_mut().skip(1).take(1).for_each(|second| *second += 0.25 * f64::from(line));
+            for first in [-12.0, -4.0, 4.0] {
+                let lengths = Lanes(std::array::from_fn(|lane| first + lane as f64));
+                for (value, length) in self.evaluate(cells, lengths).0.into_iter().zip(lengths.0) {
+                    if value > best {
+                        best = value;
+                        start.copy_from_slice(&self.at);
+                        start[0] += 0.25 * length;
+                    }
+                }
+            }
+        }
+    }
+
     /// Writes the estimate for the answers `cells`, and then its packed covariance. The search
     /// starts at `start` and first looks around it, in units of `spread`, along the first factor.
     pub fn run(&mut self, cells: &[usize], start: &[f64], spread: f64, out: &mut [f64]) {
