@@ -30,6 +30,12 @@
 NULL
 
 #' @importFrom generics glance
+#' @seealso [tidiers] and [irt_fit] for the methods of this package.
+#' @examples
+#' fit <- irt(LSAT)
+#' head(tidy(fit))
+#' glance(fit)
+#' head(augment(fit))
 #' @export
 generics::glance
 

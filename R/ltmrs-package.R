@@ -1,7 +1,12 @@
 #' ltmrs: fast item response theory models
 #'
-#' Fits and scores item response theory models by marginal maximum likelihood. [rasch()], [ltm()],
-#' [tpm()], [grm()] and [gpcm()] take the arguments and return the objects of the ltm package.
+#' Fits and scores item response theory models by marginal maximum likelihood.
+#'
+#' * [irt()] fits binary, ordinal and nominal items with one or several traits, groups, constraints,
+#'   weights and survey designs. Start with `vignette("ltmrs")`, or with `vignette("stata-and-sas")`
+#'   if you know those programs.
+#' * [rasch()], [ltm()], [tpm()], [grm()] and [gpcm()] take the arguments and return the objects of
+#'   the ltm package; see `vignette("moving-from-ltm")`. [as_irt()] converts their fits.
 #'
 #' @section Threads:
 #' The engine uses every core, or two under `R CMD check`. Set `options(ltmrs.threads = 1)` to use

@@ -6,8 +6,16 @@
 \alias{ltmrs-package}
 \title{ltmrs: fast item response theory models}
 \description{
-Fits and scores item response theory models by marginal maximum likelihood. \code{\link[=rasch]{rasch()}}, \code{\link[=ltm]{ltm()}},
-\code{\link[=tpm]{tpm()}}, \code{\link[=grm]{grm()}} and \code{\link[=gpcm]{gpcm()}} take the arguments and return the objects of the ltm package.
+Fits and scores item response theory models by marginal maximum likelihood.
+}
+\details{
+\itemize{
+\item \code{\link[=irt]{irt()}} fits binary, ordinal and nominal items with one or several traits, groups, constraints,
+weights and survey designs. Start with \code{vignette("ltmrs")}, or with \code{vignette("stata-and-sas")}
+if you know those programs.
+\item \code{\link[=rasch]{rasch()}}, \code{\link[=ltm]{ltm()}}, \code{\link[=tpm]{tpm()}}, \code{\link[=grm]{grm()}} and \code{\link[=gpcm]{gpcm()}} take the arguments and return the objects of
+the ltm package; see \code{vignette("moving-from-ltm")}. \code{\link[=as_irt]{as_irt()}} converts their fits.
+}
 }
 \section{Threads}{
 

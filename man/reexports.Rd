@@ -7,6 +7,15 @@
 \alias{augment}
 \alias{tidy}
 \title{Objects exported from other packages}
+\examples{
+fit <- irt(LSAT)
+head(tidy(fit))
+glance(fit)
+head(augment(fit))
+}
+\seealso{
+\link{tidiers} and \link{irt_fit} for the methods of this package.
+}
 \keyword{internal}
 \description{
 These objects are imported from other packages. Follow the links

@@ -1,0 +1,110 @@
+template:
+  bootstrap: 5
+
+reference:
+- title: Prepare and describe data
+  contents:
+  - ltmrs-data
+  - irt_long
+  - mult.choice
+  - testEquatingData
+  - item_statistics
+  - polychoric_matrix
+- title: Fit a model
+  contents:
+  - irt
+  - irt_block
+  - irt_control
+  - irt_factors
+  - irt_rotate
+  - ltmrs-workers
+  - ltmrs-package
+- title: Report estimates
+  contents:
+  - irt_fit
+  - summary.irt_fit
+  - irt_report
+  - factor_loadings
+  - sample_summary
+  - tidiers
+  - reexports
+  - print.irt_results
+- title: Check and compare models
+  contents:
+  - anova.irt_fit
+  - information_criteria
+  - model_fit
+  - item_fit
+  - person_fit
+  - residual_correlations
+  - irt_ecosystem
+- title: Test for differential item functioning
+  contents:
+  - dif_irt
+  - dif_mh
+- title: Score, predict and simulate
+  contents:
+  - person_scores
+  - sum_score_table
+  - marginal_reliability
+  - predict.irt_model
+  - simulate.irt_model
+- title: Plot
+  contents:
+  - plot.irt_model
+  - irt_curves
+- title: Store and reuse a calibration
+  contents:
+  - irt_model
+  - parameter_tables
+  - irt_anchors
+- title: The functions of ltm
+- subtitle: Describe data
+  contents:
+  - descript
+  - cronbach.alpha
+  - biserial.cor
+  - rcor.test
+- subtitle: Fit a model
+  contents:
+  - rasch
+  - ltm
+  - tpm
+  - grm
+  - gpcm
+  - ltm-fitting
+  - as_irt
+- subtitle: Report estimates
+  contents:
+  - coef.ltm
+  - vcov.ltm
+  - summary.ltm
+  - logLik.ltm
+  - information
+- subtitle: Check and compare models
+  contents:
+  - anova.ltm
+  - fitted.ltm
+  - margins
+  - GoF.rasch
+  - item.fit
+  - person.fit
+  - unidimTest
+- subtitle: Score and simulate
+  contents:
+  - factor.scores
+  - simulate.ltm
+  - rmvlogis
+- subtitle: Plot
+  contents:
+  - plot.ltm
+  - plot.fscores
+  - plot.descript
+- title: Data sets
+  contents:
+  - LSAT
+  - attitudes
+  - exam
+  - examinees
+  - ltm-data
+  - gh
