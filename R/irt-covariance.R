@@ -54,6 +54,12 @@ affordable_plan <- function(plan, problem) {
   order <- max(length(problem$map$pivot), vapply(model$groups, function(own) sum(sizes[own]), 0))
   dear <- order > most_dense || length(problem$map$pivot) > most_informed
   if (dear && plan$vce == "oim" && !plan$chosen) plan$vce <- "itemwise"
+  if (plan$vce == "itemwise" && !is.null(problem$object[["anchor_rows"]])) {
+    text <- "A rotation mixes all items' slopes, so an exploratory model has no item-wise errors. "
+    if (plan$chosen) abort("bad_argument", text, "Use `vce = \"oim\"` or `\"none\"`.")
+    inform("no_standard_errors", text, "They are left out; `vce = \"oim\"` asks for the full ones.")
+    plan$vce <- "none"
+  }
   if (plan$vce %in% c("none", "itemwise") || order <= most_dense) {
     return(plan)
   }

@@ -24,7 +24,7 @@
 #'   the error `NA`.
 #' @seealso [irt_factors], [irt_rotate()]
 #' @examples
-#' fit <- irt(Science, factors = 2)
+#' fit <- irt(wellbeing[1:8], factors = 2)
 #' factor_loadings(fit)
 #' factor_loadings(fit)$se$loadings
 #' @export

@@ -8,6 +8,7 @@
 #   codebook  an entry for each column of answers (responses.R), also for those in no item
 #   groups    the groups' labels, or NULL
 #   version   of this layout
+# and, for several traits, the fields that irt-factors.R describes.
 # A column has one item, one for each of some groups, or none if it is constant.
 #
 # An `irt_fit` is an `irt_model` with its origin and uncertainty:

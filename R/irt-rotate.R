@@ -30,7 +30,8 @@
 #' | | `"biquartimin"` | direct oblimin with `tau = 1 / 2` |
 #' | | `"covarimin"` | direct oblimin with `tau = 1` |
 #'
-#' The last two can drive the factors towards a correlation of 1, covarimin often so. That is an
+#' With `normalize`, the uncorrelated varimax solution is stationary for covarimin, and is often its
+#' result. The last two can also drive the factors to a correlation of 1. If every start does, that is an
 #' error of class `ltmrs_failed_rotation`; [irt()] makes it a warning and returns the unrotated fit.
 #'
 #' `"none"` is the solution as it was estimated: the factors are uncorrelated, and the slopes of `m`
@@ -51,7 +52,7 @@
 #'   *Psychometrika*, 38, 593-604.
 #' @seealso [irt_factors], [factor_loadings()]
 #' @examples
-#' fit <- irt(Science, factors = 2)
+#' fit <- irt(wellbeing[1:8], factors = 2)
 #' factor_loadings(irt_rotate(fit, "quartimin"))
 #' @export
 irt_rotate <- function(fit, method = "varimax", normalize = TRUE, starts = 10, tol = 1e-6,

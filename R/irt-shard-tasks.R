@@ -122,6 +122,15 @@ code_shard <- function(ranks, numbers, codebook, groups) {
   list(rows = length(answering(sample)), sizes = group_sizes(sample))
 }
 
+# The shard's correlations `rho` times their `persons`, who are 0 where there is no correlation.
+shard_correlations <- function() {
+  persons <- nrow(worker_state$sample$codes)
+  if (persons > 0L) {
+    rho <- rough_polychoric(worker_state$sample)
+    list(rho = persons * replace(rho, is.na(rho), 0), persons = persons * !is.na(rho))
+  }
+}
+
 keep_shard <- function(sample) {
   worker_state$sample <- sample
   NULL

@@ -148,6 +148,13 @@ sharded_sample <- function(data, spec, persons, how) {
     codebook = merged$codebook, rows = NULL,
     input_rows = total("input_rows"), group = NULL, groups = merged$groups, weights = weight,
     weight_type = if (!is.null(weight)) how$weight_type, counts = merged$counts,
+    correlations = if (spec$factors > 1L) pooled_correlations(pool),
     totals = c(totals, weight = weight), input = list(group_column = persons$group)
   )
+}
+
+# The shards' polychoric correlations, averaged over their persons: enough for starting values.
+pooled_correlations <- function(pool) {
+  sums <- add_up(ask_workers(pool, "shard_correlations"))
+  sums$rho / sums$persons
 }

@@ -39,16 +39,21 @@ ltm_estimates <- function(fit) {
   list(items = items)
 }
 
-# For one trait only.
+# A graded item's `beta` is a cutpoint, and a partial credit item's the sum of its steps so far.
 irt_estimates <- function(fit) {
-  table <- as.data.frame(ltmrs::tidy(fit))
+  table <- ltmrs::tidy(fit, metric = "slope-intercept")
   items <- lapply(split(table, factor(table$item, unique(table$item))), function(rows) {
     value <- function(pattern) rows$estimate[grepl(pattern, rows$parameter)]
-    a <- value("^a$")
-    stopifnot("the estimates of several traits are not read" = length(a) == 1)
-    item(a, -a * value("^b"), sum(value("^c$")), rows$model[1] == "gpcm")
+    beta <- value("^beta")
+    d <- switch(rows$model[1], grm = -beta, gpcm = diff(c(0, beta)), beta)
+    item(value("^alpha"), d, sum(value("^c$")), rows$model[1] == "gpcm")
   })
-  list(items = items)
+  # The table lists the lower triangle by rows.
+  moments <- table$estimate[table$parameter %in% c("variance", "covariance")]
+  covariance <- diag(length(items[[1]]$a))
+  covariance[upper.tri(covariance, diag = TRUE)] <- moments
+  covariance[lower.tri(covariance)] <- t(covariance)[lower.tri(covariance)]
+  list(items = items, covariance = covariance)
 }
 
 fit_irt <- function(y, design, ...) {

@@ -41,7 +41,7 @@ partial credit item describe the choice between adjacent categories. A nominal i
 than two categories has none, and gets \code{NA}.
 }
 \examples{
-fit <- irt(Science, factors = 2)
+fit <- irt(wellbeing[1:8], factors = 2)
 factor_loadings(fit)
 factor_loadings(fit)$se$loadings
 }

@@ -74,20 +74,17 @@ and drop nodes of negligible weight. A grid that is too large is refused at once
 }
 
 \examples{
-explored <- irt(Science, factors = 2, rotation = "quartimin")
+explored <- irt(wellbeing[1:8], factors = 2, rotation = "quartimin")
 factor_loadings(explored)
 
-traits <- list(
-  hope = c("Comfort", "Work", "Future", "Benefit"),
-  trust = c("Environment", "Technology", "Industry")
-)
-confirmed <- irt(Science, factors = traits)
+traits <- list(mood = paste0("mood", 1:4), sleep = paste0("sleep", 1:4))
+confirmed <- irt(wellbeing, factors = traits)
 anova(confirmed, explored)
 head(person_scores(confirmed))
 
-# Uncorrelated traits, and equal slopes on the second.
-block <- irt_block("grm", names(Science), list(a.trust = "s"))
-irt(Science, block, factors = traits, latent = list(covariance = 0))
+# A cross-loading, and equal slopes on the first trait.
+traits$sleep <- c(traits$sleep, "mood4")
+irt(wellbeing, irt_block("grm", 1:8, list(a.mood = "s")), factors = traits)
 }
 \seealso{
 \code{\link[=irt_rotate]{irt_rotate()}}, \code{\link[=factor_loadings]{factor_loadings()}}, \code{\link[=person_scores]{person_scores()}}, \code{\link[=polychoric_matrix]{polychoric_matrix()}}

@@ -52,7 +52,8 @@ All but the last two oblique rotations minimise Crawford and Ferguson's criterio
 }
 
 
-The last two can drive the factors towards a correlation of 1, covarimin often so. That is an
+With \code{normalize}, the uncorrelated varimax solution is stationary for covarimin, and is often its
+result. The last two can also drive the factors to a correlation of 1. If every start does, that is an
 error of class \code{ltmrs_failed_rotation}; \code{\link[=irt]{irt()}} makes it a warning and returns the unrotated fit.
 
 \code{"none"} is the solution as it was estimated: the factors are uncorrelated, and the slopes of \code{m}
@@ -72,7 +73,7 @@ freedom.
 }
 
 \examples{
-fit <- irt(Science, factors = 2)
+fit <- irt(wellbeing[1:8], factors = 2)
 factor_loadings(irt_rotate(fit, "quartimin"))
 }
 \references{
