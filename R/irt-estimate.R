@@ -89,15 +89,23 @@ upright_values <- function(problem, values, like = NULL) {
     turns <- xor(layout$term %in% factor, layout$other %in% factor)
     for (part in parts) {
       slopes <- which(part & turns & layout$role == "slope")
-      by_item <- rowsum(values[slopes], layout$item[slopes], reorder = FALSE)
-      lean <- sum(sign(by_item)) + sign(sum(by_item)) / 2
-      if (!is.null(like)) lean <- sum(values[slopes] * like[slopes])
+      lean <- if (is.null(like)) slope_lean(model, values, slopes) else sum((values * like)[slopes])
       if (lean < 0) {
         values <- attempt(ifelse(part & turns, -values, values))
       }
     }
   }
   values
+}
+
+# Positive if most of one trait's `slopes` (positions) are. An item of several traits has only its
+# share of a vote, and the sum of the slopes breaks a tie.
+slope_lean <- function(model, values, slopes) {
+  item <- model$layout$item
+  by_item <- function(x, at) rowsum(x[at], item[at], reorder = FALSE)
+  every <- which(model$layout$role == "slope" & item %in% item[slopes])
+  share <- by_item(values^2, slopes) / pmax(by_item(values^2, every), 1e-300)
+  sum(share * sign(by_item(values, slopes))) + 1e-6 * sign(sum(values[slopes]))
 }
 
 # `result` with its model-based `covariance` and its `integration_error`. If it was `estimated`

@@ -52,9 +52,10 @@ All but the last two oblique rotations minimise Crawford and Ferguson's criterio
 }
 
 
-With \code{normalize}, the uncorrelated varimax solution is stationary for covarimin, and is often its
-result. The last two can also drive the factors to a correlation of 1. If every start does, that is an
-error of class \code{ltmrs_failed_rotation}; \code{\link[=irt]{irt()}} makes it a warning and returns the unrotated fit.
+The last two criteria can fall without end as the factors' correlations go to 1, and covarimin
+usually does with three factors or more. If every start ends so, that is an error of class
+\code{ltmrs_failed_rotation}; \code{\link[=irt]{irt()}} makes it a warning and returns the unrotated fit. With two
+factors and \code{normalize}, covarimin tends to give the uncorrelated varimax solution.
 
 \code{"none"} is the solution as it was estimated: the factors are uncorrelated, and the slopes of \code{m}
 strong and dissimilar items form a triangle with zeros above it. Otherwise the factors are in

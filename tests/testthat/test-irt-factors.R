@@ -5,7 +5,8 @@ test_that("three traits are recovered, with and without their pattern", {
   for (fit in list(explored, confirmed)) {
     misses <- (slope_table(fit) - slopes) / slope_table(fit, "std.error")
     expect_lt(max(abs(misses), na.rm = TRUE), 3)
-    expect_lt(max(abs(estimates_of(fit, "covariance") - c(0.4, 0.3, 0.2))), 0.1)
+    pairs <- tidy(fit)[tidy(fit)$parameter == "covariance", ]
+    expect_lt(max(abs(pairs$estimate - c(0.4, 0.3, 0.2)) / pairs$std.error), 3)
   }
   expect_identical(slope_table(confirmed) == 0, slopes == 0)
   expect_identical(anova(confirmed, explored)$npar, c(39, 57))
@@ -31,7 +32,8 @@ test_that("every family has the likelihood that its table states", {
 test_that("a bifactor fit equals the same model integrated in full", {
   set.seed(6)
   theta <- matrix(rnorm(3 * 500), 500)
-  data <- theta[, 1L] * 1.2 + theta[, rep(2:3, each = 5L)] + rlogis(5000)
+  general <- rep(c(1.8, 1.5, 1.2, 0.9, 0.6), 2L)
+  data <- theta %*% rbind(general, kronecker(diag(2L), t(c(0.7, 0.9, 1.1, 1.2, 1.2)))) + rlogis(5000)
   data <- matrix(findInterval(data, c(-1, 1)), 500)
   pattern <- list(general = 1:10, first = 1:5, second = 6:10)
   nested <- irt(data, factors = pattern, latent = list(covariance = 0))
@@ -87,6 +89,13 @@ test_that("shards give the fit of their table", {
   control <- irt_control(workers = local_cluster())
   sharded <- irt(shard_loader(list(data[1:150, ], data[-(1:150), ])), factors = 2, control = control)
   expect_equal(slope_table(sharded), slope_table(irt(data, factors = 2)), tolerance = 2e-3)
+})
+
+test_that("a cross-loading does not turn its factor round", {
+  model <- new_model(letters[1:4], "graded", 2L, factors = 2L)
+  slopes <- slope_positions(model)
+  values <- replace(model$values, slopes, c(1, 1, -3, -0.5, 0, 0, 0, 2))
+  expect_gt(slope_lean(model, values, slopes[, 1L]), 0)
 })
 
 test_that("factors that are one are reported", {

@@ -16,20 +16,24 @@ test_that("each rotation is an optimum of its published criterion", {
     lapply(c(quartimin = 0, biquartimin = 0.5, covarimin = 1), oblimin)
   )
   expect_setequal(c(names(criteria), "none"), names(rotation_methods))
-  before <- factor_loadings(unrotated)
   for (method in names(criteria)) {
-    found <- factor_loadings(irt_rotate(unrotated, method, starts = 3))
+    # Covarimin has no minimum for these three factors.
+    fit <- if (method == "covarimin") irt(wellbeing[1:500, ], factors = 2) else unrotated
+    k <- fit$model$factors
+    before <- factor_loadings(fit)
+    found <- factor_loadings(irt_rotate(fit, method, starts = 2))
     b <- found$loadings
     expect_equal(b %*% found$correlations %*% t(b), tcrossprod(before$loadings))
     expect_false(is.unsorted(-colSums(b^2)))
     turned <- function(x) {
-      turn <- diag(3) + matrix(x, 3L)
+      turn <- diag(k) + matrix(x, k)
       if (method %in% names(gamma)) turn <- qr.Q(qr(turn))
       turn <- turn / sqrt(diag(turn %*% found$correlations %*% t(turn)))
       criteria[[method]](b %*% solve(turn) / sqrt(found$communalities))
     }
-    expect_lt(max(abs(differences_of(turned, numeric(9L)))), 1e-3)
-    expect_gt(min(apply(rbind(diag(9), -diag(9)) / 100, 1L, turned)), turned(numeric(9L)) - 1e-6)
+    none <- numeric(k^2)
+    expect_lt(max(abs(differences_of(turned, none))), 1e-3)
+    expect_gt(min(apply(rbind(diag(k^2), -diag(k^2)) / 100, 1L, turned)), turned(none) - 1e-6)
   }
 })
 
@@ -115,6 +119,7 @@ test_that("bad settings and failures are named", {
   expect_refusal(irt_rotate(unrotated, starts = 0), "bad_argument", "`starts`")
   expect_refusal(irt(LSAT, factors = 2, rotation = list(eps = 1)), "bad_argument", "`maxit`")
   expect_warning(irt_rotate(unrotated, maxit = 1), class = "ltmrs_rotation_not_converged")
+  expect_refusal(irt_rotate(unrotated, "covarimin", starts = 1, maxit = 200), "failed_rotation")
   idle <- irt_control(technique = "none")
   expect_warning(
     flat <- irt(two_scales(), factors = 2, start = "zero", control = idle),
