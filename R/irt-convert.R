@@ -26,7 +26,7 @@
 #' @return An object of class [irt_fit], or `x`.
 #' @seealso [person_scores()]
 #' @examples
-#' fit <- grm(Environment)
+#' fit <- grm(attitudes[1:4])
 #' as_irt(fit)
 #' head(person_scores(fit))
 #' @export

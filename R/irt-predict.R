@@ -50,9 +50,9 @@
 #'   a binary model's default. An item is `NA` for the groups that do not have it. Scores are not
 #'   multiplied by any weights.
 #' @examples
-#' fit <- irt(Environment)
-#' head(predict(fit, items = "Nuclear"), 3)
-#' predict(fit, Environment[1, ], outcome = "#1", marginal = TRUE, se.fit = TRUE)
+#' fit <- irt(attitudes)
+#' head(predict(fit, items = "q1"), 3)
+#' predict(fit, attitudes[1, ], outcome = "#1", marginal = TRUE, se.fit = TRUE)
 #' head(predict(fit, type = "latent", conditional = "ebmodes"), 3)
 #' @export
 predict.irt_model <- function(object, newdata = NULL, type = c("pr", "xb", "latent", "scores"),

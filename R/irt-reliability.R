@@ -21,7 +21,7 @@
 #'   the model has several.
 #' @seealso [cronbach.alpha()], [sum_score_table()]
 #' @examples
-#' fit <- irt(Environment)
+#' fit <- irt(attitudes)
 #' marginal_reliability(fit)
 #' marginal_reliability(fit, items = 1:3)
 #' @export

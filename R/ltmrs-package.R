@@ -13,9 +13,9 @@
 #' another number. Results are identical to the last bit for any number of threads.
 #'
 #' @section Progress and interrupts:
-#' In an interactive session, a step of the engine that takes longer than two seconds shows a line of
-#' progress on the standard error stream. `options(ltmrs.progress = TRUE)` shows it in scripts too,
-#' and `FALSE` never does. Ctrl-C or Esc stops a long call and leaves R usable.
+#' In an interactive session, a step of the engine that takes longer than two seconds shows a line
+#' of progress on the standard error stream. `options(ltmrs.progress = TRUE)` shows it in scripts
+#' too, and `FALSE` never does. Ctrl-C or Esc stops a long call and leaves R usable.
 #'
 #' @keywords internal
 #' @import stats

@@ -36,7 +36,7 @@ to print or summarise a fit in that style, or to convert a large one just once.
 Models of \code{\link[=ltm]{ltm()}} with two factors or with product terms cannot be converted.
 }
 \examples{
-fit <- grm(Environment)
+fit <- grm(attitudes[1:4])
 as_irt(fit)
 head(person_scores(fit))
 }

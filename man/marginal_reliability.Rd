@@ -38,7 +38,7 @@ persons' posterior means and \eqn{e} the mean of their posterior variances. It r
 answers that are missing; persons who gave none are left out. It is \code{NA} without data.
 }
 \examples{
-fit <- irt(Environment)
+fit <- irt(attitudes)
 marginal_reliability(fit)
 marginal_reliability(fit, items = 1:3)
 }

@@ -100,8 +100,8 @@ named rule, marginal predictions use plain Gauss-Hermite nodes.
 }
 
 \examples{
-fit <- irt(Environment)
-head(predict(fit, items = "Nuclear"), 3)
-predict(fit, Environment[1, ], outcome = "#1", marginal = TRUE, se.fit = TRUE)
+fit <- irt(attitudes)
+head(predict(fit, items = "q1"), 3)
+predict(fit, attitudes[1, ], outcome = "#1", marginal = TRUE, se.fit = TRUE)
 head(predict(fit, type = "latent", conditional = "ebmodes"), 3)
 }
