@@ -104,6 +104,7 @@ reference:
   contents:
   - LSAT
   - attitudes
+  - wellbeing
   - exam
   - examinees
   - ltm-data
