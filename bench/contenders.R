@@ -162,8 +162,3 @@ contenders <- list(
 
 # Whether ltmrs's `task` (string) goes through irt().
 uses_irt <- function(task) task %in% c("irt", "adaptive", "exploratory", "confirmatory")
-
-# The exports of ltmrs that `task` calls on a workload of this `design`.
-exports_needed <- function(task, design) {
-  if (uses_irt(task)) "irt" else c(fitter_of[[design$model]], if (task == "scores") "factor.scores")
-}

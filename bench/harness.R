@@ -62,7 +62,7 @@ describe_machine <- function() {
 # Draws workload `name` and writes it where the measuring processes can read it.
 stage_workload <- function(name, scale) {
   y <- workload(name, scale)
-  file <- file.path(tempdir(), "responses.bin")
+  file <- tempfile(fileext = ".bin")
   writeBin(c(y), file)
   list(y = y, file = file, design = as.list(workloads[name, ]))
 }

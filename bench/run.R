@@ -7,8 +7,14 @@ for (part in c("workloads", "rows", "contenders", "likelihood", "harness", "repo
 all_peers <- c("pypi", "ltm", "mirt", "TAM")
 rows <- bench_rows[choice_option("ROWS", names(bench_rows))]
 asked <- choice_option("PEERS", all_peers)
+for (pair in strsplit(option("SKIP", character()), ":", fixed = TRUE)) {
+  targets <- rows[[pair[1]]]$targets
+  if (!pair[2] %in% names(targets)) stop("SKIP must list pairs such as sparse:ltm.", call. = FALSE)
+  rows[[pair[1]]]$targets <- targets[names(targets) != pair[2]]
+}
 scale <- number_option("SCALE", 1)
 timeout <- ceiling(number_option("TIMEOUT", 900))
+jobs <- number_option("JOBS", 1)
 folder <- output_folder(c("ROWS", "PEERS", "SCALE"))
 machine <- describe_machine()
 
@@ -17,20 +23,45 @@ if (length(peers) < length(asked)) {
   cat("Not installed:", toString(package_labels[setdiff(asked, peers)]), "\n")
 }
 
-# Rows share measurements: mirt's fit of 2pl serves three of them.
-measured <- new.env()
-measure_once <- function(package, task, row, staged) {
-  key <- paste(package, task, row$workload, row$scale)
-  if (is.null(measured[[key]])) {
-    measured[[key]] <- measure(package, task, staged, timeout)
+staged_rows <- new.env()
+stage_once <- function(row) {
+  key <- paste(row$workload, row$scale)
+  if (is.null(staged_rows[[key]])) {
+    staged_rows[[key]] <- stage_workload(row$workload, row$scale * scale)
   }
-  measured[[key]]
+  staged_rows[[key]]
 }
+
+# Every measurement that `row` needs, ours first.
+row_runs <- function(row) {
+  rivals <- setdiff(names(row$targets), setdiff(all_peers, peers))
+  runs <- lapply(rivals, function(rival) data.frame(rival, rival_runs(rival, row)))
+  runs <- do.call(rbind, c(list(data.frame(rival = "", package = "ltmrs", task = row$task)), runs))
+  data.frame(runs, key = paste(runs$package, runs$task, row$workload, row$scale))
+}
+
+# Rows share measurements: mirt's fit of 2pl serves three of them. Whatever uses several threads
+# runs alone; R's peers use one, and may run `jobs` at a time.
+plan <- do.call(rbind, lapply(names(rows), function(name) data.frame(name, row_runs(rows[[name]]))))
+plan <- plan[!duplicated(plan$key), ]
+invisible(lapply(rows, stage_once))
+measure_planned <- function(i) {
+  found <- measure(plan$package[i], plan$task[i], stage_once(rows[[plan$name[i]]]), timeout)
+  cat(plan$name[i], plan$package[i], plan$task[i], found$status, found$seconds, "\n")
+  found
+}
+alone <- which(plan$package %in% c("ltmrs", "pypi"))
+others <- setdiff(seq_len(nrow(plan)), alone)
+measured <- setNames(nm = plan$key[c(alone, others)], c(
+  lapply(alone, measure_planned),
+  parallel::mclapply(others, measure_planned, mc.cores = jobs, mc.preschedule = FALSE)
+))
 
 # One line of the results file. The common rule is ltm's where the row times ltm's interface, since
 # that is the likelihood being maximised, and the fine grid where it times irt().
-run_entry <- function(rival, package, task, row, staged) {
-  found <- measure_once(package, task, row, staged)
+run_entry <- function(rival, package, task, key, row) {
+  found <- measured[[key]]
+  staged <- stage_once(row)
   loglik_under <- function(rule) {
     if (is.null(found$estimates)) NA else marginal_loglik(found$estimates, staged$y, rule)
   }
@@ -44,37 +75,17 @@ run_entry <- function(rival, package, task, row, staged) {
   )
 }
 
-run_row <- function(row) {
-  staged <- stage_workload(row$workload, row$scale * scale)
-  entries <- run_entry("", "ltmrs", row$task, row, staged)
-  rivals <- if (entries$status == "ok") setdiff(names(row$targets), setdiff(all_peers, peers))
-  for (rival in rivals) {
-    runs <- rival_runs(rival, row)
-    for (i in seq_len(nrow(runs))) {
-      entries <- rbind(entries, run_entry(rival, runs$package[i], runs$task[i], row, staged))
-    }
-  }
-  entries
-}
-
 csv <- file.path(folder, "results.csv")
-results <- NULL
-for (name in names(rows)) {
-  row <- rows[[name]]
-  lacking <- setdiff(
-    exports_needed(row$task, workloads[row$workload, ]), getNamespaceExports("ltmrs")
-  )
-  if (length(lacking)) {
-    cat("\nSkipped ", name, ": ltmrs has no ", lacking[1], "().\n", sep = "")
-    next
-  }
-  entries <- data.frame(row = name, run_row(row), machine)
+results <- do.call(rbind, lapply(names(rows), function(name) {
+  runs <- row_runs(rows[[name]])
+  entries <- Map(run_entry, runs$rival, runs$package, runs$task, runs$key, rows[name])
+  entries <- data.frame(row = name, do.call(rbind, unname(entries)), machine, jobs)
   writeLines(c("", results_table(entries), results_notes(entries)))
-  results <- rbind(results, entries)
-  utils::write.csv(results, csv, row.names = FALSE)
-}
+  entries
+}))
 
 if (!is.null(results)) {
+  utils::write.csv(results, csv, row.names = FALSE)
   write_report(csv)
   cat("\nThe results, the table and the plot are in ", folder, ".\n", sep = "")
 }
