@@ -129,6 +129,7 @@ contenders <- list(
     one_thread = fit_on_threads(1),
     two_threads = fit_on_threads(2),
     irt = fit_irt,
+    bank = function(y, design) ltmrs::irt(ltmrs::irt_long(y), design$model),
     adaptive = function(y, design) {
       fit_irt(y, design, control = ltmrs::irt_control(intmethod = "mvaghermite"))
     },

@@ -61,10 +61,14 @@ describe_machine <- function() {
 
 # Draws workload `name` and writes it where the measuring processes can read it.
 stage_workload <- function(name, scale) {
-  y <- workload(name, scale)
+  stage_matrix(workload(name, scale), as.list(workloads[name, ]))
+}
+
+# The same for the integer matrix `y`. With `design$frame` (flag) the call gets a data frame.
+stage_matrix <- function(y, design) {
   file <- tempfile(fileext = ".bin")
   writeBin(c(y), file)
-  list(y = y, file = file, design = as.list(workloads[name, ]))
+  list(y = y, file = file, design = design)
 }
 
 # A call that takes over `slow` seconds runs once. Others are repeated for about `budget` seconds.

@@ -31,9 +31,16 @@ repeat_times <- function(call, first, timing) {
 job <- jsonlite::fromJSON(commandArgs(TRUE))
 contender <- contenders[[job$package]]
 suppressMessages(library(job$package, character.only = TRUE))
-y <- readBin(job$data, "integer", job$persons * length(job$items))
-dim(y) <- c(job$persons, length(job$items))
-dimnames(y) <- list(NULL, job$items)
+if (isTRUE(job$design$frame)) {
+  input <- file(job$data, "rb")
+  y <- lapply(job$items, function(item) readBin(input, "integer", job$persons))
+  y <- list2DF(stats::setNames(y, job$items))
+  close(input)
+} else {
+  y <- readBin(job$data, "integer", job$persons * length(job$items))
+  dim(y) <- c(job$persons, length(job$items))
+  dimnames(y) <- list(NULL, job$items)
+}
 
 notes <- character()
 note <- function(condition) {
@@ -63,6 +70,7 @@ result <- list(
   version = utils::packageDescription(job$package)$Version,
   times = times,
   peak_mb = peak,
+  total_mb = before + peak,
   loglik = as.numeric(contender$loglik(fit)),
   estimates = estimates,
   notes = notes

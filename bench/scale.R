@@ -1,5 +1,6 @@
-# How time and peak memory grow with the number of persons: `make bench-scale`. The largest case,
-# workload 2pl at scale 100, is two million persons by 40 items.
+# How time and peak memory grow with the number of persons: `make bench-scale`. The largest cases
+# are workload 2pl at scale 100, two million persons by 40 items, and a bank of 5,000 items in long
+# form, of which each of 500,000 persons answers 30.
 
 for (part in c("workloads", "contenders", "harness", "report")) {
   source(file.path("bench", paste0(part, ".R")))
@@ -8,39 +9,54 @@ for (part in c("workloads", "contenders", "harness", "report")) {
 scales <- c(1, 10, 100) * number_option("SCALE", 1)
 timeout <- ceiling(number_option("TIMEOUT", 900))
 folder <- output_folder("SCALE")
-tasks <- c(ltm = "fit", irt = "irt")
-tasks <- tasks[names(tasks) %in% getNamespaceExports("ltmrs")]
 
-measure_scale <- function(scale) {
-  staged <- stage_workload("2pl", scale)
-  do.call(rbind, lapply(names(tasks), function(fitter) {
-    found <- measure("ltmrs", tasks[[fitter]], staged, timeout)
-    data.frame(
-      package = "ltmrs", fitter, persons = nrow(staged$y), items = ncol(staged$y),
-      measurement_columns(found),
-      input_mb = 4 * length(staged$y) / 1e6,
-      peak_mb = if (is.numeric(found$peak_mb)) found$peak_mb else NA
-    )
-  }))
+# One row of results for `task` on `staged`. `fitter` and `input` (strings) label it.
+measure_row <- function(fitter, input, task, staged, persons = nrow(staged$y),
+                        items = ncol(staged$y)) {
+  found <- measure("ltmrs", task, staged, timeout)
+  number <- function(x) if (is.numeric(x)) x else NA
+  data.frame(
+    package = "ltmrs", fitter, input, persons, items, measurement_columns(found),
+    input_mb = 4 * length(staged$y) / 1e6, peak_mb = number(found$peak_mb),
+    total_mb = number(found$total_mb)
+  )
 }
 
-results <- data.frame(do.call(rbind, lapply(scales, measure_scale)), describe_machine())
-results <- results[order(results$fitter), ]
+measure_scale <- function(scale) {
+  staged <- framed <- stage_workload("2pl", scale)
+  framed$design$frame <- TRUE
+  rbind(
+    measure_row("ltm", "matrix", "fit", staged), measure_row("irt", "matrix", "irt", staged),
+    measure_row("irt", "data frame", "irt", framed)
+  )
+}
+
+measure_bank <- function(persons, items = 5000) {
+  staged <- stage_matrix(simulate_bank(persons, items), list(model = "2pl", frame = TRUE))
+  measure_row("irt", "long", "bank", staged, persons, items)
+}
+
+results <- do.call(rbind, lapply(scales, measure_scale))
+results <- results[order(results$fitter, results$input), ]
+results <- data.frame(rbind(results, measure_bank(round(5000 * max(scales)))), describe_machine())
 utils::write.csv(results, file.path(folder, "scale.csv"), row.names = FALSE)
 
 cells <- data.frame(
   Call = paste0(results$fitter, "()"),
+  Data = results$input,
   Persons = format_number(results$persons),
+  Items = format_number(results$items),
   Time = ifelse(results$status == "ok", format_seconds(results$seconds), results$status),
   `Microseconds a person` = format_number(1e6 * results$seconds / results$persons),
   `Input (MB)` = format_number(results$input_mb),
   `Peak above it (MB)` = format_number(results$peak_mb),
   `Peak / input` = format_number(results$peak_mb / results$input_mb),
+  `Whole process (MB)` = format_number(results$total_mb),
   check.names = FALSE
 )
-notes <- paste0("- ", cells$Call, ", ", cells$Persons, " persons: ", results$notes)
+notes <- paste0("- ", cells$Call, ", ", cells$Data, ", ", cells$Persons, " persons: ", results$notes)
 report <- c(
-  describe_run(results), "", markdown_table(cells, names(cells) != "Call"), "",
+  describe_run(results), "", markdown_table(cells, !names(cells) %in% c("Call", "Data")), "",
   notes[nzchar(results$notes)]
 )
 writeLines(report)

@@ -63,3 +63,17 @@ workload <- function(name, scale = 1) {
   }
   simulate_responses(design, persons)
 }
+
+# An item bank in long form: an integer matrix with the columns person, item and response. The bank
+# is cut into `answered` parts, and each of the `persons` gets one 2PL item from each.
+simulate_bank <- function(persons, items = 5000, answered = 30) {
+  set.seed(1)
+  a <- runif(items, 0.8, 2)
+  b <- runif(items, -1.5, 1.5)
+  theta <- rnorm(persons)
+  ends <- round(seq(0, items, length.out = answered + 1))
+  person <- rep(seq_len(persons), each = answered)
+  item <- as.integer(ends[-length(ends)] + ceiling(diff(ends) * runif(length(person))))
+  response <- rbinom(length(person), 1, plogis(a[item] * (theta[person] - b[item])))
+  cbind(person, item, response)
+}
