@@ -62,15 +62,20 @@ blank_persons <- function(codes, columns) {
   blank
 }
 
-# The raw matrix of the `columns` (integer) of long codes.
-widen <- function(codes, columns = seq_len(ncol(codes))) {
-  if (length(columns) > 1L && as.double(codes$persons) * length(columns) > most_wide) {
+# Refuses to make a large table of `width` (a count) columns for the persons of long `codes`.
+check_width <- function(codes, width = ncol(codes)) {
+  if (has_long_form(codes) && width > 1L && as.double(codes$persons) * width > most_wide) {
     abort(
-      "too_large", "This needs the answers as a table of ", with_commas(codes$persons),
-      " persons by ", with_commas(length(columns)), " items, which is too large to form from long ",
-      "data. Use fewer persons or items."
+      "too_large", "This needs a table of ", with_commas(codes$persons), " persons by ",
+      with_commas(width), " columns, which is too large to form from long data. Use fewer ",
+      "persons or items."
     )
   }
+}
+
+# The raw matrix of the `columns` (integer) of long codes.
+widen <- function(codes, columns = seq_len(ncol(codes))) {
+  check_width(codes, length(columns))
   wide <- matrix(as.raw(0L), codes$persons, length(columns))
   for (k in seq_along(columns)) {
     cells <- column_cells(codes, columns[k])
@@ -178,5 +183,10 @@ as.matrix.remote_codes <- function(x, ...) {
 
 #' @export
 `[.remote_codes` <- function(x, ...) {
+  abort_remote()
+}
+
+#' @export
+`[<-.remote_codes` <- function(x, ..., value) {
   abort_remote()
 }

@@ -8,6 +8,9 @@ vce_types <- c("oim", "robust", "cluster", "bootstrap", "jackknife", "itemwise",
 variance_plan <- function(vce, sample, design = NULL, replicates = 200L) {
   chosen <- !is.null(vce)
   if (chosen) vce <- check_choice(vce, vce_types)
+  if (is_remote(sample$codes) && any(vce %in% c("bootstrap", "jackknife"))) {
+    abort_sharded(paste("The", vce), "Use `vce = \"robust\"`.")
+  }
   vce <- if (identical(vce, "none")) {
     vce
   } else if (!is.null(design)) {
@@ -26,9 +29,6 @@ sample_vce <- function(vce, sample) {
   least <- if (clustered) "cluster" else if (is_sampled(sample)) "robust" else "oim"
   if (identical(vce, "cluster") && !clustered) {
     abort("bad_argument", "`vce = \"cluster\"` needs `cluster`.")
-  }
-  if (is_remote(sample$codes) && any(vce %in% c("bootstrap", "jackknife"))) {
-    abort_sharded(paste("The", vce), "Use `vce = \"robust\"`.")
   }
   if (any(vce %in% c("oim", "itemwise")) && least != "oim") {
     abort(

@@ -29,9 +29,9 @@ dim.itemwise_covariance <- function(x) {
   }
   if (as.double(length(i)) * length(j) > most_informed^2) {
     abort(
-      "too_large", "The covariance matrix of ", with_commas(length(i)), " parameters is not formed ",
-      "from item-wise errors, since nearly all of it would be 0. tidy() and confint() give every ",
-      "error, and `vcov(fit, parm = )` the matrix of up to ", with_commas(most_informed), " of them."
+      "too_large", "The covariance matrix of ", with_commas(length(i)), " parameters is not ",
+      "formed from item-wise errors, since nearly all of it would be 0. tidy() and confint() give ",
+      "every error, and `vcov(fit, parm = )` the matrix of up to ", with_commas(most_informed), "."
     )
   }
   cells <- cbind(match(c(x$row, x$column), i), match(c(x$column, x$row), j))

@@ -3,9 +3,8 @@
 
 # clean_table() for the list `answers` to `items`, which a number of `persons` gave.
 ragged_table <- function(answers, items, persons, arg = "data") {
-  clean_table(
-    structure(answers, names = items, class = "data.frame", row.names = .set_row_names(persons)), arg
-  )
+  rows <- .set_row_names(persons)
+  clean_table(structure(answers, names = items, class = "data.frame", row.names = rows), arg)
 }
 
 # engine_scan() for columns of different lengths. `times` is NULL or says, for each column, how many
@@ -29,12 +28,13 @@ read_long <- function(long, ordered, rows) {
   check_size(table, "data")
   table <- scan_table(table, function(columns, limit) scan_ragged(columns, limit, long$times))
   codebook <- checked_codebook(table, FALSE, ordered, "data")
-  ranks <- Map(function(x, values) as.raw(match(unclass(x), values, 0L)), table$columns, table$values)
+  pack <- function(x, values) as.raw(match(unclass(x), values, 0L))
+  ranks <- Map(pack, table$columns, table$values)
   list(codes = join_columns(own$persons, ranks, table$persons), codebook = codebook)
 }
 
-# For each of the persons `rows` of `long`: is every item answered that is `listed` (items by groups)
-# for the person's `group` number?
+# For each of the persons `rows` of `long`: is every item answered that is `listed` (items by
+# groups) for the person's `group` number?
 long_complete <- function(long, rows, listed, group) {
   own <- long_answers(long, rows)
   table <- ragged_table(own$answers, long$items, length(rows))
@@ -71,7 +71,8 @@ recode_long <- function(long, codebook, columns) {
   table <- ragged_table(long$answers, long$items, nrow(long), "newdata")
   read <- lapply(seq_along(columns), function(k) {
     entry <- codebook_entry(codebook, columns[k])
-    rank <- function(table, j) rank_column(table, j, entry, is_text(long$answers, k), NULL, "newdata")
+    text <- is_text(long$answers, k)
+    rank <- function(table, j) rank_column(table, j, entry, text, NULL, "newdata")
     # The error is raised again from the whole column, so that it names the row in the user's data.
     tryCatch(rank(table, k), ltmrs_unseen_code = function(error) {
       whole <- take_marked(long$answers[[k]], match(seq_along(long$owner), long$rows[[k]]))

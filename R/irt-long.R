@@ -15,8 +15,8 @@
 #'
 #' @param data A data frame with a row for each answer.
 #' @param person,item,response The columns that say who answered, which item, and how: each a name,
-#'   with or without quotes. Responses are read item by item, as the columns of a wide table are; see
-#'   [ltmrs-data]. A response may be missing, but a person can have only one row for an item.
+#'   with or without quotes. Responses are read item by item, as the columns of a wide table are;
+#'   see [ltmrs-data]. A response may be missing, but a person can have only one row for an item.
 #'
 #' @section The order of persons and items:
 #' Persons and items are in the order of their levels if they are factors, of their values if they
@@ -146,9 +146,9 @@ check_single_answers <- function(long) {
     j <- which(repeats)[1L]
     rows <- long$rows[[j]][anyDuplicated(long$owner[long$rows[[j]]]) - 1:0]
     abort(
-      "repeated_answer", "Person '", person_text(long, long$owner[rows[1L]]), "' has more than one ",
-      "row for ", name_items(long$items[j]), " (rows ", enumerate(rows, ""), "). Keep one of them, ",
-      "or give each occasion its own person or item."
+      "repeated_answer", "Person '", person_text(long, long$owner[rows[1L]]), "' has more than ",
+      "one row for ", name_items(long$items[j]), " (rows ", enumerate(rows, ""), "). Keep one ",
+      "of them, or give each occasion its own person or item."
     )
   }
 }
@@ -162,7 +162,8 @@ long_variable <- function(x, long, arg) {
     return(x)
   }
   at <- if (!is.null(names(x))) match(person_text(long), names(x))
-  if (length(x) == length(long$owner) && (is.null(at) || anyNA(at) || anyDuplicated(names(x)))) {
+  by_name <- all(!is.null(at), !anyNA(at), !anyDuplicated(names(x)))
+  if (length(x) == length(long$owner) && !by_name) {
     return(one_each(x, long, arg))
   }
   if (anyNA(at)) {
@@ -183,8 +184,8 @@ one_each <- function(x, long, arg) {
     row <- which(plain != expected | is.na(plain) != is.na(expected))[1L]
     if (!is.na(row)) {
       abort(
-        "bad_argument", "`", arg, "` must be the same in all the rows of a person, but for person '",
-        person_text(long, long$owner[row]), "' it differs in rows ", row, " and ",
+        "bad_argument", "`", arg, "` must be the same in all the rows of a person, but for ",
+        "person '", person_text(long, long$owner[row]), "' it differs in rows ", row, " and ",
         last[long$owner[row]], "."
       )
     }

@@ -35,8 +35,8 @@
 #'
 #' Tests and intervals use the normal distribution, or for a survey design the t distribution with
 #' its degrees of freedom, which [df.residual()] gives. A parameter on its boundary is treated as
-#' known, and has zeros in `vcov()`. With item-wise errors `vcov()` gives the matrix of at most 2,000
-#' parameters at a time; choose them with `parm`.
+#' known, and has zeros in `vcov()`. With item-wise errors `vcov()` gives the matrix of at most
+#' 2,000 parameters at a time; choose them with `parm`.
 #'
 #' @section The slope-intercept metric:
 #' `alpha` is `a`, and `c` and `d` stay probabilities. `beta` follows Stata:

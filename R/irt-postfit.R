@@ -22,7 +22,7 @@ check_one_trait <- function(object, statistic) {
 # which marks the columns whose categories have no order. `persons` is a named list of `weights` and
 # other variables, each as irt() takes them; a fit brings its own weights.
 as_sample <- function(x, persons = list(), weight_type = "frequency") {
-  if (!is.data.frame(x) && !is.matrix(x)) {
+  if (!is.data.frame(x) && !is.matrix(x) && !is_long(x)) {
     if (!is.null(persons$weights)) {
       abort("bad_argument", "`x` is a fit and has its own weights, so leave out `weights`.")
     }
@@ -31,7 +31,7 @@ as_sample <- function(x, persons = list(), weight_type = "frequency") {
     nominal <- items$column[items$family == "nominal" & items$categories > 2L]
     return(c(fit$sample, list(nominal = seq_along(fit$codebook$items) %in% nominal)))
   }
-  blocks <- as_blocks(NULL, item_names(x), unlist(Filter(is_column_name, persons)))
+  blocks <- as_blocks(NULL, item_names(x), reserved_columns(x, persons))
   sample <- read_sample(
     x, blocks, read_persons(persons, x, weight_type, NULL), weight_type, seq_len(nrow(x)), FALSE,
     list(order = "internal", descending = FALSE)

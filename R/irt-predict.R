@@ -75,6 +75,7 @@ predict.irt_model <- function(object, newdata = NULL, type = c("pr", "xb", "late
   rule <- if (own_rule) object[["rule"]] else chosen_rule(object, intmethod, intpoints)
   answers <- if (at %in% names(score_methods)) chosen_columns(object, NULL) else integer()
   persons <- read_scored(object, newdata, group, answers)
+  if (type != "latent") check_width(persons$codes, length(chosen_columns(object, items)))
   found <- switch(type,
     scores = list(fit = coef_gradients(object, persons, rule, metric)),
     latent = predict_traits(object, persons, rule, at),

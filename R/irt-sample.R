@@ -321,5 +321,6 @@ group_sizes <- function(sample) {
   }
   group <- sample$group[rows]
   size <- length(sample$groups)
-  setNames(if (is.null(counts)) tabulate(group, size) else sum_by(group, size, counts), sample$groups)
+  sizes <- if (is.null(counts)) tabulate(group, size) else sum_by(group, size, counts)
+  setNames(sizes, sample$groups)
 }

@@ -3,7 +3,8 @@
 
 worker_state <- new.env(parent = emptyenv())
 
-# Runs `request$task` and always replies: with its `value`, and any warnings or error (`conditions`).
+# Runs `request$task` and always replies: with its `value`, and any warnings or error
+# (`conditions`).
 serve_request <- function(request) {
   if (!is.null(request$threads)) {
     before <- options(ltmrs.threads = request$threads)
@@ -114,7 +115,8 @@ code_shard <- function(ranks, numbers, codebook, groups) {
   } else {
     join_columns(tally$persons, ranks, tally$count)
   }
-  sample[c("codebook", "groups", "group")] <- list(codebook, groups, numbers[sample$group])
+  group <- if (!is.null(groups)) numbers[sample$group]
+  sample[c("codebook", "groups", "group")] <- list(codebook, groups, group)
   sample$counts <- category_counts(sample, frequencies(sample))
   sample$blank <- blank_rows(sample)
   worker_state$tally <- NULL
@@ -151,7 +153,8 @@ lay_out_shard <- function(object, scale) {
     answers <- answer_counts(sample)
     column <- object$model$items$column
     own <- object$items$group
-    worker_state$answers <- ifelse(is.na(own), rowSums(answers)[column], answers[cbind(column, own)])
+    everyone <- rowSums(answers)[column]
+    worker_state$answers <- ifelse(is.na(own), everyone, answers[cbind(column, own)])
   }
   NULL
 }

@@ -3,7 +3,7 @@
 # and the conditions are those of all the data; then each worker is told what its answers became.
 #
 # The sample has remote codes (irt-codes.R), no `rows`, `group` or `blank`, and in `weights` only
-# their mean. Its `totals` are the `rows` with an answer, the groups' `sizes` and the mean `weight`.
+# their mean. Its `totals` are the sums of what code_shard() returns, and the mean `weight`.
 
 # Has each worker of `pool` call `loader`. The result has the columns' names and no rows.
 load_shards <- function(pool, loader) {
@@ -112,8 +112,9 @@ tallied_sample <- function(tallies, items, spec, grouped, coding) {
     groups <- join_shards(own, "the groups")
     persons$group <- groups[(cumsum(lengths(own)) - lengths(own))[shard] + unlist(field("group"))]
   }
-  sample <- align_anchors(read_sample(long, spec$blocks, persons, "frequency", cells, FALSE, coding), spec)
-  numbers <- lapply(tallies, function(own) if (grouped) match(group_text(own$groups), sample$groups))
+  sample <- read_sample(long, spec$blocks, persons, "frequency", cells, FALSE, coding)
+  sample <- align_anchors(sample, spec)
+  numbers <- lapply(tallies, function(own) match(group_text(own$groups), sample$groups))
   if (anyNA(unlist(numbers))) {
     silent <- setdiff(group_text(groups), sample$groups)
     abort("no_persons", "Nobody in group ", enumerate(silent), " answered an item.")
@@ -137,10 +138,12 @@ sharded_sample <- function(data, spec, persons, how) {
   column <- factor(merged$codes$column, seq_along(items))
   own <- lapply(seq_along(tallies), function(k) {
     mine <- merged$shard == k
-    list(ranks = unname(split(merged$codes$code[mine], column[mine])), numbers = merged$numbers[[k]])
+    ranks <- unname(split(merged$codes$code[mine], column[mine]))
+    list(ranks = ranks, numbers = merged$numbers[[k]])
   })
   totals <- add_up(ask_workers(
-    pool, "code_shard", codebook = merged$codebook["categories"], groups = merged$groups, own = own
+    pool, "code_shard",
+    codebook = merged$codebook["categories"], groups = merged$groups, own = own
   ))
   weight <- if (!is.null(persons$weights)) total("weight") / total("rows")
   list(

@@ -62,6 +62,7 @@ fitted_plan <- function(fit, keep_missing) {
   if (is.null(sample)) {
     abort("no_data", "A model made from a table has no persons of its own. Give `persons`.")
   }
+  check_width(sample$codes)
   rows <- counted_rows(sample)
   list(
     group = if (is.null(fit$groups)) rep(1L, length(rows)) else sample$group[rows],

@@ -7,8 +7,8 @@ check_source <- function(data, workers) {
   }
   if (is.null(workers)) {
     abort(
-      "bad_argument", "`data` must be a matrix or a data frame. A function that loads shards needs ",
-      "`workers` in irt_control()."
+      "bad_argument", "`data` must be a matrix or a data frame. A function that loads shards ",
+      "needs `workers` in irt_control()."
     )
   }
 }
@@ -31,7 +31,8 @@ variable_names <- function(data) {
 # The value of the expression `subset` among the columns of `data`, and then in `scope`.
 evaluate_subset <- function(subset, data, scope) {
   if (is_sharded(data)) check_shard_arguments(list(), list(subset = subset))
-  eval(subset, if (is_long(data)) person_frame(data, all.vars(subset)) else as.data.frame(data), scope)
+  columns <- if (is_long(data)) person_frame(data, all.vars(subset)) else as.data.frame(data)
+  eval(subset, columns, scope)
 }
 
 # The sample of `data` for `spec`. `persons` lists irt()'s `group`, `weights` and `cluster`, and

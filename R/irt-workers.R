@@ -25,8 +25,8 @@
 #' * `vce` may be `"oim"`, `"robust"`, `"itemwise"` or `"none"`. There is no `cluster`, `design` or
 #'   `subset`; leave rows out in the function.
 #' * The fit holds no answers. Its estimates, curves and likelihood are all there, and
-#'   [person_scores()] takes `newdata`. Whatever needs the fitted answers stops with an error of class
-#'   `ltmrs_no_data`.
+#'   [person_scores()] takes `newdata`. Whatever needs the fitted answers stops with an error of
+#'   class `ltmrs_no_data`.
 #'
 #' @section The cluster:
 #' Every worker needs the same version of ltmrs. It uses the `threads` of [irt_control()] or this
@@ -38,8 +38,8 @@
 #' used again. A worker that dies gives an error of class `ltmrs_lost_worker`. A machine that falls
 #' silent does so after the `timeout` of `makeCluster()`.
 #'
-#' Only the interface of the parallel package is used. It is tested with socket (`"PSOCK"`) workers on
-#' one machine; clusters across machines and MPI clusters have not been run.
+#' Only the interface of the parallel package is used. It is tested with socket (`"PSOCK"`) workers
+#' on one machine; clusters across machines and MPI clusters have not been run.
 #'
 #' @seealso [irt()], [irt_control()], [irt_long()]
 #' @examples
@@ -57,7 +57,8 @@
 NULL
 
 # A fit whose persons are divided among the processes of a cluster. A *pool* is an environment with
-# the `cluster`, whether its workers are `ready` and were `used`, and whether shards are `in_transit`.
+# the `cluster`, whether its workers are `ready` and were `used`, and whether shards are
+# `in_transit`.
 
 check_workers <- function(workers) {
   if (!is.null(workers) && !(inherits(workers, "cluster") && length(workers) > 0L)) {
@@ -91,8 +92,9 @@ close_pool <- function(pool) {
   }
   for (k in seq_along(pool$cluster)) {
     tryCatch(error = function(error) NULL, {
-      catch_up(pool$cluster[k])
-      if (pool$ready) parallel::clusterCall(pool$cluster[k], serve_request, list(task = "free_shard"))
+      worker <- pool$cluster[k]
+      catch_up(worker)
+      if (pool$ready) parallel::clusterCall(worker, serve_request, list(task = "free_shard"))
     })
   }
 }
@@ -111,8 +113,8 @@ catch_up <- function(cluster) {
 over_connections <- function(exchange) {
   tryCatch(exchange, error = function(error) {
     abort(
-      "lost_worker", "A worker was lost (", conditionMessage(error), "). It may have been stopped, ",
-      "or have run out of memory. Start a new cluster."
+      "lost_worker", "A worker was lost (", conditionMessage(error), "). It may have been ",
+      "stopped, or have run out of memory. Start a new cluster."
     )
   })
 }
@@ -223,5 +225,7 @@ outer_product <- function(model, map, data, rule, power) {
   if (!on_workers(data)) {
     return(engine_outer_product(model, map, data, rule, power))
   }
-  add_up(ask_workers(data$pool, "shard_product", model = model, map = map, rule = rule, power = power))
+  add_up(ask_workers(
+    data$pool, "shard_product", model = model, map = map, rule = rule, power = power
+  ))
 }

@@ -109,6 +109,7 @@
 #' an item's own parameters and for those that items share, such as a group's mean, but treat the
 #' other items as known. That makes them too small in a short test, and hardly so in a large bank.
 #' Covariances between items are given as 0, and `tidy()` gains the column `vce` as a reminder.
+#' Exploratory models do not have them.
 #'
 #' With `design`, the survey package computes the variance, by linearization or from refits with the
 #' replicate weights. Analyse a subpopulation with `subset`, which keeps the design whole.

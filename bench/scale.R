@@ -31,7 +31,8 @@ measure_scale <- function(scale) {
   )
 }
 
-measure_bank <- function(persons, items = 5000) {
+# A trial run shrinks the bank too, since an item with few answers has no finite estimate.
+measure_bank <- function(persons, items = min(5000, max(30, persons %/% 10))) {
   staged <- stage_matrix(simulate_bank(persons, items), list(model = "2pl", frame = TRUE))
   measure_row("irt", "long", "bank", staged, persons, items)
 }
@@ -54,7 +55,7 @@ cells <- data.frame(
   `Whole process (MB)` = format_number(results$total_mb),
   check.names = FALSE
 )
-notes <- paste0("- ", cells$Call, ", ", cells$Data, ", ", cells$Persons, " persons: ", results$notes)
+notes <- sprintf("- %s, %s, %s persons: %s", cells$Call, cells$Data, cells$Persons, results$notes)
 report <- c(
   describe_run(results), "", markdown_table(cells, !names(cells) %in% c("Call", "Data")), "",
   notes[nzchar(results$notes)]

@@ -171,6 +171,7 @@ Item-wise errors need no matrix of all the parameters, so they suit an item bank
 an item's own parameters and for those that items share, such as a group's mean, but treat the
 other items as known. That makes them too small in a short test, and hardly so in a large bank.
 Covariances between items are given as 0, and \code{tidy()} gains the column \code{vce} as a reminder.
+Exploratory models do not have them.
 
 With \code{design}, the survey package computes the variance, by linearization or from refits with the
 replicate weights. Analyse a subpopulation with \code{subset}, which keeps the design whole.

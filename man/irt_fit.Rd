@@ -82,8 +82,8 @@ With several traits the names and columns differ a little; see \link{irt_factors
 
 Tests and intervals use the normal distribution, or for a survey design the t distribution with
 its degrees of freedom, which \code{\link[=df.residual]{df.residual()}} gives. A parameter on its boundary is treated as
-known, and has zeros in \code{vcov()}. With item-wise errors \code{vcov()} gives the matrix of at most 2,000
-parameters at a time; choose them with \code{parm}.
+known, and has zeros in \code{vcov()}. With item-wise errors \code{vcov()} gives the matrix of at most
+2,000 parameters at a time; choose them with \code{parm}.
 }
 
 \section{The slope-intercept metric}{

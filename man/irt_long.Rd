@@ -10,8 +10,8 @@ irt_long(data, person = "person", item = "item", response = "response")
 \item{data}{A data frame with a row for each answer.}
 
 \item{person, item, response}{The columns that say who answered, which item, and how: each a name,
-with or without quotes. Responses are read item by item, as the columns of a wide table are; see
-\link{ltmrs-data}. A response may be missing, but a person can have only one row for an item.}
+with or without quotes. Responses are read item by item, as the columns of a wide table are;
+see \link{ltmrs-data}. A response may be missing, but a person can have only one row for an item.}
 }
 \value{
 An object of class \code{irt_long}, whose \code{\link[=dim]{dim()}} is the number of persons and of items.

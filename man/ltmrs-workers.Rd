@@ -32,8 +32,8 @@ categories or groups, or be empty: the codebook is made from the tallies of all.
 \item \code{vce} may be \code{"oim"}, \code{"robust"}, \code{"itemwise"} or \code{"none"}. There is no \code{cluster}, \code{design} or
 \code{subset}; leave rows out in the function.
 \item The fit holds no answers. Its estimates, curves and likelihood are all there, and
-\code{\link[=person_scores]{person_scores()}} takes \code{newdata}. Whatever needs the fitted answers stops with an error of class
-\code{ltmrs_no_data}.
+\code{\link[=person_scores]{person_scores()}} takes \code{newdata}. Whatever needs the fitted answers stops with an error of
+class \code{ltmrs_no_data}.
 }
 }
 
@@ -48,8 +48,8 @@ an interrupt, for which it waits until they finish their present step. The clust
 used again. A worker that dies gives an error of class \code{ltmrs_lost_worker}. A machine that falls
 silent does so after the \code{timeout} of \code{makeCluster()}.
 
-Only the interface of the parallel package is used. It is tested with socket (\code{"PSOCK"}) workers on
-one machine; clusters across machines and MPI clusters have not been run.
+Only the interface of the parallel package is used. It is tested with socket (\code{"PSOCK"}) workers
+on one machine; clusters across machines and MPI clusters have not been run.
 }
 
 \examples{

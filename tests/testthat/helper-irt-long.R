@@ -1,5 +1,5 @@
-# The data frame `wide` with a row for each answer, shuffled, and with the `variables` of its persons.
-# Missing answers keep their rows if `all`.
+# The data frame `wide` with a row for each answer, shuffled, and with the `variables` of its
+# persons. Missing answers keep their rows if `all`.
 stack_answers <- function(wide, variables = list(), all = FALSE) {
   person <- rep(seq_len(nrow(wide)), ncol(wide))
   long <- data.frame(

@@ -7,7 +7,7 @@ local_workers <- function(scope = parent.frame()) {
 
 # A socket cluster of `count` processes on this machine, until the calling test ends.
 local_cluster <- function(count = 2L, scope = parent.frame()) {
-  testthat::skip_if_not(dir.exists(system.file("Meta", package = "ltmrs")), "ltmrs is not installed")
+  testthat::skip_if_not(dir.exists(system.file("Meta", package = "ltmrs")), "not installed")
   withr::local_envvar(R_TESTS = "", R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
   cluster <- parallel::makePSOCKcluster(
     rep("localhost", count),

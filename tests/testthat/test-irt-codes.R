@@ -15,7 +15,7 @@ test_that("long codes are indexed like their matrix", {
 
 test_that("a large matrix is never formed", {
   codes <- long_codes(1L, 1L, as.raw(1L), 500000L, 5000L)
-  expect_refusal(as.matrix(codes), "too_large", "500,000 persons by 5,000 items")
+  expect_refusal(as.matrix(codes), "too_large", "500,000 persons by 5,000 columns")
   expect_refusal(codes[, 1:1000], "too_large")
   expect_identical(dim(codes[1:2, 1:1000]), c(2L, 1000L))
 })

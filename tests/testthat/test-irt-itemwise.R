@@ -26,6 +26,7 @@ test_that("frequencies count as rows, and sampling weights are refused", {
   expect_refusal(
     irt(answers, weights = counts, weight_type = "sampling", vce = "itemwise"), "bad_argument"
   )
+  expect_refusal(irt(attitudes, factors = 2, vce = "itemwise"), "bad_argument", "exploratory")
 })
 
 test_that("a bank gets item-wise errors, and no matrix of all its parameters", {
@@ -33,7 +34,8 @@ test_that("a bank gets item-wise errors, and no matrix of all its parameters", {
   item <- rep(1:1001, each = 100)
   person <- (seq_along(item) * 7L + item %/% 9L) %% 2503L
   response <- rbinom(length(item), 1, plogis(rnorm(2503)[person + 1L]))
-  fit <- irt(irt_long(data.frame(person, item, response)), control = irt_control(technique = "none"))
+  long <- irt_long(data.frame(person, item, response))
+  fit <- irt(long, control = irt_control(technique = "none"))
   expect_identical(fit$vce, "itemwise")
   expect_lt(object.size(fit$covariance), 1e5)
   expect_refusal(vcov(fit), "too_large", "parm")

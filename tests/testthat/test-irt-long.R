@@ -23,10 +23,11 @@ test_that("persons' variables are columns, or vectors by row, by name or in orde
   named <- rev(setNames(persons$count, 1:500))
   expect_same_results(irt(long, group = stacked$group, weights = named), expected)
   expect_same_results(
-    irt(long, subset = school > 10 & person != 400), irt(wide, subset = persons$school > 10 & 1:500 != 400)
+    irt(long, subset = school > 10 & person != 400),
+    irt(wide, subset = persons$school > 10 & 1:500 != 400)
   )
   expect_refusal(irt(long, weights = named[-1L]), "bad_argument", "none for person '500'")
-  expect_refusal(irt(long, weights = seq_len(nrow(stacked))), "bad_argument", "the same in all the rows")
+  expect_refusal(irt(long, weights = seq_len(nrow(stacked))), "bad_argument", "must be the same")
   expect_refusal(irt(long, group = 1:7), "bad_argument", "each person or row")
   expect_refusal(irt(long, group = "class"), "bad_argument", "none of that name")
 })
@@ -57,7 +58,8 @@ test_that("the input layer says the same of long data", {
   expect_identical(said, conditions_of(other <- irt(wide)))
   expect_true(all(c("ltmrs_constant_item", "ltmrs_unanswered_item", "ltmrs_stray_code") %in% said))
   expect_same_results(fit, other)
-  expect_equal(person_scores(fit, irt_long(stack_answers(text)))[-1L], person_scores(other), tolerance = 1e-5)
+  scores <- person_scores(fit, irt_long(stack_answers(text)))
+  expect_equal(scores[-1L], person_scores(other), tolerance = 1e-5)
   expect_refusal(irt(long, "2pl"), "not_binary", "essay1")
   expect_same_results(irt(irt_long(stack_answers(likert_items()))), irt(likert_items()))
 })
@@ -99,7 +101,8 @@ test_that("new long data may have some of the items, and no unknown answer", {
   new <- data.frame(person = c("z", "z", "y"), item = c("essay1", "short2", "essay1"), response = 1)
   table <- `[<-`(wide[1:2, ], TRUE, TRUE, NA)
   table[cbind(c(1, 1, 2), c(5, 2, 5))] <- 1
-  expect_equal(person_scores(fit, irt_long(new)), cbind(person = c("z", "y"), person_scores(fit, table)))
+  expected <- cbind(person = c("z", "y"), person_scores(fit, table))
+  expect_equal(person_scores(fit, irt_long(new)), expected)
   new$item[2L] <- "oral"
   expect_warning(person_scores(fit, irt_long(new)), "'oral'", class = "ltmrs_unknown_items")
   expect_refusal(person_scores(fit, irt_long(new[2L, ])), "wrong_items")
@@ -118,6 +121,7 @@ test_that("other tools give for long data what they give for the table", {
     found <- lapply(fits, function(fit) suppressMessages(tool(fit)))
     expect_equal(found[[1L]], found[[2L]], tolerance = 1e-4, ignore_attr = "dimnames")
   }
-  expect_equal(anova(irt(long, "pcm"), irt(long, "gpcm")), anova(irt(wide, "pcm"), irt(wide, "gpcm")),
-               tolerance = 1e-5, ignore_attr = TRUE)
+  expect_equal(item_statistics(long), item_statistics(wide))
+  compare <- function(data) anova(irt(data, "pcm"), irt(data, "gpcm"))
+  expect_equal(compare(long), compare(wide), tolerance = 1e-5, ignore_attr = TRUE)
 })

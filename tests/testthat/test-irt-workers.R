@@ -18,9 +18,10 @@ test_that("workers give the local fit, which keeps no connection", {
   expect_equal(person_scores(fit), person_scores(local), tolerance = 1e-5)
   expect_length(grepRaw("SOCKnode", serialize(fit, NULL)), 0L)
   expect_idle(cluster)
+  long <- irt_long(stack_answers(wide))
   adaptive <- function(...) irt_control("mvaghermite", ...)
   expect_same_results(
-    irt(irt_long(stack_answers(wide)), cluster = persons$school, control = adaptive(workers = cluster)),
+    irt(long, cluster = persons$school, control = adaptive(workers = cluster)),
     irt(wide, cluster = persons$school, control = adaptive())
   )
 })
@@ -48,11 +49,22 @@ test_that("long shards may have different items, and a shard may be empty", {
   expect_same_results(irt(shard_loader(list(wide[0L, ], wide)), control = control), irt(wide))
 })
 
+test_that("several factors are fitted from shards and from long data", {
+  answers <- attitudes[1:400, c(1:3, 5:7)]
+  traits <- list(first = names(answers)[1:3], second = names(answers)[4:6])
+  fit <- function(data, ...) irt(data, factors = traits, control = irt_control("ghermite", 15, ...))
+  halves <- shard_loader(split(answers, 1:400 > 150))
+  expect_same_results(fit(halves, workers = cluster), fit(answers))
+  expect_same_results(fit(irt_long(stack_answers(answers, all = TRUE))), fit(answers))
+})
+
 test_that("a fit from shards scores new data, and says what it cannot do", {
   fit <- irt(loader, items, control = control)
   expect_equal(person_scores(fit, wide), person_scores(irt(wide)), tolerance = 1e-5)
   expect_output(print(summary(fit)), "500 persons")
-  for (tool in list(person_scores, item_fit, model_fit, simulate, polychoric_matrix, item_statistics)) {
+  simpler <- irt(loader, list(irt_block("1pl", 1:4), items[[2L]]), control = control)
+  expect_s3_class(anova(simpler, fit), "data.frame")
+  for (tool in list(person_scores, item_fit, model_fit, simulate, marginal_reliability)) {
     expect_refusal(tool(fit), "no_data", "only the workers held")
   }
   refused <- function(text, ...) {
@@ -74,7 +86,8 @@ test_that("the workers' conditions reach the caller", {
   table$count[500L] <- NA
   halves <- shard_loader(split(table, 1:500 > 250))
   expect_warning(
-    irt(halves, items, weights = "count", control = control), "In shard 2", class = "ltmrs_dropped_rows"
+    irt(halves, items, weights = "count", control = control),
+    "In shard 2", class = "ltmrs_dropped_rows"
   )
   expect_idle(cluster)
 })
@@ -82,7 +95,8 @@ test_that("the workers' conditions reach the caller", {
 test_that("a worker that dies during the fit is an error, and the other is freed", {
   skip_on_os("windows")
   parallel::clusterEvalQ(cluster[1L], {
-    trace("shard_sums", quote(tools::pskill(Sys.getpid(), tools::SIGKILL)), where = asNamespace("ltmrs"))
+    die <- quote(tools::pskill(Sys.getpid(), tools::SIGKILL))
+    trace("shard_sums", die, where = asNamespace("ltmrs"))
   })
   expect_refusal(irt(wide, control = control), "lost_worker")
   expect_idle(cluster[2L])

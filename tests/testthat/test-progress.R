@@ -1,10 +1,10 @@
 # Progress and interrupts, seen from outside a child R process.
 
-# Starts R on the expression `code`, for which `endless()` is a fit that would run for hours. Returns
-# functions that give its `output` so far and `interrupt` it.
+# Starts R on the expression `code`, for which `endless()` is a fit that would run for hours.
+# Returns functions that give its `output` so far and `interrupt` it.
 start_child <- function(code, scope = parent.frame()) {
   testthat::skip_on_os("windows")
-  testthat::skip_if_not(dir.exists(system.file("Meta", package = "ltmrs")), "ltmrs is not installed")
+  testthat::skip_if_not(dir.exists(system.file("Meta", package = "ltmrs")), "not installed")
   setup <- quote({
     cat("process", Sys.getpid(), "\n")
     library(ltmrs)
