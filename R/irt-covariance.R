@@ -53,13 +53,7 @@ affordable_plan <- function(plan, problem) {
   sizes <- tabulate(model$layout$item)
   order <- max(length(problem$map$pivot), vapply(model$groups, function(own) sum(sizes[own]), 0))
   dear <- order > most_dense || length(problem$map$pivot) > most_informed
-  if (dear && plan$vce == "oim" && !plan$chosen) plan$vce <- "itemwise"
-  if (plan$vce == "itemwise" && !is.null(problem$object[["anchor_rows"]])) {
-    text <- "A rotation mixes all items' slopes, so an exploratory model has no item-wise errors. "
-    if (plan$chosen) abort("bad_argument", text, "Use `vce = \"oim\"` or `\"none\"`.")
-    inform("no_standard_errors", text, "They are left out; `vce = \"oim\"` asks for the full ones.")
-    plan$vce <- "none"
-  }
+  plan <- itemwise_plan(plan, problem$object, dear)
   if (plan$vce %in% c("none", "itemwise") || order <= most_dense) {
     return(plan)
   }
@@ -70,6 +64,19 @@ affordable_plan <- function(plan, problem) {
   if (plan$chosen) abort("too_large", text, "Use `vce = \"itemwise\"` or `\"none\"`.")
   inform("no_standard_errors", text, "They are left out.")
   replace(plan, "vce", "none")
+}
+
+# `plan` with item-wise errors in place of the default if the information is `dear` (flag), as far
+# as `object` can have them.
+itemwise_plan <- function(plan, object, dear) {
+  if (dear && plan$vce == "oim" && !plan$chosen) plan$vce <- "itemwise"
+  if (plan$vce == "itemwise" && !is.null(object[["anchor_rows"]])) {
+    text <- "A rotation mixes all items' slopes, so an exploratory model has no item-wise errors. "
+    if (plan$chosen) abort("bad_argument", text, "Use `vce = \"oim\"` or `\"none\"`.")
+    inform("no_standard_errors", text, "They are left out; `vce = \"oim\"` asks for the full ones.")
+    plan$vce <- "none"
+  }
+  plan
 }
 
 # The fields of a fit that describe its uncertainty. `result` comes from judge_result().
