@@ -41,8 +41,8 @@ maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
     engine_fit(problem$object$model, problem$map, data, free, rule, control, problem$priors),
     ltmrs_too_large = function(error) {
       abort(
-        "too_large", conditionMessage(error), " Use fewer `intpoints`, or the `intmethod` \"auto\" ",
-        "or \"qmc\", whose cost does not multiply with each factor."
+        "too_large", conditionMessage(error), " Use fewer `intpoints`, or the `intmethod` ",
+        "\"auto\" or \"qmc\", whose cost does not multiply with each factor."
       )
     }
   )
@@ -178,8 +178,8 @@ warn_few_points <- function(result, unit) {
   if (result$integration_error > unit * max(1, sqrt(length(result$free) / 2))) {
     warn(
       "few_nodes", result$rule$points, " quasi-Monte Carlo points leave an error of about ",
-      signif(result$integration_error, 2L), " in the log likelihood. Use `intmethod = \"qmc\"` with ",
-      "more `intpoints`."
+      signif(result$integration_error, 2L), " in the log likelihood. Use `intmethod = \"qmc\"` ",
+      "with more `intpoints`."
     )
   }
 }

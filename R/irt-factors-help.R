@@ -16,16 +16,17 @@
 #' three need 6, four 8 and five 9.
 #'
 #' A rotation would undo equal or fixed slopes. So the models `"rasch"`, `"1pl"`, `"pcm"` and
-#' `"rsm"`, constraints on slopes, `latent`, and priors on slopes other than a normal one with mean 0
-#' need a confirmatory model. To start from an earlier solution, give `start` the fit itself: named
-#' numbers refer to the unrotated model.
+#' `"rsm"`, constraints on slopes, `latent`, and priors on slopes other than a normal one with mean
+#' 0 need a confirmatory model. To start from an earlier solution, give `start` the fit itself:
+#' named numbers refer to the unrotated model.
 #'
 #' @section Confirmatory models:
 #' `factors = list(verbal = ..., math = ...)` lists each factor's items, by name or column number.
 #' An item may be in several lists, and its other slopes are 0. Columns that are in none are not
 #' analysed. In the first group the means are 0, the variances 1 and the covariances free; the
-#' covariance matrix always stays positive definite. What a block's items have in common, such as the
-#' slope of `"pcm"`, is common within each factor, and `"rasch"` items free their factors' variances.
+#' covariance matrix always stays positive definite. What a block's items have in common, such as
+#' the slope of `"pcm"`, is common within each factor, and `"rasch"` items free their factors'
+#' variances.
 #'
 #' In the `constraints` of an [irt_block()], `a2` or `a.math` is the slope on that factor, and plain
 #' `a` is the slope of an item that has only one. One value for a whole block covers the items that
@@ -42,12 +43,12 @@
 #' | `list(mean = list(focal = c(math = 0)))` | in one group; the other forms apply to all groups |
 #'
 #' The diagonal of a `covariance` matrix is not used. A model is refused with an error of class
-#' `ltmrs_not_identified` that gives the reason if a factor has no scale or too few items, or if some
-#' factors could be rotated into each other.
+#' `ltmrs_not_identified` that gives the reason if a factor has no scale or too few items, or if
+#' some factors could be rotated into each other.
 #'
 #' @section Integration:
-#' The default, `intmethod = "auto"` in [irt_control()], chooses a rule and refines it. The last line
-#' of a printed fit names the rule and the error that is left in the log likelihood.
+#' The default, `intmethod = "auto"` in [irt_control()], chooses a rule and refines it. The last
+#' line of a printed fit names the rule and the error that is left in the log likelihood.
 #'
 #' | Rule | Used for | Error |
 #' |---|---|---|
@@ -57,8 +58,8 @@
 #'
 #' The nested rule is an exact reduction to two or three dimensions. It needs at least two specific
 #' factors, which share no item and are uncorrelated with every factor, and at most two others.
-#' Adaptive quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. Its error
-#' is usually far below the sampling noise, with a warning if not; for more accuracy use
+#' Adaptive quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. Its
+#' error is usually far below the sampling noise, with a warning if not; for more accuracy use
 #' `irt_control("qmc", intpoints = 10000)`. The Gauss-Hermite rules take `intpoints` for each factor
 #' and drop nodes of negligible weight. A grid that is too large is refused at once.
 #'

@@ -58,7 +58,7 @@ check_turns <- function(object, map, linked) {
   values <- generic_values(map)
   unit <- matrix(0, model$factors, model$factors)
   moves <- cbind(
-    vapply(seq_along(unit), function(cell) turn_move(model, values, replace(unit, cell, 1)), values),
+    vapply(seq_along(unit), function(k) turn_move(model, values, replace(unit, k, 1)), values),
     vapply(seq_len(model$factors), function(f) trait_moves(model, values, f)[, 1L], values)
   )
   by_cluster <- lapply(seq_len(max(linked)), function(k) forbidden_part(map, moves * (linked == k)))
@@ -68,8 +68,8 @@ check_turns <- function(object, map, linked) {
     abort(
       "not_identified", "The model is not identified: the factors ",
       enumerate(factor_names(object)[rowSums(loose) + colSums(loose) > 0]), " can be rotated into ",
-      "each other with no change in the likelihood. Give each factor items that the others lack, or ",
-      "fix covariances: a bifactor model needs `latent = list(covariance = 0)`."
+      "each other with no change in the likelihood. Give each factor items that the others lack, ",
+      "or fix covariances: a bifactor model needs `latent = list(covariance = 0)`."
     )
   }
 }

@@ -52,7 +52,7 @@ factor_start <- function(object, values) {
   shrink <- ifelse(adjacent, layout$step[slopes] / sqrt(model$items$categories[item] - 1), 1)
   values[slopes] <- values[slopes] * shrink
   pairs <- which(layout$role == "covariance")
-  replace(values, pairs, object$rough$correlation[cbind(layout$term, layout$other)[pairs, , drop = FALSE]])
+  replace(values, pairs, object$rough$correlation[cbind(layout$term[pairs], layout$other[pairs])])
 }
 
 # The same model as `values` in the metric in which the exploratory `object` is estimated: the first

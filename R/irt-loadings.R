@@ -41,7 +41,8 @@ factor_loadings <- function(fit, group = NULL) {
   nominal <- model$items$family[items] == "nominal" & model$items$categories[items] > 2L
   shape <- function(x) {
     cells <- seq_len(length(items) * (length(factors) + 1L))
-    table <- matrix(x[cells], length(items), dimnames = list(model$items$name[items], c(factors, "")))
+    table <- matrix(x[cells], length(items))
+    dimnames(table) <- list(model$items$name[items], c(factors, ""))
     table[nominal, ] <- NA
     list(
       loadings = table[, seq_along(factors), drop = FALSE],
@@ -86,10 +87,8 @@ standardised_solution <- function(model, items, group) {
   }
   cells <- which(layout$group == group & !is.na(layout$other))
   entries <- bind_fields(lapply(c(split(at, col(at)), cells), derivative))
-  list(
-    values = values,
-    jacobian = sparse_matrix(entries$row, entries$column, entries$x, length(values), length(layout$role))
-  )
+  size <- list(rows = length(values), columns = length(layout$role))
+  list(values = values, jacobian = do.call(sparse_matrix, c(entries, size)))
 }
 
 #' @rdname factor_loadings

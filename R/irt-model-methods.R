@@ -38,11 +38,11 @@
 #' Without rows for the trait it is standard normal.
 #'
 #' @section Several traits:
-#' The slopes are `a1`, `a2`, ..., one for each factor, and one that is left out is 0. A nominal item
-#' has `a2_1` for step 2 and factor 1. Intercepts are `beta`; there is no `b`. In a long table the
-#' column `factor` may name each slope's factor, `F1`, `F2`, ... by default. The traits' rows, if there
-#' are any, give every `mean`, `variance` and `covariance`, with the factor's name or number in
-#' `factor` and a covariance's second one in `other_factor`.
+#' The slopes are `a1`, `a2`, ..., one for each factor, and one that is left out is 0. A nominal
+#' item has `a2_1` for step 2 and factor 1. Intercepts are `beta`; there is no `b`. In a long table
+#' the column `factor` may name each slope's factor, `F1`, `F2`, ... by default. The traits' rows,
+#' if there are any, give every `mean`, `variance` and `covariance`, with the factor's name or
+#' number in `factor` and a covariance's second one in `other_factor`.
 #'
 #' @section Wide tables:
 #' One row for each item (and group), with a column for each parameter and empty cells where one

@@ -15,7 +15,8 @@ value_labels <- function(object, metric, difficulty = metric == "irt") {
   models <- object$items$model
   numbered <- (intercept & !model_trait(models, "binary")[layout$item]) |
     (layout$role == "slope" & (model_trait(models, "family") == "nominal")[layout$item])
-  factor <- ifelse(several & layout$role == "slope", paste0(ifelse(numbered, "_", ""), layout$term), "")
+  factor <- paste0(ifelse(numbered, "_", ""), layout$term)
+  factor[!several | layout$role != "slope"] <- ""
   paste0(stem, ifelse(numbered, layout$step, ""), factor)
 }
 

@@ -23,7 +23,8 @@ trait_change <- function(model, change) {
   first <- layout$term[cells[1L, ]]
   second <- layout$other[cells[1L, ]]
   # An element off the diagonal stands for two of the covariance matrix.
-  mirrored <- change[first, second] * change[second, first] * rep(first != second, each = ncol(cells))
+  twice <- rep(first != second, each = ncol(cells))
+  mirrored <- twice * change[first, second] * change[second, first]
   entries <- bind_fields(list(
     mix(cbind(which(is.na(layout$term))), diag(1L)), mix(slope_positions(model), t(solve(change))),
     mix(by_group(layout$role == "mean"), change),
@@ -82,9 +83,8 @@ condition_jacobian <- function(model, criterion, positions) {
     pair <- layout$role[position] == "covariance" && layout$group[position] == 1L
     own <- if (pair) c(layout$term[position], layout$other[position])
     moved <- row(correlation) %in% own & col(correlation) %in% own & !diag(ncol(slopes))
-    Im(rotation_conditions(
-      slopes + 1i * step * (criterion$slopes == position), correlation + 1i * step * moved, criterion
-    )) / step
+    nudged <- slopes + 1i * step * (criterion$slopes == position)
+    Im(rotation_conditions(nudged, correlation + 1i * step * moved, criterion)) / step
   }))
 }
 
@@ -99,8 +99,8 @@ allowed_turns <- function(model, oblique) {
   }, model$values)
 }
 
-# The metric_fields of the unrotated `fit` when its traits t become `change %*% t`. `open` comes from
-# open_map().
+# The metric_fields of the unrotated `fit` when its traits t become `change %*% t`. `open` comes
+# from open_map().
 #
 # A small change d in the estimates, carried over by the same matrix, breaks the conditions by C d.
 # The turn that restores them is -T (C T)^-1 C d, where the columns of T are the allowed turns.
@@ -113,8 +113,8 @@ rotated_fields <- function(fit, open, criterion, change) {
   turns <- allowed_turns(model, criterion$oblique)[open$pivot[turning], , drop = FALSE]
   if (!all(is.finite(conditions)) || rcond(conditions %*% turns) < 1e-12) {
     abort(
-      "failed_rotation", "The slopes do not determine the ", criterion$name, " rotation. Try fewer ",
-      "factors."
+      "failed_rotation", "The slopes do not determine the ", criterion$name, " rotation. Try ",
+      "fewer factors."
     )
   }
   restore <- solve(conditions %*% turns, conditions)
@@ -139,7 +139,8 @@ rotated_fields <- function(fit, open, criterion, change) {
   list(
     model = model, absent = integer(), map = map, free = free,
     held = map$pivot %in% fit$map$pivot[fit$held] & is.na(model$layout$term[map$pivot]),
-    covariance = both_sides(fit[["covariance"]]), model_covariance = both_sides(fit$model_covariance),
+    covariance = both_sides(fit[["covariance"]]),
+    model_covariance = both_sides(fit$model_covariance),
     replicates = if (!is.null(fit$replicates)) t(free + rotate(t(fit$replicates) - fit$free))
   )
 }

@@ -43,10 +43,10 @@
 #'
 #' @section Standard errors:
 #' The rotated values satisfy the criterion's first-order conditions in every sample, and the delta
-#' method through those conditions gives their covariance (Jennrich, 1973), whatever the fit's `vce`.
-#' The conditions determine a few slopes, usually minor ones, from the others. [tidy()] lists these
-#' with their errors, but `coef()` and `vcov()` hold only as many values as the model has degrees of
-#' freedom.
+#' method through those conditions gives their covariance (Jennrich, 1973), whatever the fit's
+#' `vce`. The conditions determine a few slopes, usually minor ones, from the others. [tidy()] lists
+#' these with their errors, but `coef()` and `vcov()` hold only as many values as the model has
+#' degrees of freedom.
 #'
 #' @return An [irt_fit].
 #' @references Jennrich, R. I. (1973). Standard errors for obliquely rotated factor loadings.
@@ -197,8 +197,8 @@ best_rotation <- function(criterion, values, rotation) {
   converged <- vapply(found, `[[`, NA, "converged")
   if (!any(converged)) {
     warn(
-      "rotation_not_converged", "The ", criterion$name, " rotation did not converge from any start ",
-      "in ", rotation$maxit, " iterations. Raise `maxit` or `tol` in irt_rotate()."
+      "rotation_not_converged", "The ", criterion$name, " rotation did not converge from any ",
+      "start in ", rotation$maxit, " iterations. Raise `maxit` or `tol` in irt_rotate()."
     )
   }
   t(found[[order(!converged, vapply(found, `[[`, 0, "value"))[1L]]]$turn)

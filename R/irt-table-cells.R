@@ -17,8 +17,8 @@ table_synonyms <- c(
 
 item_stems <- c("a", "alpha", "b", "beta", "c", "d")
 
-# The `stem`, `step` and `second` number of each of the column or parameter `names`. read.csv() can leave a
-# byte-order mark at the start of the first.
+# The `stem`, `step` and `second` number of each of the column or parameter `names`. read.csv() can
+# leave a byte-order mark at the start of the first.
 split_names <- function(names) {
   plain <- sub("^(X[.]U[.]FEFF[.]|X[.]+|\u00ef[.]{2})", "", tidy_text(names))
   twice <- grepl("[0-9]_[1-9][0-9]?$", plain)
@@ -80,7 +80,9 @@ table_entries <- function(table) {
       ". If it was read with the wrong separator or encoding, give irt_model() the file's path."
     )
   }
-  fields <- c("item", "group", "model", "link", "codes", "factor", "otherfactor", "parameter", "estimate")
+  fields <- c(
+    "item", "group", "model", "link", "codes", "factor", "otherfactor", "parameter", "estimate"
+  )
   wanted <- is.na(parts$step) & parts$stem %in% fields
   twice <- wanted & parts$stem %in% parts$stem[wanted][duplicated(parts$stem[wanted])]
   if (any(twice)) {

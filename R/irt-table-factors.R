@@ -15,9 +15,9 @@ number_terms <- function(entries, items) {
   if (max(entries$term) > 1L) {
     last <- which.max(entries$term)
     refuse_entries(
-      lapply(entries, `[`, last), any(entries$stem == "b"), "has `", entries$name[last], "`, a slope ",
-      "on factor ", max(entries$term), ". A model of several traits has intercepts `beta`, and no ",
-      "difficulties `b`."
+      lapply(entries, `[`, last), any(entries$stem == "b"), "has `", entries$name[last], "`, a ",
+      "slope on factor ", max(entries$term), ". A model of several traits has intercepts `beta`, ",
+      "and no difficulties `b`."
     )
     unused <- setdiff(seq_len(max(entries$term)), entries$term[slope])
     if (length(unused)) abort("bad_table", "The table has no slope on factor ", unused[1L], ".")
@@ -42,21 +42,22 @@ table_factor_names <- function(entries) {
   names
 }
 
-# The positions among the values of `object` that the latent `entries` of the numbered `group`s mean.
+# The positions among the values of `object` that the latent `entries` of the numbered `group`s
+# mean.
 latent_positions <- function(object, entries, group) {
   layout <- object$model$layout
   count <- object$model$factors
-  number <- function(text, otherwise) {
+  number <- function(text) {
     found <- match(text, factor_names(object))
-    found[is.na(found)] <- match(text, seq_len(count), count + 1L)[is.na(found)]
-    ifelse(is.na(text) | count == 1L, otherwise, found)
+    ifelse(is.na(found), match(text, seq_len(count)), found)
   }
   pair <- entries$stem == "covariance"
-  first <- number(entries$factor, if (count == 1L) replace(entries$step + 1L, is.na(entries$step), 1L) else NA)
-  second <- ifelse(pair, number(entries$otherfactor, NA), first)
+  first <- if (count == 1L) ifelse(is.na(entries$step), 1L, NA) else number(entries$factor)
+  second <- ifelse(pair, number(entries$otherfactor), first)
   # Two factors have only one covariance.
-  only <- pair & count == 2L & is.na(first) & is.na(second)
-  key <- paste(entries$stem, group, replace(pmax(first, second), only, 2L), replace(pmin(first, second), only, 1L))
+  only <- pair & count == 2L & is.na(entries$factor) & is.na(entries$otherfactor)
+  factors <- ifelse(only, "2 1", paste(pmax(first, second), pmin(first, second)))
+  key <- paste(entries$stem, group, factors)
   latent <- which(is.na(layout$item))
   other <- ifelse(is.na(layout$other), layout$term, layout$other)
   position <- latent[match(key, paste(layout$role, layout$group, layout$term, other)[latent])]

@@ -1,4 +1,5 @@
-# A simulated questionnaire of three traits. The help page, in R/data.R, repeats the generating values.
+# A simulated questionnaire of three traits. The help page, in R/data.R, repeats the generating
+# values.
 
 set.seed(303)
 persons <- 1000

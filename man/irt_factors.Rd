@@ -22,9 +22,9 @@ correlations suggest, and then rotated; see \code{\link[=irt_rotate]{irt_rotate(
 three need 6, four 8 and five 9.
 
 A rotation would undo equal or fixed slopes. So the models \code{"rasch"}, \code{"1pl"}, \code{"pcm"} and
-\code{"rsm"}, constraints on slopes, \code{latent}, and priors on slopes other than a normal one with mean 0
-need a confirmatory model. To start from an earlier solution, give \code{start} the fit itself: named
-numbers refer to the unrotated model.
+\code{"rsm"}, constraints on slopes, \code{latent}, and priors on slopes other than a normal one with mean
+0 need a confirmatory model. To start from an earlier solution, give \code{start} the fit itself:
+named numbers refer to the unrotated model.
 }
 
 \section{Confirmatory models}{
@@ -32,8 +32,9 @@ numbers refer to the unrotated model.
 \code{factors = list(verbal = ..., math = ...)} lists each factor's items, by name or column number.
 An item may be in several lists, and its other slopes are 0. Columns that are in none are not
 analysed. In the first group the means are 0, the variances 1 and the covariances free; the
-covariance matrix always stays positive definite. What a block's items have in common, such as the
-slope of \code{"pcm"}, is common within each factor, and \code{"rasch"} items free their factors' variances.
+covariance matrix always stays positive definite. What a block's items have in common, such as
+the slope of \code{"pcm"}, is common within each factor, and \code{"rasch"} items free their factors'
+variances.
 
 In the \code{constraints} of an \code{\link[=irt_block]{irt_block()}}, \code{a2} or \code{a.math} is the slope on that factor, and plain
 \code{a} is the slope of an item that has only one. One value for a whole block covers the items that
@@ -50,14 +51,14 @@ In \code{latent}, a number fixes, \code{NA} frees, and a string is a label that 
 
 
 The diagonal of a \code{covariance} matrix is not used. A model is refused with an error of class
-\code{ltmrs_not_identified} that gives the reason if a factor has no scale or too few items, or if some
-factors could be rotated into each other.
+\code{ltmrs_not_identified} that gives the reason if a factor has no scale or too few items, or if
+some factors could be rotated into each other.
 }
 
 \section{Integration}{
 
-The default, \code{intmethod = "auto"} in \code{\link[=irt_control]{irt_control()}}, chooses a rule and refines it. The last line
-of a printed fit names the rule and the error that is left in the log likelihood.\tabular{lll}{
+The default, \code{intmethod = "auto"} in \code{\link[=irt_control]{irt_control()}}, chooses a rule and refines it. The last
+line of a printed fit names the rule and the error that is left in the log likelihood.\tabular{lll}{
    Rule \tab Used for \tab Error \cr
    nested \tab bifactor, testlet and two-tier models \tab about \code{inttol} \cr
    lattice \tab other models of two or three factors \tab about \code{inttol} \cr
@@ -67,8 +68,8 @@ of a printed fit names the rule and the error that is left in the log likelihood
 
 The nested rule is an exact reduction to two or three dimensions. It needs at least two specific
 factors, which share no item and are uncorrelated with every factor, and at most two others.
-Adaptive quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. Its error
-is usually far below the sampling noise, with a warning if not; for more accuracy use
+Adaptive quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. Its
+error is usually far below the sampling noise, with a warning if not; for more accuracy use
 \code{irt_control("qmc", intpoints = 10000)}. The Gauss-Hermite rules take \code{intpoints} for each factor
 and drop nodes of negligible weight. A grid that is too large is refused at once.
 }

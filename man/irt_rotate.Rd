@@ -67,10 +67,10 @@ groups, the criterion is that of the first group, and the others' means and cova
 \section{Standard errors}{
 
 The rotated values satisfy the criterion's first-order conditions in every sample, and the delta
-method through those conditions gives their covariance (Jennrich, 1973), whatever the fit's \code{vce}.
-The conditions determine a few slopes, usually minor ones, from the others. \code{\link[=tidy]{tidy()}} lists these
-with their errors, but \code{coef()} and \code{vcov()} hold only as many values as the model has degrees of
-freedom.
+method through those conditions gives their covariance (Jennrich, 1973), whatever the fit's
+\code{vce}. The conditions determine a few slopes, usually minor ones, from the others. \code{\link[=tidy]{tidy()}} lists
+these with their errors, but \code{coef()} and \code{vcov()} hold only as many values as the model has
+degrees of freedom.
 }
 
 \examples{

@@ -43,11 +43,11 @@ Without rows for the trait it is standard normal.
 
 \section{Several traits}{
 
-The slopes are \code{a1}, \code{a2}, ..., one for each factor, and one that is left out is 0. A nominal item
-has \code{a2_1} for step 2 and factor 1. Intercepts are \code{beta}; there is no \code{b}. In a long table the
-column \code{factor} may name each slope's factor, \code{F1}, \code{F2}, ... by default. The traits' rows, if there
-are any, give every \code{mean}, \code{variance} and \code{covariance}, with the factor's name or number in
-\code{factor} and a covariance's second one in \code{other_factor}.
+The slopes are \code{a1}, \code{a2}, ..., one for each factor, and one that is left out is 0. A nominal
+item has \code{a2_1} for step 2 and factor 1. Intercepts are \code{beta}; there is no \code{b}. In a long table
+the column \code{factor} may name each slope's factor, \code{F1}, \code{F2}, ... by default. The traits' rows,
+if there are any, give every \code{mean}, \code{variance} and \code{covariance}, with the factor's name or
+number in \code{factor} and a covariance's second one in \code{other_factor}.
 }
 
 \section{Wide tables}{

@@ -19,9 +19,9 @@ Simulated answers of 1,000 persons to twelve three-point items, four for each of
 real person gave them.
 }
 \details{
-The answers follow the graded response model, and each item has a slope on its own trait only. The
-slopes of a trait's items are 1.8, 1.6, 1.4 and 1.2, times 1.15 for mood, 1 for sleep and 0.9 for
-social life. Their cutpoints are 1 below and 1 above -0.6, -0.2, 0.2 and 0.6. The traits are
+The answers follow the graded response model, and each item has a slope on its own trait only.
+The slopes of a trait's items are 1.8, 1.6, 1.4 and 1.2, times 1.15 for mood, 1 for sleep and 0.9
+for social life. Their cutpoints are 1 below and 1 above -0.6, -0.2, 0.2 and 0.6. The traits are
 standard normal, with correlations of 0.4 (mood and sleep), 0.3 (mood and social life) and 0.2.
 }
 \examples{

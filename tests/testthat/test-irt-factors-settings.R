@@ -62,7 +62,8 @@ test_that("constraints that the pattern cannot have are named", {
 
 test_that("a fit's items can anchor another fit", {
   fit <- confirm()
-  anchored <- irt(two_scales(), irt_anchors(fit), two_traits, latent = list(mean = NA, variance = NA))
+  free <- list(mean = NA, variance = NA)
+  anchored <- irt(two_scales(), irt_anchors(fit), two_traits, latent = free)
   expect_length(coef(anchored), 5L)
   expect_equal(tidy(anchored)$estimate, tidy(fit)$estimate, tolerance = 1e-4)
 })

@@ -33,7 +33,8 @@ test_that("a bifactor fit equals the same model integrated in full", {
   set.seed(6)
   theta <- matrix(rnorm(3 * 500), 500)
   general <- rep(c(1.8, 1.5, 1.2, 0.9, 0.6), 2L)
-  data <- theta %*% rbind(general, kronecker(diag(2L), t(c(0.7, 0.9, 1.1, 1.2, 1.2)))) + rlogis(5000)
+  specific <- kronecker(diag(2L), t(c(0.7, 0.9, 1.1, 1.2, 1.2)))
+  data <- theta %*% rbind(general, specific) + rlogis(5000)
   data <- matrix(findInterval(data, c(-1, 1)), 500)
   pattern <- list(general = 1:10, first = 1:5, second = 6:10)
   nested <- irt(data, factors = pattern, latent = list(covariance = 0))
@@ -87,7 +88,8 @@ test_that("groups, weights and long data work as with one trait", {
 test_that("shards give the fit of their table", {
   data <- two_scales()
   control <- irt_control(workers = local_cluster())
-  sharded <- irt(shard_loader(list(data[1:150, ], data[-(1:150), ])), factors = 2, control = control)
+  loader <- shard_loader(list(data[1:150, ], data[-(1:150), ]))
+  sharded <- irt(loader, factors = 2, control = control)
   expect_equal(slope_table(sharded), slope_table(irt(data, factors = 2)), tolerance = 2e-3)
 })
 

@@ -72,7 +72,8 @@ expect_rotated_errors <- function(plain, rotated, turn) {
 }
 
 test_that("varimax errors equal those of rotating again for each parameter", {
-  expect_rotated_errors(unrotated, irt_rotate(unrotated), function(x) varimax(x, eps = 1e-14)$rotmat)
+  turn <- function(x) varimax(x, eps = 1e-14)$rotmat
+  expect_rotated_errors(unrotated, irt_rotate(unrotated), turn)
 })
 
 test_that("oblique errors do too, with groups and a sandwich", {
