@@ -74,7 +74,7 @@ irt_report <- function(fit, items = NULL, sort = NULL, descending = FALSE, bypar
 
 # "b" for "b2", and so on.
 parameter_stems <- function(parameter) {
-  sub("[0-9]+$", "", parameter)
+  sub("[0-9_]+$", "", parameter)
 }
 
 # The place in the report of each item of the model, or NA if it is not among the `columns`. The
@@ -84,6 +84,7 @@ item_places <- function(fit, statistics, columns, sort, descending) {
   if (!is.null(sort)) {
     sort <- check_choice(sort, c("a", "b", "c", "d"))
     values <- intersect(shown_values(fit), which(parameter_stems(statistics$parameter) == sort))
+    values <- setdiff(values, fit[["absent"]])
     if (length(values) == 0L) {
       abort("bad_argument", "`sort` is \"", sort, "\", but no item has that parameter.")
     }
@@ -101,7 +102,7 @@ report_rows <- function(fit, statistics, place, verbose, byparm) {
   layout <- fit$model$layout
   item <- layout$item
   printed <- as.integer(rownames(display_rows(fit, statistics)))
-  repeats <- setdiff(shown_values(fit), c(printed, which(is.na(item))))
+  repeats <- setdiff(shown_values(fit), c(printed, which(is.na(item)), fit[["absent"]]))
   block <- if (verbose) 0L * item else fit$items$block[item]
   kind <- paste(block, layout$role, layout$term, value_groups(fit))
   common <- !verbose & kind %in% kind[repeats]
@@ -127,7 +128,8 @@ report_labels <- function(fit, parameter, labels, seqlabel) {
   captions <- value_captions(fit, parameter)
   word <- sub(" .*", "", captions)
   detail <- substring(captions, nchar(word) + 1L)
-  numbered <- seqlabel & stem != parameter
+  by_factor <- fit$model$factors > 1L & stem == "a"
+  numbered <- seqlabel & stem != parameter & !by_factor
   detail[numbered] <- paste0(" ", substring(parameter, nchar(stem) + 1L))[numbered]
   paste0(ifelse(stem %in% names(labels), labels[stem], word), detail)
 }

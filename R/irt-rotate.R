@@ -217,7 +217,9 @@ descend_rotation <- function(loadings, start, criterion, rotation) {
     )),
     error = function(error) NULL
   )
-  if (!is.null(found) && min(svd(found$Th)$d) > 0.01) {
+  # Oblimin has no lower bound, and a search that falls down it stalls well before the collapse.
+  falling <- criterion$criterion == "oblimin" && !isTRUE(found$convergence)
+  if (!is.null(found) && min(svd(found$Th)$d) > if (falling) 0.25 else 0.01) {
     rotated <- unclass(found$loadings)
     value <- sum(rotated * criterion_gradient(rotated, criterion)) / 4
     list(turn = found$Th, value = value, converged = found$convergence)

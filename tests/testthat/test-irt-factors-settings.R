@@ -1,5 +1,6 @@
 confirm <- function(constraints = NULL, ..., pattern = two_traits) {
-  irt(two_scales(), irt_block("grm", names(two_scales()), constraints), pattern, ...)
+  data <- ltmrs::wellbeing[1:400, 1:8]
+  irt(data, irt_block("grm", names(data), constraints), pattern, ...)
 }
 
 test_that("a fixed slope and a free variance give the same model", {
@@ -19,6 +20,8 @@ test_that("one value covers the slopes that the pattern has", {
   expect_identical(slopes[, 2L], rep(c(0, slopes[5L, 2L]), each = 4L))
   expect_identical(slope_table(confirm(list(a = 1.5))), kronecker(diag(2L), rep(1.5, 4L)))
   expect_output(print(irt(two_scales(), "pcm", two_traits)), "All items +Discrim mood")
+  report <- irt_report(confirm())
+  expect_identical(report$item[startsWith(report$parameter, "a")], names(two_scales()))
 })
 
 test_that("uncorrelated factors are two fits of one trait", {

@@ -37,40 +37,6 @@ test_that("each rotation is an optimum of its published criterion", {
   }
 })
 
-# Standard errors by the delta method with one new rotation for each step in a parameter. `turn`
-# gives the matrix that takes standardised loadings to rotated ones.
-expect_rotated_errors <- function(plain, rotated, turn) {
-  m <- plain$model$factors
-  table <- tidy(plain)
-  slopes <- which(!is.na(table$item) & !is.na(table$factor))
-  moving <- which(!is.na(table$std.error))
-  target <- slope_table(rotated)
-  groups <- split(which(is.na(table$item)), paste(table$group)[is.na(table$item)])
-  rotate <- function(free) {
-    values <- replace(table$estimate, moving, free)
-    a <- matrix(values[slopes], ncol = m, byrow = TRUE)
-    scale <- sqrt(rowSums(a^2) + 1.702^2)
-    weights <- turn(a / scale)
-    weights <- weights %*% round(qr.solve(a %*% weights, target))
-    values[slopes] <- t(a %*% weights)
-    for (rows in groups) {
-      covariance <- diag(m)
-      covariance[upper.tri(covariance, TRUE)] <- values[rows[-(1:m)]]
-      covariance <- covariance + t(covariance) - diag(diag(covariance))
-      covariance <- solve(weights, t(solve(weights, covariance)))
-      values[rows] <- c(solve(weights, values[rows[1:m]]), covariance[upper.tri(covariance, TRUE)])
-    }
-    c(values, a %*% weights / scale, rowSums(a^2) / scale^2)
-  }
-  jacobian <- differences_of(rotate, coef(plain), 1e-3)
-  errors <- sqrt(rowSums((jacobian %*% vcov(plain)) * jacobian))
-  ours <- factor_loadings(rotated)
-  found <- c(tidy(rotated)$estimate, ours$loadings, ours$communalities)
-  expect_equal(unname(found), rotate(coef(plain)), tolerance = 1e-4)
-  found <- c(tidy(rotated)$std.error, ours$se$loadings, ours$se$communalities)
-  expect_lt(max(abs(replace(found, is.na(found), 0) - errors)), 2e-4)
-}
-
 test_that("varimax errors equal those of rotating again for each parameter", {
   turn <- function(x) varimax(x, eps = 1e-14)$rotmat
   expect_rotated_errors(unrotated, irt_rotate(unrotated), turn)
