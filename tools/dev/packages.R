@@ -31,7 +31,7 @@ if (identical(commandArgs(TRUE), "debian-names")) {
   writeLines(sprintf("r-cran-%s", tolower(absent)))
 } else if (length(absent)) {
   repos <- getOption("repos")
-  repos[repos == "@CRAN@"] <- "https://cloud.r-project.org"
+  repos[repos == "@CRAN@"] <- utils::getCRANmirrors(local.only = TRUE)$URL[1]
   utils::install.packages(absent, repos = repos, Ncpus = 2)
   if (length(lacking(required))) {
     stop("These R packages could not be installed: ", toString(lacking(required)), call. = FALSE)
