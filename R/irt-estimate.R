@@ -10,7 +10,8 @@ fit_irt <- function(spec, sample, control = irt_control(), start = NULL,
   data <- estimation_data(problem$object, sample, control$workers)
   control$workers <- NULL
   moving <- problem$settings$control$iterations > 0
-  free <- irt_start(problem$object, problem$map, data, read_start(start), problem$priors, moving)
+  start <- read_start(start)
+  free <- irt_start(problem$object, problem$map, sample, data, start, problem$priors, moving)
   result <- maximise(problem, data, free)
   if (moving) result <- orient(problem, data, result)
   problem$object$model$values <- result$values

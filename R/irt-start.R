@@ -21,9 +21,9 @@ read_start <- function(start) {
 
 # The free parameters to start from. `data` comes from irt_data(), `start` from read_start() and
 # `priors` from build_priors(); `moving` (flag) says that the optimiser will run.
-irt_start <- function(object, map, data, start, priors = list(), moving = TRUE) {
+irt_start <- function(object, map, sample, data, start, priors = list(), moving = TRUE) {
   model <- object$model
-  values <- method_values(object, map, data, start$method)
+  values <- method_values(object, map, sample, data, start$method)
   free <- map_free(map, values)
   slope <- model$layout$role[map$pivot] == "slope"
   if (start$method != "zero") {
@@ -55,10 +55,10 @@ earlier_values <- function(object, earlier, values) {
   echelon_values(object, ifelse(is.na(known), values, known))
 }
 
-method_values <- function(object, map, data, method) {
+method_values <- function(object, map, sample, data, method) {
   model <- object$model
   role <- model$layout$role
-  values <- if (method == "zero") model$values else one_trait_start(model, data)
+  values <- if (method == "zero") model$values else groups_start(object, sample, data)
   if (method != "zero" && model$factors > 1L) values <- factor_start(object, values)
   anchored <- function(values) {
     for (factor in seq_len(model$factors)) values <- towards_anchors(model, map, values, factor)
@@ -111,7 +111,7 @@ override_free <- function(map, free, values) {
 named_start <- function(object, map, free, given) {
   layout <- object$model$layout
   labels <- lapply(irt_metrics, function(metric) value_names(object, value_labels(object, metric)))
-  found <- lapply(labels, match, x = names(given))
+  found <- lapply(labels, match, x = make.names(enc2native(names(given))))
   position <- ifelse(is.na(found[[1L]]), found[[2L]], found[[1L]])
   if (anyNA(position)) {
     abort(

@@ -123,6 +123,10 @@
 #' An earlier fit supplies the items that it shares with this one. Values are moved if they break a
 #' constraint or a bound.
 #'
+#' The search climbs from one start. The likelihood can have several maxima if the items measure
+#' two traits about equally well, or have their own guessing values or ceilings. If in doubt,
+#' compare `logLik()` with that of a few fits with `start = "random"`.
+#'
 #' @section Conditions:
 #' Besides those of [ltmrs-data], with `ltmrs_` before each class:
 #'

@@ -186,6 +186,10 @@ The methods are \code{"loadings"}, the default, from each item's margin and a fa
 \code{"zero"}. A vector named like \link[=irt_fit]{coef()}, in either metric, overrides some or all of them.
 An earlier fit supplies the items that it shares with this one. Values are moved if they break a
 constraint or a bound.
+
+The search climbs from one start. The likelihood can have several maxima if the items measure
+two traits about equally well, or have their own guessing values or ceilings. If in doubt,
+compare \code{logLik()} with that of a few fits with \code{start = "random"}.
 }
 
 \section{Conditions}{

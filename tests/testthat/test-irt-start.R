@@ -50,3 +50,7 @@ test_that("bad starts are refused", {
   expect_refusal(irt(LSAT, start = "best"), "bad_argument", "\"loadings\"")
   expect_refusal(irt(LSAT, start = irt(short_answers())), "bad_argument", "no item")
 })
+
+test_that("a start may spell an item as the data do", {
+  expect_equal(coef(irt(LSAT, start = c(`Item 3.a` = 2), control = idle))[["Item.3.a"]], 2)
+})
