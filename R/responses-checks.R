@@ -117,12 +117,35 @@ check_binary <- function(codebook, binary, arg,
   }
 }
 
-# Do labels such as "1 never", "(0,5]" or "level 2" state their own order?
+# Do labels such as "1 never", "(0,5]", "level 2" or "<1", "1-2", ">2" state their own order?
 is_numbered <- function(words) {
-  stems <- sub("-?[0-9].*", "", words)
+  stems <- sub("^[<>]=? ?", "", sub("-?[0-9].*", "", words))
   numbers <- as.numeric(regmatches(words, regexpr("-?[0-9]+([.][0-9]+)?", words)))
-  length(numbers) == length(words) && !is.unsorted(numbers, strictly = TRUE) &&
-    length(unique(chartr("[", "(", stems))) == 1L
+  if (length(numbers) < length(words) || length(unique(chartr("[", "(", stems))) > 1L) {
+    return(FALSE)
+  }
+  side <- startsWith(words, ">") - startsWith(words, "<")
+  all(diff(numbers) > 0 | (diff(numbers) == 0 & diff(side) > 0))
+}
+
+# Common scales, lowest first, whose words happen to rise with the alphabet.
+word_scales <- list(
+  c("absent", "mild", "moderate", "severe", "very severe"),
+  c("never", "occasionally", "often", "usually", "very often"),
+  c("almost never", "rarely", "seldom", "sometimes", "usually", "very often"),
+  c("never", "rarely", "seldom", "sometimes", "usually", "very often"),
+  c("no", "not sure", "partially", "partly", "sometimes", "somewhat", "unsure", "yes"),
+  c("not at all", "slightly", "somewhat", "very", "very much"),
+  c("not true", "somewhat true", "very true"),
+  c("bad", "fair", "good", "very good"),
+  c("low", "medium", "moderate", "very high"),
+  c("i", "ii", "iii", "iv", "v", "vi", "vii", "viii"),
+  c("-", "+", "++", "+++", "++++")
+)
+
+follows_scale <- function(words) {
+  follows <- function(scale) isFALSE(is.unsorted(match(tolower(words), scale), strictly = TRUE))
+  any(vapply(word_scales, follows, NA))
 }
 
 # How far the alphabetical order of item `j` can be trusted: "stated" by its labels, "assumed",
@@ -141,7 +164,7 @@ judge_word_order <- function(j, table) {
 judge_level_order <- function(words) {
   if (is_word_pair(rev(words))) {
     "reversed"
-  } else if (length(words) == 2L || is_numbered(words)) {
+  } else if (length(words) == 2L || is_numbered(words) || follows_scale(words)) {
     "stated"
   } else {
     if (all(grepl("^[[:alpha:]]$", words))) "assumed" else "none"
