@@ -227,13 +227,28 @@ ltm_data <- function(fit, model) {
   engine_data(model, ltm_pattern_codes(fit), fit$patterns$obs)
 }
 
+# Is `rows` the fit's whole table of stored patterns, perhaps as the answer columns of `score.dat`?
+# It has every stored code, so it can be in the data's coding only if the two codings are the same.
+is_stored_table <- function(rows, fit) {
+  stored <- fit$patterns$X
+  in_place <- is.null(colnames(rows)) || identical(colnames(rows), ltm_items(fit))
+  differs <- function(j) {
+    x <- column_of(rows, j)
+    !is.numeric(x) || !identical(as.double(x), as.double(stored[, j]))
+  }
+  identical(dim(rows), dim(stored)) && in_place && is.na(Position(differs, seq_len(ncol(stored))))
+}
+
 # The rows that a method works on: the fit's own patterns, or `resp.patterns`. Gives their `codes`,
 # the same as ltm stores them (`stored`), how often each was seen in the fit (`observed`), and
 # their row `names`, if they have any.
 ltm_patterns <- function(fit, resp.patterns = NULL) {
   own <- ltm_pattern_codes(fit)
-  if (is.null(resp.patterns) || identical(resp.patterns, fit$patterns$X)) {
-    return(list(codes = own, stored = fit$patterns$X, observed = as.double(fit$patterns$obs)))
+  if (is.null(resp.patterns) || is_stored_table(resp.patterns, fit)) {
+    return(list(
+      codes = own, stored = fit$patterns$X, observed = as.double(fit$patterns$obs),
+      names = rownames(resp.patterns)
+    ))
   }
   first <- first_stored_code(fit)
   codebook <- ltm_codebook(fit)

@@ -22,8 +22,9 @@
 #'
 #' [factor()] and `stringsAsFactors = TRUE` sort levels alphabetically, which says nothing about
 #' their meaning. An unordered factor of three or more words in alphabetical order is therefore
-#' refused, unless the levels are numbered ("1 never", "2 often") or are single letters. If the
-#' alphabetical order is the right one, say so with [ordered()].
+#' refused, unless the levels are numbered ("1 never", "2 often"), are single letters, or follow a
+#' common English scale that rises with the alphabet ("mild", "moderate", "severe"). If the
+#' alphabetical order of other levels is the right one, say so with [ordered()].
 #'
 #' @section Missing answers:
 #' `NA`, `NaN`, blank text, a lone ".", the text "NA" or "NaN", SPSS user-missing values and
@@ -39,7 +40,8 @@
 #' * Columns go by position, unless their names are the items' names in another order.
 #' * Give answers in the codes of the original data. The codes in `fit$patterns$X` (0 and 1, or the
 #'   ranks) are not accepted for a numeric item that was coded otherwise, because they cannot be
-#'   told from its own codes or from new ones. They are accepted for an item that was words.
+#'   told from its own codes or from new ones. They are accepted for an item that was words, and as
+#'   the whole table of the fit's patterns, such as the answer columns of its `score.dat`.
 #' * Factors and text are matched by label, whatever the order of their levels.
 #' * Numbers given for an item that was a factor are level positions, as from [data.matrix()]. For
 #'   the levels "no" and "yes", 1 is "no", 2 is "yes" and 0 is an error. Numbers are the levels

@@ -209,9 +209,12 @@ abort_unseen <- function(answers, row, item, stored_codes, arg) {
   positions <- if (is.numeric(answers) && takes_positions(item, stored_codes)) {
     paste0(", or as numbers the level positions ", show_values(match(known, item$levels)))
   }
+  stored <- if (is.numeric(answers) && !anyNA(rank_stored(answers, item, stored_codes))) {
+    " The codes in `$patterns$X` and `score.dat` are ranks: turn them back into answers first."
+  }
   abort_items(
     "unseen_code", arg, item$items, "has ", show_values(answers), " (first in row ", row, "), ",
     "which the model was not fitted to. Its answers are ", show_values(known, most = 12L),
-    positions, ". Recode the value to one of these, or to NA."
+    positions, ". Recode the value to one of these, or to NA.", if (length(stored_codes)) stored
   )
 }

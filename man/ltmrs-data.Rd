@@ -28,8 +28,9 @@ fail/pass, failed/passed, disagree/agree, absent/present and low/high.
 
 \code{\link[=factor]{factor()}} and \code{stringsAsFactors = TRUE} sort levels alphabetically, which says nothing about
 their meaning. An unordered factor of three or more words in alphabetical order is therefore
-refused, unless the levels are numbered ("1 never", "2 often") or are single letters. If the
-alphabetical order is the right one, say so with \code{\link[=ordered]{ordered()}}.
+refused, unless the levels are numbered ("1 never", "2 often"), are single letters, or follow a
+common English scale that rises with the alphabet ("mild", "moderate", "severe"). If the
+alphabetical order of other levels is the right one, say so with \code{\link[=ordered]{ordered()}}.
 }
 
 \section{Missing answers}{
@@ -49,7 +50,8 @@ depends on who else is scored.
 \item Columns go by position, unless their names are the items' names in another order.
 \item Give answers in the codes of the original data. The codes in \code{fit$patterns$X} (0 and 1, or the
 ranks) are not accepted for a numeric item that was coded otherwise, because they cannot be
-told from its own codes or from new ones. They are accepted for an item that was words.
+told from its own codes or from new ones. They are accepted for an item that was words, and as
+the whole table of the fit's patterns, such as the answer columns of its \code{score.dat}.
 \item Factors and text are matched by label, whatever the order of their levels.
 \item Numbers given for an item that was a factor are level positions, as from \code{\link[=data.matrix]{data.matrix()}}. For
 the levels "no" and "yes", 1 is "no", 2 is "yes" and 0 is an error. Numbers are the levels

@@ -139,3 +139,14 @@ test_that("a bad argument is named", {
   refuses(factor.scores(fits[[1L]], prior = NA), "prior")
   expect_error(factor.scores(fits[[1L]], c(0, 1)), "5 items", class = "ltmrs_wrong_items")
 })
+
+test_that("the answer columns of score.dat can be scored again, whatever the data's coding", {
+  for (fit in list(rasch(LSAT + 1), grm(LSAT))) {
+    first <- factor.scores(fit)$score.dat
+    expect_equal(factor.scores(fit, first[1:5])$score.dat, first)
+    expect_equal(factor.scores(fit, as.matrix(first[1:5]))$score.dat, first)
+    expect_error(
+      factor.scores(fit, first[1:4, 1:5]), "turn them back", class = "ltmrs_unseen_code"
+    )
+  }
+})
