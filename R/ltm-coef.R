@@ -27,8 +27,9 @@ finish_coefficients <- function(fit, shown, prob = FALSE, order = FALSE) {
   if (check_flag(order)) {
     return(shown[order(shown[, 1L + inherits(fit, "tpm")]), ])
   }
-  # ltm takes these names from the data, which may have none.
-  if (inherits(fit, "rasch") && fit$IRT.param && is.null(colnames(fit$X))) rownames(shown) <- NULL
+  # ltm takes these names from the data, which may have none, or else from the column of `prob`.
+  unnamed <- inherits(fit, "rasch") && fit$IRT.param && is.null(colnames(fit$X))
+  if (unnamed && !prob) rownames(shown) <- NULL
   shown
 }
 

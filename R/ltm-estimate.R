@@ -167,7 +167,7 @@ check_precision <- function(fit, parts, data, result, persons) {
     points <- min(301, max(finer$points, 2 * fit$control$GHk) %/% 2 * 2 + 1)
     warn(
       "few_nodes", fit$control$GHk, " quadrature nodes are too few for this test: a finer rule ",
-      "would move an estimate by ", round(finer$shift, 1L), " standard errors. Use ",
+      "would move an estimate by ", sprintf("%.1f", finer$shift), " standard errors. Use ",
       if (points > fit$control$GHk) paste0("`control = list(GHk = ", points, ")`, or "),
       "irt(), which chooses its own rule."
     )

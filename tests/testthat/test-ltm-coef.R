@@ -48,3 +48,9 @@ test_that("vcov() names the free parameters as ltm does", {
   expect_identical(rownames(vcov(fits[[10L]]))[3:4], c("Extrmt3.a", "Dscrmn.a"))
   expect_identical(rownames(vcov(fits[[14L]]))[9:10], c("d.Catgr.3", "alpha"))
 })
+
+test_that("unnamed Rasch items are labelled once probabilities are added", {
+  fit <- rasch(unname(as.matrix(LSAT)))
+  expect_null(rownames(coef(fit)))
+  expect_identical(rownames(coef(fit, prob = TRUE)), paste("Item", 1:5))
+})

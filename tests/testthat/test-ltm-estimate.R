@@ -111,3 +111,10 @@ test_that("a Hessian beyond the limit is refused with the cure", {
 test_that("verbose prints the iterations", {
   expect_output(grm(ordinal, control = list(verbose = TRUE)), "Iteration 1: log likelihood")
 })
+
+test_that("the shift that a finer rule would make is given to one decimal", {
+  expect_warning(
+    grm(attitudes, control = list(GHk = 3)), "by [0-9]+[.][0-9] standard errors",
+    class = "ltmrs_few_nodes"
+  )
+})
