@@ -23,7 +23,7 @@ read_start <- function(start) {
 # `priors` from build_priors(); `moving` (flag) says that the optimiser will run.
 irt_start <- function(object, map, sample, data, start, priors = list(), moving = TRUE) {
   model <- object$model
-  values <- method_values(object, map, sample, data, start$method)
+  values <- method_values(object, map, sample, data, start$method, priors)
   free <- map_free(map, values)
   slope <- model$layout$role[map$pivot] == "slope"
   if (start$method != "zero") {
@@ -55,10 +55,11 @@ earlier_values <- function(object, earlier, values) {
   echelon_values(object, ifelse(is.na(known), values, known))
 }
 
-method_values <- function(object, map, sample, data, method) {
+method_values <- function(object, map, sample, data, method, priors) {
   model <- object$model
   role <- model$layout$role
   values <- if (method == "zero") model$values else groups_start(object, sample, data)
+  values <- face_priors(model, values, priors)
   if (method != "zero" && model$factors > 1L) values <- factor_start(object, values)
   anchored <- function(values) {
     for (factor in seq_len(model$factors)) values <- towards_anchors(model, map, values, factor)
@@ -71,6 +72,16 @@ method_values <- function(object, map, sample, data, method) {
     random = anchored(random_start(model, values)),
     zero = values
   )
+}
+
+# The one-trait start `values`, reflected if its slopes point away from where their priors lie.
+face_priors <- function(model, values, priors) {
+  slope <- model$layout$role == "slope"
+  agreement <- vapply(priors, function(prior) {
+    side <- if (prior$density == "lognormal") 1 else sign(prior$first)
+    slope[prior$value] * side * values[prior$value]
+  }, 0)
+  if (sum(agreement) < 0) replace(values, slope, -values[slope]) else values
 }
 
 # `values`, which suppose a standard normal trait, on the scale that the constraints set: that of a

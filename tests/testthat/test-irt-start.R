@@ -54,3 +54,11 @@ test_that("bad starts are refused", {
 test_that("a start may spell an item as the data do", {
   expect_equal(coef(irt(LSAT, start = c(`Item 3.a` = 2), control = idle))[["Item.3.a"]], 2)
 })
+
+test_that("a prior on the slope of a reverse-keyed item turns the trait", {
+  data <- transform(short_answers(), short1 = 1L - short1)
+  for (prior in list(list(meanlog = 0, sdlog = 0.5), list(mean = 1, sd = 0.3))) {
+    fit <- irt(data, prior = list(a = c(prior, items = "short1")))
+    expect_identical(sign(estimates_of(fit, "a")), c(1, -1, -1, -1))
+  }
+})
