@@ -1,10 +1,10 @@
 test_that("every class of fit has the three verbs", {
   fits <- list(
-    rasch(LSAT), ltm(LSAT ~ z1), tpm(LSAT, constraint = cbind(1:5, 1, 0.1)), grm(Environment),
-    gpcm(Environment), irt(Environment)
+    rasch(LSAT), ltm(LSAT ~ z1), tpm(LSAT, constraint = cbind(1:5, 1, 0.1)), grm(concern),
+    gpcm(concern), irt(concern)
   )
   for (fit in fits) {
-    data <- if (inherits(fit, "irt_fit")) Environment else fit$X
+    data <- if (inherits(fit, "irt_fit")) concern else fit$X
     expect_equal(tidy(fit, conf.level = 0.9), tidy(as_irt(fit), conf.level = 0.9))
     free <- length(coef(as_irt(fit)))
     likelihood <- as.double(logLik(fit))
@@ -30,11 +30,12 @@ test_that("augment() keeps every row and column of the data", {
 })
 
 test_that("a model with product terms is tidied by term", {
-  fit <- suppressWarnings(ltm(WIRS ~ z1 * z2, cbind(c(1, 4), 4, 0), control = list(GHk = 7)))
+  yes_no <- (data.matrix(concern) > 1) + 0
+  fit <- suppressWarnings(ltm(yes_no ~ z1 * z2, cbind(c(1, 4), 4, 0), control = list(GHk = 7)))
   table <- tidy(fit)
   shown <- summary(fit)$coefficients[paste0(table$parameter, ".", table$item), ]
   expect_equal(cbind(table$estimate, table$std.error), unname(shown[, 1:2]))
-  scores <- factor.scores(fit, WIRS, "EAP")$score.dat[c("z1", "se.z1", "z2", "se.z2")]
+  scores <- factor.scores(fit, yes_no, "EAP")$score.dat[c("z1", "se.z1", "z2", "se.z2")]
   expect_equal(augment(fit)[c(".theta1", ".se1", ".theta2", ".se2")], scores, ignore_attr = TRUE)
   expect_equal(glance(fit)$factors, 2)
 })

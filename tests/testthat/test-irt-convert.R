@@ -6,8 +6,8 @@ test_that("a converted fit has the same estimates, constraints, likelihood and e
     rasch(gaps, na.action = na.exclude), rasch(LSAT, cbind(c(1, 6), c(2, 1))),
     ltm(gaps ~ z1, constraint = cbind(2, 2, 0.7), control = list(GHk = 9)),
     tpm(LSAT, "rasch", cbind(1:5, 1, 0.1), max.guessing = 0.3),
-    grm(Environment, constrained = TRUE, Hessian = TRUE), gpcm(Environment, "rasch"),
-    gpcm(Environment[1:4], "1PL"), gpcm(Science[c(1, 3, 4, 7)])
+    grm(concern, constrained = TRUE, Hessian = TRUE), gpcm(concern, "rasch"),
+    gpcm(concern[1:4], "1PL"), gpcm(attitudes[1:300, 1:4])
   )
   for (fit in fits) {
     converted <- expect_silent(as_irt(fit))
@@ -33,7 +33,7 @@ test_that("tools take ltm-shaped fits, with a row for each row of the data", {
 })
 
 test_that("a fit without the fields that ltmrs adds, as ltm makes them, converts too", {
-  for (fit in list(grm(Environment), rasch(unname(as.matrix(gaps)) + 1, na.action = na.omit))) {
+  for (fit in list(grm(concern), rasch(unname(as.matrix(gaps)) + 1, na.action = na.omit))) {
     bare <- fit
     bare[c("codebook", "version")] <- NULL
     expect_equal(tidy(bare), tidy(fit))

@@ -24,7 +24,7 @@ test_that("sandwich gives the robust covariance of ltm-shaped fits", {
   gaps <- replace(LSAT, cbind(1:20 * 40, 2), NA)
   fits <- list(
     rasch(gaps, na.action = na.exclude), ltm(gaps ~ z1), tpm(exam[1:8], "rasch"),
-    grm(Environment, Hessian = TRUE), gpcm(Environment, "1PL")
+    grm(concern, Hessian = TRUE), gpcm(concern, "1PL")
   )
   for (shaped in fits) {
     expect_equal(sandwich::sandwich(shaped), vcov(shaped, robust = TRUE), ignore_attr = "drop.ind")

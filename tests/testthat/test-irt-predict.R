@@ -52,7 +52,7 @@ test_that("outcomes go by code or position, and a choice of items changes no num
 })
 
 test_that("latent values are the person scores, for ltm-shaped fits too", {
-  graded <- grm(Environment)
+  graded <- grm(concern)
   found <- predict(graded, type = "latent", conditional = "ebmodes", se.fit = TRUE)
   modes <- as.matrix(person_scores(graded, method = "MAP"))
   expect_equal(cbind(found$fit, found$se.fit), modes, ignore_attr = TRUE)

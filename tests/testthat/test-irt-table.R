@@ -9,12 +9,12 @@ test_that("tidy() and irt_model() undo each other, in both metrics and any order
 })
 
 test_that("the table of a fit scores as the fit does", {
-  flat <- irt_block("gpcm", "Nuclear", list(a = 0))
+  flat <- irt_block("gpcm", "q6", list(a = 0))
   fits <- list(
-    irt(Environment, "rsm", descending = TRUE), irt(Environment, list(irt_block("grm", 1:5), flat))
+    irt(concern, "rsm", descending = TRUE), irt(concern, list(irt_block("grm", 1:5), flat))
   )
   for (fit in fits) {
-    expect_equal(person_scores(irt_model(tidy(fit)), Environment), person_scores(fit))
+    expect_equal(person_scores(irt_model(tidy(fit)), concern), person_scores(fit))
   }
   fit <- irt(LSAT == 1, "rasch", link = "probit")
   expect_equal(person_scores(irt_model(fit), LSAT), person_scores(fit), ignore_attr = TRUE)

@@ -29,7 +29,8 @@ test_that("the bootstrap agrees with the chi-squared distribution on a full tabl
 
 test_that("the bootstrap rejects a wrong model", {
   withr::local_seed(1)
-  found <- GoF.rasch(rasch(WIRS), B = 19)
+  answers <- rmvlogis(1000, cbind(0, c(0.2, 0.2, 0.2, 3, 3)))
+  found <- GoF.rasch(rasch(answers), B = 19)
   expect_equal(found$p.value, 0.05)
   expect_output(print(found), "Bootstrap Goodness-of-Fit.*p-value: 0.05")
 })

@@ -18,7 +18,8 @@ test_that("the statistic uses the answers given and the true guessing values", {
 })
 
 test_that("persons with the same sum share a group under the Rasch model", {
-  fit <- rasch(Abortion)
+  withr::local_seed(1)
+  fit <- rasch(rmvlogis(400, cbind(c(-0.5, 0, 0.3, 0.6), 2)))
   z <- sort(unique(round(factor.scores(fit)$score.dat$z1, 6L)))
   expect_length(z, 5L)
   expect_equal(item.fit(fit)$Tobs, item.fit(fit, G = z[2:4] + 0.01)$Tobs)

@@ -11,7 +11,7 @@ test_that("the draws are those of rmvlogis() and rmvordlogis() at the estimates"
 
 test_that("two factors and their product give the fitted pattern probabilities", {
   given <- cbind(0.5, c(1, -0.5), c(0.3, 1), rep(0.8, 6L))
-  fit <- ltm(WIRS ~ z1 * z2, start.val = given, control = list(iter.qN = 0))
+  fit <- ltm(data.matrix(concern) > 1 ~ z1 * z2, start.val = given, control = list(iter.qN = 0))
   answers <- do.call(rbind, simulate(fit, 10, seed = 1))
   chance <- fitted(fit, cbind(0:1, rep(0:1, each = 2L), NA, NA, NA, NA), "marginal")[, 7L]
   expect_gt(chisq.test(c(table(answers[, 1L], answers[, 2L])), p = chance)$p.value, 0.001)

@@ -92,15 +92,15 @@ impl Climb<'_> {
     /// after a move. Quasi-Monte Carlo nodes move only a few times, and not in the last stretch:
     /// each move changes their error, and any good placement serves.
     fn climb(&mut self, point: &mut Point, gain: f64) -> Result<Status> {
-        let mut moves = match self.likelihood.rule {
-            Rule::Quasi { .. } if gain > 0.0 => 2,
-            Rule::Adaptive { .. } => usize::MAX,
-            _ => 0,
+        let (mut moves, share) = match self.likelihood.rule {
+            Rule::Quasi { .. } if gain > 0.0 => (3, 0.02),
+            Rule::Adaptive { .. } => (usize::MAX, 1e-4),
+            _ => (0, 0.0),
         };
         loop {
             let (before, pause) = (
                 self.optimizer.iterations,
-                Pause { gain, share: if moves > 0 { 1e-4 } else { 0.0 } },
+                Pause { gain, share: if moves > 0 { share } else { 0.0 } },
             );
             let status =
                 self.with(|optimizer, objective| optimizer.run(objective, point, pause))?;
@@ -126,8 +126,9 @@ impl Climb<'_> {
         let error = |tried: &[(Rule, f64)]| {
             tried.iter().fold(0.0, |top, (_, value)| (value - tried[0].1).abs().max(top))
         };
-        while let Some(finer) = ladder::finer(self.likelihood.rule, self.factors, most_quasi)
-            .filter(|_| tried.len() <= witnesses)
+        while let Some(finer) =
+            ladder::finer(self.likelihood.rule, self.factors, point.x.len(), most_quasi)
+                .filter(|_| tried.len() <= witnesses)
         {
             self.likelihood.rule = finer;
             tried.push((finer, self.likelihood.value(&point.x)?));

@@ -34,6 +34,8 @@ struct Person {
     cells: Vec<usize>,
     terms: Vec<Lanes>,
     posterior: Vec<Lanes>,
+    /// The grid's axis for each factor, and its direction.
+    axes: Vec<(usize, f64)>,
     products: Vec<Product>,
     log_scales: Vec<Lanes>,
     turn: usize,
@@ -42,6 +44,19 @@ struct Person {
 
 const fn placement_size(factors: usize) -> usize {
     factors + factors * factors
+}
+
+/// Orders and directs the axes by a hash of the answers, so that equal rows get equal nodes.
+fn shuffle(cells: &[usize], axes: &mut [(usize, f64)]) {
+    let mix = |state: u64, x: usize| {
+        (state.rotate_left(23) ^ x as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    };
+    let mut state = cells.iter().fold(1, |state, &cell| mix(state, cell));
+    for axis in 0..axes.len() {
+        state = mix(state, axis);
+        axes[axis] = (axis, if state >> 63 == 0 { 1.0 } else { -1.0 });
+        axes.swap(axis, (state >> 32) as usize % (axis + 1));
+    }
 }
 
 /// Turns a mean and packed covariance into a placement. Leaves it as it is if the covariance is
@@ -134,6 +149,7 @@ impl<'a> Adaptive<'a> {
             products: vec![Product::ONE; zeros.len()],
             log_scales: zeros,
             turn: 0,
+            axes: (0..self.test.terms.factors).map(|axis| (axis, 1.0)).collect(),
             local: self.test.workspace(),
         }
     }
@@ -142,6 +158,9 @@ impl<'a> Adaptive<'a> {
     fn integrate(&self, placement: &[f64], state: &mut Person) -> f64 {
         let factors = self.test.terms.factors;
         let (centre, scale) = placement.split_at(factors);
+        if self.grid.shuffled {
+            shuffle(&state.cells, &mut state.axes);
+        }
         let volume: f64 = scale.iter().step_by(factors + 1).product();
         vectorized!({
             let mut top = Lanes::splat(f64::NEG_INFINITY);
@@ -149,8 +168,8 @@ impl<'a> Adaptive<'a> {
                 let mut log_weight = self.log_weights[block];
                 for u in 0..factors {
                     terms[u] = Lanes::splat(centre[u]);
-                    for (&x, &a) in self.grid.block(block).iter().zip(&scale[u * factors..][..=u]) {
-                        terms[u] += x * a;
+                    for (&(axis, sign), &a) in state.axes.iter().zip(&scale[u * factors..][..=u]) {
+                        terms[u] += self.grid.block(block)[axis] * (sign * a);
                     }
                     log_weight += terms[u] * terms[u] * -0.5;
                 }

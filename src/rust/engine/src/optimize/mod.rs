@@ -170,13 +170,14 @@ impl<'a> Optimizer<'a> {
     }
 
     fn direction(&mut self, point: &Point, gradient: &[f64], held: &[bool]) -> Vec<f64> {
-        let solve: Box<dyn Fn(&mut [f64])> = match &mut self.dense {
-            Some(dense) => Box::new(dense.solver(held)),
-            None => Box::new(point.complete.solver(held)),
+        let (memory, technique) = (&mut self.memory, self.settings.technique);
+        let mut turn = |solve: &dyn Fn(&mut [f64])| match technique {
+            Technique::ConjugateGradient => memory.conjugate(gradient, solve),
+            _ => memory.two_loop(gradient, solve),
         };
-        let direction = match self.settings.technique {
-            Technique::ConjugateGradient => self.memory.conjugate(gradient, &solve),
-            _ => self.memory.two_loop(gradient, &solve),
+        let direction = match &mut self.dense {
+            Some(dense) => turn(&dense.solver(held)),
+            None => turn(&point.complete.solver(held)),
         };
         masked(&direction, held)
     }

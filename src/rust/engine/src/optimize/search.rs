@@ -75,7 +75,8 @@ impl Optimizer<'_> {
                 Some(to) => {
                     // The top of the parabola through the two values and the first slope.
                     let before = slopes(from, &to).0;
-                    length * (0.5 * before / (before - (to.value - from.value))).max(0.1).min(0.5)
+                    let top = 0.5 * before / (before - (to.value - from.value));
+                    length * if top > 0.1 { top.min(0.5) } else { 0.1 }
                 }
                 None => 0.4 * length,
             };

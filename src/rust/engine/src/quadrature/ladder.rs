@@ -14,14 +14,16 @@ pub fn first(factors: usize, specific: usize) -> Rule {
     }
 }
 
-/// The next rule; None if it would have too many nodes. A lattice becomes both denser and wider, so
+/// The next rule; None if it would have too many nodes for so many `parameters`.
+/// A lattice becomes both denser and wider, so
 /// that comparing the two shows both kinds of error. `most_quasi` limits the quasi-Monte Carlo
 /// points, whose error shrinks too slowly for a tolerance alone to stop them.
-pub fn finer(rule: Rule, factors: usize, most_quasi: usize) -> Option<Rule> {
+pub fn finer(rule: Rule, factors: usize, parameters: usize, most_quasi: usize) -> Option<Rule> {
     let (next, most) = match rule {
-        Rule::Lattice { spacing, radius } if factors == 1 => {
-            (Rule::Lattice { spacing: spacing * 0.75, radius: radius + 0.5 }, 2_500)
-        }
+        Rule::Lattice { spacing, radius } if factors == 1 => (
+            Rule::Lattice { spacing: spacing * 0.75, radius: radius + 0.5 },
+            (2_000_000 / parameters.max(1)).clamp(250, 2_500),
+        ),
         Rule::Lattice { spacing, radius } => (
             Rule::Lattice { spacing: spacing * 0.82, radius: radius + 0.5 / factors as f64 },
             40_000,

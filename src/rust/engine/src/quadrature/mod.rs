@@ -91,7 +91,8 @@ impl Rule {
     /// `specific` lists the specific factors, which only a nested rule treats apart.
     pub fn grid(&self, terms: &Terms, specific: &[usize]) -> Result<Grid> {
         let Rule::Nested { spacing, radius, general } = *self else {
-            return Ok(Grid::new(&self.nodes(terms.factors)?, terms));
+            let shuffled = matches!(self, Rule::Quasi { .. });
+            return Ok(Grid { shuffled, ..Grid::new(&self.nodes(terms.factors)?, terms) });
         };
         let fits = general > 0 && general + specific.len() == terms.count();
         crate::error::require(fits, "The nested rule is for other general and specific factors.")?;
@@ -130,6 +131,9 @@ pub struct Grid {
     /// the inner ones; and the specific factors. Otherwise empty.
     pub outer: Vec<Lanes>,
     pub specific: Vec<usize>,
+    /// Whether each person takes the axes in another order and direction. The errors of an uneven
+    /// rule then cancel over persons; otherwise they add up, and the search would exploit them.
+    pub shuffled: bool,
     values: Vec<Lanes>,
 }
 
@@ -152,6 +156,7 @@ impl Grid {
             weights: weights.collect(),
             outer: Vec::new(),
             specific: Vec::new(),
+            shuffled: false,
             values,
         }
     }

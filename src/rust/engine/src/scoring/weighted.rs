@@ -25,7 +25,8 @@ fn equation(test: &Test, cells: &[usize], theta: Lanes, local: &mut Local) -> (L
     (score + skew / (information * 2.0), information)
 }
 
-/// The root nearest to `start` at which the function falls through 0, and its variance.
+/// A root near `start` at which the function falls through 0, and its variance. Of several roots it
+/// is the one where the function's integral is highest.
 pub fn estimate(test: &Test, cells: &[usize], start: f64) -> [f64; 2] {
     let mut local = test.workspace();
     let (mut low, mut high) = (start - 2.0, start + 2.0);
@@ -34,9 +35,13 @@ pub fn estimate(test: &Test, cells: &[usize], start: f64) -> [f64; 2] {
         let theta =
             Lanes(from_fn(|lane| if lane + 1 == WIDTH { high } else { low + gap * lane as f64 }));
         let (Lanes(value), Lanes(information)) = equation(test, cells, theta, &mut local);
-        let distance = |lane: &usize| (theta.0[*lane] + 0.5 * gap - start).abs();
+        // The integral of the function up to the root within a gap, by the trapezoidal rule.
+        let height = |lane: &usize| {
+            let before: f64 = value[..=*lane].windows(2).map(|pair| pair[0] + pair[1]).sum();
+            before + value[*lane].powi(2) / (value[*lane] - value[lane + 1])
+        };
         let falls = (0..WIDTH - 1).filter(|&lane| value[lane] >= 0.0 && value[lane + 1] < 0.0);
-        match falls.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+        match falls.max_by(|a, b| height(a).total_cmp(&height(b))) {
             Some(lane) if gap < NARROW => {
                 let share = value[lane] / (value[lane] - value[lane + 1]);
                 let information =
