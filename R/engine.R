@@ -126,8 +126,8 @@ engine_control <- function(technique = "auto", iterations = 500, evaluations = I
 # Maximises the likelihood from the free parameters `start`. `data` comes from engine_data(), or is
 # a function that answers a request as engine_sums() would, for persons held elsewhere, and gives
 # NULL if it cannot. Each of `priors` is list(density, first, second, value, slope): a "normal",
-# "lognormal" or "beta" density on one of the model's values or, if `slope` is given, on
-# -value / slope.
+# "lognormal" or "beta" density on one of the model's values or, if `slope` is given, on the
+# difficulty that the two make.
 #
 # Returns `free`, `values`, `log_likelihood`, `objective` (with the priors) and its `gradient` and
 # `information`, `held` (pressing on a bound), `status`, `iterations`, `evaluations`, the final

@@ -209,13 +209,18 @@ new_groups <- function(object, data, group) {
       "column's name, a value for each row of `newdata`, or one value for all."
     )
   }
+  group_numbers(object, row_groups(group, data))
+}
+
+# `group` (a column's name, one value, or a value for each row) for each row of `data`.
+row_groups <- function(group, data) {
   if (is_column_name(group) && group %in% colnames(data)) {
     group <- column_of(data, match(group, colnames(data)))
   }
   if (is.atomic(group) && length(group) == 1L) group <- rep(group, nrow(data))
   # A factor cannot be taken for a column's name.
   if (is.character(group)) group <- factor(group)
-  group_numbers(object, person_variable(group, data, "group"))
+  person_variable(group, data, "group")
 }
 
 # The numbers of the groups with the values `x`; NA where it is missing.

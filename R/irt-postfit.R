@@ -123,8 +123,8 @@ pick_names <- function(chosen, known, arg) {
   }
   if (!all(chosen %in% known)) {
     abort(
-      "bad_argument", "`", arg, "` names ", enumerate(setdiff(chosen, known)), ", but the ",
-      "choices are ", enumerate(known), "."
+      "bad_argument", "`", arg, "` names ", enumerate(setdiff(chosen, known)), ", but ",
+      if (length(known)) paste("the choices are", enumerate(known)) else "the model has none", "."
     )
   }
   match(unique(chosen), known)

@@ -36,14 +36,7 @@ simulate.irt_model <- function(object, nsim = 1, seed = NULL, ..., persons = NUL
   } else {
     new_plan(object, persons, theta, group)
   }
-  if (is.null(random_state())) runif(1L)
-  origin <- state <- random_state()
-  if (!is.null(seed)) {
-    on.exit(set_random_state(state))
-    set_user_seed(seed)
-    origin <- structure(seed, kind = as.list(RNGkind()))
-  }
-  structure(lapply(seq_len(nsim), function(i) draw_sample(object, plan, theta)), seed = origin)
+  seeded_samples(nsim, seed, function() draw_sample(object, plan, theta))
 }
 
 # `theta` as a matrix, persons by `factors` (a count).

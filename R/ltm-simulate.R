@@ -24,14 +24,7 @@
 simulate.ltm <- function(object, nsim = 1, seed = NULL, ...) {
   model <- ltm_model(check_class(object, ltm_classes))$model
   check_count(nsim, 0)
-  if (is.null(random_state())) runif(1L)
-  origin <- state <- random_state()
-  if (!is.null(seed)) {
-    on.exit(set_random_state(state))
-    set_user_seed(seed)
-    origin <- structure(seed, kind = as.list(RNGkind()))
-  }
-  structure(lapply(seq_len(nsim), function(i) simulate_answers(object, model)), seed = origin)
+  seeded_samples(nsim, seed, function() simulate_answers(object, model))
 }
 
 # The draws are those of rmvlogis() and rmvordlogis().

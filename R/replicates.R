@@ -99,3 +99,15 @@ report_failures <- function(reasons, count, label) {
     "rests on the other ", count - length(reasons), ". ", first
   )
 }
+
+# `count` results of `draw()`, with `seed` (NULL or a number) treated as stats::simulate() asks.
+seeded_samples <- function(count, seed, draw) {
+  if (is.null(random_state())) runif(1L)
+  origin <- state <- random_state()
+  if (!is.null(seed)) {
+    on.exit(set_random_state(state))
+    set_user_seed(seed)
+    origin <- structure(seed, kind = as.list(RNGkind()))
+  }
+  structure(lapply(seq_len(count), function(i) draw()), seed = origin)
+}
