@@ -3,7 +3,7 @@
 # The largest element of the gradient that counts as converged.
 converged_gradient <- 1e-4
 
-# The most free parameters for which the information matrix is formed; the engine has this limit too.
+# The most free parameters for which the information matrix is formed, here and in the engine.
 most_dense <- 6000L
 
 # The inverse of an information matrix, with NA for the parameters that it does not determine. The
