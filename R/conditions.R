@@ -32,6 +32,12 @@ inform <- function(kind, ...) {
   message(new_condition(kind, "message", paste0(..., "\n")))
 }
 
+# Raises again an interrupt that was caught in order to finish something.
+raise_interrupt <- function() {
+  signalCondition(structure(list(), class = c("interrupt", "condition")))
+  invokeRestart("abort")
+}
+
 # "'a', 'b' and 'c'", cut short after `most` elements of the vector `x`.
 enumerate <- function(x, quote = "'", most = 8L, last = "and") {
   shown <- paste0(quote, utils::head(x, most), quote)

@@ -29,11 +29,8 @@ engine_call <- function(task, ..., status = function() "Working") {
     session$tick <- function(seconds) line$show(status(), seconds)
   }
   result <- .Call(wrap__engine, task, list(...), session)
-  if (identical(result$error, "interrupted")) {
-    # The engine took the interrupt in order to stop its threads, so it is raised again.
-    signalCondition(structure(list(), class = c("interrupt", "condition")))
-    invokeRestart("abort")
-  }
+  # The engine took the interrupt in order to stop its threads.
+  if (identical(result$error, "interrupted")) raise_interrupt()
   if (!is.null(result$error)) {
     abort(result$error, result$message)
   }

@@ -35,8 +35,9 @@
 #'
 #' The fit keeps no connection. The workers free their shards when `irt()` ends, also by an error or
 #' an interrupt, for which it waits until they finish their present step. The cluster can then be
-#' used again. A worker that dies gives an error of class `ltmrs_lost_worker`. A machine that falls
-#' silent does so after the `timeout` of `makeCluster()`.
+#' used again, unless a second interrupt cut the wait short. A worker that dies gives an error of
+#' class `ltmrs_lost_worker`. A machine that falls silent does so after the `timeout` of
+#' `makeCluster()`.
 #'
 #' Only the interface of the parallel package is used. It is tested with socket (`"PSOCK"`) workers
 #' on one machine; clusters across machines and MPI clusters have not been run.
@@ -57,7 +58,7 @@
 NULL
 
 # A fit whose persons are divided among the processes of a cluster. A *pool* is an environment with
-# the `cluster`, whether its workers are `ready` and were `used`, and whether shards are
+# the `cluster`, whether its workers are `ready` and were `used`, and whether a message is
 # `in_transit`.
 
 check_workers <- function(workers) {
@@ -88,7 +89,7 @@ close_pool <- function(pool) {
   }
   if (pool$in_transit) {
     # A worker that has half a message would take the next for its rest, and never answer.
-    return(warn("broken_cluster", "The shards were not all sent. Start a new cluster."))
+    return(warn("broken_cluster", "A message to the workers was cut short. Start a new cluster."))
   }
   for (k in seq_along(pool$cluster)) {
     tryCatch(error = function(error) NULL, {
@@ -99,7 +100,7 @@ close_pool <- function(pool) {
   }
 }
 
-# Discards the replies that an interrupted request left with the one worker of `cluster`. parallel
+# Discards the replies that a failed request left with the one worker of `cluster`. parallel
 # exports its generic for receiving only from R 4.4.
 catch_up <- function(cluster) {
   mark <- list("ltmrs", Sys.time())
@@ -109,14 +110,29 @@ catch_up <- function(cluster) {
   }
 }
 
-# The value of `exchange`, an expression that talks to the workers.
-over_connections <- function(exchange) {
-  tryCatch(exchange, error = function(error) {
+# The value of `exchange`, an expression that talks to the workers of `pool`. An interrupt waits for
+# its end, since half a message would ruin the connection; a second one does not.
+over_connections <- function(pool, exchange) {
+  interrupted <- FALSE
+  put_off <- function(condition) {
+    if (!interrupted) {
+      interrupted <<- TRUE
+      tryInvokeRestart("resume")
+    }
+  }
+  withCallingHandlers(interrupt = put_off, {
+    pool$in_transit <- TRUE
+    value <- tryCatch(exchange, error = identity)
+    pool$in_transit <- FALSE
+  })
+  if (interrupted) raise_interrupt()
+  if (inherits(value, "error")) {
     abort(
-      "lost_worker", "A worker was lost (", conditionMessage(error), "). It may have been ",
+      "lost_worker", "A worker was lost (", conditionMessage(value), "). It may have been ",
       "stopped, or have run out of memory. Start a new cluster."
     )
-  })
+  }
+  value
 }
 
 prepare_pool <- function(pool) {
@@ -125,7 +141,7 @@ prepare_pool <- function(pool) {
   }
   pool$used <- TRUE
   version <- quote(tryCatch(unname(getNamespaceVersion("ltmrs")), error = function(error) "none"))
-  found <- over_connections({
+  found <- over_connections(pool, {
     lapply(seq_along(pool$cluster), function(k) catch_up(pool$cluster[k]))
     unlist(parallel::clusterCall(pool$cluster, eval, version, baseenv()))
   })
@@ -147,7 +163,7 @@ ask_workers <- function(pool, task, ..., own = vector("list", length(pool$cluste
   requests <- lapply(unname(own), function(more) {
     list(task = task, arguments = c(shared, more), threads = getOption("ltmrs.threads"))
   })
-  replies <- over_connections(parallel::clusterApply(pool$cluster, requests, serve_request))
+  replies <- over_connections(pool, parallel::clusterApply(pool$cluster, requests, serve_request))
   for (k in seq_along(replies)) {
     for (found in replies[[k]]$conditions) {
       found$message <- paste0("In shard ", k, ": ", found$message)
@@ -185,11 +201,7 @@ send_shards <- function(pool, sample) {
       group = sample[["group"]][rows], codebook = sample$codebook["categories"]
     ))
   })
-  prepare_pool(pool)
-  pool$in_transit <- TRUE
-  on_error <- function(error) pool$in_transit <- FALSE
-  withCallingHandlers(ask_workers(pool, "keep_shard", own = shards), error = on_error)
-  pool$in_transit <- FALSE
+  ask_workers(pool, "keep_shard", own = shards)
 }
 
 # The sum of the workers' `parts`: numbers, or lists of them. An empty shard gives NULL.

@@ -45,8 +45,9 @@ several workers on one machine.
 
 The fit keeps no connection. The workers free their shards when \code{irt()} ends, also by an error or
 an interrupt, for which it waits until they finish their present step. The cluster can then be
-used again. A worker that dies gives an error of class \code{ltmrs_lost_worker}. A machine that falls
-silent does so after the \code{timeout} of \code{makeCluster()}.
+used again, unless a second interrupt cut the wait short. A worker that dies gives an error of
+class \code{ltmrs_lost_worker}. A machine that falls silent does so after the \code{timeout} of
+\code{makeCluster()}.
 
 Only the interface of the parallel package is used. It is tested with socket (\code{"PSOCK"}) workers
 on one machine; clusters across machines and MPI clusters have not been run.
