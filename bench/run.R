@@ -1,4 +1,4 @@
-# Times ltmrs and its peers side by side: `make bench`. README.md has the options and the method.
+# Times ltmrs and its peers side by side: `make bench`. README.md has the options.
 
 for (part in c("workloads", "rows", "contenders", "likelihood", "harness", "report")) {
   source(file.path("bench", paste0(part, ".R")))
