@@ -8,13 +8,13 @@
 #   codebook  an entry for each column of answers (responses.R), also for those in no item
 #   groups    the groups' labels, or NULL
 #   version   of this layout
-# and, for several traits, the fields that irt-factors.R describes.
+# and, for several traits, the fields that irt-spec-factors.R describes.
 # A column has one item, one for each of some groups, or none if it is constant.
 #
 # An `irt_fit` is an `irt_model` with its origin and uncertainty:
-#   spec      what was asked for: `blocks` (irt-block.R), `link`, `factors`, `latent`, `prior`, and
+#   spec      what was asked for: `blocks` (irt-spec-block.R), `link`, `factors`, `latent`, `prior`, and
 #             `unshared`, the names of items that get their own parameters in each group
-#   sample    the answers and who gave them (irt-sample.R)
+#   sample    the answers and who gave them (irt-data-sample.R)
 #   items     also `block`; `entry`, the position among all blocks' items; and `unit`, which is the
 #             same for the copies of an item that share their parameters
 #   map       from the free parameters to the values (model-map.R)

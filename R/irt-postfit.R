@@ -18,7 +18,7 @@ check_one_trait <- function(object, statistic) {
   }
 }
 
-# The sample (irt-sample.R) of `x`, a table of answers or a fit, with the further field `nominal`,
+# The sample (irt-data-sample.R) of `x`, a table of answers or a fit, with the further field `nominal`,
 # which marks the columns whose categories have no order. `persons` is a named list of `weights` and
 # other variables, each as irt() takes them; a fit brings its own weights.
 as_sample <- function(x, persons = list(), weight_type = "frequency") {

@@ -155,7 +155,7 @@ prepare_pool <- function(pool) {
   pool$ready <- TRUE
 }
 
-# What each worker returns from the function named `task` (irt-shard-tasks.R), given the arguments
+# What each worker returns from the function named `task` (irt-workers-tasks.R), given the arguments
 # in `...` and its element of `own`, a list of lists of more. Their conditions are raised here.
 ask_workers <- function(pool, task, ..., own = vector("list", length(pool$cluster))) {
   prepare_pool(pool)

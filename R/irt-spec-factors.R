@@ -1,7 +1,7 @@
 # Models of several traits: which slopes they have, and how they can be integrated.
 #
 # A fit's `spec` has the number of `factors`; for a confirmatory model the `pattern`, a named list
-# of item names; and for an exploratory one the `rotation` (irt-rotate.R). Its irt_model has the
+# of item names; and for an exploratory one the `rotation` (irt-estimate-rotate.R). Its irt_model has the
 # `factor_names`, and `absent`, the positions of the slopes that the model fixes at 0. An
 # exploratory one also has `anchor_rows`, the rows of slope_positions() whose triangle of zeros
 # identifies it.

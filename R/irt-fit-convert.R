@@ -92,7 +92,7 @@ convert_ltm_fit <- function(fit, parts, vce) {
   converted
 }
 
-# The sample (irt-sample.R) of an ltm-shaped fit, whose `model` comes from ltm_model().
+# The sample (irt-data-sample.R) of an ltm-shaped fit, whose `model` comes from ltm_model().
 ltm_sample <- function(fit, model) {
   if (length(dim(fit[["X"]])) != 2L) {
     abort("bad_fit", "This fit has lost its data, `$X`. Fit the model again.")

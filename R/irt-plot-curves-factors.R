@@ -1,5 +1,5 @@
 # The values of the plots about the number of traits and their meaning. Their options are described
-# in irt-curves.R.
+# in irt-plot-curves.R.
 
 # The irt_polychoric of the `items` of `object`, which is a fit or an irt_polychoric itself.
 chosen_polychoric <- function(object, items, group) {

@@ -1,12 +1,12 @@
 # Who is in the estimation sample, and with what weight. A *sample* is a list of:
-#   codes, codebook   the answers of the rows used (responses.R, irt-codes.R)
+#   codes, codebook   the answers of the rows used (responses.R, irt-data-codes.R)
 #   rows, input_rows  the numbers of those rows in the data, and how many the data had
 #   group, groups     each person's group number, and the labels; NULL without groups
 #   weights, weight_type   positive numbers and their meaning; NULL without weights
 #   cluster           each person's cluster number, or NULL
 #   blank             the positions of the persons who gave no answer, and so count for nothing
 #   counts            see category_counts(); frequency weights are counted
-#   input             what is kept of the data to score all its rows (irt-persons.R)
+#   input             what is kept of the data to score all its rows (irt-data-persons.R)
 
 # `x` (a vector, the name of a column of `data`, or NULL) as a vector with an element for each row.
 person_variable <- function(x, data, arg) {

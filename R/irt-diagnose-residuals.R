@@ -1,6 +1,6 @@
 # Residuals at the persons' estimated traits: mean squares, person fit and Q3.
 
-# The traits of `persons` (a sample, or see irt-persons.R) by `method`, with NA for infinite ones.
+# The traits of `persons` (a sample, or see irt-data-persons.R) by `method`, with NA for infinite ones.
 finite_traits <- function(object, method, persons = object$sample) {
   theta <- sample_scores(object, method, sample = persons)$theta
   replace(theta, !is.finite(rowSums(theta)), NA)

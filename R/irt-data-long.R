@@ -4,7 +4,7 @@
 #   id              a data frame of one column, with each person's identifier
 #   items, keys     the items' names, and the values that they were made from
 #   variables       the data's other columns
-#   times           NULL, or like `answers`: how many answers each stands for (irt-shards.R)
+#   times           NULL, or like `answers`: how many answers each stands for (irt-workers-shards.R)
 # Its dim() and colnames() are those of the equivalent wide table.
 
 #' Answers in long form, for item banks

@@ -1,4 +1,4 @@
-# The values of the plots along one trait. Their options are described in irt-curves.R.
+# The values of the plots along one trait. Their options are described in irt-plot-curves.R.
 
 # A row for each category of the `shown` items: `item`, `group`, `category` (the answer as text),
 # `number` (the model's item), `step` (the position from 0) and `cell` (the row's number).

@@ -1,8 +1,8 @@
 # The persons that a model is applied to: all rows of the data it was fitted to, or new ones.
 #
-# *Persons* are list(codes, group, rows, input_rows, names): as in a sample (irt-sample.R), the
+# *Persons* are list(codes, group, rows, input_rows, names): as in a sample (irt-data-sample.R), the
 # answers and group numbers of the `rows` that can be scored, and the data's row `names` or NULL.
-# Those of long data also have the `id` of irt-long.R.
+# Those of long data also have the `id` of irt-data-long.R.
 
 # What a sample keeps of `data` so that each of its rows can be scored: the row `names`, the name of
 # the `group_column`, and the `rows`, `codes` and `group` labels of the persons who were left out.

@@ -1,4 +1,4 @@
-# Reads what `constraints` and `latent` say about several traits (see irt-settings.R).
+# Reads what `constraints` and `latent` say about several traits (see irt-spec-settings.R).
 
 # As read_parameter_name(), or NULL if `name` is no slope's. The number in "a2" is a factor's, or if
 # the item is `nominal` (flag) a step's; "a2_1" and "a2.math" add the factor of that step.
