@@ -1,5 +1,5 @@
-# Long data (irt-data-long.R) on their way through the input layer, which sees each item's answers as a
-# column of its own length.
+# Long data (irt-data-long.R) on their way through the input layer, which sees each item's answers
+# as a column of its own length.
 
 # clean_table() for the list `answers` to `items`, which a number of `persons` gave.
 ragged_table <- function(answers, items, persons, arg = "data") {

@@ -79,27 +79,6 @@ row_labels <- function(data) {
   if (!identical(names, seq_len(nrow(data)))) names
 }
 
-# The numbers of the columns of `object` that `items` (NULL, names or numbers) picks.
-chosen_columns <- function(object, items, arg = "items") {
-  names <- object$codebook$items
-  fitted <- unique(object$model$items$column)
-  if (is.null(items)) {
-    return(sort(fitted))
-  }
-  if (is.factor(items)) items <- as.character(items)
-  if (!mode(items) %in% c("character", "numeric") || !length(items) || anyDuplicated(items)) {
-    abort_argument(arg, "the distinct names or numbers of items", items)
-  }
-  columns <- match(items, if (is.character(items)) names else seq_along(names))
-  if (!all(columns %in% fitted)) {
-    abort(
-      "wrong_items", "`", arg, "` has ", enumerate(items[!columns %in% fitted]), ", but the model ",
-      "has parameters only for ", name_items(names[sort(fitted)]), "."
-    )
-  }
-  columns
-}
-
 # The persons for the user's `newdata` and `group`. Only the answers in `columns` count.
 read_scored <- function(object, newdata, group = NULL, columns = chosen_columns(object, NULL)) {
   if (is.null(newdata)) {

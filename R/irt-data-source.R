@@ -1,5 +1,5 @@
-# What irt() accepts as `data`: a table, long data (irt-data-long.R), or shards that workers have loaded
-# (irt-workers-shards.R). Each becomes a sample (irt-data-sample.R).
+# What irt() accepts as `data`: a table, long data (irt-data-long.R), or shards that workers have
+# loaded (irt-workers-shards.R). Each becomes a sample (irt-data-sample.R).
 
 check_source <- function(data, workers) {
   if (!is.function(data)) {

@@ -47,10 +47,6 @@ sample_summary <- function(fit, items = NULL, by_group = FALSE, weighted = TRUE)
   new_results(cbind(table, do.call(rbind, unname(unlist(found, recursive = FALSE)))), title)
 }
 
-check_has_groups <- function(fit) {
-  if (is.null(fit$groups)) abort("bad_argument", "`by_group` needs a fit that has groups.")
-}
-
 # `persons` comes from person_weights(), and has an element for each of the numbers `x`.
 summarise_answers <- function(x, persons) {
   given <- !is.na(x)
@@ -134,10 +130,6 @@ item_statistics <- function(x, partitions = 4, ties = c("mean", "high", "low", "
   )
   table <- data.frame(item = sample$codebook$items[columns], t(found))
   structure(new_results(table, "Classical item statistics", notes), sizes = sizes)
-}
-
-left_out_note <- function(count) {
-  if (count > 0) paste0("Persons left out for missing answers: ", with_commas(count), ".")
 }
 
 # `x`, `total` and `rest` are numbers, `part` is a factor, and `persons` is from person_weights().

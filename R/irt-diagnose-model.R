@@ -1,4 +1,4 @@
-# The fit of a whole model: chi-squares over response patterns, and information criteria.
+# The fit of a whole model, over all response patterns.
 
 #' Chi-squared tests on all response patterns
 #'
@@ -67,52 +67,4 @@ possible_patterns <- function(fit, persons) {
     cells[rows] <- cells[rows] * fit$model$items$categories[item]
   }
   cells
-}
-
-#' Information criteria
-#'
-#' Stata's `estat ic`, for one fit or several. Smaller values are better.
-#'
-#' With `k` free parameters, each criterion adds a penalty to `-2 logLik`:
-#'
-#' | Criterion | Penalty |
-#' |---|---|
-#' | `AIC` | `2 k` |
-#' | `AICc` | `2 k n / (n - k - 1)` |
-#' | `BIC` | `k log(n)` |
-#' | `SABIC` | `k log((n + 2) / 24)` |
-#' | `CAIC` | `k (log(n) + 1)` |
-#'
-#' @param ... Fits from [irt()] or ltm's functions, which may be named. A warning says if their data
-#'   differ.
-#' @param n `NULL` for the number of persons who gave an answer, or a number to use instead.
-#' @return A [table][print.irt_results] with a row for each `model`, and the columns `n`, `logLik`,
-#'   `df` and the criteria.
-#' @examples
-#' information_criteria(one_slope = irt(LSAT, "1pl"), own_slopes = irt(LSAT, "2pl"))
-#' @export
-information_criteria <- function(..., n = NULL) {
-  if (...length() == 0L) abort("bad_argument", "At least one fit is needed.")
-  labels <- fit_labels(as.list(substitute(list(...)))[-1L])
-  fits <- lapply(unname(list(...)), as_fit)
-  other <- !vapply(fits, function(fit) same_sample(fit$sample, fits[[1L]]$sample), NA)
-  if (any(other)) {
-    warn(
-      "not_comparable", enumerate(labels[c(1L, which(other)[1L])]), " were fitted to different ",
-      "data, so their criteria cannot be compared."
-    )
-  }
-  each <- function(f) vapply(fits, function(fit) as.double(f(fit)), 0)
-  n <- if (is.null(n)) each(nobs) else rep(check_number(n, min = 1), length(fits))
-  k <- each(function(fit) length(fit$free))
-  deviance <- -2 * each(logLik)
-  table <- data.frame(
-    model = labels, n = n, logLik = -deviance / 2, df = k, AIC = deviance + 2 * k,
-    AICc = deviance + ifelse(n > k + 1, 2 * k * n / (n - k - 1), NA), BIC = deviance + k * log(n),
-    SABIC = deviance + k * log((n + 2) / 24), CAIC = deviance + k * (log(n) + 1)
-  )
-  weighted <- vapply(fits, function(fit) any(fit$sample$weight_type != "frequency"), NA)
-  new_results(table, "Information criteria", if (any(weighted)) {
-    "The weights are not frequencies, so the criteria depend on their scale and are only a guide."
-  })
 }

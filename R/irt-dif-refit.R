@@ -129,38 +129,6 @@ dif_items <- function(fit, items, anchors) {
   list(tested = tested, anchors = anchors, free = free)
 }
 
-# A fit's `sample` with two groups or more: its own, or those of the user's `group`.
-regroup_sample <- function(sample, group) {
-  if (!is.null(group)) {
-    if (!is.null(sample$groups)) {
-      abort("bad_argument", "The fit has its own groups, so leave out `group`.")
-    }
-    group <- fitted_variable(group, sample, "group")
-    kept <- usable_rows(sample$rows, list(group = group))
-    if (length(kept) == 0L) abort("no_persons", "`group` is missing for everyone.")
-    sample <- keep_persons(sample, match(kept, sample$rows))
-    sample[c("group", "groups")] <- number_groups(group[kept])
-    sample <- count_sample(sample)
-  }
-  check_compared_groups(sample)
-}
-
-check_compared_groups <- function(sample) {
-  if (length(sample$groups) < 2L) {
-    abort("bad_argument", "Two groups or more are needed: give a `group` that varies.")
-  }
-  sample
-}
-
-# As person_variable(), for the data from which `sample` came, which a fit no longer has.
-fitted_variable <- function(x, sample, arg) {
-  if (!is.atomic(x) || length(x) != sample$input_rows) {
-    wanted <- paste("a vector with a value for each of the", sample$input_rows, "rows of the data")
-    abort_argument(arg, wanted, x)
-  }
-  person_variable(x, matrix(0, sample$input_rows, 0L), arg)
-}
-
 # An element of irt()'s `latent` for a fit without groups, as one for the first of `groups` alone.
 first_group_setting <- function(setting, groups) {
   setNames(list(setting[[1L]]), groups[1L])
@@ -237,24 +205,4 @@ equality_test <- function(fit, item) {
   kept <- axes$values > 1e-10 * max(axes$values)
   along <- crossprod(axes$vectors[, kept, drop = FALSE], model$values[later] - model$values[first])
   list(statistic = sum(along^2 / axes$values[kept]), df = as.double(sum(kept)))
-}
-
-# `table` with two more columns, called `names`: the p-values of `statistic`, plain and adjusted.
-with_p_values <- function(table, statistic, df, adjust, names = c("p.value", "p.adjusted")) {
-  p <- chi_squared_p_value(statistic, rep_len(df, length(statistic)))
-  table[names] <- list(p, p.adjust(p, adjust))
-  table
-}
-
-# `table` as results, with the rows alone in which one of the columns `tests` is at most `max_p`.
-dif_results <- function(table, title, notes, adjust, max_p, tests = "p.value") {
-  smallest <- do.call(pmin, c(unname(table[tests]), na.rm = TRUE))
-  if (anyNA(smallest)) {
-    warn(
-      "no_test", "There is no test for ", name_items(unique(table$item[is.na(smallest)])), ": the ",
-      "groups' answers cannot be compared, or constraints leave nothing to compare."
-    )
-  }
-  notes <- c(notes, adjustment_note(adjust), if (max_p < 1) paste0("Shown: p <= ", max_p, "."))
-  new_results(if (max_p < 1) table[which(smallest <= max_p), ] else table, title, notes)
 }

@@ -69,13 +69,6 @@
 #' @name irt_ecosystem
 NULL
 
-# The rows of the data that `sample` does not count, or NULL. sandwich drops them from `cluster`.
-omitted_rows <- function(sample) {
-  if (!is_remote(sample$codes) && unused_rows(sample) > 0L) {
-    structure(seq_len(sample$input_rows)[-sample$rows[answering(sample)]], class = "omit")
-  }
-}
-
 #' @rdname irt_ecosystem
 #' @method estfun irt_fit
 #' @exportS3Method sandwich::estfun irt_fit

@@ -56,11 +56,6 @@ factor_loadings <- function(fit, group = NULL) {
   structure(c(shape(solution$values), found), class = "irt_loadings")
 }
 
-# The variance of the error in each item's latent response, on the scale of its slopes.
-residual_variances <- function(model) {
-  ifelse(model$items$link == "logit", 1.702^2, 1)
-}
-
 # The `values` of the loadings of `items` (numbers) in `group` (a number), their communalities and
 # the factor correlations, end to end, and their sparse `jacobian` in the model's values.
 standardised_solution <- function(model, items, group) {

@@ -96,13 +96,6 @@ NULL
 #' @export
 generics::tidy
 
-check_level <- function(level, arg = deparse(substitute(level))) {
-  if (!is_number(level) || level <= 0 || level >= 1) {
-    abort_argument(arg, "a number between 0 and 1, such as 0.95", level)
-  }
-  level
-}
-
 #' @rdname irt_fit
 #' @export
 coef.irt_fit <- function(object, metric = c("irt", "slope-intercept"), ...) {

@@ -121,6 +121,14 @@ coef_jacobian <- function(fit, metric = "irt") {
   sparse_compact(sparse_product(jacobian, map_matrix(fit$map)))
 }
 
+# `gradients` (persons by free parameters) in the parameters that have the sparse `jacobian`.
+change_gradients <- function(gradients, jacobian) {
+  if (jacobian$rows == 0L) {
+    return(gradients)
+  }
+  gradients %*% solve(sparse_times(jacobian, diag(jacobian$rows)), tol = 0)
+}
+
 # Parallel vectors with an element for each of the model's values: `parameter`, `estimate`,
 # `std.error`, `statistic`, `p.value`, `conf.low`, `conf.high`, and `state`, which is "free",
 # "fixed" or "boundary". A model that is not a fit has only fixed values.
@@ -181,44 +189,4 @@ parameter_table <- function(object, statistics, values = shown_values(object)) {
       codes = vapply(codes, format_codes, "", USE.NAMES = FALSE)[item]
     )
   ))
-}
-
-# The `codes` column ------------------------------------------------------------------------------
-
-# An item's answers (numbers, logicals or text) as a JSON array: [0, 1] or ["no", "yes"]. The
-# bracket keeps a spreadsheet from seeing a number, a date or a formula. Within text, quotes,
-# backslashes and control characters are written as \uXXXX, which no CSV dialect touches.
-format_codes <- function(values) {
-  text <- if (is.character(values)) {
-    values <- enc2utf8(values)
-    special <- gregexpr("[\"\\\\\001-\037]", values)
-    regmatches(values, special) <- lapply(regmatches(values, special), function(found) {
-      sprintf("\\u%04x", vapply(found, utf8ToInt, 0L))
-    })
-    paste0("\"", values, "\"")
-  } else if (is.logical(values)) {
-    tolower(values)
-  } else {
-    sprintf("%.15g", values)
-  }
-  paste0("[", paste(text, collapse = ", "), "]")
-}
-
-# The answers that the string `text` from format_codes() lists, or NULL if it is not of that form.
-parse_codes <- function(text) {
-  element <- "\"[^\"]*\"|[^][\",[:space:]]+"
-  whole <- paste0("^\\s*\\[\\s*(", element, ")(\\s*,\\s*(", element, "))*\\s*\\]\\s*$")
-  if (is.na(text) || !grepl(whole, text, perl = TRUE)) {
-    return(NULL)
-  }
-  parts <- regmatches(text, gregexpr(element, text, perl = TRUE))[[1L]]
-  if (all(startsWith(parts, "\""))) {
-    parts <- substr(parts, 2L, nchar(parts) - 1L)
-    escapes <- gregexpr("\\\\u[[:xdigit:]]{4}", parts)
-    regmatches(parts, escapes) <- lapply(regmatches(parts, escapes), function(found) {
-      intToUtf8(strtoi(substring(found, 3L), 16L), multiple = TRUE)
-    })
-    return(parts)
-  }
-  Find(Negate(anyNA), list(parse_numbers(parts), parse_logicals(parts)))
 }

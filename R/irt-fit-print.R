@@ -78,15 +78,6 @@ print.summary.irt_fit <- function(x, digits = 4, header = TRUE, table = TRUE, te
   invisible(x)
 }
 
-with_commas <- function(x) {
-  mark <- if (getOption("OutDec") == ",") " " else ","
-  format(x, big.mark = mark, scientific = FALSE, trim = TRUE)
-}
-
-decimals <- function(x, digits) {
-  ifelse(is.na(x), "", ifelse(abs(x) < 1e6, sprintf("%.*f", digits, x), sprintf("%.2e", x)))
-}
-
 # "Two-parameter logistic model", or "Hybrid IRT model".
 model_title <- function(models, links) {
   if (length(unique(models)) > 1L) {

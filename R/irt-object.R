@@ -12,8 +12,8 @@
 # A column has one item, one for each of some groups, or none if it is constant.
 #
 # An `irt_fit` is an `irt_model` with its origin and uncertainty:
-#   spec      what was asked for: `blocks` (irt-spec-block.R), `link`, `factors`, `latent`, `prior`, and
-#             `unshared`, the names of items that get their own parameters in each group
+#   spec      what was asked for: `blocks` (irt-spec-block.R), `link`, `factors`, `latent`, `prior`,
+#             and `unshared`, the names of items that get their own parameters in each group
 #   sample    the answers and who gave them (irt-data-sample.R)
 #   items     also `block`; `entry`, the position among all blocks' items; and `unit`, which is the
 #             same for the copies of an item that share their parameters
@@ -46,9 +46,10 @@ new_irt_model <- function(codebook, column, model, link = "logit", group = NA_in
   )
 }
 
-# For each item of `object`, the answers that its categories stand for.
-item_codes <- function(object) {
-  Map(`[`, object$codebook$values[object$model$items$column], object$items$ranks)
+# The items of group number `g` whose answers are in `columns`.
+group_items <- function(model, g, columns) {
+  items <- model$groups[[g]]
+  items[model$items$column[items] %in% columns]
 }
 
 # The raw vector `codes` with rank r replaced by `ranks[r]`.

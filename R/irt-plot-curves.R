@@ -158,13 +158,6 @@ check_plot_options <- function(options, type, known) {
 
 # What is plotted ---------------------------------------------------------------------------------
 
-chosen_groups <- function(object, group) {
-  if (is.null(group)) {
-    return(seq_along(object$model$groups))
-  }
-  pick_names(group_text(group), object$groups, "group")
-}
-
 # The numbers of the model's items for a user's `items` and `group`, in the user's order.
 shown_items <- function(object, items, group) {
   columns <- chosen_columns(object, items)

@@ -3,14 +3,6 @@
 
 trait_title <- "Latent trait"
 
-# Each element's position among the distinct rows of the data frame `columns`.
-distinct_rows <- function(columns) {
-  Reduce(function(id, column) {
-    key <- (id - 1) * length(column) + match(column, column)
-    match(key, unique(key))
-  }, columns, rep(1L, nrow(columns)))
-}
-
 # A *series* tells rows apart: list(title, labels, index), with the rows' positions in `labels`. It
 # is NULL if the strings `values` are all the same.
 new_series <- function(title, values, labels = unique(values)) {

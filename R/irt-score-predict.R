@@ -144,14 +144,6 @@ coef_gradients <- function(fit, persons, rule = fit$rule, metric = "irt") {
   `colnames<-`(change_gradients(gradients, coef_jacobian(fit, metric)), names(coef(fit, metric)))
 }
 
-# `gradients` (persons by free parameters) in the parameters that have the sparse `jacobian`.
-change_gradients <- function(gradients, jacobian) {
-  if (jacobian$rows == 0L) {
-    return(gradients)
-  }
-  gradients %*% solve(sparse_times(jacobian, diag(jacobian$rows)), tol = 0)
-}
-
 # The `column`, `rank` and `name` of each prediction that `items` and `outcome` ask for.
 outcome_cells <- function(object, items, outcome, type) {
   if (!is.null(outcome) && !(is.atomic(outcome) && length(outcome) && !anyNA(outcome))) {

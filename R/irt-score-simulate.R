@@ -63,16 +63,6 @@ fitted_plan <- function(fit, keep_missing) {
   )
 }
 
-# The positions of the persons of `sample` who gave an answer, each as often as its frequency.
-counted_rows <- function(sample) {
-  rows <- answering(sample)
-  counts <- frequencies(sample)[rows]
-  if (sum(counts) > 1e8) {
-    abort("too_large", "The frequency weights stand for too many persons to give each a row.")
-  }
-  if (is.null(counts)) rows else rep(rows, counts)
-}
-
 new_plan <- function(object, persons, theta, group) {
   if (is.null(persons)) persons <- if (is.null(theta)) length(group) else nrow(theta)
   check_count(persons)
@@ -106,12 +96,6 @@ draw_sample <- function(object, plan, theta) {
   if (!is.null(plan$codes)) codes[plan$codes == as.raw(0L)] <- as.raw(0L)
   if (ncol(traits) == 1L) dim(traits) <- NULL
   structure(answer_frame(object, codes, plan$group), theta = traits)
-}
-
-# The standard normal traits `z` (persons by factors) moved to the distribution of group number `g`.
-group_traits <- function(model, g, z) {
-  latent <- latent_moments(model, g)
-  z %*% chol(latent$covariance) + rep(latent$mean, each = nrow(z))
 }
 
 # One column number for each row of the matrix `probabilities`.

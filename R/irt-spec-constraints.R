@@ -68,11 +68,6 @@ family_equations <- function(object, blocks) {
   )
 }
 
-# One number for each pair of the whole numbers `first` and `second`, which are not negative.
-pair_key <- function(first, second) {
-  first * (max(0, second, na.rm = TRUE) + 1) + second
-}
-
 copy_equations <- function(object, blocks) {
   items <- object$items
   if (!anyDuplicated(items$unit)) {

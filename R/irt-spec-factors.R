@@ -1,8 +1,8 @@
 # Models of several traits: which slopes they have, and how they can be integrated.
 #
 # A fit's `spec` has the number of `factors`; for a confirmatory model the `pattern`, a named list
-# of item names; and for an exploratory one the `rotation` (irt-estimate-rotate.R). Its irt_model has the
-# `factor_names`, and `absent`, the positions of the slopes that the model fixes at 0. An
+# of item names; and for an exploratory one the `rotation` (irt-estimate-rotate.R). Its irt_model
+# has the `factor_names`, and `absent`, the positions of the slopes that the model fixes at 0. An
 # exploratory one also has `anchor_rows`, the rows of slope_positions() whose triangle of zeros
 # identifies it.
 
@@ -61,21 +61,6 @@ pattern_blocks <- function(model, pattern, columns, reserved) {
 
 is_exploratory <- function(spec) {
   spec$factors > 1L && is.null(spec$pattern)
-}
-
-numbered_factors <- function(count) {
-  paste0("F", seq_len(count))
-}
-
-factor_names <- function(object) {
-  names <- object[["factor_names"]]
-  if (is.null(names)) numbered_factors(object$model$factors) else names
-}
-
-# The positions of the slopes of `model`: a row for each item, or each step of a nominal item, and a
-# column for each factor.
-slope_positions <- function(model) {
-  matrix(which(model$layout$role == "slope"), ncol = model$factors, byrow = TRUE)
 }
 
 # `object` with its `factor_names` and `absent` slopes, and the `rough` solution to start from.

@@ -53,15 +53,6 @@ setting_members <- function(x, members, noun, arg) {
   seq_along(members)
 }
 
-# Joins lists of parallel vectors that have the same fields.
-bind_fields <- function(parts) {
-  parts <- parts[lengths(parts) > 0L]
-  if (length(parts)) {
-    fields <- names(parts[[1L]])
-    lapply(setNames(nm = fields), function(f) unlist(lapply(parts, `[[`, f), use.names = FALSE))
-  }
-}
-
 # The role in the engine's model of each kind of parameter that users name.
 kind_roles <- c(
   a = "slope", b = "intercept", beta = "intercept", c = "guess", d = "ceiling", mean = "mean",

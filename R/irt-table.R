@@ -180,12 +180,6 @@ table_codes <- function(entries, items, default) {
   list(codes = codes, assumed_codes = is.na(given) & is.null(default) & items$categories > 2L)
 }
 
-# `codes` as numbers if they are the levels of a factor that all spell different numbers.
-spelt_numbers <- function(codes) {
-  numbers <- if (is.character(codes)) parse_numbers(codes)
-  if (length(numbers) && !anyNA(numbers) && !anyDuplicated(numbers)) numbers else codes
-}
-
 # The irt_model of `items`, without values. The groups' copies of an item may each lack some of its
 # codes.
 table_skeleton <- function(items, groups, named, factors) {
@@ -207,101 +201,6 @@ table_skeleton <- function(items, groups, named, factors) {
   codebook <- new_codebook(names, values, named = named)
   group <- match(items$group, groups)
   new_irt_model(codebook, column, items$model, items$link, group, ranks, groups, factors)
-}
-
-# The values of `object` with those of its items filled in.
-item_values <- function(object, entries, items, scaling) {
-  model <- object$model
-  layout <- model$layout
-  roles <- c(kind_roles, alpha = "slope")[entries$stem]
-  position <- find_values(model, entries$belongs, roles, pmax(entries$step, 1L, na.rm = TRUE))
-  position <- position + entries$term - 1L
-  position[!position %in% shown_values(object)] <- NA
-  # A wide table of several models fills the cells that do not apply with 0 and 1.
-  neutral <- is.na(entries$step) & entries$value == c(c = 0, d = 1)[entries$stem]
-  refuse_entries(
-    entries, is.na(position) & !neutral %in% TRUE, "has `", entries$name, "`, which is not a ",
-    "parameter of a \"", items$model[entries$belongs], "\" item with ",
-    items$categories[entries$belongs], " categories."
-  )
-  entries <- lapply(entries, `[`, !is.na(position))
-  position <- position[!is.na(position)]
-  refuse_entries(entries, duplicated(position), "gives `", entries$name, "` a second time.")
-
-  values <- model$values
-  slope <- layout$role == "slope"
-  own <- model_trait(items$model, "slope")[layout$item]
-  unit <- slope & (own == "one" | (own == "common" & !any(slope[position])))
-  # With several traits, a slope that is not listed is 0, if its item or step has another.
-  sets <- slope_positions(model)
-  listed <- rowSums(matrix(sets %in% position, nrow(sets))) > 0L
-  if (model$factors > 1L) unit <- seq_along(values) %in% sets[listed, ] else values[unit] <- 1
-  absent <- setdiff(shown_values(object), c(position, which(unit | is.na(layout$item))))
-  refuse_entries(
-    lapply(items, `[`, layout$item[absent]), absent > 0L, "lacks `",
-    value_labels(object, "irt")[absent], "`, which a \"", items$model[layout$item[absent]],
-    "\" item needs."
-  )
-  values[position] <- entries$value
-  difficulty <- position[entries$stem == "b"]
-  refuse_entries(
-    entries,
-    entries$stem == "beta" & beta_forms(object)[position] == "cumulative" &
-      entries$belongs %in% layout$item[difficulty],
-    "has `beta` where the item's other steps have `b`. Use one metric."
-  )
-  intercepts <- -values[difficulty] * values[layout$slope[difficulty]]
-  values <- replace(beta_to_values(object, values), difficulty, intercepts)
-  scaled <- slope | layout$role == "intercept"
-  values[scaled] <- scaling * values[scaled]
-  check_item_values(model, values, entries, position)
-  values
-}
-
-# `position` says which of `values` each of `entries` became.
-check_item_values <- function(model, values, entries, position) {
-  role <- model$layout$role[position]
-  value <- values[position]
-  refuse <- function(bad, ...) {
-    refuse_entries(entries, bad, "has `", entries$name, "` = ", entries$value, ", ", ...)
-  }
-  refuse(role == "guess" & (value < 0 | value >= 1), "but a guessing value lies from 0 to below 1.")
-  refuse(
-    role == "ceiling" & (value > 1 | value <= c(0, values)[position]),
-    "but a ceiling lies above the guessing value and is at most 1."
-  )
-  far <- "which is beyond any real item. Has it lost its decimal mark?"
-  refuse(role == "slope" & abs(value) > 100, far)
-  refuse(role == "intercept" & abs(value) > 500, far)
-  later <- role == "intercept" & model$layout$step[position] > 1L &
-    model$items$family[entries$belongs] == "graded"
-  refuse(
-    later & value >= c(0, values)[position], "but the difficulties of a graded item must rise (or ",
-    "fall, if its slope is negative). Those of \"gpcm\" may come in any order."
-  )
-}
-
-# The values of `object` with the traits' distributions that the `entries` give. Without any, every
-# group is standard normal.
-latent_values <- function(object, entries) {
-  values <- object$model$values
-  if (length(entries$value) == 0L) {
-    return(values)
-  }
-  layout <- object$model$layout
-  group <- if (is.null(object$groups)) 1L else match(entries$group, object$groups)
-  refuse_entries(entries, is.na(group), "has no `group`, though the table has groups.")
-  latent <- which(is.na(layout$item))
-  position <- latent_positions(object, entries, group)
-  refuse_entries(entries, duplicated(position), "gives the ", entries$stem, " a second time.")
-  refuse_entries(
-    entries, entries$stem == "variance" & entries$value <= 0, "has a variance that is not positive."
-  )
-  absent <- setdiff(latent, position)
-  if (length(absent)) {
-    abort("bad_table", "The table has no row for ", describe_values(object, absent), ".")
-  }
-  replace(values, position, entries$value)
 }
 
 report_assumptions <- function(items) {

@@ -2,8 +2,8 @@
 # they occur. These go through the input layer as long data with frequencies, so that the codebook
 # and the conditions are those of all the data; then each worker is told what its answers became.
 #
-# The sample has remote codes (irt-data-codes.R), no `rows`, `group` or `blank`, and in `weights` only
-# their mean. Its `totals` are the sums of what code_shard() returns, and the mean `weight`.
+# The sample has remote codes (irt-data-codes.R), no `rows`, `group` or `blank`, and in `weights`
+# only their mean. Its `totals` are the sums of what code_shard() returns, and the mean `weight`.
 
 # Has each worker of `pool` call `loader`. The result has the columns' names and no rows.
 load_shards <- function(pool, loader) {

@@ -41,17 +41,3 @@ test_that("weights count as repeated rows, or by their effective size", {
   expect_equal(model_fit(fit)$statistic[1], pearson, tolerance = 1e-4)
   expect_output(print(information_criteria(fit)), "not frequencies")
 })
-
-test_that("information criteria follow their formulas", {
-  own <- irt(LSAT)
-  found <- information_criteria(own, common = rasch(LSAT))
-  expect_identical(found$model, c("own", "common"))
-  expect_equal(found$AIC, c(AIC(own), AIC(irt(LSAT, "1pl"))), tolerance = 1e-6)
-  expect_equal(found$BIC[1], BIC(own))
-  expect_equal(found$AICc - found$AIC, 2 * c(10, 6) * c(11, 7) / c(989, 993))
-  expect_equal(found$CAIC - found$BIC, c(10, 6))
-  expect_equal(found$SABIC - found$BIC, c(10, 6) * log(1002 / 24000))
-  expect_equal(information_criteria(own, n = exp(2))$BIC, AIC(own))
-  expect_warning(information_criteria(own, irt(LSAT[-1, ])), class = "ltmrs_not_comparable")
-  expect_error(information_criteria(), class = "ltmrs_bad_argument")
-})

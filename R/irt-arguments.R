@@ -1,0 +1,79 @@
+# Reads the arguments that many tools share: a fit, and a choice of its items, groups and options.
+
+# as_irt() of `x`, which must hold its answers.
+as_fit <- function(x, vce = "none") {
+  fit <- as_irt(x, vce)
+  if (!inherits(fit, "irt_fit")) {
+    abort("no_data", "A fit is needed here: a model made from a table has no data of its own.")
+  }
+  fit
+}
+
+check_one_trait <- function(object, statistic) {
+  if (object$model$factors > 1L) {
+    abort(
+      "several_factors", statistic, " needs a model of one trait, and this one has ",
+      object$model$factors, "."
+    )
+  }
+}
+
+check_has_groups <- function(fit) {
+  if (is.null(fit$groups)) abort("bad_argument", "`by_group` needs a fit that has groups.")
+}
+
+# The positions in `known` (character) of the names `chosen`, or all for NULL.
+pick_names <- function(chosen, known, arg) {
+  if (is.null(chosen)) {
+    return(seq_along(known))
+  }
+  if (!is.character(chosen) || length(chosen) == 0L) {
+    abort_argument(arg, "NULL or some names", chosen)
+  }
+  if (!all(chosen %in% known)) {
+    abort(
+      "bad_argument", "`", arg, "` names ", enumerate(setdiff(chosen, known)), ", but ",
+      if (length(known)) paste("the choices are", enumerate(known)) else "the model has none", "."
+    )
+  }
+  match(unique(chosen), known)
+}
+
+# The numbers of the columns of `object` that `items` (NULL, names or numbers) picks.
+chosen_columns <- function(object, items, arg = "items") {
+  names <- object$codebook$items
+  fitted <- unique(object$model$items$column)
+  if (is.null(items)) {
+    return(sort(fitted))
+  }
+  if (is.factor(items)) items <- as.character(items)
+  if (!mode(items) %in% c("character", "numeric") || !length(items) || anyDuplicated(items)) {
+    abort_argument(arg, "the distinct names or numbers of items", items)
+  }
+  columns <- match(items, if (is.character(items)) names else seq_along(names))
+  if (!all(columns %in% fitted)) {
+    abort(
+      "wrong_items", "`", arg, "` has ", enumerate(items[!columns %in% fitted]), ", but the model ",
+      "has parameters only for ", name_items(names[sort(fitted)]), "."
+    )
+  }
+  columns
+}
+
+chosen_groups <- function(object, group) {
+  if (is.null(group)) {
+    return(seq_along(object$model$groups))
+  }
+  pick_names(group_text(group), object$groups, "group")
+}
+
+check_level <- function(level, arg = deparse(substitute(level))) {
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    abort_argument(arg, "a number between 0 and 1, such as 0.95", level)
+  }
+  level
+}
+
+check_adjustment <- function(adjust) {
+  check_choice(adjust, c("holm", setdiff(p.adjust.methods, "holm")))
+}

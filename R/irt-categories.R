@@ -1,0 +1,41 @@
+# What the categories of an item stand for: their answers, their points, and the steps between them.
+
+# For each item of `object`, the answers that its categories stand for.
+item_codes <- function(object) {
+  Map(`[`, object$codebook$values[object$model$items$column], object$items$ranks)
+}
+
+# `codes` as numbers if they are the levels of a factor that all spell different numbers.
+spelt_numbers <- function(codes) {
+  numbers <- if (is.character(codes)) parse_numbers(codes)
+  if (length(numbers) && !anyNA(numbers) && !anyDuplicated(numbers)) numbers else codes
+}
+
+# For each item of `object`, what its categories add to a sum. Those in `columns` are checked.
+category_points <- function(object, columns, by_code) {
+  worth <- Map(function(codes, ranks) {
+    if (by_code) codes <- spelt_numbers(codes)
+    if (by_code && !is.character(codes)) as.double(codes) else ranks - 1
+  }, item_codes(object), object$items$ranks)
+  odd <- vapply(worth, function(x) any(x != round(x)) || diff(range(x)) > max_categories, NA)
+  odd <- which(odd & object$model$items$column %in% columns)
+  if (length(odd)) {
+    abort(
+      "bad_argument", "The codes of ", describe_items(object, odd), " are not whole numbers ",
+      "within ", max_categories, " of each other. Use `points = \"ranks\"`."
+    )
+  }
+  worth
+}
+
+# The score of each category of an item: 0, 1, ... in their order or, for a nominal item, in that of
+# their slopes. With `rising`, an ordered item whose slope is negative is scored in reverse.
+category_scores <- function(model, item, rising = FALSE) {
+  layout <- model$layout
+  slopes <- model$values[which(layout$item == item & layout$role == "slope" & layout$term == 1L)]
+  if (model$items$family[item] == "nominal") {
+    return(rank(c(0, slopes), ties.method = "first") - 1L)
+  }
+  scores <- seq_len(model$items$categories[item]) - 1L
+  if (rising && slopes < 0) rev(scores) else scores
+}

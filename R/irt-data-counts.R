@@ -1,0 +1,136 @@
+# How many answers and persons a sample (irt-data-sample.R) has, and how much each counts.
+
+# The weights of `sample` if they stand for repeated rows, else NULL.
+frequencies <- function(sample) {
+  if (identical(sample$weight_type, "frequency")) sample$weights
+}
+
+# `sample` with `counts` and `blank`, which follow from its other fields.
+count_sample <- function(sample) {
+  plain <- is.null(sample$group) && is.null(frequencies(sample))
+  sample$counts <- if (plain) {
+    counts <- sample$codebook$counts
+    cbind(as.double(unlist(replace(counts, lengths(counts) == 0L, 0))))
+  } else {
+    category_counts(sample, frequencies(sample))
+  }
+  sample$blank <- blank_rows(sample)
+  silent <- colSums(sample$counts) == 0
+  if (any(silent)) {
+    abort("no_persons", "Nobody in group ", enumerate(sample$groups[silent]), " answered an item.")
+  }
+  sample
+}
+
+# The sum of `weights` (or the persons, for NULL) in each category of each column, end to end, by
+# groups. An unanswered column has one empty category.
+category_counts <- function(sample, weights) {
+  categories <- pmax(sample$codebook$categories, 1L)
+  if (has_long_form(sample$codes)) {
+    return(long_counts(sample, weights, sum(categories)))
+  }
+  count <- function(codes, weights) {
+    unlist(engine_cross_counts(codes, categories, cbind(seq_along(categories)), weights))
+  }
+  if (is.null(sample$group)) {
+    return(cbind(count(sample$codes, weights)))
+  }
+  members <- unname(split(seq_along(sample$group), factor(sample$group, seq_along(sample$groups))))
+  vapply(members, function(rows) {
+    count(sample$codes[rows, , drop = FALSE], weights[rows])
+  }, numeric(sum(categories)))
+}
+
+# category_counts() for long codes, with `size` rows.
+long_counts <- function(sample, weights, size) {
+  codes <- sample$codes
+  cell <- (first_cells(sample$codebook) - 1L)[codes$column] + as.integer(codes$code)
+  if (!is.null(sample$group)) cell <- cell + (size * (sample$group - 1L))[codes$person]
+  cell[codes$code == as.raw(0L)] <- NA
+  matrix(sum_by(cell, size * max(1L, length(sample$groups)), weights[codes$person]), size)
+}
+
+# The row of category_counts() at which each column of `codebook` begins.
+first_cells <- function(codebook) {
+  categories <- pmax(codebook$categories, 1L)
+  cumsum(categories) - categories + 1L
+}
+
+# The number of answers, columns by groups.
+answer_counts <- function(sample) {
+  categories <- pmax(sample$codebook$categories, 1L)
+  unname(rowsum(sample$counts, rep(seq_along(categories), categories), reorder = FALSE))
+}
+
+blank_rows <- function(sample) {
+  codes <- sample$codes
+  varying <- which(sample$codebook$categories > 1L)
+  everyone <- if (is.null(frequencies(sample))) nrow(codes) else sum(sample$weights)
+  if (any(rowSums(answer_counts(sample))[varying] == everyone)) {
+    return(integer())
+  }
+  blank_persons(codes, varying)
+}
+
+# The positions of the persons who gave an answer.
+answering <- function(sample) {
+  everyone <- seq_len(nrow(sample$codes))
+  if (length(sample$blank)) everyone[-sample$blank] else everyone
+}
+
+# The positions of the persons of `sample` who gave an answer, each as often as its frequency.
+counted_rows <- function(sample) {
+  rows <- answering(sample)
+  counts <- frequencies(sample)[rows]
+  if (sum(counts) > 1e8) {
+    abort("too_large", "The frequency weights stand for too many persons to give each a row.")
+  }
+  if (is.null(counts)) rows else rep(rows, counts)
+}
+
+# The number of the data's rows that count for nothing.
+unused_rows <- function(sample) {
+  sample$input_rows - if (is_remote(sample$codes)) sample$totals$rows else length(answering(sample))
+}
+
+# The rows of the data that `sample` does not count, or NULL. sandwich drops them from `cluster`.
+omitted_rows <- function(sample) {
+  if (!is_remote(sample$codes) && unused_rows(sample) > 0L) {
+    structure(seq_len(sample$input_rows)[-sample$rows[answering(sample)]], class = "omit")
+  }
+}
+
+# The number of persons who gave an answer, in each group.
+group_sizes <- function(sample) {
+  if (is_remote(sample$codes)) {
+    return(sample$totals$sizes)
+  }
+  rows <- answering(sample)
+  counts <- frequencies(sample)[rows]
+  if (is.null(sample$group)) {
+    return(if (is.null(counts)) length(rows) else sum(counts))
+  }
+  group <- sample$group[rows]
+  size <- length(sample$groups)
+  sizes <- if (is.null(counts)) tabulate(group, size) else sum_by(group, size, counts)
+  setNames(sizes, sample$groups)
+}
+
+# For each person of `sample`: the `weight`; its `square`, which multiplies the variance of the
+# person's term in a weighted sum; the `count` of persons that the row stands for; and the `group`.
+person_weights <- function(sample) {
+  ones <- rep(1L, nrow(sample$codes))
+  weight <- if (is.null(sample$weights)) as.double(ones) else sample$weights
+  repeated <- !is.null(frequencies(sample))
+  list(
+    weight = weight, square = if (repeated) weight else weight^2,
+    count = if (repeated) weight else ones,
+    group = if (is.null(sample[["group"]])) ones else sample[["group"]]
+  )
+}
+
+# The weights of `sample` on the scale of persons, for ranks.
+rank_weights <- function(sample) {
+  persons <- person_weights(sample)
+  persons$weight * (sum(persons$count) / sum(persons$weight))
+}

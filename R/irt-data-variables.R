@@ -1,0 +1,126 @@
+# What is known of each row besides its answers: its group, weight and cluster, and whether it is
+# chosen.
+
+# `x` (a vector, the name of a column of `data`, or NULL) as a vector with an element for each row.
+person_variable <- function(x, data, arg) {
+  if (is_long(data)) {
+    x <- long_variable(x, data, arg)
+  } else if (is_column_name(x)) {
+    x <- column_of(data, named_column(item_names(data), x, arg))
+  }
+  usable <- typeof(x) %in% c("logical", "integer", "double", "character") && length(x) == nrow(data)
+  if (!is.null(x) && !usable) {
+    wanted <- paste("a column's name, or a vector of values for the", nrow(data), "rows")
+    if (is_long(data)) wanted <- "a column's name, or a vector with a value for each person or row"
+    abort_argument(arg, wanted, x)
+  }
+  if (is.null(attr(x, "na_values")) && is.null(attr(x, "na_range"))) {
+    return(x)
+  }
+  drop_user_missing(bare_vector(x), attributes(x))
+}
+
+# The position among `names` of the column `name`, which the argument `arg` gave.
+named_column <- function(names, name, arg) {
+  found <- which(names == name)
+  if (length(found) != 1L) {
+    abort(
+      "bad_argument", "`", arg, "` names the column '", name, "', but `data` has ",
+      if (length(found)) "more than one" else "none", " of that name."
+    )
+  }
+  found
+}
+
+is_column_name <- function(x) {
+  is.character(x) && length(x) == 1L && !is.na(x)
+}
+
+# Values of a grouping variable as the text that labels them.
+group_text <- function(x) {
+  if (is.numeric(x)) sprintf("%.15g", as.double(bare_vector(x))) else as.character(x)
+}
+
+# Which elements of a person variable are missing; blank text is.
+is_missing <- function(x) {
+  if (is.factor(x)) {
+    is.na(x) | levels(x)[x] %in% c(NA, "")
+  } else if (is.character(x)) {
+    is.na(x) | !nzchar(x)
+  } else {
+    is.na(x)
+  }
+}
+
+# Each person's `group` number and the labels `groups`, in the order of levels or values.
+number_groups <- function(x) {
+  if (is.null(x)) {
+    return(list(group = NULL, groups = NULL))
+  }
+  keys <- bare_vector(x)
+  distinct <- sort(unique(keys), method = "radix")
+  labels <- group_text(x[match(distinct, keys)])
+  groups <- unique(labels)
+  if (length(groups) > max(2, length(x) / 2)) {
+    abort(
+      "bad_argument", "`group` has ", length(groups), " different values in ", length(x), " rows, ",
+      "so it looks like an identifier or a measurement."
+    )
+  }
+  list(group = match(labels, groups)[match(keys, distinct)], groups = groups)
+}
+
+check_weights <- function(weights, type) {
+  if (!is.numeric(weights)) {
+    abort_argument("weights", "numbers", weights)
+  }
+  weights <- as.double(bare_vector(weights))
+  refuse <- function(bad, wanted, cure = NULL) {
+    row <- which(bad)[1L]
+    if (!is.na(row)) {
+      abort("bad_weights", wanted, ", but that of row ", row, " is ", weights[row], ".", cure)
+    }
+  }
+  refuse(weights < 0 | weights == Inf, "Weights must be finite and not negative")
+  if (type == "frequency") {
+    refuse(
+      abs(weights - round(weights)) > 1e-8, "Frequency weights must be whole numbers",
+      " For other weights set `weight_type` to \"sampling\" or \"importance\"."
+    )
+    weights <- round(weights)
+  }
+  weights
+}
+
+# The numbers of the rows that `subset` (NULL, logical, or row numbers) picks from `count` rows.
+subset_rows <- function(subset, count) {
+  if (is.null(subset)) {
+    return(seq_len(count))
+  }
+  if (is.logical(subset) && length(subset) == count) {
+    return(which(unname(subset)))
+  }
+  numbers <- is.numeric(subset) && all(abs(subset) %in% seq_len(count)) &&
+    length(unique(sign(subset))) < 2L && !anyDuplicated(subset)
+  if (!numbers) {
+    wanted <- paste("TRUE or FALSE for each of the", count, "rows, or distinct row numbers")
+    abort_argument("subset", wanted, subset)
+  }
+  sort(seq_len(count)[subset])
+}
+
+# `rows` without those that have no weight, or lack one of the `persons`' variables (a named list).
+usable_rows <- function(rows, persons) {
+  for (name in names(persons)[lengths(persons) > 0L]) {
+    lost <- is_missing(persons[[name]])[rows]
+    if (any(lost)) {
+      warn(
+        "dropped_rows", "`", name, "` is missing in ", sum(lost), " of ", length(rows),
+        " rows (first in row ", rows[lost][1L], "), which are left out."
+      )
+      rows <- rows[!lost]
+    }
+  }
+  weightless <- persons$weights[rows] == 0
+  if (any(weightless)) rows[!weightless] else rows
+}

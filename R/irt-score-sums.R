@@ -1,0 +1,58 @@
+# What a sum score says about the trait.
+
+#' A table from sum scores to the trait
+#'
+#' For each possible sum of the answers, the mean and standard deviation of the trait among the
+#' persons with that sum (Thissen et al., 1995). It scores a test by hand. A sum is valid only if
+#' all the items are answered; for a shorter form, make a table for its `items`.
+#'
+#' @param fit A fit of [irt()], an [irt_model()], or an ltm-shaped fit, with one trait.
+#' @param items `NULL`, or the names or numbers of the items to add up.
+#' @param points What an answer adds. With `"codes"` a number adds itself and must be whole, and
+#'   words count 0, 1, 2, ... in their order. With `"ranks"` all categories count that way.
+#'
+#' @return A data frame with a row for each sum that can occur (in each `group`, if there are any):
+#'   `score`, `theta`, `se`, the `proportion` of the population that the model expects to have the
+#'   score, and its `percentile` rank, which counts half of those.
+#' @references Thissen, D., Pommerich, M., Billeaud, K. and Williams, V. S. L. (1995). Item response
+#'   theory for scores on tests including polytomous items with ordered responses. *Applied
+#'   Psychological Measurement*, 19, 39-49.
+#' @seealso [person_scores()], which uses the whole pattern of answers.
+#' @examples
+#' sum_score_table(irt(LSAT))
+#' @export
+sum_score_table <- function(fit, items = NULL, points = c("codes", "ranks")) {
+  by_code <- check_choice(points) == "codes"
+  object <- as_irt(fit, vce = "none")
+  model <- object$model
+  if (model$factors > 1L) abort("bad_argument", "A table of sum scores needs a model of one trait.")
+  columns <- chosen_columns(object, items)
+  worth <- category_points(object, columns, by_code)
+  nodes <- engine_nodes(scoring_rule(object))
+  table_by_group(object, function(g) {
+    own <- group_items(model, g, columns)
+    theta <- drop(group_traits(model, g, nodes$points))
+    joint <- nodes$weights * sum_probabilities(model, theta, own, worth[own])
+    share <- colSums(joint)
+    mean <- colSums(theta * joint) / share
+    table <- data.frame(
+      score = sum(vapply(worth[own], min, 0)) + seq_along(share) - 1, theta = mean,
+      se = sqrt(colSums(outer(theta, mean, `-`)^2 * joint) / share), proportion = share,
+      percentile = 100 * (cumsum(share) - share / 2)
+    )
+    `rownames<-`(table[share > 0, ], NULL)
+  })
+}
+
+# The probability of each sum from the lowest up, traits by sums. `worth` lists the points of the
+# categories of `items`.
+sum_probabilities <- function(model, theta, items, worth) {
+  if (length(items) == 0L) {
+    return(matrix(1, length(theta)))
+  }
+  engine_sum_scores(Map(function(probabilities, points) {
+    spread <- matrix(0, length(theta), diff(range(points)) + 1)
+    spread[, points - min(points) + 1] <- probabilities
+    spread
+  }, engine_probabilities(model, theta, items), worth))
+}
