@@ -2,14 +2,35 @@
 
 oldest_rust=1.85
 
-# Sessions started from a desktop icon, as RStudio's are, often lack rustup's directory.
-PATH="$PATH:${CARGO_HOME:-$HOME/.cargo}/bin"
-export PATH
+# Prints why the Rust on the PATH will not do, or nothing if it will.
+rust_problem() {
+  for program in cargo "${RUSTC:-rustc}"; do
+    if ! found=$("$program" --version 2>/dev/null); then
+      echo "no working $program was found"
+      return
+    fi
+    if ! echo "$found" | awk -v oldest="$oldest_rust" '{
+      split($2, have, "."); split(oldest, need, ".")
+      exit (have[1] * 1000 + have[2] < need[1] * 1000 + need[2])
+    }'; then
+      echo "$(command -v "$program") is $found"
+      return
+    fi
+  done
+}
 
-explain_rust() {
+# Sessions started from a desktop icon, as RStudio's are, often lack rustup's directory, and find
+# no Rust or the system's old one.
+if [ -n "$(rust_problem)" ]; then
+  PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
+  export PATH
+fi
+
+problem=$(rust_problem)
+if [ -n "$problem" ]; then
   cat >&2 <<EOF
 
-ltmrs needs Rust $oldest_rust or newer (cargo and rustc), but $1.
+ltmrs needs Rust $oldest_rust or newer (cargo and rustc), but $problem.
 Install it in one of these ways, then install ltmrs again:
   any system      rustup, from https://rustup.rs (if you have it: rustup update stable)
   Debian 13       sudo apt-get install cargo
@@ -20,15 +41,7 @@ Install it in one of these ways, then install ltmrs again:
 
 EOF
   exit 1
-}
+fi
 
-cargo_version=$(cargo --version 2>/dev/null) || explain_rust "no working cargo was found"
-rustc_version=$("${RUSTC:-rustc}" --version 2>/dev/null) || explain_rust "no working rustc was found"
-
-for found in "$rustc_version" "$cargo_version"; do
-  echo "$found" | awk -v oldest="$oldest_rust" '{
-    split($2, have, "."); split(oldest, need, ".")
-    exit (have[1] * 1000 + have[2] < need[1] * 1000 + need[2])
-  }' || explain_rust "this is $found"
-  echo "using $found"
-done
+echo "using $(cargo --version)"
+echo "using $("${RUSTC:-rustc}" --version)"
