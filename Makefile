@@ -13,11 +13,12 @@ ifneq ($(shell locale charmap 2>/dev/null),UTF-8)
 export LC_ALL := $(if $(filter Darwin,$(shell uname -s)),en_US.UTF-8,C.UTF-8)
 endif
 
-.PHONY: help setup install demo test lint check docs bench bench-scale dist clean
+.PHONY: help setup install demo test lint check check-cran check-install docs \
+  bench bench-scale simulate dist clean
 .NOTPARALLEL:
 
 help: ## list these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-14s %s\n", $$1, $$2 }' Makefile
 
 setup: ## install whatever is missing of R, the R packages and the tools
 	@mkdir -p "$(LIBRARY)"
@@ -37,9 +38,15 @@ lint: install ## rustfmt, clippy and lintr
 	cargo clippy $(MANIFEST) --workspace --all-targets --locked -- -D warnings
 	Rscript tools/dev/lint.R
 
-check: setup ## R CMD check; CHECK_FLAGS=--as-cran adds CRAN's checks
+check: setup ## R CMD check; CHECK_FLAGS=--no-tests, say, is passed on
 	sh tools/dev/tarball.sh .build/check
 	Rscript tools/dev/check.R .build/check $(CHECK_FLAGS)
+
+check-cran: dist ## CRAN's checks of the release tarball; CHECK_FLAGS=--offline skips those that need a network
+	Rscript tools/dev/check.R .build/dist --as-cran $(CHECK_FLAGS)
+
+check-install: dist ## install from the release tarball and from git, and run the README's example
+	sh tools/dev/check-install.sh .build/dist/ltmrs_*.tar.gz $(ROUTES)
 
 docs: setup ## write NAMESPACE and man/ from the roxygen comments
 	Rscript -e 'roxygen2::roxygenise()'
@@ -50,7 +57,10 @@ bench: install ## time ltmrs and its peers; bench/README.md has the options
 bench-scale: install ## time and peak memory up to two million persons
 	@Rscript bench/scale.R
 
-dist: setup ## a source tarball in .build/dist that installs without a network
+simulate: install ## bias, coverage and awkward data; bench/README.md has the options
+	@Rscript bench/simulate.R
+
+dist: setup ## the release tarball, in .build/dist; it installs without a network
 	sh tools/dev/tarball.sh .build/dist --vendor
 
 clean: ## remove all that was built

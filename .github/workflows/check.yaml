@@ -17,7 +17,8 @@ jobs:
       matrix:
         include:
           - { os: ubuntu-latest, r: release, rust: stable }
-          - { os: ubuntu-latest, r: "4.2", rust: "1.85" }
+          # The oldest versions. Several suggested packages no longer install on this R.
+          - { os: ubuntu-latest, r: "4.2", rust: "1.85", dependencies: '"hard"' }
           - { os: macos-latest, r: release, rust: stable }
           - { os: windows-latest, r: release, rust: stable, target: x86_64-pc-windows-gnu }
     steps:
@@ -34,10 +35,11 @@ jobs:
           use-public-rspm: true
       - uses: r-lib/actions/setup-r-dependencies@v2
         with:
-          extra-packages: any::rcmdcheck
+          dependencies: ${{ matrix.dependencies || '"all"' }}
+          extra-packages: any::rcmdcheck, any::knitr, any::rmarkdown, any::testthat
       - name: Test the engine
         working-directory: src/rust
-        run: cargo test --package ltmrs-engine --locked
+        run: cargo test --package ltmrs-engine --release --locked
       - name: Lint the Rust code
         if: runner.os == 'Linux' && matrix.rust == 'stable'
         working-directory: src/rust

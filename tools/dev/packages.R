@@ -2,7 +2,7 @@
 #   packages.R debian-names   prints their names in Debian
 #   packages.R install        installs them into the first library
 
-development <- c("jsonlite", "lintr", "Matrix", "roxygen2", "testthat")
+development <- c("jsonlite", "lintr", "Matrix", "remotes", "roxygen2", "testthat")
 
 # Tests and benchmarks use these if they are installed, and do without them otherwise.
 peers <- c("equateIRT", "ltm", "mirt", "plink", "TAM")

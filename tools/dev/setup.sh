@@ -29,7 +29,8 @@ apt_install() {
 
 # Each program, with the Debian package that holds it.
 wanted=
-for pair in Rscript:r-base-dev cc:build-essential pandoc:pandoc qpdf:qpdf file:file xz:xz-utils; do
+for pair in Rscript:r-base-dev cc:build-essential pandoc:pandoc qpdf:qpdf tidy:tidy file:file \
+  git:git xz:xz-utils; do
   have "${pair%:*}" || wanted="$wanted ${pair#*:}"
 done
 apt_install $wanted

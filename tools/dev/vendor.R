@@ -7,14 +7,26 @@ run <- function(command, ...) {
   invisible(output)
 }
 
-manifest <- "--locked --manifest-path src/rust/Cargo.toml"
+# Crates that only the engine's tests need stay out. cargo then drops them from the lock file, and
+# keeps the versions of the others.
+drop_tests <- function(crate) {
+  file <- file.path(crate, "Cargo.toml")
+  lines <- readLines(file)
+  heading <- startsWith(lines, "[")
+  section <- c("", lines[heading])[cumsum(heading) + 1]
+  writeLines(lines[section != "[dev-dependencies]"], file)
+  unlink(file.path(crate, "tests"), recursive = TRUE)
+}
+
+drop_tests("src/rust/engine")
+manifest <- "--manifest-path src/rust/Cargo.toml"
 
 run("cargo", "vendor --quiet --versioned-dirs", manifest, "vendor")
 Sys.setenv(XZ_OPT = "-9", COPYFILE_DISABLE = "1")
 run("tar", "-cJf src/rust/vendor.tar.xz vendor")
 unlink("vendor", recursive = TRUE)
 
-metadata <- run("cargo", "metadata --format-version 1", manifest)
+metadata <- run("cargo", "metadata --locked --format-version 1", manifest)
 crates <- jsonlite::fromJSON(metadata, simplifyVector = FALSE)$packages
 crates <- Filter(function(crate) !is.null(crate$source), crates)
 
