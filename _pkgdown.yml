@@ -1,5 +1,18 @@
+# The default, docs/, holds pages that are kept in the repository.
+destination: .build/site
+
 template:
   bootstrap: 5
+
+articles:
+- title: Guides
+  navbar: ~
+  contents:
+  - ltmrs
+  - several-traits
+  - moving-from-ltm
+  - stata-and-sas
+  - methods
 
 reference:
 - title: Prepare and describe data
