@@ -22,7 +22,8 @@ engine_threads <- function() {
 # Runs `task` (string) on the named arguments in `...`. `status` is a function that gives the text
 # of the progress line.
 engine_call <- function(task, ..., status = function() "Working") {
-  session <- list(threads = engine_threads())
+  # The engine calls `tick` a few times a second. A worker sets it to learn when to stop.
+  session <- list(threads = engine_threads(), tick = getOption("ltmrs.tick"))
   if (progress_wanted()) {
     line <- progress_line()
     on.exit(line$clear())

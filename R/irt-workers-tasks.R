@@ -6,10 +6,8 @@ worker_state <- new.env(parent = emptyenv())
 # Runs `request$task` and always replies: with its `value`, and any warnings or error
 # (`conditions`).
 serve_request <- function(request) {
-  if (!is.null(request$threads)) {
-    before <- options(ltmrs.threads = request$threads)
-    on.exit(options(before))
-  }
+  before <- options(c(list(ltmrs.tick = caller_watch()), ltmrs.threads = request$threads))
+  on.exit(options(before))
   conditions <- list()
   keep <- function(found) {
     conditions[[length(conditions) + 1L]] <<- portable_condition(found)
@@ -21,6 +19,16 @@ serve_request <- function(request) {
     error = keep, interrupt = function(found) keep(simpleError("The worker was interrupted."))
   )
   list(value = value, conditions = conditions)
+}
+
+# A function that interrupts this worker if its caller has sent another message, as one does that no
+# longer wants the reply; NULL if that cannot be seen. The loop of parallel that runs a worker knows
+# the caller as `master`.
+caller_watch <- function() {
+  socket <- node_socket(dynGet("master", NULL))
+  if (!is.null(socket)) {
+    function(...) if (socketSelect(list(socket), timeout = 0)) raise_interrupt()
+  }
 }
 
 # The text and class of a condition, without the data that its call or its fields may hold.
@@ -68,7 +76,9 @@ tally_shard <- function(items, blocks, persons, how) {
     weights = persons$weights[rows], weight_type = how$weight_type
   )
   long <- if (is_long(input)) long_answers(input, rows)
+  watch <- getOption("ltmrs.tick", invisible)
   tallies <- lapply(seq_along(items), function(j) {
+    watch()
     x <- if (is.null(long)) column_of(input, columns[j]) else long$answers[[j]]
     if (!holds_answers(x)) abort_column_type(x, items[j], "data")
     who <- long$persons[[j]]

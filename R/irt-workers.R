@@ -34,13 +34,23 @@
 #' several workers on one machine.
 #'
 #' The fit keeps no connection. The workers free their shards when `irt()` ends, also by an error or
-#' an interrupt, for which it waits until they finish their present step. The cluster can then be
-#' used again, unless a second interrupt cut the wait short. A worker that dies gives an error of
-#' class `ltmrs_lost_worker`. A machine that falls silent does so after the `timeout` of
-#' `makeCluster()`.
+#' an interrupt, and the cluster can then be used again. A worker that dies gives an error of class
+#' `ltmrs_lost_worker`. A machine that falls silent does so after the `timeout` of `makeCluster()`.
 #'
-#' Only the interface of the parallel package is used. It is tested with socket (`"PSOCK"`) workers
-#' on one machine; clusters across machines and MPI clusters have not been run.
+#' The package is tested with socket (`"PSOCK"`) workers on one machine. Clusters across machines
+#' and MPI clusters have not been run.
+#'
+#' @section Interrupts:
+#' Ctrl-C or Esc stops socket workers in the middle of a pass over their persons, and `irt()`
+#' returns within a second. It takes longer in three cases, because a reply that is left unread
+#' would be taken for the answer to the cluster's next call:
+#'
+#' * A function given as `data` runs to its end.
+#' * A message that is on its way, such as a large shard, is completed.
+#' * Workers that are not connected by sockets, as under MPI, finish their pass.
+#'
+#' Interrupting twice more ends that wait. A warning of class `ltmrs_broken_cluster` then says that
+#' the cluster must be replaced.
 #'
 #' @seealso [irt()], [irt_control()], [irt_long()]
 #' @examples
@@ -57,9 +67,7 @@
 #' @name ltmrs-workers
 NULL
 
-# A fit whose persons are divided among the processes of a cluster. A *pool* is an environment with
-# the `cluster`, whether its workers are `ready` and were `used`, and whether a message is
-# `in_transit`.
+# A fit whose persons are divided among the workers of a pool (irt-workers-pool.R).
 
 check_workers <- function(workers) {
   if (!is.null(workers) && !(inherits(workers, "cluster") && length(workers) > 0L)) {
