@@ -62,6 +62,18 @@ blank_persons <- function(codes, columns) {
   blank
 }
 
+# The number of each person's answers.
+answers_given <- function(codes) {
+  if (has_long_form(codes)) {
+    return(tabulate(codes$person[codes$code != as.raw(0L)], nrow(codes)))
+  }
+  counts <- integer(nrow(codes))
+  for (j in seq_len(ncol(codes))) {
+    counts <- counts + as.logical(codes[, j])
+  }
+  counts
+}
+
 # Refuses to make a large table of `width` (a count) columns for the persons of long `codes`.
 check_width <- function(codes, width = ncol(codes)) {
   if (has_long_form(codes) && width > 1L && as.double(codes$persons) * width > most_wide) {

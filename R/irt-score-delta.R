@@ -29,8 +29,8 @@ conditioning_traits <- function(object, persons, rule, at, errors) {
   if (!at %in% names(score_methods)) {
     return(list(theta = matrix(0, 1L, length(factors))))
   }
-  data <- irt_data(object, persons$codes, NULL, persons$group)
-  estimate <- function(model) engine_scores(model, data, rule, score_methods[[at]])$theta
+  scores <- person_scorer(object, persons, rule, score_methods[[at]])
+  estimate <- function(model) scores(model)$theta
   theta <- estimate(object$model)
   if (!errors) {
     return(list(theta = theta))

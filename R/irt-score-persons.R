@@ -19,7 +19,8 @@
 #'   item bank. `newdata` then needs only those.
 #' @param intmethod,intpoints The integration rule and its number of points, as in [irt_control()].
 #'   `"auto"` is an evenly spaced grid, fitted to the test's information and its steepest item, that
-#'   gives means and standard deviations to about 1e-6. `intpoints` alone changes the points of the
+#'   gives means and standard deviations to about 1e-6. In a bank of 256 items or more, it is
+#'   coarser for the persons who answered few of them. `intpoints` alone changes the points of the
 #'   fit's own rule if that is a named one, and otherwise means `"mvaghermite"`. A named rule has by
 #'   default the fit's number of points, or 7.
 #'
@@ -72,8 +73,33 @@ sample_scores <- function(object, method = "EAP", rule = scoring_rule(object),
     none <- matrix(0, 0L, object$model$factors)
     return(list(log_likelihood = numeric(), theta = none, se = none))
   }
-  data <- irt_data(object, sample$codes, NULL, sample[["group"]])
-  engine_scores(object$model, data, rule, method)
+  person_scorer(object, sample, rule, method)(object$model)
+}
+
+# A function that gives engine_scores() for `persons` under the model of `object`, or under one with
+# slightly other values.
+person_scorer <- function(object, persons, rule, method) {
+  parts <- rules_by_person(object$model, persons$codes, rule)
+  whole <- length(parts$rules) == 1L
+  data <- lapply(parts$rows, function(rows) {
+    own <- if (whole) persons else keep_persons(persons, rows)
+    irt_data(object, own$codes, NULL, own[["group"]])
+  })
+  function(model) {
+    found <- Map(engine_scores, list(model), data, parts$rules, method)
+    if (whole) {
+      return(found[[1L]])
+    }
+    back <- order(unlist(parts$rows))
+    lapply(setNames(nm = names(found[[1L]])), function(name) {
+      values <- lapply(found, `[[`, name)
+      if (name == "log_likelihood") {
+        unlist(values)[back]
+      } else {
+        do.call(rbind, values)[back, , drop = FALSE]
+      }
+    })
+  }
 }
 
 # The matrix with the columns theta and se for each factor in turn.

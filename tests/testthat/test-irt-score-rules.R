@@ -22,3 +22,31 @@ test_that("a named rule gives its own approximation", {
   expect_equal(found$theta, weighted.mean(nodes, mass))
   expect_error(person_scores(model, c(1, 0), intmethod = "auto", intpoints = 3), "own points")
 })
+
+test_that("few answers to a large bank get a coarser grid that is as accurate", {
+  bank <- data.frame(a = rep_len(c(0.7, 1.4, 2.8), 1024), b = seq(-3, 3, length.out = 1024))
+  model <- irt_model(bank)
+  answers <- matrix(NA, 5, 1024, dimnames = list(NULL, model$codebook$items))
+  steepest <- which(bank$a == 2.8)
+  answers[1, ] <- bank$b < 0.5
+  answers[2, steepest[155:186]] <- c(TRUE, FALSE)
+  answers[3, steepest[1:128]] <- FALSE
+  answers[4, utils::tail(steepest, 32)] <- TRUE
+  answers[5, 1:33] <- TRUE
+  theta <- seq(-12, 12, by = 0.01)
+  exact <- t(apply(answers, 1, function(x) {
+    own <- which(!is.na(x))
+    signed <- (2 * x[own] - 1) * bank$a[own] * outer(-bank$b[own], theta, "+")
+    log_mass <- colSums(plogis(signed, log.p = TRUE)) - theta^2 / 2
+    mass <- proportions(exp(log_mass - max(log_mass)))
+    c(sum(mass * theta), sqrt(sum(mass * (theta - sum(mass * theta))^2)))
+  }))
+  found <- person_scores(model, answers)
+  expect_lt(max(abs(as.matrix(found) - exact)), 1e-6)
+  expect_identical(unlist(person_scores(model, answers[2, ])), unlist(found[2, ]))
+  long <- irt_long(stack_answers(as.data.frame(answers)))
+  expect_equal(person_scores(model, long)[-1], found, tolerance = 1e-12)
+  parts <- rules_by_person(model$model, read_scored(model, long)$codes, scoring_rule(model))
+  expect_identical(parts$rows, list(1L, c(2L, 4L), c(3L, 5L)))
+  expect_gt(parts$rules[[2]]$spacing, 2 * parts$rules[[1]]$spacing)
+})
