@@ -11,6 +11,27 @@ spelt_numbers <- function(codes) {
   if (length(numbers) && !anyNA(numbers) && !anyDuplicated(numbers)) numbers else codes
 }
 
+# What separates the steps `step` (from 1) of the items numbered `item`. One that is `onward` is
+# "=5" if `exact`, and otherwise ">=3" for that answer and all later ones. Any other compares its
+# answer with the one before, "3 vs 2", or `from_first`, "3 vs 1". The last three are logical.
+step_contrasts <- function(object, item, step, onward, from_first, exact = FALSE) {
+  codes <- item_codes(object)
+  signs <- unlist(Map(onward_sign, codes, object$codebook$levels[object$model$items$column]))
+  text <- unlist(lapply(codes, group_text), use.names = FALSE)
+  before <- (cumsum(lengths(codes)) - lengths(codes))[item]
+  upper <- text[before + step + 1L]
+  lower <- text[before + ifelse(from_first, 1L, step)]
+  ifelse(onward, paste0(replace(signs[item], exact, "="), upper), paste(upper, "vs", lower))
+}
+
+# `descending` and `response_order` can take an item's `codes` out of the order of their values, or
+# of the factor's `levels` (NULL for none).
+onward_sign <- function(codes, levels) {
+  places <- spelt_numbers(codes)
+  if (!is.numeric(places)) places <- match(codes, levels)
+  if (anyNA(places) || !is.unsorted(places)) ">=" else if (is.unsorted(-places)) "from " else "<="
+}
+
 # For each item of `object`, what its categories add to a sum. Those in `columns` are checked.
 category_points <- function(object, columns, by_code) {
   worth <- Map(function(codes, ranks) {

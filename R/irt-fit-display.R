@@ -14,15 +14,12 @@ value_captions <- function(object, parameter) {
   at <- which(stem != parameter & !is.na(layout$item))
   item <- layout$item[at]
   step <- layout$step[at]
-  items <- object$model$items
-  codes <- unlist(lapply(item_codes(object), group_text))
-  before <- (cumsum(items$categories) - items$categories)[item]
-  family <- items$family[item]
+  family <- object$model$items$family[item]
   # A cumulative intercept compares its category with the first, as a nominal one does.
-  lower <- codes[before + ifelse(family == "nominal" | stem[at] == "beta", 1L, step)]
-  upper <- codes[before + step + 1L]
-  reach <- ifelse(step + 1L == items$categories[item], "=", ">=")
-  contrast <- ifelse(family == "graded", paste0(reach, upper), paste(upper, "vs", lower))
+  contrast <- step_contrasts(
+    object, item, step, family == "graded", family == "nominal" | stem[at] == "beta",
+    exact = step + 1L == object$model$items$categories[item]
+  )
   caption[at] <- paste(caption[at], contrast)
   caption[several] <- paste(caption[several], value_factors(object)$factor[several])
   with_latent_factors(object, caption, " ", ", ")

@@ -23,16 +23,10 @@ with_boundaries <- function(rows, object) {
   rows$difficulty <- ifelse(rows$slope == 0, NA, -rows$intercept / rows$slope)
 
   family <- object$model$items$family[rows$number]
-  lower <- rows$category[pmax(1L, rows$cell - ifelse(family == "nominal", rows$step, 1L))]
-  form <- vapply(item_codes(object), function(codes) {
-    rising <- !is.numeric(codes) || !is.unsorted(codes)
-    if (rising) ">=" else if (is.unsorted(-codes)) "from " else "<="
-  }, "")
   cumulative <- family %in% c("graded", "asymptote")
-  rows$boundary <- ifelse(
-    cumulative & object$model$items$categories[rows$number] > 2L,
-    paste0(form[rows$number], rows$category), paste(rows$category, "vs", lower)
-  )
+  onward <- cumulative & object$model$items$categories[rows$number] > 2L
+  step <- pmax(rows$step, 1L)
+  rows$boundary <- step_contrasts(object, rows$number, step, onward, family == "nominal")
   cbind(rows, cumulative)
 }
 

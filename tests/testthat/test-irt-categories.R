@@ -1,0 +1,13 @@
+test_that("a step's caption follows the order of the categories", {
+  answers <- attitudes[1:400, 1:3]
+  words <- c("never", "seldom", "at times", "often", "always")
+  answers$q2 <- factor(answers$q2)
+  answers$q3 <- ordered(words[answers$q3], words)
+  fit <- irt(answers, descending = TRUE)
+  labels <- matrix(irt_report(fit)$label, 5)[-1, ]
+  expect_identical(labels[, 1], c("Diff <=4", "Diff <=3", "Diff <=2", "Diff =1"))
+  expect_identical(labels[, 2], labels[, 1])
+  expect_identical(labels[1, 3], "Diff <=often")
+  expect_identical(irt_curves(fit, "map", "q2")$boundary, paste0("<=", 4:1))
+  expect_identical(irt_report(irt(answers), "q3")$label[2], "Diff >=seldom")
+})
