@@ -32,21 +32,13 @@ onward_sign <- function(codes, levels) {
   if (anyNA(places) || !is.unsorted(places)) ">=" else if (is.unsorted(-places)) "from " else "<="
 }
 
-# For each item of `object`, what its categories add to a sum. Those in `columns` are checked.
-category_points <- function(object, columns, by_code) {
-  worth <- Map(function(codes, ranks) {
+# For each item of `object`, what its categories add to a sum: 0, 1, ... in their order or, if
+# `by_code` (flag), the numbers that they are or spell.
+category_points <- function(object, by_code) {
+  Map(function(codes, ranks) {
     if (by_code) codes <- spelt_numbers(codes)
     if (by_code && !is.character(codes)) as.double(codes) else ranks - 1
   }, item_codes(object), object$items$ranks)
-  odd <- vapply(worth, function(x) any(x != round(x)) || diff(range(x)) > max_categories, NA)
-  odd <- which(odd & object$model$items$column %in% columns)
-  if (length(odd)) {
-    abort(
-      "bad_argument", "The codes of ", describe_items(object, odd), " are not whole numbers ",
-      "within ", max_categories, " of each other. Use `points = \"ranks\"`."
-    )
-  }
-  worth
 }
 
 # The score of each category of an item: 0, 1, ... in their order or, for a nominal item, in that of

@@ -113,11 +113,8 @@ probability_values <- function(type) {
 
 # The expected scores of the `shown` items, traits by items.
 expected_scores <- function(object, shown, theta, scores) {
-  scores <- check_choice(scores, c("codes", "ranks"))
-  worth <- Map(function(codes, ranks) {
-    if (scores == "codes" && is.numeric(codes)) codes else ranks - 1
-  }, item_codes(object)[shown], object$items$ranks[shown])
-  do.call(cbind, Map(`%*%`, engine_probabilities(object$model, theta, shown), worth))
+  worth <- category_points(object, check_choice(scores, c("codes", "ranks")) == "codes")
+  do.call(cbind, Map(`%*%`, engine_probabilities(object$model, theta, shown), worth[shown]))
 }
 
 item_score_values <- function(object, items, group = NULL, range = NULL, n = 300, scores = NULL) {

@@ -53,8 +53,8 @@
 #'   \item{`thetalines`, `scorelines`}{For `"tcc"`: trait values whose expected scores are marked,
 #'     and expected scores whose trait values are.}
 #'   \item{`scores`}{For `"score"`, `"tcc"` and `"surface"`: `"codes"` scores an answer by its
-#'     value, and `"ranks"` by its position from 0. Answers that are not numbers always score by
-#'     position. Constant items add nothing.}
+#'     value, and `"ranks"` by its position from 0. Levels that spell numbers count as those, and
+#'     other words always score by position. Constant items add nothing.}
 #'   \item{`persons`}{For `"map"`: the method of [person_scores()] (`"EAP"` by default, `"MAP"`,
 #'     `"ML"` or `"WLE"`), a vector of trait values, or `"latent"` for the model's normal
 #'     distributions, which is the default for a model without answers. A fit's weights count.}

@@ -27,7 +27,8 @@ sum_score_table <- function(fit, items = NULL, points = c("codes", "ranks")) {
   model <- object$model
   if (model$factors > 1L) abort("bad_argument", "A table of sum scores needs a model of one trait.")
   columns <- chosen_columns(object, items)
-  worth <- category_points(object, columns, by_code)
+  worth <- category_points(object, by_code)
+  check_points(object, worth, columns)
   nodes <- engine_nodes(scoring_rule(object))
   table_by_group(object, function(g) {
     own <- group_items(model, g, columns)
@@ -42,6 +43,18 @@ sum_score_table <- function(fit, items = NULL, points = c("codes", "ranks")) {
     )
     `rownames<-`(table[share > 0, ], NULL)
   })
+}
+
+# `worth` comes from category_points(), and only the items in `columns` matter.
+check_points <- function(object, worth, columns) {
+  odd <- vapply(worth, function(x) any(x != round(x)) || diff(range(x)) > max_categories, NA)
+  odd <- which(odd & object$model$items$column %in% columns)
+  if (length(odd)) {
+    abort(
+      "bad_argument", "The codes of ", describe_items(object, odd), " are not whole numbers ",
+      "within ", max_categories, " of each other. Use `points = \"ranks\"`."
+    )
+  }
 }
 
 # The probability of each sum from the lowest up, traits by sums. `worth` lists the points of the

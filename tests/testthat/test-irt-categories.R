@@ -11,3 +11,12 @@ test_that("a step's caption follows the order of the categories", {
   expect_identical(irt_curves(fit, "map", "q2")$boundary, paste0("<=", 4:1))
   expect_identical(irt_report(irt(answers), "q3")$label[2], "Diff >=seldom")
 })
+
+test_that("levels that spell numbers score as those in the curves, as in the sum-score table", {
+  answers <- attitudes[1:400, 1:3]
+  fit <- irt(as.data.frame(lapply(answers, factor)))
+  expect_equal(irt_curves(fit, "tcc"), irt_curves(irt(answers), "tcc"))
+  expect_equal(irt_curves(fit, "tcc"), irt_curves(irt_model(fit), "tcc"))
+  ends <- irt_curves(fit, "tcc", range = c(-50, 50), n = 2)$score
+  expect_equal(ends, range(sum_score_table(fit)$score))
+})
