@@ -42,10 +42,12 @@ category_points <- function(object, by_code) {
 }
 
 # The score of each category of an item: 0, 1, ... in their order or, for a nominal item, in that of
-# their slopes. With `rising`, an ordered item whose slope is negative is scored in reverse.
+# their slopes on its strongest factor. With `rising`, an ordered item whose slope is negative is
+# scored in reverse.
 category_scores <- function(model, item, rising = FALSE) {
-  layout <- model$layout
-  slopes <- model$values[which(layout$item == item & layout$role == "slope" & layout$term == 1L)]
+  own <- which(model$layout$item == item & model$layout$role == "slope")
+  slopes <- matrix(model$values[own], model$factors)
+  slopes <- slopes[which.max(rowSums(slopes^2)), ]
   if (model$items$family[item] == "nominal") {
     return(rank(c(0, slopes), ties.method = "first") - 1L)
   }

@@ -20,3 +20,11 @@ test_that("levels that spell numbers score as those in the curves, as in the sum
   ends <- irt_curves(fit, "tcc", range = c(-50, 50), n = 2)$score
   expect_equal(ends, range(sum_score_table(fit)$score))
 })
+
+test_that("a nominal item is scored by its slopes on the factor that it measures", {
+  model <- irt_model(data.frame(
+    item = "n", model = "nrm", parameter = c("a1_2", "a2_2", "a1_1", "beta1", "beta2"),
+    estimate = c(2, 1, 0, 0, 0)
+  ), codes = 0)
+  expect_identical(category_scores(model$model, 1L), c(0L, 2L, 1L))
+})
