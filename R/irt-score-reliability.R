@@ -38,7 +38,7 @@ marginal_reliability <- function(fit, newdata = NULL, ..., group = NULL, items =
   table_by_group(object, function(g) {
     several <- object$model$factors > 1L
     found <- list(
-      factor = if (several) factor_suffixes(object),
+      factor = if (several) factor_labels(object),
       marginal = if (several) NA_real_ else model_reliability(object$model, g, columns),
       empirical = empirical[g, ]
     )

@@ -9,13 +9,16 @@ factor_names <- function(object) {
   if (is.null(names)) numbered_factors(object$model$factors) else names
 }
 
+# The factors' names if the user gave any, and otherwise their numbers.
+factor_labels <- function(object) {
+  names <- factor_names(object)
+  if (identical(names, numbered_factors(length(names)))) seq_along(names) else names
+}
+
 # What follows "theta" and "se" in the names of each factor's columns.
 factor_suffixes <- function(object) {
-  names <- factor_names(object)
-  if (length(names) == 1L) {
-    return("")
-  }
-  if (identical(names, numbered_factors(length(names)))) seq_along(names) else paste0("_", names)
+  labels <- factor_labels(object)
+  if (length(labels) == 1L) "" else paste0(if (is.character(labels)) "_", labels)
 }
 
 # The positions of the slopes of `model`: a row for each item, or each step of a nominal item, and a

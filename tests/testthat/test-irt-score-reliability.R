@@ -23,3 +23,8 @@ test_that("empirical reliability uses the weights and skips blank rows", {
   expect_equal(marginal_reliability(fit, expanded)$empirical, expected)
   expect_true(all(marginal_reliability(fit, items = 1:3)[-1] < marginal_reliability(fit)[-1]))
 })
+
+test_that("factors go by their names", {
+  fit <- irt(two_scales(200L), factors = two_traits, control = irt_control("ghermite", 9))
+  expect_identical(marginal_reliability(fit)$factor, c("mood", "sleep"))
+})
