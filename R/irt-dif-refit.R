@@ -47,7 +47,9 @@ dif_irt <- function(fit, group = NULL, items = NULL, anchors = NULL, test = NULL
   chosen <- dif_items(fit, items, anchors)
   sample <- regroup_sample(fit$sample, group)
   spec <- fit$spec
-  if (!is.null(group)) spec$latent <- lapply(spec$latent, first_group_setting, sample$groups)
+  if (!is.null(group)) {
+    spec$latent <- lapply(spec$latent, first_group_setting, sample$groups, spec$factors)
+  }
   control <- fit$control
   if (control$technique == "none") control$technique <- "auto"
   control$trace <- FALSE
@@ -130,8 +132,9 @@ dif_items <- function(fit, items, anchors) {
 }
 
 # An element of irt()'s `latent` for a fit without groups, as one for the first of `groups` alone.
-first_group_setting <- function(setting, groups) {
-  setNames(list(setting[[1L]]), groups[1L])
+# With several `factors` (a count) its names and shape say which are meant.
+first_group_setting <- function(setting, groups, factors) {
+  if (!is.null(setting)) setNames(list(if (factors == 1L) setting[[1L]] else setting), groups[1L])
 }
 
 # fit_irt(), with the text of its first warning as the field `doubt`. What a group never chose is no

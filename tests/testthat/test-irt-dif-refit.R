@@ -89,3 +89,19 @@ test_that("impossible requests are refused", {
   expect_error(dif_irt(irt(LSAT)), "Two groups")
   expect_error(dif_irt(irt(LSAT), "sex"), "1000 rows")
 })
+
+test_that("new groups keep what `latent` says of each of several factors", {
+  answers <- two_scales(300L)[c(1:3, 5:7)]
+  group <- rep(c("x", "y"), 150)
+  fit <- function(variance, ...) {
+    blocks <- irt_block("grm", 1:6, list(a = c(NA, NA, NA, 1, NA, NA)))
+    control <- irt_control("ghermite", 15)
+    latent <- list(variance = variance)
+    irt(answers, blocks, list(one = 1:3, two = 4:6), latent = latent, control = control, ...)
+  }
+  expect_equal(
+    dif_irt(fit(c(two = NA)), group, items = 2),
+    dif_irt(fit(list(x = c(two = NA)), group = group), items = 2),
+    tolerance = 1e-3
+  )
+})
