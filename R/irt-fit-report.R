@@ -59,6 +59,7 @@ irt_report <- function(fit, items = NULL, sort = NULL, descending = FALSE, bypar
     state = found$state[at], block = rows$block
   )
   table$item[rows$common] <- NA
+  table$group <- as.character(fit$groups)[rows$group]
   if (by_group) {
     copies <- ifelse(is.na(table$group), length(fit$groups), 1L)
     table <- table[rep(seq_along(copies), copies), ]
@@ -97,7 +98,8 @@ item_places <- function(fit, statistics, columns, sort, descending) {
 }
 
 # The rows of the report in order: each one's position `value` among the model's, its `block` title,
-# and whether it is `common` to the block's items. `place` comes from item_places().
+# whether it is `common` to the block's items, and its `group` number, which is NA for all. `place`
+# comes from item_places().
 report_rows <- function(fit, statistics, place, verbose, byparm) {
   layout <- fit$model$layout
   item <- layout$item
@@ -105,7 +107,8 @@ report_rows <- function(fit, statistics, place, verbose, byparm) {
   repeats <- setdiff(shown_values(fit), c(printed, which(is.na(item)), fit[["absent"]]))
   block <- if (verbose) 0L * item else fit$items$block[item]
   kind <- paste(block, layout$role, layout$term, value_groups(fit))
-  common <- !verbose & kind %in% kind[repeats]
+  sharing <- shared_values(fit)
+  common <- !verbose & sharing$common
   chosen <- is.na(item) | !is.na(place[item])
   value <- c(printed, if (verbose) repeats)
   value <- value[ifelse(common, kind %in% kind[chosen], chosen)[value]]
@@ -114,7 +117,8 @@ report_rows <- function(fit, statistics, place, verbose, byparm) {
   keys <- list(block, !common, by_kind, ifelse(common, 0L, place[item]), seq_along(item))
   value <- value[do.call(order, lapply(Filter(length, keys), `[`, value))]
   title <- if (verbose) NA_character_ else block_titles(fit)[block[value]]
-  data.frame(value = value, block = title, common = common[value])
+  group <- if (verbose) value_groups(fit) else sharing$group
+  data.frame(value = value, block = title, common = common[value], group = group[value])
 }
 
 # The caption of each of the model's values, from its `parameter`.

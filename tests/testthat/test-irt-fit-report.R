@@ -53,3 +53,11 @@ test_that("groups are printed side by side", {
     own$std.error[1], own$std.error[2]
   ))
 })
+
+test_that("what the groups' copies of an item share belongs to no one group", {
+  block <- irt_block("3pl", 1:4, gsepguessing = TRUE)
+  fit <- irt(exam[1:4], block, group = examinees$group)
+  found <- irt_report(fit, "mc1")
+  expect_identical(found$parameter[1:4], c("c", "c", "a", "b"))
+  expect_identical(found$group[1:4], c("reference", "focal", NA, NA))
+})
