@@ -17,6 +17,10 @@ is_long <- function(data) {
   inherits(data, "irt_long")
 }
 
+is_answers <- function(x) {
+  is.data.frame(x) || is.matrix(x) || is_long(x)
+}
+
 # The columns that hold one of the `persons`' variables (a list of irt()'s arguments), and no item.
 reserved_columns <- function(data, persons) {
   long <- is_long(data) || (is_sharded(data) && attr(data, "long"))

@@ -5,7 +5,7 @@
 # which marks the columns whose categories have no order. `persons` is a named list of `weights` and
 # other variables, each as irt() takes them; a fit brings its own weights.
 as_sample <- function(x, persons = list(), weight_type = "frequency") {
-  if (!is.data.frame(x) && !is.matrix(x) && !is_long(x)) {
+  if (!is_answers(x)) {
     if (!is.null(persons$weights)) {
       abort("bad_argument", "`x` is a fit and has its own weights, so leave out `weights`.")
     }

@@ -28,6 +28,7 @@ residual_correlations <- function(fit, method = c("EAP", "MAP", "ML", "WLE"),
   format <- check_choice(format)
   fit <- as_fit(fit)
   columns <- chosen_columns(fit, NULL)
+  check_width(fit$sample$codes, length(columns))
   theta <- finite_traits(fit, method)
   residuals <- matrix(NA_real_, nrow(theta), length(columns))
   for (item in seq_along(fit$model$items$name)) {

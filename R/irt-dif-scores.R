@@ -96,7 +96,7 @@ dif_logistic <- function(x, group = NULL, items = NULL, total = NULL, weights = 
 # From the arguments of dif_mh(): the `sample`, the `columns` to test, each person's `score` and
 # `stratum` to match on, and `notes` to print.
 matched_sample <- function(x, group, items, total, weights, listwise) {
-  if (is.data.frame(x) || is.matrix(x)) {
+  if (is_answers(x)) {
     persons <- list(group = group, weights = weights, total = total)
     sample <- check_compared_groups(as_sample(x, persons))
     total <- person_variable(total, x, "total")

@@ -112,6 +112,7 @@ draw_each <- function(probabilities) {
 # The data frame of the answers that `codes` stand for, and of the groups with the numbers `group`.
 # Words become a factor, which keeps their order.
 answer_frame <- function(object, codes, group) {
+  check_width(codes)
   codebook <- object$codebook
   ordered <- object$model$items$column[object$model$items$family != "nominal"]
   columns <- lapply(seq_along(codebook$items), function(j) {

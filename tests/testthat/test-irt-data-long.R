@@ -125,3 +125,12 @@ test_that("other tools give for long data what they give for the table", {
   compare <- function(data) anova(irt(data, "pcm"), irt(data, "gpcm"))
   expect_equal(compare(long), compare(wide), tolerance = 1e-5, ignore_attr = TRUE)
 })
+
+test_that("tools refuse a wide table that is too large, and take columns of long data", {
+  long <- irt_long(stack_answers(gappy_answers(), gappy_persons()))
+  expect_equal(dif_mh(long, "group"), dif_mh(gappy_answers(), gappy_persons()$group))
+  fit <- irt(long)
+  fit$sample$codes$persons <- 1e8L
+  expect_refusal(residual_correlations(fit), "too_large")
+  expect_refusal(answer_frame(fit, fit$sample$codes, NULL), "too_large")
+})
