@@ -16,7 +16,7 @@ text_height <- function(text, size) {
 
 # The strings `text` on at most `lines` lines of `inches` each. Different strings stay different.
 fit_text <- function(text, inches, size, lines = 1L) {
-  text <- gsub("[[:cntrl:]]+", " ", iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte"))
+  text <- gsub("[[:cntrl:]]+", " ", valid_text(text))
   width <- max(6L, floor(inches * 72 / (character_width * size) + 1e-6))
   distinct <- unique(text)
   fit <- function(text, width) vapply(text, fit_string, "", width, lines, USE.NAMES = FALSE)

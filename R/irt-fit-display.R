@@ -107,7 +107,7 @@ table_lines <- function(rows, columns) {
   section <- ifelse(is.na(rows$section), "", rows$section)
   owner <- ifelse(changes(rows$owner) | changes(section), rows$owner, "")
   cells <- c(
-    list(format(c("", owner)), format(c("", rows$caption))),
+    lapply(list(owner, rows$caption), function(text) format(c("", valid_text(text)))),
     Map(function(name, text) format(c(name, text), justify = "right"), names(columns), columns)
   )
   lines <- do.call(paste, c(unname(cells), sep = "  "))

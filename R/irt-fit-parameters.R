@@ -61,7 +61,7 @@ value_names <- function(object, labels) {
   names <- paste0(
     ifelse(is.na(item), "", paste0(item, ".")), labels, ifelse(is.na(group), "", paste0(".", group))
   )
-  make.names(enc2native(names), unique = TRUE)
+  make.names(enc2native(valid_text(names)), unique = TRUE)
 }
 
 # "`b2` of item 'q1' and the mean in group 'a'", for positions among the values.

@@ -9,6 +9,11 @@ decimals <- function(x, digits) {
   ifelse(is.na(x), "", ifelse(abs(x) < 1e6, sprintf("%.*f", digits, x), sprintf("%.2e", x)))
 }
 
+# The strings `text` with each byte that is not part of a character written as "<fc>".
+valid_text <- function(text) {
+  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
+}
+
 # The data frame `table` with a `title` and `notes` (character) to print around it.
 new_results <- function(table, title, notes = NULL) {
   rownames(table) <- NULL
@@ -47,7 +52,7 @@ print.irt_results <- function(x, digits = 3, rows = 100, ...) {
 # The column `x` as text if it holds numbers. `p_value` is a flag.
 format_result <- function(x, p_value, digits) {
   if (!is.double(x) || is.object(x)) {
-    return(x)
+    return(if (is.character(x)) valid_text(x) else x)
   }
   whole <- !p_value && all(x == round(x), na.rm = TRUE)
   text <- ifelse(abs(x) < 1e9, sprintf("%.*f", if (whole) 0L else digits, x), sprintf("%.2e", x))

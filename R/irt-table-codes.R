@@ -21,8 +21,9 @@ format_codes <- function(values) {
 
 # The answers that the string `text` from format_codes() lists, or NULL if it is not of that form.
 parse_codes <- function(text) {
-  element <- "\"[^\"]*\"|[^][\",[:space:]]+"
-  whole <- paste0("^\\s*\\[\\s*(", element, ")(\\s*,\\s*(", element, "))*\\s*\\]\\s*$")
+  element <- "\"[^\"]*\"|[^][\",\\s\\h]+"
+  spaced <- paste0("[\\s\\h]*(", element, ")[\\s\\h]*")
+  whole <- paste0("^\\s*\\[", spaced, "(,", spaced, ")*\\]\\s*$")
   if (is.na(text) || !grepl(whole, text, perl = TRUE)) {
     return(NULL)
   }

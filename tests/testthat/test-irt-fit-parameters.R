@@ -40,3 +40,11 @@ test_that("names are syntactic and distinct, whatever the items are called", {
   expect_identical(names, make.names(names, unique = TRUE))
   expect_identical(unique(tidy(fit)$item), c(names(data), NA))
 })
+
+test_that("an item's name may hold bytes that are no text", {
+  answers <- LSAT
+  names(answers)[1] <- `Encoding<-`(rawToChar(as.raw(c(0x6d, 0xfc, 0x64, 0x65))), "UTF-8")
+  fit <- irt(answers)
+  expect_identical(names(coef(fit))[1], "m.fc.de.a")
+  for (shown in list(fit, irt_report(fit), item_fit(fit))) expect_output(print(shown), "m<fc>de")
+})

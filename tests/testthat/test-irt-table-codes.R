@@ -19,3 +19,8 @@ test_that("malformed codes are not read", {
     expect_null(parse_codes(text))
   }
 })
+
+test_that("a no-break space may stand between codes", {
+  expect_identical(parse_codes("[\"no\",\u00a0\"voil\u00e0\"]"), c("no", "voil\u00e0"))
+  expect_identical(parse_codes("[0,\u00a01]"), c(0, 1))
+})
