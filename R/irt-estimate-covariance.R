@@ -104,11 +104,14 @@ irt_covariance <- function(problem, data, result, plan) {
   )
 }
 
-# D meat D, for the model-based covariance D, whose NA stay with their own parameters.
+# D meat D, for the model-based covariance D, whose NA stay with their own parameters. So does a
+# variance that rounding makes negative, as it can where D is nearly singular.
 sandwich_of <- function(result, meat) {
   lost <- is.na(result$covariance)
   bread <- replace(result$covariance, lost, 0)
   covariance <- bread %*% meat %*% bread
+  negative <- which(diag(covariance) < 0)
+  lost[negative, ] <- lost[, negative] <- TRUE
   replace((covariance + t(covariance)) / 2, lost, NA)
 }
 

@@ -19,11 +19,14 @@ read_start <- function(start) {
   )
 }
 
-# The free parameters to start from. `data` comes from irt_data(), `start` from read_start() and
-# `priors` from build_priors(); `moving` (flag) says that the optimiser will run.
-irt_start <- function(object, map, sample, data, start, priors = list(), moving = TRUE) {
+# The free parameters to start from. `problem` comes from build_problem(), `data` from irt_data()
+# and `start` from read_start(). Flags: `moving`, the optimiser will run; `mirrored`, the trait
+# points against its usual direction.
+irt_start <- function(problem, data, start, moving = TRUE, mirrored = FALSE) {
+  object <- problem$object
   model <- object$model
-  values <- method_values(object, map, sample, data, start$method, priors)
+  map <- problem$map
+  values <- method_values(problem, data, start$method, mirrored)
   free <- map_free(map, values)
   slope <- model$layout$role[map$pivot] == "slope"
   if (start$method != "zero") {
@@ -40,7 +43,7 @@ irt_start <- function(object, map, sample, data, start, priors = list(), moving 
   }
   # With all slopes at 0 the likelihood is stationary.
   if (moving && all(free[slope] == 0)) free[slope] <- 0.1
-  free <- inside_priors(map, pmin(pmax(free, map$lower), map$upper), priors)
+  free <- inside_priors(map, pmin(pmax(free, map$lower), map$upper), problem$priors)
   if (model$factors > 1L) free <- definite_start(object, map, free)
   order_thresholds(object, map, free)
 }
@@ -55,14 +58,18 @@ earlier_values <- function(object, earlier, values) {
   echelon_values(object, ifelse(is.na(known), values, known))
 }
 
-method_values <- function(object, map, sample, data, method, priors) {
+method_values <- function(problem, data, method, mirrored) {
+  object <- problem$object
   model <- object$model
   role <- model$layout$role
-  values <- if (method == "zero") model$values else groups_start(object, sample, data)
-  values <- face_priors(model, values, priors)
+  values <- if (method == "zero") model$values else groups_start(object, problem$sample, data)
+  values <- face_priors(model, values, problem$priors)
+  if (mirrored) values[role == "slope"] <- -values[role == "slope"]
   if (method != "zero" && model$factors > 1L) values <- factor_start(object, values)
   anchored <- function(values) {
-    for (factor in seq_len(model$factors)) values <- towards_anchors(model, map, values, factor)
+    for (factor in seq_len(model$factors)) {
+      values <- towards_anchors(model, problem$map, values, factor)
+    }
     values
   }
   values[role == "ceiling"] <- 0.98

@@ -11,9 +11,8 @@ fit_irt <- function(spec, sample, control = irt_control(), start = NULL,
   control$workers <- NULL
   moving <- problem$settings$control$iterations > 0
   start <- read_start(start)
-  free <- irt_start(problem$object, problem$map, sample, data, start, problem$priors, moving)
-  result <- maximise(problem, data, free)
-  if (moving) result <- orient(problem, data, result)
+  result <- maximise(problem, data, irt_start(problem, data, start, moving))
+  if (moving) result <- orient(problem, data, try_mirror(problem, data, start, result))
   problem$object$model$values <- result$values
   result <- judge_result(problem, data, result, control$technique != "none")
   errors <- irt_covariance(problem, data, result, variance)
@@ -54,61 +53,6 @@ maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
   result
 }
 
-# Of the mirror images that have the same likelihood, the one that upright_values() prefers.
-orient <- function(problem, data, result) {
-  values <- upright_values(problem, result$values)
-  if (identical(values, result$values)) {
-    return(result)
-  }
-  free <- values[problem$map$pivot]
-  # A prior need not be symmetric, and then it decides.
-  if (!identical(inside_priors(problem$map, free, problem$priors), free)) {
-    return(result)
-  }
-  turned <- maximise(problem, data, free, result$rule, iterations = 0, trace = FALSE)
-  if (length(problem$priors) && turned$objective < result$objective - 1e-6) {
-    return(result)
-  }
-  moved <- c("free", "values", "gradient", "information", "held")
-  replace(result, moved, turned[moved])
-}
-
-# `values` with each guessing value below its ceiling and most slopes of each trait positive, where
-# the constraints allow it. Groups that nothing links are turned separately. Given the values `like`
-# of a similar fit, the traits point as they do there.
-upright_values <- function(problem, values, like = NULL) {
-  model <- problem$object$model
-  layout <- model$layout
-  attempt <- function(changed) if (satisfies_map(problem$map, changed)) changed else values
-  for (guess in which(layout$role == "guess" & values > c(values[-1L], 1))) {
-    curve <- layout$item %in% layout$item[guess] & layout$role %in% c("slope", "intercept")
-    values <- attempt(replace(ifelse(curve, -values, values), guess + 0:1, values[guess + 1:0]))
-  }
-  linked <- linked_groups(problem$object, problem$sample)
-  parts <- c(list(TRUE), if (max(linked) > 1L) lapply(seq_len(max(linked)), `==`, linked))
-  for (factor in seq_len(model$factors)) {
-    turns <- xor(layout$term %in% factor, layout$other %in% factor)
-    for (part in parts) {
-      slopes <- which(part & turns & layout$role == "slope")
-      lean <- if (is.null(like)) slope_lean(model, values, slopes) else sum((values * like)[slopes])
-      if (lean < 0) {
-        values <- attempt(ifelse(part & turns, -values, values))
-      }
-    }
-  }
-  values
-}
-
-# Positive if most of one trait's `slopes` (positions) are. An item of several traits has only its
-# share of a vote, and the sum of the slopes breaks a tie.
-slope_lean <- function(model, values, slopes) {
-  item <- model$layout$item
-  by_item <- function(x, at) rowsum(x[at], item[at], reorder = FALSE)
-  every <- which(model$layout$role == "slope" & item %in% item[slopes])
-  share <- by_item(values^2, slopes) / pmax(by_item(values^2, every), 1e-300)
-  sum(share * sign(by_item(values, slopes))) + 1e-6 * sign(sum(values[slopes]))
-}
-
 # `result` with its model-based `covariance` and its `integration_error`. If it was `estimated`
 # (flag), warns of whatever makes it doubtful.
 judge_result <- function(problem, data, result, estimated) {
@@ -126,63 +70,6 @@ judge_result <- function(problem, data, result, estimated) {
   if (estimated) warn_doubts(problem, data, result)
   if (!is.null(result$covariance)) attr(result$covariance, "inflation") <- NULL
   result
-}
-
-warn_doubts <- function(problem, data, result) {
-  model <- problem$object$model
-  map <- problem$map
-  if (model$factors > 1L && warn_collinear(problem$object)) {
-    return(warn_boundaries(model, map, result))
-  }
-  if (!result$converged) {
-    limit <- if (result$status == "evaluation limit") "maxeval" else "maxit"
-    warn_unfinished(result, result$steepest, paste0("Raise `", limit, "` in irt_control()."))
-  }
-  warn_boundaries(model, map, result)
-  if (result$converged && !any(runaway_slopes(model, map, result))) {
-    if (!is.null(result$covariance)) warn_singular(model, map, result, result$covariance)
-    warn_coarse_rule(problem, data, result)
-  }
-}
-
-warn_coarse_rule <- function(problem, data, result) {
-  error <- result$integration_error
-  tolerance <- problem$settings$auto$tolerance
-  if (result$rule$method == "qmc") {
-    warn_few_points(result, problem$settings$unit)
-  } else if (problem$settings$rule$method == "auto") {
-    if (error > tolerance * if (problem$object$model$factors == 1L) 5 else 50) {
-      warn(
-        "few_nodes", "Even the finest grid leaves an error of about ", signif(error, 2L),
-        " in the log likelihood. Try `intmethod = \"mvaghermite\"` with 21 points or more."
-      )
-    }
-  } else if (error > 100 * tolerance && !is.null(result$covariance)) {
-    # The information grows with the unit of the weights, and the standard errors do not shrink.
-    covariance <- result$covariance * problem$settings$unit
-    shift <- integration_shift(
-      problem$object$model, problem$map, data, result, covariance, problem$priors
-    )$shift
-    if (shift > 1) {
-      warn(
-        "few_nodes", result$rule$points, " integration points are too few for this test: a finer ",
-        "rule would move an estimate by ", round(shift, 1L), " standard errors. Raise ",
-        "`intpoints`, or use `intmethod = \"auto\"`."
-      )
-    }
-  }
-}
-
-# The error of quasi-Monte Carlo falls too slowly to meet a tolerance. It matters if it rivals the
-# sampling noise in the maximum, whose standard deviation is sqrt(parameters / 2).
-warn_few_points <- function(result, unit) {
-  if (result$integration_error > unit * max(1, sqrt(length(result$free) / 2))) {
-    warn(
-      "few_nodes", result$rule$points, " quasi-Monte Carlo points leave an error of about ",
-      signif(result$integration_error, 2L), " in the log likelihood. Use `intmethod = \"qmc\"` ",
-      "with more `intpoints`."
-    )
-  }
 }
 
 # `errors` comes from irt_covariance().

@@ -123,9 +123,11 @@
 #' An earlier fit supplies the items that it shares with this one. Values are moved if they break a
 #' constraint or a bound.
 #'
-#' The search climbs from one start. The likelihood can have several maxima if the items measure
-#' two traits about equally well, or have their own guessing values or ceilings. If in doubt,
-#' compare `logLik()` with that of a few fits with `start = "random"`.
+#' The search climbs from one start. If difficulties are fixed and slopes are not, the default
+#' start is also tried with the trait reversed, and the higher maximum is kept. The likelihood can
+#' have further maxima if the items measure two traits about equally well, or have their own
+#' guessing values or ceilings. If in doubt, compare `logLik()` with that of a few fits with
+#' `start = "random"`.
 #'
 #' @section Conditions:
 #' Besides those of [ltmrs-data], with `ltmrs_` before each class:
@@ -139,12 +141,13 @@
 #' | `different_scales` | error, message | items of a rating scale have different codes |
 #' | `dropped_rows` | warning | a group, weight or cluster is missing |
 #' | `not_converged` | warning | the search ended early |
-#' | `boundary` | warning | an estimate is on its bound, or a slope has no finite maximum |
+#' | `boundary` | warning | an estimate is on its bound, or a slope or variance is unbounded |
 #' | `singular_information` | warning | some standard errors cannot be trusted |
 #' | `few_nodes` | warning | the integration rule is too coarse |
 #' | `failed_replicates` | warning | some refits failed |
 #' | `unused_prior` | warning | a prior covers no free parameter |
 #' | `ignored_answers` | message | a group answered an item that no block lists for it |
+#' | `reversed_trait` | message | fixed difficulties make most slopes negative |
 #' | `logit_only` | message | some items have no probit form |
 #' | `no_standard_errors` | message | the model is too large for them |
 #'

@@ -48,8 +48,7 @@ apply_constraint <- function(draft) {
   draft
 }
 
-# Reflects each factor whose first slope is negative, unless a fixed slope sets its direction. The
-# likelihood is the same, and the derivatives change sign with the slopes.
+# Reflects each factor whose first slope is negative, unless a fixed slope sets its direction.
 reflect_factors <- function(parts, result) {
   model <- parts$model
   layout <- model$layout
@@ -58,11 +57,7 @@ reflect_factors <- function(parts, result) {
     turns <- layout$role == "slope" & odd[layout$term]
     first <- result$values[turns & layout$term == factor & result$values != 0][1L]
     if (isTRUE(first < 0) && all(parts$map$offset[turns] == 0)) {
-      sign <- ifelse(turns[parts$map$pivot], -1, 1)
-      result$values[turns] <- -result$values[turns]
-      result$free <- sign * result$free
-      result$gradient <- sign * result$gradient
-      if (length(result$information)) result$information <- result$information * outer(sign, sign)
+      result <- reflect_result(result, parts$map, turns)
     }
   }
   result

@@ -9,10 +9,11 @@ most_dense <- 6000L
 # The inverse of an information matrix, with NA for the parameters that it does not determine. The
 # attribute "inflation" is the largest factor by which the other parameters raise a variance.
 invert_information <- function(information) {
-  scale <- sqrt(abs(diag(information)))
+  scale <- sqrt(abs(diag(information, names = FALSE)))
   inverse <- engine_invert(information)
   if (!is.null(inverse)) {
-    return(structure(inverse, inflation = max(1, diag(inverse) * scale^2)))
+    attr(inverse, "inflation") <- max(1, diag(inverse, names = FALSE) * scale^2)
+    return(inverse)
   }
   scale <- outer(pmax(scale, 1e-150), pmax(scale, 1e-150))
   axes <- eigen(replace(information / scale, !is.finite(information), 0), symmetric = TRUE)
@@ -43,12 +44,15 @@ items_of_free <- function(model, map, free) {
   unique(model$items$name[sort(items)])
 }
 
-# Which free parameters are slopes that have run off: beyond a logistic slope of 12 an item is a
-# step that data can hardly show.
+# For the slopes at the positions `at`, the size beyond which an item is a step that data can hardly
+# show.
+step_slope <- function(model, at) {
+  12 - 5 * (model$items$link[model$layout$item[at]] == "probit")
+}
+
+# Which free parameters are slopes that have run off.
 runaway_slopes <- function(model, map, fit) {
-  layout <- model$layout
-  limit <- ifelse(model$items$link[layout$item[map$pivot]] == "probit", 7, 12)
-  layout$role[map$pivot] == "slope" & abs(fit$free) > limit
+  model$layout$role[map$pivot] == "slope" & abs(fit$free) > step_slope(model, map$pivot)
 }
 
 # `cure` (string) says how to allow more iterations.
@@ -74,6 +78,9 @@ warn_boundaries <- function(model, map, fit) {
       "that repeats or is determined by others, and drop it; or fit a simpler model."
     )
   }
+  if (!any(fit$held)) {
+    return(invisible())
+  }
   role <- model$layout$role[map$pivot]
   labels <- c(guess = "guessing value", ceiling = "ceiling value")
   for (kind in intersect(names(labels), role[fit$held])) {
@@ -89,16 +96,19 @@ warn_boundaries <- function(model, map, fit) {
   }
 }
 
-# `covariance` comes from free_covariance(). A variance inflated 1e7 times is a singular matrix
-# seen through rounding.
-warn_singular <- function(model, map, fit, covariance) {
-  if (attr(covariance, "inflation") < 1e7) {
+# `covariance` comes from free_covariance(), and `unit` is the weight that counts as one person. A
+# variance inflated 1e7 times is a singular matrix seen through rounding. An error of 100 times its
+# estimate, and of 100 logits, is a ridge along which the search stopped for want of a slope.
+warn_singular <- function(model, map, fit, covariance, unit = 1) {
+  variances <- diag(covariance, names = FALSE)
+  flat <- variances * unit > 1e4 * pmax.int(1, fit$free^2)
+  if (attr(covariance, "inflation") < 1e7 && !any(flat)) {
     return(invisible())
   }
-  inflation <- diag(covariance) * diag(fit$information)
-  items <- items_of_free(model, map, is.na(inflation) | inflation > 1e5)
+  inflation <- variances * diag(fit$information)
+  items <- items_of_free(model, map, is.na(inflation) | inflation > 1e5 | flat)
   warn(
-    "singular_information", "The information matrix is not positive definite, so the data do not ",
+    "singular_information", "The information matrix is singular or nearly so. The data do not ",
     "determine all parameters", if (length(items)) paste0(" (see ", name_items(items), ")"),
     " and their standard errors cannot be trusted. Fit a simpler model, or use more items."
   )
@@ -111,7 +121,7 @@ judging_spacing <- function(model, share) {
   if (!identical(latent, c(0, 1)) || nrow(model$products) > 0L) {
     return(NULL)
   }
-  information <- max(rowSums(engine_information(model, seq(-3, 3, 0.4)))) * min(1, 1.5 * share)
+  information <- max(rowSums(engine_information(model, seq.int(-3, 3, 0.4)))) * min(1, 1.5 * share)
   steepest <- max(abs(model$values[model$layout$role == "slope"]))
   max(0.02, min(1.5 / sqrt(1 + information), 2 / steepest))
 }

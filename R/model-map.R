@@ -46,3 +46,14 @@ map_free <- function(map, values) {
   }
   vapply(split(implied, free), mean, 0, USE.NAMES = FALSE)
 }
+
+# A `result` of engine_fit() with the signs of the values `turns` (logical) changed, where that
+# leaves the likelihood as it is. The derivatives change sign with the parameters.
+reflect_result <- function(result, map, turns) {
+  sign <- 1 - 2 * turns[map$pivot]
+  result$values[turns] <- -result$values[turns]
+  result$free <- sign * result$free
+  result$gradient <- sign * result$gradient
+  if (length(result$information)) result$information <- result$information * tcrossprod(sign)
+  result
+}

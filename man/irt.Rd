@@ -187,9 +187,11 @@ The methods are \code{"loadings"}, the default, from each item's margin and a fa
 An earlier fit supplies the items that it shares with this one. Values are moved if they break a
 constraint or a bound.
 
-The search climbs from one start. The likelihood can have several maxima if the items measure
-two traits about equally well, or have their own guessing values or ceilings. If in doubt,
-compare \code{logLik()} with that of a few fits with \code{start = "random"}.
+The search climbs from one start. If difficulties are fixed and slopes are not, the default
+start is also tried with the trait reversed, and the higher maximum is kept. The likelihood can
+have further maxima if the items measure two traits about equally well, or have their own
+guessing values or ceilings. If in doubt, compare \code{logLik()} with that of a few fits with
+\code{start = "random"}.
 }
 
 \section{Conditions}{
@@ -203,12 +205,13 @@ Besides those of \link{ltmrs-data}, with \code{ltmrs_} before each class:\tabula
    \code{different_scales} \tab error, message \tab items of a rating scale have different codes \cr
    \code{dropped_rows} \tab warning \tab a group, weight or cluster is missing \cr
    \code{not_converged} \tab warning \tab the search ended early \cr
-   \code{boundary} \tab warning \tab an estimate is on its bound, or a slope has no finite maximum \cr
+   \code{boundary} \tab warning \tab an estimate is on its bound, or a slope or variance is unbounded \cr
    \code{singular_information} \tab warning \tab some standard errors cannot be trusted \cr
    \code{few_nodes} \tab warning \tab the integration rule is too coarse \cr
    \code{failed_replicates} \tab warning \tab some refits failed \cr
    \code{unused_prior} \tab warning \tab a prior covers no free parameter \cr
    \code{ignored_answers} \tab message \tab a group answered an item that no block lists for it \cr
+   \code{reversed_trait} \tab message \tab fixed difficulties make most slopes negative \cr
    \code{logit_only} \tab message \tab some items have no probit form \cr
    \code{no_standard_errors} \tab message \tab the model is too large for them \cr
 }

@@ -94,3 +94,8 @@ test_that("errors that the sample does not allow are refused", {
     irt(exam, weights = weight, weight_type = "sampling", vce = "oim"), "bad_argument", "sampling"
   )
 })
+
+test_that("a variance that rounding makes negative is missing, not 0", {
+  covariance <- sandwich_of(list(covariance = diag(2)), diag(c(4, -1e-12)))
+  expect_identical(covariance, rbind(c(4, NA), NA))
+})

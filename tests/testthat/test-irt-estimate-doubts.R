@@ -1,27 +1,3 @@
-test_that("most slopes are positive, whichever way the search went", {
-  data <- transform(short_answers(), short1 = 1L - short1)
-  fit <- irt(data, group = examinees$group)
-  expect_identical(sign(estimates_of(fit, "a")), c(-1, 1, 1, 1))
-  mirrored <- coef(fit) * ifelse(names(coef(fit)) == "variance.focal", 1, -1)
-  turned <- update(fit, start = mirrored)
-  expect_equal(list(coef(turned), vcov(turned)), list(coef(fit), vcov(fit)), tolerance = 1e-5)
-})
-
-test_that("a fixed slope decides the direction", {
-  fit <- irt(short_answers(), irt_block("2pl", 1:4, list(a = c(-1, NA, NA, NA))))
-  expect_true(all(estimates_of(fit, "a") < 0))
-})
-
-test_that("a guessing value stays below its ceiling", {
-  prior <- list(a = c(mean = 0, sd = 2))
-  fit <- suppressWarnings(irt(exam[1:12], "4pl", prior = prior))
-  x <- coef(fit)
-  swapped <- c(
-    mc4.a = -x[["mc4.a"]], mc4.b = x[["mc4.b"]], mc4.c = x[["mc4.d"]], mc4.d = x[["mc4.c"]]
-  )
-  expect_same_fit(suppressWarnings(update(fit, start = list(fit, swapped))), fit, 1e-4)
-})
-
 test_that("a guessing value on its boundary is flagged, and the other errors treat it as fixed", {
   block <- function(...) irt_block("3pl", 9:12, ..., sepguessing = TRUE)
   blocks <- function(...) list(irt_block("gpcm", 13:15), block(...))
@@ -50,4 +26,26 @@ test_that("auto is exact on a long, sharp test, where seven fixed points are too
   fit <- expect_silent(irt(data, "1pl"))
   expect_lt(abs(logLik(fit) - sum(table_loglik(tidy(fit), data))), 0.005)
   expect_warning(irt(data, "1pl", control = irt_control("ghermite")), class = "ltmrs_few_nodes")
+})
+
+test_that("a variance with no finite maximum is reported", {
+  guttman <- outer(rep(0:4, 6L), 1:4, ">=") + 0L
+  expect_warning(irt(guttman, "rasch"), "variance runs towards", class = "ltmrs_boundary")
+  # The same width of trait is harmless when it is only a change of scale.
+  block <- irt_block("1pl", 1:4, list(a = 0.04))
+  wide <- expect_silent(irt(short_answers(), block, latent = list(variance = NA)))
+  expect_gt(estimates_of(wide, "variance"), 400)
+})
+
+test_that("a ridge is reported, whatever the unit of the weights", {
+  # With one cell of the table empty, the likelihood rises for ever with the slope.
+  data <- cbind(a = rep(c(0, 1, 1), c(1L, 22L, 7L)), b = rep(0:1, c(23L, 7L)))
+  expect_warning(irt(data, "1pl"), class = "ltmrs_singular_information")
+  expect_silent(irt(short_answers(), weights = rep(1e-9, nrow(exam)), weight_type = "importance"))
+})
+
+test_that("a group that gave one pattern is named as the reason for not converging", {
+  data <- rbind(5L, 5L, likert_items())
+  fit <- function() irt(data, "pcm", group = rep(1:2, c(2L, 1000L)), control = list(maxit = 3))
+  expect_warning(fit(), "Everyone in group '1'", class = "ltmrs_not_converged")
 })

@@ -1,0 +1,98 @@
+# Which way each trait points. Where the constraints allow a reflection, a convention decides;
+# where they do not, the likelihood does.
+
+# A fixed difficulty ties an intercept to a free slope. That forbids reflecting the trait, but
+# unlike a fixed slope it does not say which way the trait points: there is a maximum on each side.
+has_open_direction <- function(model, map) {
+  role <- model$layout$role
+  free_in <- function(kind) map$free[role[map$value] == kind]
+  all(map$offset[role == "slope"] == 0) && any(free_in("intercept") %in% free_in("slope"))
+}
+
+# `result`, or the maximum on the other side if that is higher. `start` comes from read_start(), and
+# a search from the user's own values stays where it is. The wrong side can be a long, flat ridge,
+# so the search there is given up unless it soon overtakes.
+try_mirror <- function(problem, data, start, result) {
+  model <- problem$object$model
+  usual <- start$method == "loadings" && length(start$given) == 0L
+  if (!usual || model$factors > 1L || !has_open_direction(model, problem$map)) {
+    return(result)
+  }
+  climb <- function(...) {
+    maximise(problem, data, irt_start(problem, data, start, mirrored = TRUE), ...)
+  }
+  settings <- problem$settings
+  scout <- tryCatch(
+    climb(iterations = min(40, settings$control$iterations), hessian = FALSE, trace = FALSE),
+    ltmrs_contradiction = function(error) NULL,
+    ltmrs_inadmissible = function(error) NULL
+  )
+  if (isTRUE(scout$objective > result$objective + 10 * settings$auto$tolerance)) result <- climb()
+  lean <- slope_lean(model, result$values, which(model$layout$role == "slope"))
+  if (lean < 0 && length(problem$priors) == 0L) {
+    inform(
+      "reversed_trait", "Most slopes are negative, because the fixed difficulties fit better with ",
+      "the trait reversed. Check their signs, and the coding of the answers."
+    )
+  }
+  result
+}
+
+# Of the mirror images that have the same likelihood, the one that upright_values() prefers.
+orient <- function(problem, data, result) {
+  values <- upright_values(problem, result$values)
+  if (identical(values, result$values)) {
+    return(result)
+  }
+  free <- values[problem$map$pivot]
+  # A parameter at 0 does not show whether it turned.
+  if (length(problem$priors) == 0L && all(abs(free) == abs(result$free) & free != 0)) {
+    return(reflect_result(result, problem$map, values != result$values))
+  }
+  # A prior need not be symmetric, and then it decides.
+  if (!identical(inside_priors(problem$map, free, problem$priors), free)) {
+    return(result)
+  }
+  turned <- maximise(problem, data, free, result$rule, iterations = 0, trace = FALSE)
+  if (length(problem$priors) && turned$objective < result$objective - 1e-6) {
+    return(result)
+  }
+  moved <- c("free", "values", "gradient", "information", "held")
+  replace(result, moved, turned[moved])
+}
+
+# `values` with each guessing value below its ceiling and most slopes of each trait positive, where
+# the constraints allow it. Groups that nothing links are turned separately. Given the values `like`
+# of a similar fit, the traits point as they do there.
+upright_values <- function(problem, values, like = NULL) {
+  model <- problem$object$model
+  layout <- model$layout
+  attempt <- function(changed) if (satisfies_map(problem$map, changed)) changed else values
+  for (guess in which(layout$role == "guess" & values > c(values[-1L], 1))) {
+    curve <- layout$item %in% layout$item[guess] & layout$role %in% c("slope", "intercept")
+    values <- attempt(replace(ifelse(curve, -values, values), guess + 0:1, values[guess + 1:0]))
+  }
+  linked <- linked_groups(problem$object, problem$sample)
+  parts <- c(list(TRUE), if (max(linked) > 1L) lapply(seq_len(max(linked)), `==`, linked))
+  for (factor in seq_len(model$factors)) {
+    turns <- xor(layout$term %in% factor, layout$other %in% factor)
+    for (part in parts) {
+      slopes <- which(part & turns & layout$role == "slope")
+      lean <- if (is.null(like)) slope_lean(model, values, slopes) else sum((values * like)[slopes])
+      if (lean < 0) {
+        values <- attempt(ifelse(part & turns, -values, values))
+      }
+    }
+  }
+  values
+}
+
+# Positive if most of one trait's `slopes` (positions) are. An item of several traits has only its
+# share of a vote, and the sum of the slopes breaks a tie.
+slope_lean <- function(model, values, slopes) {
+  item <- model$layout$item
+  by_item <- function(x, at) rowsum(x[at], item[at], reorder = FALSE)
+  every <- which(model$layout$role == "slope" & item %in% item[slopes])
+  share <- by_item(values^2, slopes) / pmax(by_item(values^2, every), 1e-300)
+  sum(share * sign(by_item(values, slopes))) + 1e-6 * sign(sum(values[slopes]))
+}
