@@ -77,3 +77,12 @@ check_level <- function(level, arg = deparse(substitute(level))) {
 check_adjustment <- function(adjust) {
   check_choice(adjust, c("holm", setdiff(p.adjust.methods, "holm")))
 }
+
+check_digits <- function(digits) {
+  check_count(digits, 0, 15)
+}
+
+# The most rows to print.
+check_rows <- function(rows) {
+  if (identical(rows, Inf)) rows else check_count(rows)
+}

@@ -116,6 +116,11 @@ group_sizes <- function(sample) {
   setNames(sizes, sample$groups)
 }
 
+# Each person's group number, which is 1 without groups.
+person_groups <- function(sample) {
+  if (is.null(sample[["group"]])) rep(1L, nrow(sample$codes)) else sample[["group"]]
+}
+
 # For each person of `sample`: the `weight`; its `square`, which multiplies the variance of the
 # person's term in a weighted sum; the `count` of persons that the row stands for; and the `group`.
 person_weights <- function(sample) {
@@ -124,8 +129,7 @@ person_weights <- function(sample) {
   repeated <- !is.null(frequencies(sample))
   list(
     weight = weight, square = if (repeated) weight else weight^2,
-    count = if (repeated) weight else ones,
-    group = if (is.null(sample[["group"]])) ones else sample[["group"]]
+    count = if (repeated) weight else ones, group = person_groups(sample)
   )
 }
 

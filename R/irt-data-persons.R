@@ -215,7 +215,7 @@ group_numbers <- function(object, x) {
       "are ", enumerate(object$groups), "."
     )
   }
-  numbers[match(keys, unique(keys))]
+  numbers[number_distinct(keys)]
 }
 
 # `x`, a matrix or data frame with a row for each of `persons`, with one for each row of their data.

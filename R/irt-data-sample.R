@@ -59,7 +59,7 @@ read_sample <- function(data, blocks, persons, weight_type, rows, listwise, codi
   sample <- c(
     list(rows = rows, input_rows = nrow(data), weights = persons$weights),
     list(weight_type = if (!is.null(persons$weights)) weight_type),
-    number_groups(persons$group), list(cluster = number_clusters(persons$cluster))
+    number_groups(persons$group), list(cluster = number_distinct(persons$cluster))
   )
   sample <- c(irt_responses(answers, blocks, some, coding, frequencies(sample)), sample)
   sample$codes <- without_unlisted(sample, blocks)

@@ -10,8 +10,7 @@ as_sample <- function(x, persons = list(), weight_type = "frequency") {
       abort("bad_argument", "`x` is a fit and has its own weights, so leave out `weights`.")
     }
     fit <- as_fit(x)
-    items <- fit$model$items
-    nominal <- items$column[items$family == "nominal" & items$categories > 2L]
+    nominal <- fit$model$items$column[unordered_items(fit$model)]
     return(c(fit$sample, list(nominal = seq_along(fit$codebook$items) %in% nominal)))
   }
   blocks <- as_blocks(NULL, item_names(x), reserved_columns(x, persons))
@@ -27,7 +26,7 @@ keep_persons <- function(sample, kept) {
   fields <- intersect(c("rows", "group", "weights", "cluster"), names(Filter(length, sample)))
   sample[fields] <- lapply(sample[fields], `[`, kept)
   sample$codes <- sample$codes[kept, , drop = FALSE]
-  sample$cluster <- number_clusters(sample[["cluster"]])
+  sample$cluster <- number_distinct(sample[["cluster"]])
   sample
 }
 

@@ -100,9 +100,7 @@ item_fit <- function(fit, statistic = c("S-X2", "Q1", "infit"), items = NULL, me
 }
 
 sum_score_fit <- function(fit, columns, min_expected, adjust) {
-  tests <- test_tables(fit, columns, min_expected, function(group, items) {
-    sum_score_tables(fit, group, items)
-  })
+  tests <- test_tables(fit, columns, min_expected, function(...) sum_score_tables(fit, ...))
   df <- replace(tests$df, tests$df == 0, NA)
   p_value <- chi_squared_p_value(tests$pearson, tests$df)
   table <- data.frame(

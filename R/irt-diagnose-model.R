@@ -27,10 +27,7 @@ model_fit <- function(fit) {
   sample <- keep_persons(fit$sample, answering(fit$sample))
   persons <- person_weights(sample)
   codes <- sample$codes[, chosen_columns(fit, NULL), drop = FALSE]
-  within_groups <- function(index) {
-    key <- pair_key(index, persons$group)
-    match(key, unique(key))
-  }
+  within_groups <- function(index) number_distinct(pair_key(index, persons$group))
   table <- within_groups(answer_forms(codes)$index)
   pattern <- within_groups(engine_patterns(codes)$index)
   first <- which(!duplicated(pattern))

@@ -53,7 +53,8 @@ person_fit <- function(fit, newdata = NULL, method = c("MAP", "EAP", "ML", "WLE"
 
 # An answer has the log probability w, whose derivatives in the traits are r. These are the columns
 # w; the deviations of (w, r) from their means; and their covariance matrix, by columns.
-likelihood_terms <- function(object, item, answers, theta, step = 1e-4) {
+likelihood_terms <- function(object, item, answers, theta) {
+  step <- 1e-4
   logs <- function(p) log(p + .Machine$double.xmin)
   p <- answers$probabilities
   slopes <- lapply(seq_len(ncol(theta)), function(factor) {

@@ -63,7 +63,7 @@ eigenvalue_table <- function(correlation) {
 #' @rdname polychoric_matrix
 #' @export
 print.irt_polychoric <- function(x, digits = 3, ...) {
-  check_count(digits, 0, 15)
+  check_digits(digits)
   cat("Polychoric correlations\n\n")
   print(round(x$correlation, digits))
   cat("\nEigenvalues\n\n")

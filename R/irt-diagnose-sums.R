@@ -17,8 +17,7 @@ sum_score_tables <- function(fit, group, items) {
   }
   nodes <- engine_nodes(scoring_rule(fit))
   kept <- nodes$weights > 1e-15
-  latent <- latent_moments(model, group)
-  theta <- latent$mean + sqrt(drop(latent$covariance)) * nodes$points[kept]
+  theta <- group_traits(model, group, nodes$points[kept, , drop = FALSE])
   found <- conditionals_by_chunk(
     engine_probabilities(model, theta, members), nodes$weights[kept], scores, cases
   )

@@ -48,8 +48,8 @@ refit_replicate <- function(replicate, problem, result, scheme) {
 resampling_units <- function(sample) {
   rows <- answering(sample)
   persons <- nrow(sample$codes)
-  weights <- if (is.null(sample$weights)) rep(1, persons) else sample$weights
-  unit <- if (is.null(sample$cluster)) seq_along(rows) else number_clusters(sample$cluster[rows])
+  weights <- person_weights(sample)$weight
+  unit <- if (is.null(sample$cluster)) seq_along(rows) else number_distinct(sample$cluster[rows])
   repeated <- is.null(sample$cluster) && !is.null(frequencies(sample))
   list(
     unit = replace(rep(NA_integer_, persons), rows, unit),
@@ -79,9 +79,9 @@ jackknife_scheme <- function(sample) {
   units <- resampling_units(sample)
   kind <- seq_along(units$copies)
   if (is.null(sample$cluster)) {
-    kind <- pair_key(engine_patterns(sample$codes)$index, number_clusters(units$base))
-    if (!is.null(sample$group)) kind <- pair_key(number_clusters(kind), sample$group)
-    kind <- number_clusters(kind[answering(sample)])
+    kind <- pair_key(engine_patterns(sample$codes)$index, number_distinct(units$base))
+    if (!is.null(sample$group)) kind <- pair_key(number_distinct(kind), sample$group)
+    kind <- number_distinct(kind[answering(sample)])
   }
   example <- which(!duplicated(kind))
   times <- as.vector(rowsum(units$copies, kind))

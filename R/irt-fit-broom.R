@@ -44,6 +44,10 @@ generics::glance
 generics::augment
 
 #' @rdname tidiers
+#' @rawNamespace S3method(tidy, rasch, tidy.ltm)
+#' @rawNamespace S3method(tidy, tpm, tidy.ltm)
+#' @rawNamespace S3method(tidy, grm, tidy.ltm)
+#' @rawNamespace S3method(tidy, gpcm, tidy.ltm)
 #' @export
 tidy.ltm <- function(x, conf.level = 0.95, ...) {
   parts <- ltm_model(x)
@@ -70,6 +74,10 @@ glance.irt_fit <- function(x, ...) {
 }
 
 #' @rdname tidiers
+#' @rawNamespace S3method(glance, rasch, glance.ltm)
+#' @rawNamespace S3method(glance, tpm, glance.ltm)
+#' @rawNamespace S3method(glance, grm, glance.ltm)
+#' @rawNamespace S3method(glance, gpcm, glance.ltm)
 #' @export
 glance.ltm <- function(x, ...) {
   glance_row(ltm_model(x)$model, logLik.ltm(x), x$convergence == 0)
@@ -99,6 +107,10 @@ augment.irt_model <- function(x, data = NULL, newdata = NULL, method = "EAP", ..
 }
 
 #' @rdname tidiers
+#' @rawNamespace S3method(augment, rasch, augment.ltm)
+#' @rawNamespace S3method(augment, tpm, augment.ltm)
+#' @rawNamespace S3method(augment, grm, augment.ltm)
+#' @rawNamespace S3method(augment, gpcm, augment.ltm)
 #' @export
 augment.ltm <- function(x, data = NULL, newdata = NULL, method = "EAP", ...) {
   if (is.null(data)) data <- x[["X"]]
@@ -127,39 +139,3 @@ with_scores <- function(data, scores) {
   for (name in names(scores)) data[[paste0(".", name)]] <- scores[[name]]
   data
 }
-
-#' @export
-tidy.rasch <- tidy.ltm
-
-#' @export
-tidy.tpm <- tidy.ltm
-
-#' @export
-tidy.grm <- tidy.ltm
-
-#' @export
-tidy.gpcm <- tidy.ltm
-
-#' @export
-glance.rasch <- glance.ltm
-
-#' @export
-glance.tpm <- glance.ltm
-
-#' @export
-glance.grm <- glance.ltm
-
-#' @export
-glance.gpcm <- glance.ltm
-
-#' @export
-augment.rasch <- augment.ltm
-
-#' @export
-augment.tpm <- augment.ltm
-
-#' @export
-augment.grm <- augment.ltm
-
-#' @export
-augment.gpcm <- augment.ltm

@@ -26,10 +26,9 @@ anova.irt_fit <- function(object, ...) {
   }
   labels <- fit_labels(as.list(substitute(list(object, ...)))[-1L])
   check_comparable(fits, labels)
-  each <- function(f) vapply(fits, function(fit) as.double(f(fit)), 0)
   table <- data.frame(
-    npar = each(function(fit) length(fit$free)), AIC = each(AIC), BIC = each(BIC),
-    logLik = each(logLik), row.names = labels
+    npar = free_counts(fits), AIC = vapply(fits, AIC, 0), BIC = vapply(fits, BIC, 0),
+    logLik = vapply(fits, logLik, 0), row.names = labels
   )
   sorted <- order(table$npar)
   table <- table[sorted, ]
@@ -43,8 +42,7 @@ anova.irt_fit <- function(object, ...) {
       "lower likelihood, so the models are not nested or it missed its maximum."
     )
   }
-  p <- pchisq(table$Chisq, table$Df, lower.tail = FALSE)
-  table[["Pr(>Chisq)"]] <- ifelse(table$Df > 0 & !worse, p, NA)
+  table[["Pr(>Chisq)"]] <- replace(chi_squared_p_value(table$Chisq, table$Df), which(worse), NA)
   titles <- paste0(labels, ": ", vapply(fits, `[[`, "", "title"))[sorted]
   heading <- c("Likelihood ratio tests\n", paste0(paste(titles, collapse = "\n"), "\n"))
   structure(table, heading = heading, class = c("anova", "data.frame"))
@@ -76,17 +74,10 @@ information_criteria <- function(..., n = NULL) {
   if (...length() == 0L) abort("bad_argument", "At least one fit is needed.")
   labels <- fit_labels(as.list(substitute(list(...)))[-1L])
   fits <- lapply(unname(list(...)), as_fit)
-  other <- !vapply(fits, function(fit) same_sample(fit$sample, fits[[1L]]$sample), NA)
-  if (any(other)) {
-    warn(
-      "not_comparable", enumerate(labels[c(1L, which(other)[1L])]), " were fitted to different ",
-      "data, so their criteria cannot be compared."
-    )
-  }
-  each <- function(f) vapply(fits, function(fit) as.double(f(fit)), 0)
-  n <- if (is.null(n)) each(nobs) else rep(check_number(n, min = 1), length(fits))
-  k <- each(function(fit) length(fit$free))
-  deviance <- -2 * each(logLik)
+  check_same_samples(fits, labels, warn, ", so their criteria cannot be compared.")
+  n <- if (is.null(n)) vapply(fits, nobs, 0) else rep(check_number(n, min = 1), length(fits))
+  k <- free_counts(fits)
+  deviance <- -2 * vapply(fits, logLik, 0)
   table <- data.frame(
     model = labels, n = n, logLik = -deviance / 2, df = k, AIC = deviance + 2 * k,
     AICc = deviance + ifelse(n > k + 1, 2 * k * n / (n - k - 1), NA), BIC = deviance + k * log(n),
@@ -96,6 +87,10 @@ information_criteria <- function(..., n = NULL) {
   new_results(table, "Information criteria", if (any(weighted)) {
     "The weights are not frequencies, so the criteria depend on their scale and are only a guide."
   })
+}
+
+free_counts <- function(fits) {
+  vapply(fits, function(fit) length(fit$free), 0)
 }
 
 # Distinct names for the list of `expressions` that gave the fits.
@@ -115,13 +110,7 @@ check_comparable <- function(fits, labels) {
       "test, such as car::linearHypothesis()."
     )
   }
-  other <- !vapply(fits, function(fit) same_sample(fit$sample, fits[[1L]]$sample), NA)
-  if (any(other)) {
-    abort(
-      "not_comparable", enumerate(labels[c(1L, which(other)[1L])]), " were fitted to different ",
-      "data: their items, persons, answers or weights differ."
-    )
-  }
+  check_same_samples(fits, labels, abort, ": their items, persons, answers or weights differ.")
   doubts <- c(
     "has clusters" = any_fit(function(fit) !is.null(fit$clusters)),
     "has priors" = any_fit(function(fit) !is.null(fit$log_prior)),
@@ -132,6 +121,15 @@ check_comparable <- function(fits, labels) {
       "doubtful_test", "The statistic need not be chi-squared, because a fit ",
       enumerate(names(which(doubts)), ""), "."
     )
+  }
+}
+
+# `signal` is abort() or warn(), and `ending` (string) finishes its sentence.
+check_same_samples <- function(fits, labels, signal, ending) {
+  other <- Position(function(fit) !same_sample(fit$sample, fits[[1L]]$sample), fits)
+  if (!is.na(other)) {
+    pair <- enumerate(labels[c(1L, other)])
+    signal("not_comparable", pair, " were fitted to different data", ending)
   }
 }
 

@@ -68,7 +68,7 @@ shared_values <- function(fit) {
   again <- everywhere & duplicated(copy)
   role <- replace(match(layout$role, c("slope", "guess", "ceiling")), fit[["absent"]], NA)
   role <- pair_key(role, replace(layout$term, is.na(layout$term), 0L))
-  kind <- pair_key(pair_key(fit$items$block[item], role), match(group, unique(group)))
+  kind <- pair_key(pair_key(fit$items$block[item], role), number_distinct(group))
   common <- tied(replace(kind, again, NA), 2L)
   list(group = group, common = common, repeated = again | (common & duplicated(kind)))
 }

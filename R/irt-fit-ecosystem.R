@@ -90,6 +90,10 @@ bread.irt_fit <- function(x, ...) {
 
 #' @rdname irt_ecosystem
 #' @method estfun ltm
+#' @rawNamespace S3method(sandwich::estfun, rasch, estfun.ltm)
+#' @rawNamespace S3method(sandwich::estfun, tpm, estfun.ltm)
+#' @rawNamespace S3method(sandwich::estfun, grm, estfun.ltm)
+#' @rawNamespace S3method(sandwich::estfun, gpcm, estfun.ltm)
 #' @exportS3Method sandwich::estfun ltm
 estfun.ltm <- function(x, ...) {
   parts <- ltm_model(x)
@@ -103,6 +107,10 @@ estfun.ltm <- function(x, ...) {
 
 #' @rdname irt_ecosystem
 #' @method bread ltm
+#' @rawNamespace S3method(sandwich::bread, rasch, bread.ltm)
+#' @rawNamespace S3method(sandwich::bread, tpm, bread.ltm)
+#' @rawNamespace S3method(sandwich::bread, grm, bread.ltm)
+#' @rawNamespace S3method(sandwich::bread, gpcm, bread.ltm)
 #' @exportS3Method sandwich::bread ltm
 bread.ltm <- function(x, ...) {
   `attr<-`(ltm_persons(x) * vcov.ltm(x), "drop.ind", NULL)
@@ -169,27 +177,3 @@ broken_constraints <- function(small, large) {
     jacobian = jacobian[independent, , drop = FALSE]
   )
 }
-
-#' @exportS3Method sandwich::estfun rasch
-estfun.rasch <- estfun.ltm
-
-#' @exportS3Method sandwich::estfun tpm
-estfun.tpm <- estfun.ltm
-
-#' @exportS3Method sandwich::estfun grm
-estfun.grm <- estfun.ltm
-
-#' @exportS3Method sandwich::estfun gpcm
-estfun.gpcm <- estfun.ltm
-
-#' @exportS3Method sandwich::bread rasch
-bread.rasch <- bread.ltm
-
-#' @exportS3Method sandwich::bread tpm
-bread.tpm <- bread.ltm
-
-#' @exportS3Method sandwich::bread grm
-bread.grm <- bread.ltm
-
-#' @exportS3Method sandwich::bread gpcm
-bread.gpcm <- bread.ltm

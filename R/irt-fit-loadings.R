@@ -31,14 +31,14 @@
 factor_loadings <- function(fit, group = NULL) {
   object <- as_irt(fit)
   if (length(group) > 1L) abort_argument("group", "the label of one group", group)
-  group <- if (is.null(group)) 1L else pick_names(group_text(group), object$groups, "group")
+  group <- chosen_groups(object, group)[1L]
   model <- object$model
   items <- model$groups[[group]]
   factors <- factor_names(object)
   solution <- standardised_solution(model, items, group)
   se <- value_errors(object, solution$jacobian)$se
   se[which(solution$values == 0 & se == 0)] <- NA
-  nominal <- model$items$family[items] == "nominal" & model$items$categories[items] > 2L
+  nominal <- unordered_items(model)[items]
   shape <- function(x) {
     cells <- seq_len(length(items) * (length(factors) + 1L))
     table <- matrix(x[cells], length(items))
@@ -89,10 +89,10 @@ standardised_solution <- function(model, items, group) {
 #' @rdname factor_loadings
 #' @export
 print.irt_loadings <- function(x, digits = 3, errors = TRUE, ...) {
-  check_count(digits, 0, 15)
+  check_digits(digits)
   check_flag(errors)
   show <- function(values, se) {
-    text <- decimals(round(values, digits) + 0, digits)
+    text <- decimals(values, digits)
     text[which(values == 0 & is.na(se))] <- "."
     if (errors && !all(is.na(se))) {
       text[] <- paste(text, format(ifelse(is.na(se), "", paste0("(", decimals(se, digits), ")"))))

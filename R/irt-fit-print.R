@@ -57,8 +57,8 @@ print.irt_fit <- function(x, level = x$level, metric = c("irt", "slope-intercept
 #' @export
 print.summary.irt_fit <- function(x, digits = 4, header = TRUE, table = TRUE, tests = TRUE,
                                   intervals = TRUE, legend = FALSE, rows = Inf, ...) {
-  if (!identical(rows, Inf)) check_count(rows)
-  check_count(digits, 0, 15)
+  check_rows(rows)
+  check_digits(digits)
   shown <- utils::head(x$display, rows)
   columns <- if (check_flag(legend)) {
     legend_columns(shown, digits)

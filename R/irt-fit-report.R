@@ -112,7 +112,7 @@ report_rows <- function(fit, statistics, place, verbose, byparm) {
   chosen <- is.na(item) | !is.na(place[item])
   value <- c(printed, if (verbose) repeats)
   value <- value[ifelse(common, kind %in% kind[chosen], chosen)[value]]
-  role <- match(layout$role, unique(layout$role))
+  role <- number_distinct(layout$role)
   by_kind <- if (byparm) ifelse(is.na(item), 0L, pair_key(role, layout$step))
   keys <- list(block, !common, by_kind, ifelse(common, 0L, place[item]), seq_along(item))
   value <- value[do.call(order, lapply(Filter(length, keys), `[`, value))]
@@ -141,7 +141,7 @@ report_labels <- function(fit, parameter, labels, seqlabel) {
 #' @rdname irt_report
 #' @export
 print.irt_report <- function(x, digits = 4, ...) {
-  check_count(digits, 0, 15)
+  check_digits(digits)
   style <- attr(x, "style")
   # Picking columns drops the style.
   if (is.null(style) || nrow(x) == 0L) {

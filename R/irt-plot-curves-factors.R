@@ -50,7 +50,7 @@ chosen_factors <- function(object, factors) {
 
 # The regression of each of the `items`' standardised latent responses on the standardised factors
 # of `group` (a number), items by factors. The items must not be nominal.
-standardised_loadings <- function(model, items, group = 1L) {
+standardised_loadings <- function(model, items, group) {
   cells <- seq_len(length(items) * model$factors)
   matrix(standardised_solution(model, items, group)$values[cells], length(items))
 }
@@ -58,11 +58,10 @@ standardised_loadings <- function(model, items, group = 1L) {
 loading_values <- function(object, items, group = NULL, factors = NULL) {
   factors <- chosen_factors(object, factors)
   shown <- shown_items(object, items, group)
-  fields <- object$model$items
-  nominal <- fields$family[shown] == "nominal" & fields$categories[shown] > 2L
+  nominal <- unordered_items(object$model)[shown]
   if (any(nominal)) {
     signal <- if (all(nominal)) abort else inform
-    names <- unique(fields$name[shown[nominal]])
+    names <- unique(object$model$items$name[shown[nominal]])
     signal("nominal_items", "There are no loadings for the nominal ", name_items(names), ".")
   }
   shown <- shown[!nominal]

@@ -215,13 +215,9 @@ located_persons <- function(object, persons, groups) {
     if (method == "latent") {
       return(NULL)
     }
-    sample <- object$sample
-    rows <- answering(sample)
-    or_one <- function(x) if (is.null(x)) 1L else x[rows]
-    found <- list(
-      theta = sample_scores(object, method)$theta[rows, 1L],
-      weight = or_one(sample[["weights"]]), group = or_one(sample[["group"]])
-    )
+    found <- person_weights(object$sample)[c("weight", "group")]
+    found$theta <- sample_scores(object, method)$theta[, 1L]
+    found <- lapply(found, `[`, answering(object$sample))
   }
   found <- list2DF(lapply(found, rep_len, length(found$theta)))
   found <- found[found$group %in% groups, ]

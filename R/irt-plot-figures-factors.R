@@ -7,7 +7,8 @@ polychoric_figure <- function(data, layout, outline = TRUE) {
   y <- count + 1L - match(data$other, items)
   cells <- data.frame(x = x - 0.5, xend = x + 0.5, y = y - 0.5, yend = y + 0.5)
   cells$shade <- data$correlation
-  label <- sub("0.", ".", two_decimals(data$correlation), fixed = TRUE)
+  label <- sub("0.", ".", decimals(data$correlation, 2L), fixed = TRUE)
+  label[is.na(data$correlation)] <- "NA"
   numbers <- data.frame(x, y, label)
   dark <- !is.na(data$correlation) & abs(data$correlation) > 0.7
   size <- if (count > 10L) 6 else 8

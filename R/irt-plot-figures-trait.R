@@ -25,7 +25,7 @@ category_series <- function(rows) {
     return(NULL)
   }
   item <- match(rows$item, rows$item)
-  position <- ave(match(values, values), item, FUN = function(own) match(own, unique(own)))
+  position <- ave(match(values, values), item, FUN = number_distinct)
   labels <- unique(values[order(-ave(position, item, FUN = max))])
   if (length(labels) > max(12L, position) && max(position) > 1L) {
     return(new_series(paste0(title, "\nposition"), as.character(position)))
@@ -59,7 +59,7 @@ arrange_curves <- function(rows, layout) {
     }
     return(in_panels(rows, groups, NULL, measures))
   }
-  items <- list(title = "Item", labels = unique(rows$item), index = distinct_rows(rows["item"]))
+  items <- list(title = "Item", labels = unique(rows$item), index = number_distinct(rows$item))
   categories <- category_series(rows)
   curves <- max(distinct_rows(rows[intersect(c("item", "category"), names(rows))]))
   overlay <- layout == "overlay" || (layout == "auto" && curves <= min(8L, length(items$labels)))
@@ -118,18 +118,13 @@ marker_layers <- function(points, guides, x, y) {
     if (guides[["x"]]) cbind(points, xend = points$x, yend = below),
     if (guides[["y"]]) cbind(points, xend = x$limits[1L], yend = points$y)
   )
-  shown <- lapply(points[c("x", "y")[guides]], two_decimals)
+  shown <- lapply(points[c("x", "y")[guides]], decimals, 2L)
   points$label <- if (all(guides)) paste0("(", shown$x, ", ", shown$y, ")") else shown[[1L]]
   list(
     figure_layer("segment", lines, linetype = "13", width = 1),
     figure_layer("point", points, size = 4),
     if (max(tabulate(points$panel)) <= 12L) figure_layer("note", points, size = 8, room = 1.6)
   )
-}
-
-# Adding 0 turns -0 into 0.
-two_decimals <- function(x) {
-  sprintf("%.2f", round(x, 2L) + 0)
 }
 
 name_layer <- function(curves, anchor) {
@@ -204,7 +199,7 @@ item_map_figure <- function(data, layout, sort = TRUE) {
   groups <- group_series(data$group)
   copy <- distinct_rows(data[c("item", "group")])
   offset <- ave(copy, match(data$item, items), FUN = function(own) {
-    (match(own, unique(own)) - 0.5) / length(unique(own)) - 0.5
+    (number_distinct(own) - 0.5) / length(unique(own)) - 0.5
   })
   points <- data.frame(x = match(data$item, items) + 0.7 * offset, y = data$theta, id = copy)
   keyed <- series_keys(points, category_series(data), groups, "shape")

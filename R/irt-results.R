@@ -5,8 +5,11 @@ with_commas <- function(x) {
   format(x, big.mark = mark, scientific = FALSE, trim = TRUE)
 }
 
-decimals <- function(x, digits) {
-  ifelse(is.na(x), "", ifelse(abs(x) < 1e6, sprintf("%.*f", digits, x), sprintf("%.2e", x)))
+# The numbers `x` with `digits` decimals, or from `huge` on with an exponent. NA is blank, and what
+# rounds to 0 has no sign.
+decimals <- function(x, digits, huge = 1e6) {
+  fixed <- sub("^-([0.]+)$", "\\1", sprintf("%.*f", digits, x))
+  ifelse(is.na(x), "", ifelse(abs(x) < huge, fixed, sprintf("%.2e", x)))
 }
 
 # The strings `text` with each byte that is not part of a character written as "<fc>".
@@ -37,8 +40,8 @@ new_results <- function(table, title, notes = NULL) {
 #' fit$p.value
 #' @export
 print.irt_results <- function(x, digits = 3, rows = 100, ...) {
-  check_count(digits, 0, 15)
-  if (!identical(rows, Inf)) check_count(rows)
+  check_digits(digits)
+  check_rows(rows)
   shown <- utils::head(as.data.frame(x), rows)
   shown[] <- Map(format_result, shown, startsWith(names(shown), "p."), digits)
   writeLines(c(strwrap(attr(x, "title"), getOption("width")), if (length(attr(x, "title"))) ""))
@@ -55,7 +58,7 @@ format_result <- function(x, p_value, digits) {
     return(if (is.character(x)) valid_text(x) else x)
   }
   whole <- !p_value && all(x == round(x), na.rm = TRUE)
-  text <- ifelse(abs(x) < 1e9, sprintf("%.*f", if (whole) 0L else digits, x), sprintf("%.2e", x))
+  text <- decimals(x, if (whole) 0L else digits, huge = 1e9)
   if (p_value) text[which(round(x, digits) == 0)] <- sprintf("<%.*f", digits, 10^-digits)
   replace(text, is.na(x), "NA")
 }

@@ -54,6 +54,11 @@
 #' head(predict(fit, items = "q1"), 3)
 #' predict(fit, attitudes[1, ], outcome = "#1", marginal = TRUE, se.fit = TRUE)
 #' head(predict(fit, type = "latent", conditional = "ebmodes"), 3)
+#' @rawNamespace S3method(predict, rasch, predict.irt_model)
+#' @rawNamespace S3method(predict, tpm, predict.irt_model)
+#' @rawNamespace S3method(predict, grm, predict.irt_model)
+#' @rawNamespace S3method(predict, gpcm, predict.irt_model)
+#' @rawNamespace S3method(predict, ltm, predict.irt_model)
 #' @export
 predict.irt_model <- function(object, newdata = NULL, type = c("pr", "xb", "latent", "scores"),
                               items = NULL, outcome = NULL,
@@ -86,21 +91,6 @@ predict.irt_model <- function(object, newdata = NULL, type = c("pr", "xb", "late
   found <- lapply(found, by_input_row, persons)
   if (errors) found else found$fit
 }
-
-#' @export
-predict.rasch <- predict.irt_model
-
-#' @export
-predict.ltm <- predict.irt_model
-
-#' @export
-predict.tpm <- predict.irt_model
-
-#' @export
-predict.grm <- predict.irt_model
-
-#' @export
-predict.gpcm <- predict.irt_model
 
 with_covariance <- function(object) {
   object <- as_irt(object)
@@ -189,7 +179,7 @@ predict_items <- function(object, persons, rule, at, type, cells, errors) {
   labels <- make.unique(cells$name)
   blank <- matrix(NA_real_, count, length(labels), dimnames = list(NULL, labels))
   found <- list(fit = blank, se.fit = blank)[c(TRUE, errors)]
-  group <- if (is.null(object$groups)) rep(1L, count) else persons$group
+  group <- person_groups(persons)
   nodes <- if (at == "marginal") marginal_nodes(model, rule)
   for (g in unique(group)) {
     rows <- which(group == g)

@@ -75,9 +75,8 @@ empirical_reliability <- function(object, persons, columns) {
   }
   persons$codes[, -columns] <- as.raw(0L)
   scores <- sample_scores(object, sample = persons)
-  count <- nrow(persons$codes)
-  group <- if (is.null(object$groups)) rep(1L, count) else persons$group
-  weights <- if (is.null(persons[["weights"]])) rep(1, count) else persons$weights
+  group <- person_groups(persons)
+  weights <- person_weights(persons)$weight
   for (g in unique(group)) {
     blank <- blank_persons(persons$codes, model$items$column[model$groups[[g]]])
     rows <- setdiff(which(group == g), blank)

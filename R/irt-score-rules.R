@@ -27,8 +27,8 @@ scoring_rule <- function(object) {
 }
 
 # The `rules` that stand for `rule`, and the `rows` of `codes` that each is for. Few answers to a
-# large bank make a wide posterior, for which a coarse lattice is as good. A person's lattice follows
-# from the number of that person's answers, so that nobody's score depends on who else is scored.
+# large bank make a wide posterior, for which a coarse lattice is as good. It follows from the
+# number of a person's own answers, so that nobody's score depends on who else is scored.
 rules_by_person <- function(model, codes, rule) {
   limits <- 32 * 4^(0:5)
   limits <- limits[8 * limits <= max(lengths(model$groups))]

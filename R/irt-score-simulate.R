@@ -58,7 +58,7 @@ fitted_plan <- function(fit, keep_missing) {
   check_width(sample$codes)
   rows <- counted_rows(sample)
   list(
-    group = if (is.null(fit$groups)) rep(1L, length(rows)) else sample$group[rows],
+    group = person_groups(sample)[rows],
     codes = if (keep_missing) sample$codes[rows, , drop = FALSE]
   )
 }

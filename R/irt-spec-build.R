@@ -52,8 +52,7 @@ item_counts <- function(items, column, codebook, counts) {
   cell <- rep(first_cells(codebook)[column], sizes) + unlist(items$ranks) - 1L
   group <- rep(items$group, sizes)
   own <- ifelse(is.na(group), rowSums(counts)[cell], counts[cbind(cell, group)])
-  key <- pair_key(rep(items$unit, sizes), sequence(sizes))
-  key <- match(key, unique(key))
+  key <- number_distinct(pair_key(rep(items$unit, sizes), sequence(sizes)))
   rowsum(own, key, reorder = FALSE)[key]
 }
 

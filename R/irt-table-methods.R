@@ -87,7 +87,8 @@ coef.irt_model <- function(object, metric = c("irt", "slope-intercept"), ...) {
 #' @export
 print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4, rows = 100, ...) {
   reported <- metric_values(x, check_choice(metric))
-  text <- decimals(reported$values, check_count(digits, 0, 15))
+  text <- decimals(reported$values, check_digits(digits))
+  check_rows(rows)
   items <- x$model$items
   layout <- x$model$layout
   own <- intersect(shown_values(x), which(!is.na(layout$item)))
@@ -107,7 +108,6 @@ print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4,
     if (count == 1L) " item\n\n" else " items\n\n",
     sep = ""
   )
-  if (!identical(rows, Inf)) check_count(rows)
   print(utils::head(cells, rows), quote = FALSE, right = TRUE, na.print = "")
   latent <- is.na(layout$item)
   labels <- with_latent_factors(x, reported$labels, " of ", " and ")

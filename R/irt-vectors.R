@@ -14,16 +14,15 @@ pair_key <- function(first, second) {
   first * (max(0, second, na.rm = TRUE) + 1) + second
 }
 
-number_clusters <- function(x) {
+# The distinct values of `x` numbered as they first occur; NULL for NULL.
+number_distinct <- function(x) {
   if (!is.null(x)) match(unclass(x), unique(unclass(x)))
 }
 
-# Each element's position among the distinct rows of the data frame `columns`.
+# The same for the rows of the data frame `columns`.
 distinct_rows <- function(columns) {
-  Reduce(function(id, column) {
-    key <- (id - 1) * length(column) + match(column, column)
-    match(key, unique(key))
-  }, columns, rep(1L, nrow(columns)))
+  refine <- function(id, column) number_distinct(pair_key(id, match(column, column)))
+  Reduce(refine, columns, rep(1L, nrow(columns)))
 }
 
 # The sum of `weights`, or for NULL the count, for each of the numbers 1 to `size` in `index`
@@ -38,10 +37,8 @@ sum_by <- function(index, size, weights = NULL) {
 }
 
 # The sums of `weights` by the whole numbers `row` and `column`, in a matrix of dimensions `size`.
-weighted_table <- function(row, column, weights, size = c(max(row), max(column))) {
-  cell <- row + size[1L] * (column - 1L)
-  sums <- matrix(0, size[1L], size[2L])
-  replace(sums, unique(cell), rowsum(as.double(weights), cell, reorder = FALSE))
+weighted_table <- function(row, column, weights, size) {
+  matrix(sum_by(row + size[1L] * (column - 1L), prod(size), weights), size[1L])
 }
 
 # Each element's group from 1 to `count`, by its rank in `x`: floor(rank count / (n + 1)) + 1, as in

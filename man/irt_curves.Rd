@@ -80,8 +80,8 @@ turns \code{"icc"} into \code{"bcc"}.}
 \item{\code{thetalines}, \code{scorelines}}{For \code{"tcc"}: trait values whose expected scores are marked,
 and expected scores whose trait values are.}
 \item{\code{scores}}{For \code{"score"}, \code{"tcc"} and \code{"surface"}: \code{"codes"} scores an answer by its
-value, and \code{"ranks"} by its position from 0. Answers that are not numbers always score by
-position. Constant items add nothing.}
+value, and \code{"ranks"} by its position from 0. Levels that spell numbers count as those, and
+other words always score by position. Constant items add nothing.}
 \item{\code{persons}}{For \code{"map"}: the method of \code{\link[=person_scores]{person_scores()}} (\code{"EAP"} by default, \code{"MAP"},
 \code{"ML"} or \code{"WLE"}), a vector of trait values, or \code{"latent"} for the model's normal
 distributions, which is the default for a model without answers. A fit's weights count.}

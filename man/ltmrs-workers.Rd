@@ -44,13 +44,26 @@ process's \code{options(ltmrs.threads)}, and otherwise its own setting; use one 
 several workers on one machine.
 
 The fit keeps no connection. The workers free their shards when \code{irt()} ends, also by an error or
-an interrupt, for which it waits until they finish their present step. The cluster can then be
-used again, unless a second interrupt cut the wait short. A worker that dies gives an error of
-class \code{ltmrs_lost_worker}. A machine that falls silent does so after the \code{timeout} of
-\code{makeCluster()}.
+an interrupt, and the cluster can then be used again. A worker that dies gives an error of class
+\code{ltmrs_lost_worker}. A machine that falls silent does so after the \code{timeout} of \code{makeCluster()}.
 
-Only the interface of the parallel package is used. It is tested with socket (\code{"PSOCK"}) workers
-on one machine; clusters across machines and MPI clusters have not been run.
+The package is tested with socket (\code{"PSOCK"}) workers on one machine. Clusters across machines
+and MPI clusters have not been run.
+}
+
+\section{Interrupts}{
+
+Ctrl-C or Esc stops socket workers in the middle of a pass over their persons, and \code{irt()}
+returns within a second. It takes longer in three cases, because a reply that is left unread
+would be taken for the answer to the cluster's next call:
+\itemize{
+\item A function given as \code{data} runs to its end.
+\item A message that is on its way, such as a large shard, is completed.
+\item Workers that are not connected by sockets, as under MPI, finish their pass.
+}
+
+Interrupting twice more ends that wait. A warning of class \code{ltmrs_broken_cluster} then says that
+the cluster must be replaced.
 }
 
 \examples{

@@ -35,7 +35,8 @@ item bank. \code{newdata} then needs only those.}
 
 \item{intmethod, intpoints}{The integration rule and its number of points, as in \code{\link[=irt_control]{irt_control()}}.
 \code{"auto"} is an evenly spaced grid, fitted to the test's information and its steepest item, that
-gives means and standard deviations to about 1e-6. \code{intpoints} alone changes the points of the
+gives means and standard deviations to about 1e-6. In a bank of 256 items or more, it is
+coarser for the persons who answered few of them. \code{intpoints} alone changes the points of the
 fit's own rule if that is a named one, and otherwise means \code{"mvaghermite"}. A named rule has by
 default the fit's number of points, or 7.}
 }

@@ -12,3 +12,7 @@ test_that("results print rounded, and stay data frames when picked apart", {
   expect_output(print(results["size"], digits = 5), "0.33333")
   expect_identical(results$size, table$size)
 })
+
+test_that("what rounds to 0 has no sign", {
+  expect_identical(decimals(c(-1e-9, -0.006, NA, 2e6), 2), c("0.00", "-0.01", "", "2.00e+06"))
+})
