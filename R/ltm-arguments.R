@@ -3,7 +3,10 @@
 # Lays the user's `control` (list) over the named list `defaults`. The names that tune ltm's
 # optimisers and finite differences are kept, but change nothing.
 ltm_control <- function(control, defaults) {
-  if (is.null(control) || (is.atomic(control) && !is.null(names(control)))) {
+  if (is.null(control) || identical(control, list())) {
+    return(defaults)
+  }
+  if (is.atomic(control) && !is.null(names(control))) {
     control <- as.list(control)
   }
   if (!is.list(control) || length(control) != sum(nzchar(names(control)))) {
@@ -125,7 +128,7 @@ start_slots <- function(start, fit, slots) {
     most <- fit$max.guessing
     stored[guess] <- guessing_logit(pmin(check_guessing(stored[guess], 1, "start.val"), most), most)
   }
-  ifelse(free, stored, unlist(fit$coefficients, use.names = FALSE))
+  ifelse(free, stored, slots$stored)
 }
 
 refuse_start <- function(items, problem) {
@@ -141,7 +144,7 @@ formula_terms <- function(formula) {
   }
   parsed <- tryCatch(terms(formula[-2L]), error = function(e) NULL)
   labels <- attr(parsed, "term.labels")
-  needed <- c("z1", "z2")[union(1L, unlist(latent_terms[labels]))]
+  needed <- c("z1", "z2")[c(1L, unlist(latent_terms[labels]))]
   known <- all(labels %in% names(latent_terms)) && all(needed %in% labels)
   if (!known || attr(parsed, "intercept") == 0L || !is.null(attr(parsed, "offset"))) {
     abort(

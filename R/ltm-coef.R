@@ -100,27 +100,32 @@ coef.gpcm <- coef.grm
 
 # ltm's name for each slot in vcov().
 slot_names <- function(fit, slots) {
-  items <- ltm_items(fit)[slots$item]
-  column <- (seq_along(items) - 1L) %/% max(slots$item) + 1L
-  names <- switch(ltm_class(fit),
-    rasch = paste0("beta.", slots$item),
-    ltm = paste0(colnames(fit$coefficients)[column], ".", slots$item),
-    tpm = paste0(c("c.", "beta.1", "beta.2")[column], slots$item),
-    grm = paste0(unlist(lapply(shown_coefficients(fit), names)), ".", items),
-    gpcm = paste0(items, ".", unlist(lapply(fit$coefficients, names)))
+  class <- ltm_class(fit)
+  item <- slots$item
+  column <- (seq_along(item) - 1L) %/% max(item) + 1L
+  names <- switch(class,
+    rasch = paste0("beta.", item),
+    ltm = paste0(colnames(fit$coefficients)[column], ".", item),
+    tpm = paste0(c("c.", "beta.1", "beta.2")[column], item),
+    grm = paste0(unlist(lapply(shown_coefficients(fit), names)), ".", ltm_items(fit)[item]),
+    gpcm = paste0(ltm_items(fit)[item], ".", unlist(lapply(fit$coefficients, names)))
   )
-  common <- c(rasch = "beta", grm = "Dscrmn", gpcm = "alpha")[ltm_class(fit)]
-  if (has_common_slope(fit) && !is.na(common)) names[slots$role == "slope"] <- common
+  common <- c(rasch = "beta", grm = "Dscrmn", gpcm = "alpha")[class]
+  if (!is.na(common) && has_common_slope(fit)) names[slots$role == "slope"] <- common
   names
 }
 
-# vcov() from the result of ltm_covariance().
-named_covariance <- function(fit, parts, covariance) {
-  covariance <- reported_covariance(fit, parts, covariance)
-  first <- match(seq_len(nrow(covariance)), parts$slots$free)
-  names <- slot_names(fit, parts$slots)[first]
+# vcov() from the result of hessian_covariance(), whose scale it shares except in two classes.
+named_covariance <- function(fit, covariance, parts = ltm_model(fit)) {
+  slots <- ltm_slots(fit)
+  first <- match(seq_len(nrow(covariance)), slots$free)
+  if (inherits(fit, c("tpm", "grm"))) {
+    signs <- stored_signs(fit, slots$role[first])
+    covariance <- ltm_covariance(fit, parts, covariance) * tcrossprod(signs)
+  }
+  names <- slot_names(fit, slots)[first]
   dimnames(covariance) <- list(names, names)
-  if (inherits(fit, "tpm")) attr(covariance, "drop.ind") <- seq_along(parts$slots$free) %in% first
+  if (inherits(fit, "tpm")) attr(covariance, "drop.ind") <- seq_along(slots$free) %in% first
   covariance
 }
 
@@ -139,8 +144,8 @@ named_covariance <- function(fit, parts, covariance) {
 #' @rawNamespace export(vcov.ltm, vcov.rasch, vcov.tpm, vcov.grm, vcov.gpcm)
 #' @export
 vcov.ltm <- function(object, robust = FALSE, ...) {
-  parts <- ltm_model(check_class(object, ltm_classes))
-  named_covariance(object, parts, ltm_covariance(object, parts, check_flag(robust)))
+  check_class(object, ltm_classes)
+  named_covariance(object, hessian_covariance(object, check_flag(robust)))
 }
 
 #' @rdname vcov.ltm
@@ -178,7 +183,7 @@ vcov.gpcm <- vcov.ltm
 #' @aliases logLik.rasch logLik.tpm logLik.grm logLik.gpcm
 #' @export
 logLik.ltm <- function(object, ...) {
-  free <- length(ltm_model(object)$map$pivot)
+  free <- max(0L, ltm_slots(object)$free, na.rm = TRUE)
   structure(object$log.Lik, df = free, nobs = ltm_persons(object), class = "logLik")
 }
 

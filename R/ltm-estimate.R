@@ -13,7 +13,7 @@ ltm_responses <- function(data, na.action, binary, arg = "data") {
 
 # Placeholders for binary items, with the names `columns`.
 binary_coefficients <- function(codebook, columns) {
-  fitted <- ifelse(codebook$categories > 1L, 0, NA)
+  fitted <- c(NA, 0)[1L + (codebook$categories > 1L)]
   matrix(fitted, length(fitted), length(columns), dimnames = list(codebook$items, columns))
 }
 
@@ -52,11 +52,13 @@ apply_constraint <- function(draft) {
 reflect_factors <- function(parts, result) {
   model <- parts$model
   layout <- model$layout
+  slope <- layout$role == "slope"
   for (factor in seq_len(model$factors)) {
+    first <- result$values[slope & layout$term == factor & result$values != 0][1L]
+    if (is.na(first) || first > 0) next
     odd <- c(seq_len(model$factors) == factor, rowSums(model$products == factor) == 1L)
-    turns <- layout$role == "slope" & odd[layout$term]
-    first <- result$values[turns & layout$term == factor & result$values != 0][1L]
-    if (isTRUE(first < 0) && all(parts$map$offset[turns] == 0)) {
+    turns <- slope & odd[layout$term]
+    if (all(parts$map$offset[turns] == 0)) {
       result <- reflect_result(result, parts$map, turns)
     }
   }
@@ -70,10 +72,9 @@ ltm_nodes <- function(fit, parts) {
   z <- -nodes$points
   products <- parts$model$products
   terms <- cbind(z, z[, products[, 1L], drop = FALSE] * z[, products[, 2L], drop = FALSE])
-  list(
-    Z = if (is_binary_fit(fit)) cbind(1, terms[, ltm_terms(fit)$term, drop = FALSE]) else z[, 1L],
-    GHw = nodes$weights
-  )
+  slots <- parts$slots
+  in_order <- terms[, slots$within[slots$item == 1L & slots$role == "slope"], drop = FALSE]
+  list(Z = if (is_binary_fit(fit)) cbind(1, in_order) else z[, 1L], GHw = nodes$weights)
 }
 
 # `responses` comes from ltm_responses(); `start` is the user's `start.val`; `hessian` (flag) says
@@ -84,7 +85,7 @@ ltm_estimate <- function(draft, responses, start, hessian = TRUE,
   draft$codebook <- responses$codebook
   draft$version <- ltm_format
   parts <- ltm_model(draft)
-  size <- sum(!is.na(parts$slots$value))
+  size <- sum(parts$slots$fitted)
   if (hessian && size > most_dense) {
     abort(
       "too_large", "These items have ", size, " parameters, and a Hessian can have ", most_dense,
@@ -123,14 +124,15 @@ ltm_estimate <- function(draft, responses, start, hessian = TRUE,
 }
 
 # Does a row of a binary fit's `constraint` fix a slope?
-has_fixed_slope <- function(fit) {
-  is_binary_fit(fit) && any(ltm_slots(fit)$role[constrained_slots(fit)] == "slope")
+has_fixed_slope <- function(fit, parts) {
+  is_binary_fit(fit) && any(parts$slots$role[constrained_slots(fit)] == "slope")
 }
 
 # Two factors can be rotated unless a fixed slope pins them down, or some but not all of their three
 # products.
-can_rotate <- function(fit, model) {
-  model$factors == 2L && nrow(model$products) %in% c(0L, 3L) && !has_fixed_slope(fit)
+can_rotate <- function(fit, parts) {
+  model <- parts$model
+  model$factors == 2L && nrow(model$products) %in% c(0L, 3L) && !has_fixed_slope(fit, parts)
 }
 
 check_ltm_fit <- function(fit, parts, data, result, gradient, persons) {
@@ -142,7 +144,7 @@ check_ltm_fit <- function(fit, parts, data, result, gradient, persons) {
     warn_unfinished(result, gradient, "Raise `control$iter.qN`.")
   }
   warn_boundaries(model, map, result)
-  if (!has_fixed_slope(fit)) note_reversed_first_item(model)
+  if (!has_fixed_slope(fit, parts)) note_reversed_first_item(model)
   if (finished && !steep && length(result$information)) {
     check_precision(fit, parts, data, result, persons)
   }
@@ -153,7 +155,7 @@ check_precision <- function(fit, parts, data, result, persons) {
   model <- parts$model
   map <- parts$map
   covariance <- free_covariance(result)
-  if (!can_rotate(fit, model)) {
+  if (!can_rotate(fit, parts)) {
     warn_singular(model, map, result, covariance)
   }
   share <- sum(unlist(fit$codebook$counts)) / (persons * length(model$items$name))
@@ -172,7 +174,7 @@ check_precision <- function(fit, parts, data, result, persons) {
 note_reversed_first_item <- function(model) {
   slopes <- model$values[model$layout$role == "slope"]
   one_term <- length(slopes) == length(model$items$name)
-  if (one_term && slopes[1L] > 0 && mean(slopes < 0) > 0.5) {
+  if (one_term && slopes[1L] > 0 && sum(slopes < 0) > length(slopes) / 2) {
     inform(
       "reversed_item", "Most slopes are negative because the first, that of ",
       name_items(model$items$name[1L]), ", is made positive and this item runs against the ",

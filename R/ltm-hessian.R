@@ -67,7 +67,7 @@ ltm_hessian <- function(fit, parts) {
     abort("no_hessian", "This fit has no standard errors. Fit it with `Hessian = TRUE`.")
   }
   if (!is.null(fit$hessian) && !is.null(fit[["codebook"]])) {
-    return(unname(fit$hessian))
+    return(`dimnames<-`(fit$hessian, NULL))
   }
   model <- parts$model
   result <- engine_fit(
@@ -77,31 +77,37 @@ ltm_hessian <- function(fit, parts) {
   ltm_derivatives(fit, parts, result, TRUE)$hessian
 }
 
-# The covariance of the engine's free parameters; the sandwich estimate if `robust` (flag).
-ltm_covariance <- function(fit, parts, robust = FALSE) {
+# The covariance in the Hessian's metric; the sandwich estimate if `robust` (flag). A stored Hessian
+# needs no model, so `parts` may never be evaluated.
+hessian_covariance <- function(fit, robust = FALSE, parts = ltm_model(fit)) {
   covariance <- invert_information(ltm_hessian(fit, parts))
   attr(covariance, "inflation") <- NULL
-  metric <- hessian_metric(fit, parts)
-  if (!is.null(metric)) {
-    covariance <- sparse_sandwich(metric$jacobian, covariance)
-  }
   if (robust) {
     meat <- engine_outer_product(parts$model, parts$map, ltm_data(fit, parts$model), parts$rule)
+    metric <- hessian_metric(fit, parts)
+    if (!is.null(metric)) meat <- sparse_sandwich(sparse_transpose(metric$jacobian), meat)
     covariance <- covariance %*% meat %*% covariance
   }
-  covariance
+  (covariance + t(covariance)) / 2
 }
 
-# The covariance of the free parameters as reported_values() gives them.
-reported_covariance <- function(fit, parts, covariance, irt = FALSE) {
-  jacobian <- sparse_rows(reported_values(fit, parts$model, irt)$jacobian, parts$map$pivot)
-  sparse_sandwich(sparse_product(jacobian, map_matrix(parts$map)), covariance)
+# The covariance of the engine's free parameters, from that of hessian_covariance().
+ltm_covariance <- function(fit, parts, covariance = hessian_covariance(fit, parts = parts)) {
+  metric <- hessian_metric(fit, parts)
+  if (is.null(metric)) covariance else sparse_sandwich(metric$jacobian, covariance)
+}
+
+# The standard error of each slot as the fit shows it, from the result of hessian_covariance().
+shown_errors <- function(fit, parts, covariance) {
+  shown <- reported_values(fit, parts$model, fit$IRT.param)$jacobian
+  jacobian <- sparse_product(sparse_rows(shown, parts$map$pivot), map_matrix(parts$map))
+  sqrt(sparse_variances(jacobian, ltm_covariance(fit, parts, covariance)))[parts$slots$free]
 }
 
 # A function that gives the fit's model with parameters drawn from their large-sample distribution.
 # Draws are held within the bounds, and repeated if they put thresholds out of order.
 parameter_sampler <- function(fit, parts, robust = FALSE) {
-  covariance <- ltm_covariance(fit, parts, robust)
+  covariance <- ltm_covariance(fit, parts, hessian_covariance(fit, robust, parts))
   if (anyNA(covariance)) {
     abort(
       "singular_information", "Parameters cannot be drawn, because the information matrix of ",
@@ -123,7 +129,7 @@ parameter_sampler <- function(fit, parts, robust = FALSE) {
     for (attempt in 1:1000) {
       noise <- rnorm(length(centre))
       free <- centre + drop(axes$vectors %*% (scales * crossprod(axes$vectors, noise)))
-      model$values <- map_values(map, pmin(pmax(free, map$lower), map$upper))
+      model$values <- map_values(map, clamp(free, map$lower, map$upper))
       if (all(model$values[later] < model$values[later - 1L])) {
         return(model)
       }

@@ -11,7 +11,8 @@ ltm_families <- c(
 )
 
 ltm_class <- function(fit) {
-  intersect(class(fit), ltm_classes)[1L]
+  classes <- class(fit)
+  classes[classes %in% ltm_classes][1L]
 }
 
 is_binary_fit <- function(fit) {
@@ -34,25 +35,42 @@ latent_terms <- list(
 
 # The number of `factors`, the matrix of `products`, and the engine's `term` for each slope column.
 ltm_terms <- function(fit) {
-  terms <- latent_terms[if (inherits(fit, "ltm")) colnames(fit$coefficients)[-1L] else "z1"]
-  product <- lengths(terms) == 2L
+  labels <- if (inherits(fit, "ltm")) colnames(fit$coefficients)[-1L] else "z1"
+  term <- match(labels, c("z1", "z2"))
+  product <- is.na(term)
+  factors <- sum(!product)
+  term[product] <- factors + seq_len(sum(product))
+  pairs <- as.integer(unlist(latent_terms[labels[product]]))
+  list(factors = factors, products = matrix(pairs, ncol = 2L, byrow = TRUE), term = term)
+}
+
+# For each slot: its `item`, `role` and `within` (the step of an intercept, the term of a slope),
+# what is `stored` in it, whether its item was `fitted`, and the number of its `free` parameter.
+ltm_slots <- function(fit, terms = ltm_terms(fit)) {
+  coefficients <- fit$coefficients
+  slots <- if (is.matrix(coefficients)) {
+    binary_slots(nrow(coefficients), c(if (inherits(fit, "tpm")) "guess", "intercept"), terms$term)
+  } else {
+    ordinal_slots(lengths(coefficients, use.names = FALSE))
+  }
+  slots$stored <- as.double(unlist(coefficients, use.names = FALSE))
+  slots$fitted <- !slots$item %in% slots$item[is.na(slots$stored)]
+  slots$free <- free_slots(fit, slots)
+  slots
+}
+
+# A matrix with a row for each of `items` (a count): a column for each of `roles`, then the slopes
+# of `terms`.
+binary_slots <- function(items, roles, terms) {
   list(
-    factors = sum(!product),
-    products = matrix(as.integer(unlist(terms[product])), ncol = 2L, byrow = TRUE),
-    term = unname(ifelse(product, sum(!product) + cumsum(product), vapply(terms, `[`, 0L, 1L)))
+    item = rep(seq_len(items), length(roles) + length(terms)),
+    role = rep(c(roles, rep("slope", length(terms))), each = items),
+    within = rep(c(rep(1L, length(roles)), terms), each = items)
   )
 }
 
-# The `item`, `role` and `within` (the step of an intercept, the term of a slope) of each slot.
-ltm_slots <- function(fit, terms = ltm_terms(fit)) {
-  coefficients <- fit$coefficients
-  if (is_binary_fit(fit)) {
-    role <- c(if (inherits(fit, "tpm")) "guess", "intercept", rep("slope", length(terms$term)))
-    within <- replace(rep(1L, length(role)), role == "slope", terms$term)
-    column <- c(col(coefficients))
-    return(list(item = c(row(coefficients)), role = role[column], within = within[column]))
-  }
-  sizes <- lengths(coefficients, use.names = FALSE)
+# Vectors of the lengths `sizes`, each with its intercepts and then its slope.
+ordinal_slots <- function(sizes) {
   last <- cumsum(sizes)
   list(
     item = rep(seq_along(sizes), sizes),
@@ -77,54 +95,44 @@ constrained_slots <- function(fit) {
   (constraint[, 2L] - 1L) * nrow(fit$coefficients) + constraint[, 1L]
 }
 
-# The number of each slot's free parameter, in ltm's order; NA if it is fixed or not fitted.
-free_slots <- function(fit, slots, fitted) {
+# The number of each slot's free parameter, in ltm's order, where a common slope comes last; NA if
+# it is fixed or not fitted.
+free_slots <- function(fit, slots) {
   slope <- slots$role == "slope"
-  fixed <- if (is_binary_fit(fit)) {
-    seq_along(slope) %in% constrained_slots(fit)
-  } else {
-    slope & identical(fit[["constraint"]], "rasch")
+  fixed <- slope & identical(fit[["constraint"]], "rasch")
+  if (is_binary_fit(fit)) {
+    fixed[constrained_slots(fit)] <- TRUE
   }
   if (inherits(fit, "tpm") && fit$max.guessing == 0) {
     fixed[slots$role == "guess"] <- TRUE
   }
-  label <- seq_along(slope)
-  if (has_common_slope(fit)) {
-    label[slope] <- length(label)
-    fixed[slope] <- any(fixed[slope])
-  }
-  label[fixed | !fitted] <- NA
-  match(label, sort(unique(label)))
+  common <- slope & has_common_slope(fit)
+  fixed[common] <- any(fixed[common])
+  free <- slots$fitted & !fixed
+  number <- cumsum(free & !common)
+  number[common] <- number[length(number)] + 1L
+  number[!free] <- NA
+  number
 }
 
 # The engine's `model` and `map` for a fit, its integration `rule`, and its `slots`, each with its
-# position among the model's values (`value`) and among the free parameters (`free`).
+# position among the model's values (`value`).
 ltm_model <- function(fit) {
   terms <- ltm_terms(fit)
   slots <- ltm_slots(fit, terms)
-  stored <- as.double(unlist(fit$coefficients, use.names = FALSE))
-  items <- ltm_items(fit)
-  columns <- setdiff(seq_along(items), slots$item[is.na(stored)])
-  categories <- tabulate(slots$item[slots$role == "intercept"]) + 1L
+  steps <- tabulate(slots$item[slots$fitted & slots$role == "intercept"])
+  columns <- which(steps > 0L)
   model <- new_model(
-    items[columns], ltm_families[[ltm_class(fit)]], categories[columns],
+    ltm_items(fit)[columns], ltm_families[[ltm_class(fit)]], steps[columns] + 1L,
     column = columns, factors = terms$factors, products = terms$products
   )
-  layout <- model$layout
-  key <- function(item, role, within) {
-    (item * 8 + match(role, rownames(parameter_bounds))) * 256 + within
-  }
-  within <- ifelse(layout$role == "slope", layout$term, layout$step)
-  slots$value <- match(
-    key(slots$item, slots$role, slots$within), key(columns[layout$item], layout$role, within)
-  )
-  slots$free <- free_slots(fit, slots, !is.na(slots$value))
-  model$values <- stored_to_values(fit, model, slots, stored)
+  slots$value <- first_values(model, match(slots$item, columns), slots$role) + slots$within - 1L
+  model$values <- stored_to_values(fit, model, slots, slots$stored)
   map <- tied_map(model, slots$free[match(seq_along(model$values), slots$value)])
   if (inherits(fit, "tpm")) {
     # Guessing values are stored as logits, which must stay finite. They must also differ, because
     # ltm's vcov() takes equal estimates for one parameter.
-    guess <- which(layout$role[map$pivot] == "guess")
+    guess <- which(model$layout$role[map$pivot] == "guess")
     margin <- 1e-9 * (1 + guess / length(guess))
     map$lower[guess] <- margin * fit$max.guessing
     map$upper[guess] <- (1 - margin) * fit$max.guessing
@@ -137,18 +145,23 @@ stores_difficulties <- function(fit) {
   inherits(fit, "gpcm") && fit$IRT.param
 }
 
+# The model's values for the slots' contents `stored`.
 stored_to_values <- function(fit, model, slots, stored) {
-  fitted <- !is.na(slots$value)
-  values <- replace(model$values, slots$value[fitted], stored[fitted])
-  guess <- model$layout$role == "guess"
-  values[guess] <- plogis(values[guess]) * fit[["max.guessing"]]
-  intercept <- model$layout$role == "intercept"
-  if (inherits(fit, "grm")) {
-    values[intercept] <- -values[intercept]
+  values <- model$values
+  values[slots$value[slots$fitted]] <- stored[slots$fitted]
+  role <- model$layout$role
+  if (inherits(fit, "tpm")) {
+    values[role == "guess"] <- plogis(values[role == "guess"]) * fit$max.guessing
   } else if (stores_difficulties(fit)) {
+    intercept <- role == "intercept"
     values[intercept] <- -values[intercept] * values[model$layout$slope[intercept]]
   }
-  values
+  values * stored_signs(fit, role)
+}
+
+# grm() stores minus the intercepts. `role` is a character vector.
+stored_signs <- function(fit, role) {
+  1 - 2 * (role == "intercept" & inherits(fit, "grm"))
 }
 
 # The model's values on the scale of vcov(), or in the IRT metric if `irt`, with their `jacobian`.
@@ -157,7 +170,7 @@ reported_values <- function(fit, model, irt = FALSE) {
   if (irt || stores_difficulties(fit)) {
     return(irt_metric(model))
   }
-  sign <- ifelse(model$layout$role == "intercept" & inherits(fit, "grm"), -1, 1)
+  sign <- stored_signs(fit, model$layout$role)
   all <- seq_along(sign)
   list(
     values = sign * model$values,
@@ -168,8 +181,10 @@ reported_values <- function(fit, model, irt = FALSE) {
 # The slots' contents for a model.
 values_to_stored <- function(fit, model, slots) {
   stored <- reported_values(fit, model)$values[slots$value]
-  guess <- slots$role == "guess"
-  stored[guess] <- guessing_logit(stored[guess], fit[["max.guessing"]])
+  if (inherits(fit, "tpm")) {
+    guess <- slots$role == "guess"
+    stored[guess] <- guessing_logit(stored[guess], fit$max.guessing)
+  }
   stored
 }
 
@@ -203,7 +218,7 @@ first_stored_code <- function(fit) {
   }
   first <- numeric(nrow(fit$coefficients))
   constant <- which(fit[["codebook"]]$categories == 1L)
-  first[constant] <- vapply(fit$codebook$values[constant], function(value) value != 0, NA)
+  for (item in constant) first[item] <- fit$codebook$values[[item]] != 0
   first
 }
 

@@ -18,7 +18,7 @@ ltm_starts <- function(fit, parts, data, patterns, start) {
   role <- model$layout$role[map$pivot]
   # Slopes of both signs can average 0, which is a stationary point.
   lower <- replace(map$lower, role == "slope" & has_common_slope(fit), 0.3)
-  unique(lapply(starts, function(values) pmin(pmax(map_free(map, values), lower), 0.9 * map$upper)))
+  unique(lapply(starts, function(values) clamp(map_free(map, values), lower, 0.9 * map$upper)))
 }
 
 # Guessing values, a second factor, product terms and slopes fixed at other values than 0 each give
@@ -27,7 +27,7 @@ computed_starts <- function(fit, parts, values, patterns) {
   model <- parts$model
   slope <- model$layout$role == "slope"
   starts <- list(values)
-  if (model$factors == 2L) starts <- two_factor_starts(fit, model, values, patterns)
+  if (model$factors == 2L) starts <- two_factor_starts(fit, parts, values, patterns)
   starts <- lapply(starts, face_fixed_slopes, model, parts$map)
   small <- length(patterns$codes) <= 2e4
   if (small && any(parts$map$offset[slope] != 0) && !has_common_slope(fit)) {
@@ -69,13 +69,14 @@ scattered_start <- function(number, model, values, map) {
 
 # A product rule is not the same in every direction, and constraints and product terms favour some,
 # so the principal axes are tried at several angles. Alike factors repeat after a quarter turn.
-two_factor_starts <- function(fit, model, values, patterns) {
+two_factor_starts <- function(fit, parts, values, patterns) {
+  model <- parts$model
   columns <- model$items$column
   rho <- engine_polychoric(
     patterns$codes[, columns, drop = FALSE], model$items$categories, patterns$counts
   )
   loadings <- principal_loadings(rho, 2L)
-  alike <- !has_fixed_slope(fit) && sum(model$products == 1L) == sum(model$products == 2L)
+  alike <- !has_fixed_slope(fit, parts) && sum(model$products == 1L) == sum(model$products == 2L)
   eighths <- if (alike) c(0, 2, 1, 3) else c(0, 4, 2, 6, 1, 5, 3, 7)
   lapply((eighths + 0.25) * pi / 8, function(angle) {
     turn <- matrix(c(cos(angle), sin(angle), -sin(angle), cos(angle)), 2L)

@@ -16,7 +16,7 @@ table_rows <- function(fit, parts) {
   if (!has_common_slope(fit)) {
     return(rows)
   }
-  slope <- which(slots$role == "slope" & !is.na(slots$value))[1L]
+  slope <- which(slots$role == "slope" & slots$fitted)[1L]
   label <- if (inherits(fit, "rasch") && !fit$IRT.param) "z" else "Dscrmn"
   c(rows[slots$role != "slope"], setNames(slope, label))
 }
@@ -70,13 +70,13 @@ summary.ltm <- function(object, robust.se = FALSE, ...) {
   parts <- ltm_model(fit)
   se <- NULL
   if (!inherits(fit, "grm") || !is.null(fit$hessian) || robust) {
-    covariance <- ltm_covariance(fit, parts, robust)
-    se <- sqrt(diag(reported_covariance(fit, parts, covariance, fit$IRT.param)))[parts$slots$free]
+    covariance <- hessian_covariance(fit, robust, parts)
+    se <- shown_errors(fit, parts, covariance)
   }
   likelihood <- logLik.ltm(fit)
   fields <- list(
     coefficients = coefficient_table(fit, parts, se),
-    Var.betas = if (is_binary_fit(fit)) named_covariance(fit, parts, covariance),
+    Var.betas = if (is_binary_fit(fit)) named_covariance(fit, covariance, parts),
     logLik = if (inherits(fit, "tpm")) likelihood else fit$log.Lik,
     AIC = AIC(likelihood), BIC = BIC(likelihood), max.sc = fit$max.sc, conv = fit$convergence,
     counts = fit$counts, call = fit$call, ltst = fit[["ltst"]], control = fit$control,

@@ -35,7 +35,7 @@ redraw_codes <- function(model, codes, theta = normal_traits(model, nrow(codes))
 refit_model <- function(parts, data, values = parts$model$values) {
   model <- parts$model
   map <- parts$map
-  start <- pmin(pmax(map_free(map, values), map$lower), map$upper)
+  start <- clamp(map_free(map, values), map$lower, map$upper)
   control <- engine_control(iterations = 1000, hessian = FALSE)
   found <- engine_fit(model, map, data, start, parts$rule, control)
   if (!all(abs(found$gradient[!found$held]) < converged_gradient)) {

@@ -12,7 +12,8 @@ parameter_bounds <- rbind(
 )
 
 new_map <- function(model, offset, value, free, weight, pivot) {
-  bounds <- unname(parameter_bounds[model$layout$role[pivot], , drop = FALSE])
+  bounds <- parameter_bounds[model$layout$role[pivot], , drop = FALSE]
+  dimnames(bounds) <- NULL
   list(
     offset = offset, value = value, free = free, weight = rep_len(as.double(weight), length(value)),
     pivot = pivot, lower = bounds[, 1L], upper = bounds[, 2L]
@@ -41,10 +42,18 @@ map_free <- function(map, values) {
   alone <- tabulate(map$value, length(values))[map$value] == 1L
   implied <- ((values - map$offset)[map$value] / map$weight)[alone]
   free <- map$free[alone]
-  if (!anyDuplicated(free)) {
-    return(implied[order(free)])
+  means <- implied[match(seq_along(map$pivot), free)]
+  shared <- tabulate(free, length(means)) > 1L
+  if (any(shared)) {
+    tied <- shared[free]
+    means[shared] <- vapply(split(implied[tied], free[tied]), mean, 0)
   }
-  vapply(split(implied, free), mean, 0, USE.NAMES = FALSE)
+  means
+}
+
+# The plain vector `x` held within the bounds.
+clamp <- function(x, lower, upper) {
+  pmin.int(pmax.int(x, lower), upper)
 }
 
 # A `result` of engine_fit() with the signs of the values `turns` (logical) changed, where that

@@ -6,11 +6,15 @@
 
 # One row for each family of the engine. `slope_by_step`: each category after the first has its own
 # slopes. `asymptotes`: the item has a guessing and a ceiling value.
-item_families <- data.frame(
-  row.names = c("graded", "asymptote", "partial_credit", "nominal"),
-  slope_by_step = c(FALSE, FALSE, FALSE, TRUE),
-  asymptotes = c(FALSE, TRUE, FALSE, FALSE)
+item_families <- rbind(
+  graded = c(slope_by_step = FALSE, asymptotes = FALSE),
+  asymptote = c(FALSE, TRUE),
+  partial_credit = c(FALSE, FALSE),
+  nominal = c(TRUE, FALSE)
 )
+
+# The roles of an item's values, in the order in which they stand.
+item_roles <- c("slope", "intercept", "guess", "ceiling")
 
 # `name`, `family`, `link` (character), `categories` and `column` (integer; where the item's
 # answers are) have one element an item, or one for all. `products` is a two-column matrix of the
@@ -18,10 +22,11 @@ item_families <- data.frame(
 new_model <- function(name, family, categories, link = "logit", column = seq_along(name),
                       factors = 1L, products = matrix(0L, 0L, 2L),
                       groups = list(seq_along(name))) {
+  p <- length(name)
   items <- list(
-    name = name, family = family, link = link, categories = as.integer(categories), column = column
+    name = rep_len(name, p), family = rep_len(family, p), link = rep_len(link, p),
+    categories = rep_len(as.integer(categories), p), column = rep_len(column, p)
   )
-  items <- lapply(items, rep_len, length(name))
   layout <- model_layout(items, factors, factors + nrow(products), length(groups))
   list(
     items = items, factors = factors, products = products, groups = groups, layout = layout,
@@ -34,32 +39,49 @@ new_model <- function(name, family, categories, link = "logit", column = seq_alo
 # latent value; `other`, the second factor of a covariance; `group`, for latent values; and
 # `slope`, the position of the first slope that stands beside an intercept.
 model_layout <- function(items, factors, terms, groups) {
-  family <- match(items$family, rownames(item_families))
+  family <- match(items$family, dimnames(item_families)[[1L]])
   steps <- items$categories - 1L
-  sets <- ifelse(item_families$slope_by_step[family], steps, 1L)
-  extra <- as.integer(item_families$asymptotes[family])
-  sizes <- rbind(slope = sets * terms, intercept = steps, guess = extra, ceiling = extra)
-  role <- rep(rownames(sizes)[row(sizes)], sizes)
-  item <- rep(col(sizes), sizes)
-  within <- sequence(sizes)
+  sets <- 1L + (steps - 1L) * as.integer(item_families[family, "slope_by_step"])
+  extra <- as.integer(item_families[family, "asymptotes"])
+  sizes <- c(rbind(sets * terms, steps, extra, extra))
+  role <- rep(rep(item_roles, length(steps)), sizes)
+  item <- rep(rep(seq_along(steps), each = length(item_roles)), sizes)
+  step <- seq_along(role) - rep(cumsum(sizes) - sizes, sizes)
+  none <- term <- rep(NA_integer_, length(role))
   is_slope <- role == "slope"
-  step <- ifelse(is_slope, (within - 1L) %/% terms + 1L, within)
-  slope <- match(item, item) + (pmin(step, sets[item]) - 1L) * terms
+  term[is_slope] <- (step[is_slope] - 1L) %% terms + 1L
+  step[is_slope] <- (step[is_slope] - 1L) %/% terms + 1L
+  slope <- match(item, item) + (pmin.int(step, sets[item]) - 1L) * terms
+  slope[role != "intercept"] <- NA
 
-  first <- c(seq_len(factors), rep(seq_len(factors), seq_len(factors)))
-  second <- c(rep(NA, factors), sequence(seq_len(factors)))
-  latent <- ifelse(is.na(second), "mean", ifelse(first == second, "variance", "covariance"))
-  none <- rep(NA_integer_, length(role))
-  no_latent <- rep(NA_integer_, length(latent) * groups)
+  latent <- latent_layout(factors)
+  no_latent <- rep(NA_integer_, length(latent$role) * groups)
   list(
-    role = c(role, rep(latent, groups)),
+    role = c(role, rep(latent$role, groups)),
     item = c(item, no_latent),
     step = c(step, no_latent),
-    term = c(ifelse(is_slope, (within - 1L) %% terms + 1L, NA), rep(first, groups)),
-    other = c(none, rep(second, groups)),
-    group = c(none, rep(seq_len(groups), each = length(latent))),
-    slope = c(replace(slope, role != "intercept", NA), no_latent)
+    term = c(term, rep(latent$term, groups)),
+    other = c(none, rep(latent$other, groups)),
+    group = c(none, rep(seq_len(groups), each = length(latent$role))),
+    slope = c(slope, no_latent)
   )
+}
+
+# One group's latent values: the means, then the lower triangle of the covariance matrix by rows.
+latent_layout <- function(factors) {
+  each <- seq_len(factors)
+  row <- rep(each, each)
+  column <- seq_along(row) - (cumsum(each) - each)[row]
+  list(
+    role = c(rep("mean", factors), c("covariance", "variance")[1L + (row == column)]),
+    term = c(each, row), other = c(rep(NA, factors), column)
+  )
+}
+
+# The position of the first value of each `item` (integer, or NA) that has the `role` (character).
+first_values <- function(model, item, role) {
+  key <- function(item, role) item * length(item_roles) + match(role, item_roles)
+  match(key(item, role), key(model$layout$item, model$layout$role), incomparables = NA)
 }
 
 # The model's values with each intercept replaced by its difficulty, and the `jacobian` of that

@@ -171,9 +171,11 @@ judge_level_order <- function(words) {
   }
 }
 
+# The table's `orders`, with a verdict in place of "alphabet" for the items that are `ordered`.
 word_orders <- function(table, ordered) {
-  doubtful <- which(ordered & table$orders == "alphabet")
-  replace(table$orders, doubtful, vapply(doubtful, judge_word_order, "", table))
+  orders <- table$orders
+  for (j in which(ordered & orders == "alphabet")) orders[j] <- judge_word_order(j, table)
+  orders
 }
 
 check_word_order <- function(table, ordered, arg) {
@@ -226,6 +228,9 @@ report_idle_items <- function(codebook, consequence) {
 }
 
 report_assumed_order <- function(table, ordered) {
+  if (all(table$orders == "given")) {
+    return()
+  }
   orders <- word_orders(table, ordered)
   tell <- function(signal, kind, picked, how) {
     picked <- which(picked & ordered)
@@ -311,5 +316,13 @@ report_skipped_categories <- function(codebook, graded, stray) {
       show_item_values(codebook$items[odd], skipped[odd]),
       ". It is dropped, and new data that have it cannot be scored until it is recoded."
     )
+  }
+}
+
+# `graded` (logical) marks the items whose codes should form a scale.
+report_uneven_codes <- function(codebook, graded) {
+  if (any(graded)) {
+    stray <- report_stray_codes(codebook, graded)
+    report_skipped_categories(codebook, graded, stray)
   }
 }

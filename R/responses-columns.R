@@ -183,7 +183,8 @@ item_names <- function(data) {
     items <- character(ncol(data))
   }
   blank <- which(is.na(items) | !nzchar(items))
-  replace(items, blank, paste("Item", blank))
+  if (length(blank)) items[blank] <- paste("Item", blank)
+  items
 }
 
 # Column `j` of a matrix, a data frame or a list.

@@ -55,12 +55,11 @@ held_values <- function(table, j, keys = table$values[[j]]) {
 
 table_codebook <- function(table, literal = FALSE) {
   values <- table$values
-  coded <- which(table$kinds != "number")
-  values[coded] <- lapply(coded, held_values, table = table)
+  for (j in which(table$kinds != "number")) values[[j]] <- held_values(table, j)
   labels <- table$labels
-  labelled <- lengths(labels) > 0L
-  label <- function(x, known) names(known)[match(x, known)]
-  labels[labelled] <- Map(label, values[labelled], labels[labelled])
+  for (j in which(lengths(labels) > 0L)) {
+    labels[j] <- list(names(labels[[j]])[match(values[[j]], labels[[j]])])
+  }
   new_codebook(
     table$items, values, table$counts, table$kinds,
     replace(table$levels, table$kinds != "factor", list(NULL)), labels, table$named, literal
@@ -94,8 +93,7 @@ checked_codebook <- function(table, binary, ordered, arg, notify = TRUE) {
   if (notify) {
     report_idle_items(codebook, "Such an item plays no part in the fit or the scores.")
     report_assumed_order(table, ordered)
-    stray <- report_stray_codes(codebook, ordered & !binary)
-    report_skipped_categories(codebook, ordered & !binary, stray)
+    report_uneven_codes(codebook, ordered & !binary)
   }
   codebook
 }
