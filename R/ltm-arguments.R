@@ -142,25 +142,29 @@ formula_terms <- function(formula) {
   if (!inherits(formula, "formula") || length(formula) != 3L) {
     abort_argument("formula", "a formula such as `data ~ z1`", formula)
   }
-  parsed <- tryCatch(terms(formula[-2L]), error = function(e) NULL)
-  labels <- attr(parsed, "term.labels")
-  needed <- c("z1", "z2")[c(1L, unlist(latent_terms[labels]))]
-  known <- all(labels %in% names(latent_terms)) && all(needed %in% labels)
-  if (!known || attr(parsed, "intercept") == 0L || !is.null(attr(parsed, "offset"))) {
+  refuse <- function(...) {
     abort(
       "bad_argument", "The right side of `formula` must be z1 or z1 + z2, with any of the terms ",
       "z1:z2, I(z1^2) and I(z2^2), not `", deparse1(formula[[3L]]), "`."
     )
   }
+  parsed <- attributes(withCallingHandlers(terms.formula(call("~", formula[[3L]])), error = refuse))
+  labels <- parsed$term.labels
+  needed <- c("z1", "z2")[c(1L, unlist(latent_terms[labels], use.names = FALSE))]
+  known <- all(labels %in% names(latent_terms), needed %in% labels)
+  if (!known || parsed$intercept == 0L || !is.null(parsed$offset)) refuse()
   labels
 }
 
 # The left side of `formula`. As in ltm it is looked for in `caller` (an environment), which is what
 # update() needs, and failing that where the formula was written.
 formula_data <- function(formula, caller) {
-  found <- vapply(all.vars(formula[[2L]]), function(name) {
-    exists(name, caller) && !is.function(get(name, caller))
-  }, NA)
-  home <- environment(formula)
-  eval(formula[[2L]], if (all(found) || is.null(home)) caller else home)
+  data <- formula[[2L]]
+  for (name in all.vars(data)) {
+    found <- exists(name, caller) && !is.function(get(name, caller))
+    if (!found && !is.null(environment(formula))) {
+      return(eval(data, environment(formula)))
+    }
+  }
+  eval(data, caller)
 }

@@ -77,21 +77,16 @@ ltm_nodes <- function(fit, parts) {
   list(Z = if (is_binary_fit(fit)) cbind(1, in_order) else z[, 1L], GHw = nodes$weights)
 }
 
-# `responses` comes from ltm_responses(); `start` is the user's `start.val`; `hessian` (flag) says
-# whether the fit keeps its Hessian; `iterations` is the limit.
-ltm_estimate <- function(draft, responses, start, hessian = TRUE,
+# `class` is a string; `responses` comes from ltm_responses(); `start` is the user's `start.val`;
+# `hessian` (flag) says whether the fit keeps its Hessian; `iterations` is the limit.
+ltm_estimate <- function(draft, class, responses, start, hessian = TRUE,
                          iterations = draft$control$iter.qN) {
+  draft <- c(draft, list(codebook = responses$codebook, version = ltm_format))
+  class(draft) <- class
   draft <- apply_constraint(draft)
-  draft$codebook <- responses$codebook
-  draft$version <- ltm_format
   parts <- ltm_model(draft)
   size <- sum(parts$slots$fitted)
-  if (hessian && size > most_dense) {
-    abort(
-      "too_large", "These items have ", size, " parameters, and a Hessian can have ", most_dense,
-      ". Use ", if (inherits(draft, c("rasch", "grm"))) "`Hessian = FALSE` or ", "fewer items."
-    )
-  }
+  if (hessian) check_hessian_size(draft, size)
   patterns <- responses$patterns
   data <- engine_data(parts$model, patterns$codes, patterns$counts)
   # The checks of the fit need the information even if the user does not.
@@ -99,28 +94,41 @@ ltm_estimate <- function(draft, responses, start, hessian = TRUE,
   control <- engine_control(
     iterations = iterations, hessian = hessian || affordable, trace = draft$control$verbose > 0
   )
-  starts <- ltm_starts(draft, parts, data, patterns, start)
-  result <- best_fit(parts, data, starts, control)
+  result <- best_fit(parts, data, ltm_starts(draft, parts, data, patterns, start), control)
   given <- iterations == 0 && !is.null(start) && !is.character(start)
   if (!given) result <- reflect_factors(parts, result)
   parts$model$values <- result$values
-
   derivatives <- ltm_derivatives(draft, parts, result, hessian)
-  largest <- max(0, abs(derivatives$gradient))
-  if (!given) check_ltm_fit(draft, parts, data, result, largest, sum(patterns$counts))
-  draft$coefficients <- shape_slots(draft, values_to_stored(draft, parts$model, parts$slots))
+  if (!given) check_ltm_fit(draft, parts, data, result, derivatives$largest, sum(patterns$counts))
+  new_ltm_fit(draft, parts, result, derivatives, patterns)
+}
+
+check_hessian_size <- function(draft, size) {
+  if (size > most_dense) {
+    abort(
+      "too_large", "These items have ", size, " parameters, and a Hessian can have ", most_dense,
+      ". Use ", if (inherits(draft, c("rasch", "grm"))) "`Hessian = FALSE` or ", "fewer items."
+    )
+  }
+}
+
+# The estimates stand before the draft's arguments, as in ltm.
+new_ltm_fit <- function(draft, parts, result, derivatives, patterns) {
   estimates <- list(
+    coefficients = shape_slots(draft, values_to_stored(draft, parts$model, parts$slots)),
     log.Lik = result$log_likelihood,
-    convergence = as.integer(largest >= converged_gradient),
+    convergence = as.integer(derivatives$largest >= converged_gradient),
     hessian = derivatives$hessian,
     counts = c(`function` = result$evaluations, gradient = result$evaluations),
     patterns = list(
       X = engine_decode(patterns$codes, first_stored_code(draft)), obs = patterns$counts
     ),
     GH = ltm_nodes(draft, parts),
-    max.sc = largest
+    max.sc = derivatives$largest
   )
-  structure(append(unclass(draft), estimates, after = 1L), class = class(draft))
+  fit <- c(estimates, unclass(draft)[names(draft) != "coefficients"])
+  class(fit) <- class(draft)
+  fit
 }
 
 # Does a row of a binary fit's `constraint` fix a slope?

@@ -42,7 +42,7 @@ rasch <- function(data, constraint = NULL, IRT.param = TRUE, start.val = NULL, n
     IRT.param = check_flag(IRT.param), X = data, control = control, na.action = na.action,
     call = match.call()
   )
-  ltm_estimate(structure(draft, class = "rasch"), responses, start.val, hessian)
+  ltm_estimate(draft, "rasch", responses, start.val, hessian)
 }
 
 #' Fit a latent trait model to binary items
@@ -91,8 +91,7 @@ ltm <- function(formula, constraint = NULL, IRT.param, start.val = NULL, na.acti
     iter.em = 40, iter.qN = 150, GHk = c(21, 15)[ltst$factors], method = "BFGS", parscale = NULL,
     verbose = getOption("verbose")
   ))
-  name <- deparse1(formula[[2L]], nlines = 1L)
-  responses <- ltm_responses(data, na.action, binary = TRUE, arg = name)
+  responses <- ltm_responses(data, na.action, TRUE, arg = deparse1(formula[[2L]], nlines = 1L))
   coefficients <- binary_coefficients(responses$codebook, ltst$nams)
   limits <- c(item = nrow(coefficients), parameter = ncol(coefficients))
   draft <- list(
@@ -103,7 +102,7 @@ ltm <- function(formula, constraint = NULL, IRT.param, start.val = NULL, na.acti
   draft <- c(draft, list(formula = formula, call = match.call()))
   draft$na.action <- na.action
   iterations <- settings$iter.qN + if ("iter.em" %in% names(control)) settings$iter.em else 0
-  ltm_estimate(structure(draft, class = "ltm"), responses, start.val, iterations = iterations)
+  ltm_estimate(draft, "ltm", responses, start.val, iterations = iterations)
 }
 
 #' Fit the three-parameter logistic model
@@ -151,7 +150,7 @@ tpm <- function(data, type = c("latent.trait", "rasch"), constraint = NULL, max.
     )),
     na.action = na.action, call = match.call()
   )
-  ltm_estimate(structure(draft, class = "tpm"), responses, start.val)
+  ltm_estimate(draft, "tpm", responses, start.val)
 }
 
 #' Fit the graded response model
@@ -186,7 +185,7 @@ grm <- function(data, constrained = FALSE, IRT.param = TRUE, Hessian = FALSE, st
     constrained = check_flag(constrained), IRT.param = check_flag(IRT.param), X = data,
     control = control, na.action = na.action, call = match.call()
   )
-  ltm_estimate(structure(draft, class = "grm"), responses, start.val, hessian)
+  ltm_estimate(draft, "grm", responses, start.val, hessian)
 }
 
 #' Fit the generalised partial credit model
@@ -224,5 +223,5 @@ gpcm <- function(data, constraint = c("gpcm", "1PL", "rasch"), IRT.param = TRUE,
     constraint = constraint, IRT.param = check_flag(IRT.param), X = data, control = control,
     na.action = na.action, call = match.call()
   )
-  ltm_estimate(structure(draft, class = "gpcm"), responses, start.val)
+  ltm_estimate(draft, "gpcm", responses, start.val)
 }

@@ -4,60 +4,79 @@
 # The `jacobian` of the free parameters in ltm's metric, and `bend(gradient)`: the gradient times
 # their second derivatives, as a sparse matrix. NULL if the two metrics are the same.
 hessian_metric <- function(fit, parts) {
-  layout <- parts$model$layout
-  pivot <- parts$map$pivot
-  free <- parts$model$values[pivot]
-  role <- layout$role[pivot]
-  all <- seq_along(free)
-  square <- function(row, column, x) sparse_matrix(row, column, x, length(all), length(all))
-  steps <- which(role == "intercept")
   if (inherits(fit, "tpm")) {
-    # A guessing value is max.guessing times the logistic function of its parameter.
-    share <- free / fit$max.guessing
-    rate <- ifelse(role == "guess", free * (1 - share), 1)
-    second <- ifelse(role == "guess", rate * (1 - 2 * share), 0)
-    list(jacobian = square(all, all, rate), bend = function(g) square(all, all, g * second))
+    logit_metric(parts$model, parts$map, fit$max.guessing)
   } else if (inherits(fit, "grm")) {
-    # Intercept k is -(h_1 + exp(h_2) + ... + exp(h_k)).
-    step <- layout$step[pivot[steps]]
-    row <- rep(steps, step)
-    column <- sequence(step, steps - step + 1L)
-    gap <- sequence(step) > 1L
-    rate <- replace(rep(-1, length(row)), gap, free[column[gap]] - free[column[gap] - 1L])
-    slopes <- which(role == "slope")
-    list(
-      jacobian = square(c(row, slopes), c(column, slopes), c(rate, rep(1, length(slopes)))),
-      bend = function(g) square(column, column, g[row] * rate * gap)
-    )
+    gap_metric(parts$model, parts$map)
   } else if (stores_difficulties(fit)) {
-    # An intercept is -a b.
-    slope <- parts$model$values[layout$slope[pivot[steps]]]
-    partner <- parts$map$free[match(layout$slope[pivot[steps]], parts$map$value)]
-    b <- steps[!is.na(partner)]
-    a <- partner[!is.na(partner)]
-    own <- replace(rep(1, length(all)), steps, -slope)
-    list(
-      jacobian = square(c(all, b), c(all, a), c(own, free[b] / free[a])),
-      bend = function(g) square(c(a, b), c(b, a), -g[b])
-    )
+    difficulty_metric(parts$model, parts$map)
   }
 }
 
-# The `gradient` of the log likelihood in ltm's metric and, if `hessian`, the `hessian` of its
-# negative. `result` comes from engine_fit().
-ltm_derivatives <- function(fit, parts, result, hessian) {
-  metric <- hessian_metric(fit, parts)
-  if (is.null(metric)) {
-    return(list(gradient = result$gradient, hessian = if (hessian) result$information))
-  }
-  back <- sparse_transpose(metric$jacobian)
+# A sparse matrix with a row and a column for each free parameter of `map`.
+free_square <- function(map, row, column, x) {
+  sparse_matrix(row, column, x, length(map$pivot), length(map$pivot))
+}
+
+# A guessing value is `most` times the logistic function of its parameter.
+logit_metric <- function(model, map, most) {
+  free <- model$values[map$pivot]
+  all <- seq_along(free)
+  guess <- which(model$layout$role[map$pivot] == "guess")
+  share <- free[guess] / most
+  rate <- free[guess] * (1 - share)
   list(
-    gradient = drop(sparse_times(back, result$gradient)),
-    hessian = if (hessian) {
-      bend <- sparse_times(metric$bend(result$gradient), diag(length(result$free)))
-      sparse_sandwich(back, result$information) - bend
-    }
+    jacobian = free_square(map, all, all, replace(rep(1, length(all)), guess, rate)),
+    bend = function(g) free_square(map, guess, guess, g[guess] * rate * (1 - 2 * share))
   )
+}
+
+# Intercept k is -(h_1 + exp(h_2) + ... + exp(h_k)).
+gap_metric <- function(model, map) {
+  free <- model$values[map$pivot]
+  steps <- which(model$layout$role[map$pivot] == "intercept")
+  slopes <- which(model$layout$role[map$pivot] == "slope")
+  step <- model$layout$step[map$pivot[steps]]
+  row <- rep(steps, step)
+  column <- sequence(step, steps - step + 1L)
+  gap <- sequence(step) > 1L
+  rate <- replace(rep(-1, length(row)), gap, free[column[gap]] - free[column[gap] - 1L])
+  list(
+    jacobian = free_square(map, c(row, slopes), c(column, slopes), c(rate, rep(1, length(slopes)))),
+    bend = function(g) free_square(map, column, column, g[row] * rate * gap)
+  )
+}
+
+# An intercept is -a b.
+difficulty_metric <- function(model, map) {
+  free <- model$values[map$pivot]
+  all <- seq_along(free)
+  steps <- which(model$layout$role[map$pivot] == "intercept")
+  slopes <- model$layout$slope[map$pivot[steps]]
+  partner <- map$free[match(slopes, map$value)]
+  b <- steps[!is.na(partner)]
+  a <- partner[!is.na(partner)]
+  own <- replace(rep(1, length(all)), steps, -model$values[slopes])
+  list(
+    jacobian = free_square(map, c(all, b), c(all, a), c(own, free[b] / free[a])),
+    bend = function(g) free_square(map, c(a, b), c(b, a), -g[b])
+  )
+}
+
+# The `largest` element of the gradient in ltm's metric and, if `hessian` (flag), the `hessian` of
+# minus the log likelihood. `result` comes from engine_fit().
+ltm_derivatives <- function(fit, parts, result, hessian) {
+  gradient <- result$gradient
+  information <- if (hessian) result$information
+  metric <- hessian_metric(fit, parts)
+  if (!is.null(metric)) {
+    back <- sparse_transpose(metric$jacobian)
+    if (hessian) {
+      information <- sparse_sandwich(back, information) - sparse_dense(metric$bend(gradient))
+    }
+    gradient <- sparse_times(back, gradient)
+  }
+  list(largest = max(0, abs(gradient)), hessian = information)
 }
 
 # The fit's Hessian. It is computed if rasch() was told not to keep it, and for the fits that ltm

@@ -180,7 +180,8 @@ reported_values <- function(fit, model, irt = FALSE) {
 
 # The slots' contents for a model.
 values_to_stored <- function(fit, model, slots) {
-  stored <- reported_values(fit, model)$values[slots$value]
+  values <- if (stores_difficulties(fit)) irt_metric(model)$values else model$values
+  stored <- values[slots$value] * stored_signs(fit, slots$role)
   if (inherits(fit, "tpm")) {
     guess <- slots$role == "guess"
     stored[guess] <- guessing_logit(stored[guess], fit$max.guessing)
@@ -217,8 +218,8 @@ first_stored_code <- function(fit) {
     return(rep(1, length(fit$coefficients)))
   }
   first <- numeric(nrow(fit$coefficients))
-  constant <- which(fit[["codebook"]]$categories == 1L)
-  for (item in constant) first[item] <- fit$codebook$values[[item]] != 0
+  codebook <- fit[["codebook"]]
+  for (item in which(codebook$categories == 1L)) first[item] <- codebook$values[[item]] != 0
   first
 }
 

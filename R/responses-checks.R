@@ -179,11 +179,11 @@ word_orders <- function(table, ordered) {
 }
 
 check_word_order <- function(table, ordered, arg) {
-  bad <- which(word_orders(table, ordered) == "none")
-  if (length(bad) == 0L) {
+  bad <- word_orders(table, ordered) == "none"
+  if (!any(bad)) {
     return()
   }
-  words <- held_values(table, bad[1L])
+  words <- held_values(table, which(bad)[1L])
   text <- words[is.na(parse_numbers(words))]
   trouble <- if (length(text) <= length(words) / 2) {
     c(
@@ -213,17 +213,17 @@ check_variation <- function(codebook, arg) {
 
 # `consequence` (string) is the sentence that says what becomes of such items.
 report_idle_items <- function(codebook, consequence) {
-  consequence <- paste(".", consequence)
   constant <- codebook$categories == 1L
   if (any(constant)) {
     warn(
       "constant_item", "Everyone gave the same answer to ",
-      show_item_values(codebook$items[constant], codebook$values[constant]), consequence
+      show_item_values(codebook$items[constant], codebook$values[constant]), ". ", consequence
     )
   }
   unanswered <- codebook$categories == 0L
   if (any(unanswered)) {
-    warn("unanswered_item", "Nobody answered ", name_items(codebook$items[unanswered]), consequence)
+    items <- name_items(codebook$items[unanswered])
+    warn("unanswered_item", "Nobody answered ", items, ". ", consequence)
   }
 }
 

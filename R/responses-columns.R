@@ -171,7 +171,7 @@ literal_column <- function(x, rows = NULL) {
 }
 
 check_table <- function(data, arg) {
-  if (!is.data.frame(data) && !is.matrix(data)) {
+  if (!is.matrix(data) && !is.data.frame(data)) {
     abort_argument(arg, "a matrix or a data frame with a column for each item", data)
   }
   data
@@ -182,8 +182,8 @@ item_names <- function(data) {
   if (is.null(items)) {
     items <- character(ncol(data))
   }
-  blank <- which(is.na(items) | !nzchar(items))
-  if (length(blank)) items[blank] <- paste("Item", blank)
+  blank <- is.na(items) | !nzchar(items)
+  if (any(blank)) items[blank] <- paste("Item", which(blank))
   items
 }
 

@@ -21,6 +21,13 @@ sparse_product <- function(a, b) {
   sparse_matrix(a$row[left], b$column[right], a$x[left] * b$x[right], a$rows, b$columns)
 }
 
+sparse_dense <- function(a) {
+  cell <- a$row + (a$column - 1) * a$rows
+  out <- matrix(0, a$rows, a$columns)
+  out[unique(cell)] <- rowsum(a$x, cell, reorder = FALSE)
+  out
+}
+
 # a %*% m, for a dense matrix or vector `m`.
 sparse_times <- function(a, m) {
   m <- as.matrix(m)
@@ -42,8 +49,9 @@ sparse_variances <- function(a, m) {
   if (length(long)) {
     rows <- sparse_compact(sparse_rows(a, long))
     used <- unique(rows$column)
-    dense <- matrix(0, length(long), length(used))
-    dense[cbind(rows$row, match(rows$column, used))] <- rows$x
+    dense <- sparse_dense(
+      sparse_matrix(rows$row, match(rows$column, used), rows$x, length(long), length(used))
+    )
     short <- !a$row %in% long
     rest <- sparse_matrix(a$row[short], a$column[short], a$x[short], a$rows, a$columns)
     return(replace(sparse_variances(rest, m), long, rowSums((dense %*% m[used, used]) * dense)))
