@@ -80,3 +80,23 @@ check_class <- function(x, classes, arg = deparse(substitute(x))) {
   }
   x
 }
+
+# The positions among `names` of the user's `items`: NULL for all, or names, or numbers from
+# `lowest`.
+item_numbers <- function(items, names, lowest = 1L) {
+  if (is.null(items)) {
+    return(seq_along(names))
+  }
+  if (!(is.numeric(items) || is.character(items)) || length(items) == 0L) {
+    abort_argument("items", "NULL, or the numbers or names of items", items)
+  }
+  found <- if (is.character(items)) match(items, names) else items
+  unknown <- !found %in% lowest:length(names)
+  if (any(unknown)) {
+    abort(
+      "bad_argument", "`items` must be numbers from ", lowest, " to ", length(names),
+      " or names of items, not ", enumerate(items[unknown]), "."
+    )
+  }
+  as.integer(found)
+}

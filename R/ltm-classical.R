@@ -5,12 +5,6 @@ data_label <- function(expression) {
   deparse(expression, width.cutoff = 500L, nlines = 1L)
 }
 
-# The p (p - 1) / 2 pairs of `p` items as rows: (1, 2), (1, 3), ..., (p - 1, p).
-item_pairs <- function(p) {
-  later <- rev(seq_len(p - 1L))
-  cbind(rep(seq_len(p - 1L), later), sequence(later, from = seq_len(p - 1L) + 1L))
-}
-
 # Alpha for `p` items from the sum of their variances and the variance of their sum.
 alpha_from_variances <- function(p, items, total) {
   ifelse(p > 1L & total > 1e-12 * items, p / (p - 1) * (1 - items / total), NA_real_)
@@ -239,7 +233,7 @@ test_correlations <- function(values, use = "everything", method = "pearson",
     warn("no_variance", "No variation is left in ", name_items(item_names(values)[constant]), ".")
   }
   estimates <- suppressWarnings(cor(values, use = use, method = method))
-  pairs <- item_pairs(ncol(values))
+  pairs <- item_sets(ncol(values), 2L)
   pvals <- apply(pairs, 1L, function(j) {
     pair <- values[, j, drop = FALSE]
     correlation_p_value(pair, method, exact, alternative = alternative, continuity = continuity)

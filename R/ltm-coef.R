@@ -4,7 +4,11 @@
 # in the IRT metric under ltm's names.
 shown_coefficients <- function(fit, parts = ltm_model(fit)) {
   values <- reported_values(fit, parts$model, fit$IRT.param)$values
-  shown <- shape_slots(fit, values[parts$slots$value])
+  name_as_shown(fit, shape_slots(fit, values[parts$slots$value]))
+}
+
+# `shown` has the shape and the names of `fit$coefficients`.
+name_as_shown <- function(fit, shown) {
   if (!fit$IRT.param || inherits(fit, "gpcm")) {
     return(shown)
   }
@@ -107,12 +111,16 @@ slot_names <- function(fit, slots) {
     rasch = paste0("beta.", item),
     ltm = paste0(colnames(fit$coefficients)[column], ".", item),
     tpm = paste0(c("c.", "beta.1", "beta.2")[column], item),
-    grm = paste0(unlist(lapply(shown_coefficients(fit), names)), ".", ltm_items(fit)[item]),
-    gpcm = paste0(ltm_items(fit)[item], ".", unlist(lapply(fit$coefficients, names)))
+    grm = paste0(ordinal_names(fit), ".", ltm_items(fit)[item]),
+    gpcm = paste0(ltm_items(fit)[item], ".", ordinal_names(fit))
   )
   common <- c(rasch = "beta", grm = "Dscrmn", gpcm = "alpha")[class]
   if (!is.na(common) && has_common_slope(fit)) names[slots$role == "slope"] <- common
   names
+}
+
+ordinal_names <- function(fit) {
+  unlist(lapply(name_as_shown(fit, fit$coefficients), names), use.names = FALSE)
 }
 
 # vcov() from the result of hessian_covariance(), whose scale it shares except in two classes.

@@ -87,7 +87,7 @@ association_p_value <- function(x, y, categories, B) {
 pairwise_associations <- function(described, B) {
   ranks <- asplit(described$ranks, 2L)
   categories <- pmax(described$codebook$categories, 1L)
-  pairs <- item_pairs(length(ranks))
+  pairs <- item_sets(length(ranks), 2L)
   p_values <- apply(pairs, 1L, function(j) {
     association_p_value(ranks[[j[1L]]], ranks[[j[2L]]], categories[j], B)
   })
@@ -250,14 +250,7 @@ plot.descript <- function(x, items = NULL, includeFirstLast = FALSE, xlab = "Tot
     }
     shares <- shares[, -c(1L, ncol(shares)), drop = FALSE]
   }
-  if (!is.null(items)) {
-    known <- if (is.character(items)) described$codebook$items else seq_len(nrow(shares))
-    rows <- match(items, known)
-    if (anyNA(rows) || length(rows) == 0L) {
-      abort_argument("items", paste("item names or numbers from 1 to", nrow(shares)), items)
-    }
-    shares <- shares[rows, , drop = FALSE]
-  }
+  shares <- shares[item_numbers(items, described$codebook$items), , drop = FALSE]
   graphics::matplot(as.numeric(colnames(shares)), t(shares), xlab = xlab, ylab = ylab, ...)
   invisible(shares)
 }

@@ -43,13 +43,10 @@ report_doubtful_keys <- function(codebook, ranks, doubt) {
     )
   }
   twins <- Map(function(x, key) x[tolower(x) == tolower(key) & x != key], codebook$values, keys)
-  mixed <- lengths(twins) > 0L
-  if (any(mixed)) {
-    warn(
-      "mixed_case", "Answers that differ from the key only in case are scored as wrong in ",
-      show_item_values(codebook$items[mixed], twins[mixed]), ". Use toupper() if they are right."
-    )
-  }
+  report_item_values(
+    warn, "mixed_case", "Answers that differ from the key only in case are scored as wrong in ",
+    codebook$items, twins, ". Use toupper() if they are right."
+  )
 }
 
 #' Score multiple-choice answers

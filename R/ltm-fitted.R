@@ -71,8 +71,8 @@ fitted.gpcm <- fitted.ltm
 residuals.ltm <- function(object, resp.patterns = NULL, order = TRUE, ...) {
   parts <- ltm_model(check_class(object, ltm_classes))
   sorted <- check_flag(order)
-  rows <- ltm_patterns(object, resp.patterns)
   own <- ltm_pattern_codes(object)
+  rows <- ltm_patterns(object, resp.patterns, own)
   # New patterns lose their answers to a constant item, so the fit's patterns must too.
   idle <- setdiff(seq_len(ncol(own)), parts$model$items$column)
   own[, idle[colSums(rows$codes[, idle, drop = FALSE] != as.raw(0L)) == 0]] <- as.raw(0L)

@@ -45,24 +45,6 @@ information <- function(object, range, items = NULL, ...) {
   structure(out, class = "information")
 }
 
-# The positions among `names` of `items`: NULL for all, or numbers, or names.
-item_numbers <- function(items, names) {
-  if (is.null(items)) {
-    return(seq_along(names))
-  }
-  if (!(is.numeric(items) || is.character(items)) || length(items) == 0L) {
-    abort_argument("items", "NULL, or the numbers or names of items", items)
-  }
-  found <- match(items, if (is.character(items)) names else seq_along(names))
-  if (anyNA(found)) {
-    abort(
-      "bad_argument", "`items` must be numbers from 1 to ", length(names), " or names of items, ",
-      "not ", enumerate(items[is.na(found)]), "."
-    )
-  }
-  found
-}
-
 #' @export
 print.information <- function(x, ...) {
   print_call(x$call)

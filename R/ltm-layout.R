@@ -258,8 +258,7 @@ is_stored_table <- function(rows, fit) {
 # The rows that a method works on: the fit's own patterns, or `resp.patterns`. Gives their `codes`,
 # the same as ltm stores them (`stored`), how often each was seen in the fit (`observed`), and
 # their row `names`, if they have any.
-ltm_patterns <- function(fit, resp.patterns = NULL) {
-  own <- ltm_pattern_codes(fit)
+ltm_patterns <- function(fit, resp.patterns, own = ltm_pattern_codes(fit)) {
   if (is.null(resp.patterns) || is_stored_table(resp.patterns, fit)) {
     return(list(
       codes = own, stored = fit$patterns$X, observed = as.double(fit$patterns$obs),

@@ -35,18 +35,11 @@ check_plot_type <- function(type, model) {
 # The numbers of the user's `items` (NULL, numbers or names). With `zero`, 0 is the whole test.
 plotted_items <- function(items, fit, model, zero) {
   names <- ltm_items(fit)
-  if (is.null(items)) {
-    return(seq_along(names))
-  }
-  found <- if (is.character(items)) match(items, names) else items
-  lowest <- 1L - zero
-  if (!is.numeric(found) || length(found) == 0L || !all(found %in% lowest:length(names))) {
-    abort_argument("items", paste("item names or numbers from", lowest, "to", length(names)), items)
-  }
+  found <- item_numbers(items, names, lowest = 1L - zero)
   if (!any(found %in% c(0L, model$items$column))) {
     abort("bad_argument", "There are no estimates to plot for ", name_items(names[found]), ".")
   }
-  as.integer(found)
+  found
 }
 
 # A named list of matrices, traits by categories.

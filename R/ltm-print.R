@@ -23,7 +23,7 @@ print.ltm <- function(x, digits = default_digits(), ...) {
     rounded_coefficients(x, digits)
   }
   if (inherits(x, "rasch")) {
-    rows <- table_rows(x, ltm_model(x))
+    rows <- table_rows(x, ltm_slots(x))
     shown <- setNames(shown[rows], names(rows))
   }
   print_call(x$call)

@@ -2,11 +2,10 @@
 
 # The slots that make the rows of a binary fit's table, which shows a common slope once, named as
 # ltm names them.
-table_rows <- function(fit, parts) {
-  slots <- parts$slots
+table_rows <- function(fit, slots) {
   items <- ltm_items(fit)
   names <- if (fit$IRT.param || inherits(fit, "ltm")) {
-    paste0(rep(colnames(shown_coefficients(fit, parts)), each = length(items)), ".", items)
+    paste0(rep(colnames(name_as_shown(fit, fit$coefficients)), each = length(items)), ".", items)
   } else if (inherits(fit, "rasch")) {
     rep(items, 2L)
   } else {
@@ -30,7 +29,7 @@ coefficient_table <- function(fit, parts, se) {
   value <- unlist(shown, use.names = FALSE)
   table <- cbind(value = c(value), std.err = se, z.vals = c(value) / se)
   if (is_binary_fit(fit)) {
-    rows <- table_rows(fit, parts)
+    rows <- table_rows(fit, parts$slots)
     table <- table[rows, ]
     cut_short <- inherits(fit, "rasch") && !fit$IRT.param
     rownames(table) <- if (cut_short) {

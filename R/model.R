@@ -100,11 +100,10 @@ irt_metric <- function(model) {
 }
 
 # The category probabilities of one item, traits by categories. `family` and `link` are strings;
-# `slope` and `guess` are numbers; `intercepts` and `theta` are numeric vectors.
-item_probabilities <- function(family, slope, intercepts, theta, link = "logit", guess = 0) {
+# `slope` is a number; `intercepts` and `theta` are numeric vectors.
+item_probabilities <- function(family, slope, intercepts, theta, link = "logit") {
   model <- new_model("item", family, length(intercepts) + 1L, link)
   model$values[model$layout$role == "slope"] <- slope
   model$values[model$layout$role == "intercept"] <- intercepts
-  model$values[model$layout$role == "guess"] <- guess
   engine_probabilities(model, theta)[[1L]]
 }

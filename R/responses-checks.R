@@ -17,11 +17,18 @@ abort_items <- function(kind, arg, items, ...) {
 }
 
 # "item 'a' (3); item 'b' (2 and 4)", for a list `values` with an element for each of `items`.
-show_item_values <- function(items, values, most = 6L) {
-  shown <- seq_len(min(most, length(items)))
+show_item_values <- function(items, values) {
+  shown <- seq_len(min(6L, length(items)))
   text <- paste0("item '", items[shown], "' (", vapply(values[shown], show_values, ""), ")")
-  rest <- if (length(items) > most) paste(length(items) - most, "more")
-  paste(c(text, rest), collapse = "; ")
+  rest <- length(items) - length(shown)
+  paste(c(text, if (rest > 0L) paste(rest, "more")), collapse = "; ")
+}
+
+# Shows those of `items` that have anything in the list `values`, if there are any, between the
+# strings `before` and `after`. `signal` is warn() or inform().
+report_item_values <- function(signal, kind, before, items, values, after) {
+  odd <- lengths(values) > 0L
+  if (any(odd)) signal(kind, before, show_item_values(items[odd], values[odd]), after)
 }
 
 check_size <- function(table, arg, least = 2L) {
@@ -288,14 +295,10 @@ report_stray_codes <- function(codebook, graded) {
   stray <- vector("list", length(codebook$items))
   uneven <- uneven_items(codebook, graded)
   stray[uneven] <- Map(stray_codes, codebook$values[uneven], codebook$counts[uneven])
-  odd <- lengths(stray) > 0L
-  if (any(odd)) {
-    inform(
-      "stray_code", "A code lies far from the others in ",
-      show_item_values(codebook$items[odd], stray[odd]),
-      ". It counts as an answer; set it to NA if it means that none was given."
-    )
-  }
+  report_item_values(
+    inform, "stray_code", "A code lies far from the others in ", codebook$items, stray,
+    ". It counts as an answer; set it to NA if it means that none was given."
+  )
   stray
 }
 
@@ -309,14 +312,10 @@ report_skipped_categories <- function(codebook, graded, stray) {
   factors <- graded & codebook$kinds == "factor" & codebook$categories > 1L
   factors <- factors & lengths(codebook$levels) > codebook$categories
   skipped[factors] <- Map(skipped_levels, values[factors], codebook$levels[factors])
-  odd <- lengths(skipped) > 0L
-  if (any(odd)) {
-    inform(
-      "skipped_category", "Nobody chose a category of ",
-      show_item_values(codebook$items[odd], skipped[odd]),
-      ". It is dropped, and new data that have it cannot be scored until it is recoded."
-    )
-  }
+  report_item_values(
+    inform, "skipped_category", "Nobody chose a category of ", codebook$items, skipped,
+    ". It is dropped, and new data that have it cannot be scored until it is recoded."
+  )
 }
 
 # `graded` (logical) marks the items whose codes should form a scale.

@@ -153,20 +153,19 @@ table_dimnames <- function(data) {
 }
 
 # The answers as a double matrix, for statistics that need numbers rather than ranks. Columns may
-# be continuous. `ordered` and `notify` are as in read_responses(). With `one_scale` the columns are
-# meant to be summed, so identifiers are refused and constant items and stray codes are reported.
-response_values <- function(data, arg = "data", ordered = TRUE, notify = TRUE, one_scale = FALSE) {
+# be continuous. `notify` is as in read_responses(). With `one_scale` the columns are meant to be
+# summed, so identifiers are refused and constant items and stray codes are reported.
+response_values <- function(data, arg = "data", notify = TRUE, one_scale = FALSE) {
   table <- clean_table(data, arg)
   check_size(table, arg)
   table <- c(table, engine_scan(table$columns, max_categories))
-  ordered <- rep_len(ordered, length(table$items))
   check_finite(table, arg)
   if (one_scale) {
     check_identifiers(table, arg, among_measurements = TRUE)
   }
-  check_word_order(table, ordered, arg)
+  check_word_order(table, TRUE, arg)
   if (notify) {
-    report_assumed_order(table, ordered)
+    report_assumed_order(table, TRUE)
   }
   if (notify && one_scale) {
     codebook <- table_codebook(table)
