@@ -100,3 +100,18 @@ item_numbers <- function(items, names, lowest = 1L) {
   }
   as.integer(found)
 }
+
+# `FUN` as a function; a name is looked up from the environment `caller`.
+check_function <- function(FUN, caller) {
+  named <- is.character(FUN) && length(FUN) == 1L && nzchar(FUN)
+  found <- if (named) get0(FUN, caller, mode = "function") else FUN
+  if (!is.function(found)) {
+    abort_argument("FUN", "a function or the name of one", FUN)
+  }
+  found
+}
+
+# The expression by which the user named the data, on one line.
+data_label <- function(expression) {
+  deparse(expression, width.cutoff = 500L, nlines = 1L)
+}

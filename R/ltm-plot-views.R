@@ -42,15 +42,6 @@ plotted_items <- function(items, fit, model, zero) {
   found
 }
 
-# A named list of matrices, traits by categories.
-fit_probabilities <- function(fit, model, items, theta) {
-  position <- match(items, model$items$column)
-  known <- unique(position[!is.na(position)])
-  curves <- engine_probabilities(model, theta, known)[match(position, known)]
-  curves[is.na(position)] <- list(matrix(NA_real_, NROW(theta), 2L))
-  setNames(curves, ltm_items(fit)[items])
-}
-
 # Column number `column` of each of the named list `matrices`, side by side.
 gather_column <- function(matrices, column) {
   do.call(cbind, lapply(matrices, function(x) x[, column]))

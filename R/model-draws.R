@@ -44,10 +44,3 @@ refit_model <- function(parts, data, values = parts$model$values) {
   model$values <- found$values
   list(model = model, log_likelihood = found$log_likelihood)
 }
-
-# (1 + the number of `simulated` statistics that reach the `observed` one) / (1 + their number).
-# `simulated` has a row for each element of `observed` and a column for each replicate.
-monte_carlo_p_value <- function(observed, simulated) {
-  simulated <- matrix(simulated, length(observed))
-  (1 + rowSums(simulated >= observed)) / (1 + ncol(simulated))
-}

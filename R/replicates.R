@@ -111,3 +111,7 @@ seeded_samples <- function(count, seed, draw) {
   }
   structure(lapply(seq_len(count), function(i) draw()), seed = origin)
 }
+
+set_user_seed <- function(seed) {
+  set.seed(check_number(seed, -.Machine$integer.max, .Machine$integer.max))
+}

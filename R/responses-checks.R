@@ -44,17 +44,6 @@ check_size <- function(table, arg, least = 2L) {
   }
 }
 
-# `reason` (string) says why missing answers are refused.
-check_complete <- function(table, arg, reason) {
-  gaps <- vapply(seq_along(table$items), function(j) anyNA(column_of(table$columns, j)), NA)
-  if (any(gaps)) {
-    abort(
-      "missing_answers", "`", arg, "` has missing values in ", name_items(table$items[gaps]),
-      ", and ", reason, "."
-    )
-  }
-}
-
 check_finite <- function(table, arg) {
   if (!any(table$overflow) && all(is.finite(unlist(table$values)))) {
     return()
@@ -124,89 +113,6 @@ check_binary <- function(codebook, binary, arg,
   }
 }
 
-# Do labels such as "1 never", "(0,5]", "level 2" or "<1", "1-2", ">2" state their own order?
-is_numbered <- function(words) {
-  stems <- sub("^[<>]=? ?", "", sub("-?[0-9].*", "", words))
-  numbers <- as.numeric(regmatches(words, regexpr("-?[0-9]+([.][0-9]+)?", words)))
-  if (length(numbers) < length(words) || length(unique(chartr("[", "(", stems))) > 1L) {
-    return(FALSE)
-  }
-  side <- startsWith(words, ">") - startsWith(words, "<")
-  all(diff(numbers) > 0 | (diff(numbers) == 0 & diff(side) > 0))
-}
-
-# Common scales, lowest first, whose words happen to rise with the alphabet.
-word_scales <- list(
-  c("absent", "mild", "moderate", "severe", "very severe"),
-  c("never", "occasionally", "often", "usually", "very often"),
-  c("almost never", "rarely", "seldom", "sometimes", "usually", "very often"),
-  c("never", "rarely", "seldom", "sometimes", "usually", "very often"),
-  c("no", "not sure", "partially", "partly", "sometimes", "somewhat", "unsure", "yes"),
-  c("not at all", "slightly", "somewhat", "very", "very much"),
-  c("not true", "somewhat true", "very true"),
-  c("bad", "fair", "good", "very good"),
-  c("low", "medium", "moderate", "very high"),
-  c("i", "ii", "iii", "iv", "v", "vi", "vii", "viii"),
-  c("-", "+", "++", "+++", "++++")
-)
-
-follows_scale <- function(words) {
-  follows <- function(scale) isFALSE(is.unsorted(match(tolower(words), scale), strictly = TRUE))
-  any(vapply(word_scales, follows, NA))
-}
-
-# How far the alphabetical order of item `j` can be trusted: "stated" by its labels, "assumed",
-# "reversed" against the meaning of two words, or "none".
-judge_word_order <- function(j, table) {
-  words <- held_values(table, j)
-  if (length(words) < 2L || is_word_pair(words)) {
-    "stated"
-  } else if (table$kinds[j] == "factor") {
-    judge_level_order(words)
-  } else {
-    if (length(words) == 2L) "assumed" else "none"
-  }
-}
-
-judge_level_order <- function(words) {
-  if (is_word_pair(rev(words))) {
-    "reversed"
-  } else if (length(words) == 2L || is_numbered(words) || follows_scale(words)) {
-    "stated"
-  } else {
-    if (all(grepl("^[[:alpha:]]$", words))) "assumed" else "none"
-  }
-}
-
-# The table's `orders`, with a verdict in place of "alphabet" for the items that are `ordered`.
-word_orders <- function(table, ordered) {
-  orders <- table$orders
-  for (j in which(ordered & orders == "alphabet")) orders[j] <- judge_word_order(j, table)
-  orders
-}
-
-check_word_order <- function(table, ordered, arg) {
-  bad <- word_orders(table, ordered) == "none"
-  if (!any(bad)) {
-    return()
-  }
-  words <- held_values(table, which(bad)[1L])
-  text <- words[is.na(parse_numbers(words))]
-  trouble <- if (length(text) <= length(words) / 2) {
-    c(
-      "has ", show_values(text), " among its numbers. Replace such text with a number, or with ",
-      "NA if it means no answer, and remove any rows of headings (see `na.strings` and `skip` in ",
-      "read.csv())."
-    )
-  } else {
-    c(
-      "has the answers ", show_values(words), ", which have no order but the alphabet's. ",
-      "State their order with ordered(x, levels = ), or leave out a column that is not an item."
-    )
-  }
-  abort_items("unordered_words", arg, table$items[bad], paste(trouble, collapse = ""))
-}
-
 check_variation <- function(codebook, arg) {
   idle <- codebook$categories < 2L
   if (sum(!idle) < 2L) {
@@ -232,26 +138,6 @@ report_idle_items <- function(codebook, consequence) {
     items <- name_items(codebook$items[unanswered])
     warn("unanswered_item", "Nobody answered ", items, ". ", consequence)
   }
-}
-
-report_assumed_order <- function(table, ordered) {
-  if (all(table$orders == "given")) {
-    return()
-  }
-  orders <- word_orders(table, ordered)
-  tell <- function(signal, kind, picked, how) {
-    picked <- which(picked & ordered)
-    if (length(picked)) {
-      signal(
-        kind, "Answers are ranked ", how, ", lowest first, in ",
-        show_item_values(table$items[picked], lapply(picked, held_values, table = table)),
-        ". State the order you mean with ordered(x, levels = )."
-      )
-    }
-  }
-  tell(warn, "reversed_levels", orders == "reversed", "by their levels, against their meaning")
-  tell(inform, "assumed_order", orders == "assumed", "alphabetically")
-  tell(inform, "assumed_order", orders == "resorted", "as numbers and not by their levels")
 }
 
 # Codes at least four steps away from the longest run of codes, if that run outnumbers them.

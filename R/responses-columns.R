@@ -1,56 +1,6 @@
 # Turns whatever holds the answers into columns of numbers with NA for every missing answer.
 # Text is examined once for each distinct value, and plain columns are never copied.
 
-# Text in UTF-8 without the spaces around it; NA for the forms that stand for no answer.
-tidy_text <- function(text) {
-  text <- enc2utf8(text)
-  broken <- !validUTF8(text)
-  text[broken] <- iconv(text[broken], "UTF-8", "UTF-8", sub = "byte")
-  text <- trimws(text, whitespace = "[\\h\\v\u200b\ufeff]")
-  replace(text, text %in% c("", ".", "NA", "NaN"), NA)
-}
-
-# The number that each piece of tidy text spells, or NA. "1,500" could be 1.5 or 1500, so it is a
-# number only beside another value, such as "0,5", that shows the comma to be a decimal mark.
-parse_numbers <- function(text) {
-  text <- chartr("\u2212\uff0b-\uff0e\uff10-\uff19", "-+-.0-9", text)
-  spelt <- grepl("^[+-]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?|Inf)$", text)
-  comma <- spelt & grepl(",", text, fixed = TRUE)
-  if (all(grepl("^[+-]?[1-9][0-9]{0,2},[0-9]{3}$", text[comma]))) {
-    spelt <- spelt & !comma
-  }
-  numbers <- rep(NA_real_, length(text))
-  numbers[spelt] <- as.numeric(chartr(",", ".", text[spelt]))
-  numbers
-}
-
-parse_logicals <- function(text) {
-  match(tolower(text), c("false", "true")) == 2L
-}
-
-# Pairs of words whose order needs no telling: the lower answer, named by the higher.
-word_pairs <- c(
-  yes = "no", y = "n", t = "f", correct = "incorrect", correct = "wrong", right = "wrong",
-  pass = "fail", passed = "failed", agree = "disagree", present = "absent", high = "low"
-)
-
-is_word_pair <- function(words) {
-  words <- tolower(words)
-  length(words) == 2L && any(word_pairs == words[1L] & names(word_pairs) == words[2L])
-}
-
-# The same order in every locale.
-sort_words <- function(words) {
-  words <- words[order(tolower(words), words, method = "radix")]
-  if (is_word_pair(rev(words))) rev(words) else words
-}
-
-# Could factor() have made this order of levels by itself, here or in another locale?
-is_alphabetical <- function(levels) {
-  in_byte_order <- function(x) !is.unsorted(order(x, method = "radix"))
-  !is.unsorted(levels) || in_byte_order(levels) || in_byte_order(tolower(levels))
-}
-
 # `x` holds numbers, or positions in `levels` (character; NA for a level that means no answer).
 # `kind` is "number", "logical", "factor" or "words". `order` says where the order of the
 # categories comes from: "given", "alphabet", or "resorted" for a factor sorted against its levels.

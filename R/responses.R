@@ -98,35 +98,6 @@ checked_codebook <- function(table, binary, ordered, arg, notify = TRUE) {
   codebook
 }
 
-# The codebook of a fit that ltm made, from its `$X`, `class` (string) and `$na.action`. ltm finds
-# the categories after dropping rows, except in gpcm().
-legacy_codebook <- function(X, class, na.action = NULL) {
-  table <- scan_table(clean_table(X, "object$X", literal = TRUE))
-  if (class == "grm" && !is.null(na.action)) {
-    rows <- apply_na_action(table_matrix(table), na.action)
-    table <- scan_table(clean_table(X, "object$X", rows, literal = TRUE))
-  }
-  check_category_limit(table, "object$X")
-  codebook <- table_codebook(table, literal = TRUE)
-  if (class %in% c("grm", "gpcm")) {
-    return(codebook)
-  }
-  # ltm gives a constant binary item its two categories, and reads a lone code above 0 as correct.
-  for (j in which(codebook$categories == 1L)) {
-    value <- codebook$values[[j]]
-    lower <- table$values[[j]] == 0
-    pair <- switch(codebook$kinds[j],
-      number = value + if (lower) 0:1 else -1:0,
-      logical = c(FALSE, TRUE),
-      c(c(setdiff(codebook$levels[[j]], value), NA)[1L], value)
-    )
-    codebook$values[[j]] <- pair
-    codebook$counts[[j]] <- codebook$counts[[j]] * c(lower, !lower)
-    codebook$categories[j] <- 2L
-  }
-  codebook
-}
-
 # A cleaned table as a double matrix. Levels are numbered in order, without those that mean no
 # answer or repeat another.
 table_matrix <- function(table) {
@@ -173,57 +144,4 @@ response_values <- function(data, arg = "data", notify = TRUE, one_scale = FALSE
     report_stray_codes(codebook, !table$overflow & codebook$categories <= 20L)
   }
   `dimnames<-`(table_matrix(table), table_dimnames(data))
-}
-
-# The rows (integer) that `na.action` (a function, its name or NULL) keeps once every form of
-# missing answer is NA; NULL when it keeps them all.
-kept_rows <- function(data, na.action, arg = "data") {
-  na.action <- check_na_action(na.action)
-  if (is.null(na.action) || identical(na.action, na.pass)) {
-    return(NULL)
-  }
-  table <- clean_table(data, arg)
-  check_size(table, arg)
-  if (identical(na.action, na.fail)) {
-    return(check_complete(table, arg, "`na.action` is na.fail"))
-  }
-  rows <- if (identical(na.action, na.omit) || identical(na.action, na.exclude)) {
-    which(complete.cases(table$columns))
-  } else {
-    apply_na_action(`colnames<-`(table_matrix(table), table$items), na.action)
-  }
-  if (length(rows) == 0L) {
-    abort(
-      "no_persons", "`na.action` drops every row of `", arg, "`. With `na.action = NULL` ",
-      "all the answers that were given are used."
-    )
-  }
-  if (!identical(rows, seq_len(table$persons))) rows
-}
-
-check_na_action <- function(na.action) {
-  found <- na.action
-  if (is.character(found) && length(found) == 1L && nzchar(found)) {
-    found <- get0(found, globalenv(), mode = "function")
-  }
-  if (!is.null(na.action) && !is.function(found)) {
-    abort_argument("na.action", "NULL, a function such as na.exclude, or its name", na.action)
-  }
-  found
-}
-
-# The rows of the double matrix `values` that the function `na.action` returns.
-apply_na_action <- function(values, na.action) {
-  rownames(values) <- seq_len(nrow(values))
-  kept <- match.fun(na.action)(values)
-  if (length(dim(kept)) == 2L) {
-    rows <- match(rownames(kept), rownames(values))
-    if (identical(as.double(as.matrix(kept)), as.double(values[rows, ]))) {
-      return(rows)
-    }
-  }
-  abort(
-    "bad_argument", "`na.action` must return rows of the matrix it is given, unchanged and with ",
-    "their names. To impute or recode answers, do so before the call."
-  )
 }

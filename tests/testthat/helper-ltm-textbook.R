@@ -167,6 +167,12 @@ fitted_cases <- local({
   }
 })
 
+# The fitters as functions of the data.
+all_fitters <- list(
+  rasch, function(y, ...) ltm(y ~ z1, ...), function(y, ...) tpm(y, max.guessing = 0, ...),
+  function(y, ...) grm(y, Hessian = TRUE, ...), gpcm, function(y, ...) gpcm(y, "1PL", ...)
+)
+
 # The value of `expr`, without the conditions that other tests are about.
 hushed <- function(expr) {
   suppressMessages(suppressWarnings(expr))

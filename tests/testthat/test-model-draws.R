@@ -35,7 +35,3 @@ test_that("a refit survives a category that the sample lacks", {
   found <- refit_model(parts, engine_data(parts$model, codes))
   expect_equal(found$log_likelihood, gpcm(answers)$log.Lik)
 })
-
-test_that("a Monte Carlo p-value counts ties and the observed sample", {
-  expect_equal(monte_carlo_p_value(c(2, 9), rbind(1:4, 1:4)), c(4, 1) / 5)
-})

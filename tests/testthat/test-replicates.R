@@ -53,3 +53,24 @@ test_that("workers make the same draws, on one thread each", {
   expect_length(setdiff(seen[, 1L], Sys.getpid()), 2L)
   expect_equal(seen[, 2L], rep(1, 3L))
 })
+
+test_that("every simulated test gives the same result on workers", {
+  binary <- rasch(binary_answers(150L, 4L, gaps = 0.1))
+  equal <- gpcm(attitudes[1:200, 1:3], "1PL")
+  free <- gpcm(attitudes[1:200, 1:3])
+  # A user's function may need the user's other objects.
+  assign("ltmrs_test_weight", 2, globalenv())
+  withr::defer(rm("ltmrs_test_weight", envir = globalenv()))
+  own <- eval(quote(function(X, z, b) rowSums(X, TRUE) - ltmrs_test_weight * z), globalenv())
+  run <- function() {
+    withr::local_seed(1)
+    list(
+      GoF.rasch(binary, B = 9), unidimTest(binary, B = 4), anova(equal, free, TRUE, B = 4),
+      item.fit(binary, simulate.p.value = TRUE, B = 9),
+      person.fit(binary, FUN = own, simulate.p.value = TRUE, B = 9)
+    )
+  }
+  here <- run()
+  local_workers()
+  expect_identical(run(), here)
+})

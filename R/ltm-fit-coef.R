@@ -1,4 +1,4 @@
-# The estimates of an ltm-shaped fit, their covariance, and its likelihood.
+# The estimates of an ltm-shaped fit, and its likelihood.
 
 # The coefficients as they are shown: guessing values as probabilities and, if the fit asks for it,
 # in the IRT metric under ltm's names.
@@ -101,76 +101,6 @@ coef.grm <- function(object, ...) {
 #' @rdname coef.ltm
 #' @export
 coef.gpcm <- coef.grm
-
-# ltm's name for each slot in vcov().
-slot_names <- function(fit, slots) {
-  class <- ltm_class(fit)
-  item <- slots$item
-  column <- (seq_along(item) - 1L) %/% max(item) + 1L
-  names <- switch(class,
-    rasch = paste0("beta.", item),
-    ltm = paste0(colnames(fit$coefficients)[column], ".", item),
-    tpm = paste0(c("c.", "beta.1", "beta.2")[column], item),
-    grm = paste0(ordinal_names(fit), ".", ltm_items(fit)[item]),
-    gpcm = paste0(ltm_items(fit)[item], ".", ordinal_names(fit))
-  )
-  common <- c(rasch = "beta", grm = "Dscrmn", gpcm = "alpha")[class]
-  if (!is.na(common) && has_common_slope(fit)) names[slots$role == "slope"] <- common
-  names
-}
-
-ordinal_names <- function(fit) {
-  unlist(lapply(name_as_shown(fit, fit$coefficients), names), use.names = FALSE)
-}
-
-# vcov() from the result of hessian_covariance(), whose scale it shares except in two classes.
-named_covariance <- function(fit, covariance, parts = ltm_model(fit)) {
-  slots <- ltm_slots(fit)
-  first <- match(seq_len(nrow(covariance)), slots$free)
-  if (inherits(fit, c("tpm", "grm"))) {
-    signs <- stored_signs(fit, slots$role[first])
-    covariance <- ltm_covariance(fit, parts, covariance) * tcrossprod(signs)
-  }
-  names <- slot_names(fit, slots)[first]
-  dimnames(covariance) <- list(names, names)
-  if (inherits(fit, "tpm")) attr(covariance, "drop.ind") <- seq_along(slots$free) %in% first
-  covariance
-}
-
-#' Covariance of the estimates of an ltm model
-#'
-#' The inverse of the observed information, or the sandwich estimate, for the free parameters on
-#' the scale of `object$coefficients`. Guessing values are the exception: they are probabilities.
-#'
-#' @inheritParams coef.ltm
-#' @param robust Logical: use the sandwich estimate, which holds if the model is wrong?
-#' @return A symmetric matrix, with `NA` for parameters that the data do not determine.
-#' @examples
-#' fit <- rasch(LSAT)
-#' sqrt(diag(vcov(fit)))
-#' sqrt(diag(vcov(fit, robust = TRUE)))
-#' @rawNamespace export(vcov.ltm, vcov.rasch, vcov.tpm, vcov.grm, vcov.gpcm)
-#' @export
-vcov.ltm <- function(object, robust = FALSE, ...) {
-  check_class(object, ltm_classes)
-  named_covariance(object, hessian_covariance(object, check_flag(robust)))
-}
-
-#' @rdname vcov.ltm
-#' @export
-vcov.rasch <- vcov.ltm
-
-#' @rdname vcov.ltm
-#' @export
-vcov.tpm <- vcov.ltm
-
-#' @rdname vcov.ltm
-#' @export
-vcov.grm <- vcov.ltm
-
-#' @rdname vcov.ltm
-#' @export
-vcov.gpcm <- vcov.ltm
 
 #' Log likelihood and sample size of an ltm model
 #'

@@ -78,16 +78,23 @@ test_that("a script works with the packages loaded in either order", {
   expect_false(any(grepl("masked", ours_last$output)))
 })
 
-test_that("startup messages can be suppressed, and other conflicts are still listed", {
-  quiet <- in_new_process(quote(suppressPackageStartupMessages({
-    library(ltm)
-    library(ltmrs)
-  })))
-  expect_length(quiet$output, 0L)
-  shared <- in_new_process(quote({
-    suppressMessages(library(ltm))
-    assign("grm", identity, globalenv())
-    library(ltmrs)
-  }))
-  expect_match(shared$output, "GlobalEnv", all = FALSE)
+test_that("the methods take the binary fits that ltm made", {
+  expect_methods_as_in_ltm(
+    ltm(LSAT ~ z1),
+    fitted(fit), fitted(fit, LSAT[c(9, 900), ], "conditional"), residuals(fit), margins(fit),
+    margins(fit, "three", nprint = 2), information(fit, c(-1, 2), 2:3), item.fit(fit, 6, mean),
+    person.fit(fit), person.fit(fit, "two.sided", LSAT[c(9, 900), ]), anova(rasch(LSAT), fit)
+  )
+})
+
+test_that("the methods take the ordinal fits that ltm made", {
+  expect_methods_as_in_ltm(
+    grm(Environment[1:4]),
+    fitted(fit), fitted(fit, type = "conditional"), residuals(fit), margins(fit),
+    margins(fit, "three"), information(fit, c(-1, 2)), simulate(fit, 2, seed = 1)
+  )
+  expect_methods_as_in_ltm(
+    gpcm(data.matrix(Environment[1:3])),
+    fitted(fit, type = "conditional"), GoF.gpcm(fit, FALSE), simulate(fit, seed = 1)
+  )
 })

@@ -79,6 +79,16 @@ factor.scores.grm <- function(object, resp.patterns = NULL, method = c("EB", "EA
 #' @export
 factor.scores.tpm <- factor.scores.grm
 
+# The posterior modes (`theta`) of the rows of `codes`, with their errors (`se`).
+modal_scores <- function(model, rule, codes) {
+  engine_scores(model, engine_data(model, codes), rule, "MAP")
+}
+
+# The marginal log likelihood of each row of `codes`.
+pattern_log_likelihood <- function(model, rule, codes) {
+  engine_scores(model, engine_data(model, codes), rule, "EAP")$log_likelihood
+}
+
 # The method to use where the fit cannot give `method`.
 possible_method <- function(fit, model, method) {
   if (method == "Component" && nrow(model$products) > 0L) {

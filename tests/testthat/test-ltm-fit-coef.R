@@ -41,14 +41,6 @@ test_that("logLik() counts free parameters and fitted rows", {
   }
 })
 
-test_that("vcov() names the free parameters as ltm does", {
-  expect_identical(rownames(vcov(fits[[2L]])), paste0("beta.", c(1, 3:5)))
-  expect_identical(rownames(vcov(fits[[4L]]))[4:5], c("(Intercept).5", "z1.1"))
-  expect_identical(rownames(vcov(fits[[9L]]))[c(1L, 6L, 12L)], c("c.1", "beta.11", "beta.21"))
-  expect_identical(rownames(vcov(fits[[10L]]))[3:4], c("Extrmt3.a", "Dscrmn.a"))
-  expect_identical(rownames(vcov(fits[[14L]]))[9:10], c("d.Catgr.3", "alpha"))
-})
-
 test_that("unnamed Rasch items are labelled once probabilities are added", {
   fit <- rasch(unname(as.matrix(LSAT)))
   expect_null(rownames(coef(fit)))

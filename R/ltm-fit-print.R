@@ -5,6 +5,12 @@ print_call <- function(call, after = "\n\n") {
   cat("\nCall:\n", paste(deparse(call), collapse = "\n"), after, sep = "")
 }
 
+# The line that closes the heading of a test whose p-values may be simulated.
+print_sample_count <- function(x) {
+  if (x$simulate.p.value) cat("\nMonte Carlo samples:", x$B, "")
+  cat("\n\n")
+}
+
 # ltm shows three decimals, or `more`, and follows options(digits) upwards.
 default_digits <- function(more = 0L) {
   max(3L, getOption("digits") - 4L + more)

@@ -1,3 +1,4 @@
+
 test_that("the covariance and its sandwich match finite differences at the maximum", {
   skip_if_not_installed("numDeriv")
   for (case in fitted_cases()) {
@@ -8,25 +9,6 @@ test_that("the covariance and its sandwich match finite differences at the maxim
     expect_equal(c(vcov(fit)), c(bread), tolerance = 1e-4)
     meat <- crossprod(truth$scores * sqrt(fit$patterns$obs))
     expect_equal(c(vcov(fit, robust = TRUE)), c(bread %*% meat %*% bread), tolerance = 1e-4)
-  }
-})
-
-test_that("the Hessian and gradient are in ltm's metric, also away from the maximum", {
-  skip_if_not_installed("numDeriv")
-  zeros <- fitted_cases()[[7L]]$fit$constraint
-  b <- textbook_samples$binary
-  g <- textbook_samples$guessed
-  o <- textbook_samples$ordinal
-  for (case in fitted_cases()) {
-    own <- textbook_parameters(case$fit, case$free)
-    start <- own$refit(own$par + 0.2 * cos(seq_along(own$par)))$coefficients
-    if (inherits(case$fit, "tpm")) start[, 1L] <- case$fit$max.guessing * plogis(start[, 1L])
-    control <- list(iter.qN = 0, GHk = case$fit$control$GHk)
-    fit <- update(case$fit, start.val = start, control = control)
-    truth <- textbook_derivatives(fit, case$free)
-    expect_gt(fit$max.sc, 1)
-    expect_equal(fit$max.sc, max(abs(truth$gradient)), tolerance = 1e-6)
-    expect_equal(fit$hessian, truth$hessian, tolerance = 1e-6)
   }
 })
 
@@ -56,13 +38,11 @@ test_that("without its Hessian, rasch() computes one on demand and grm() names t
   expect_error(vcov(grm(LSAT)), "Hessian = TRUE", class = "ltmrs_no_hessian")
 })
 
-test_that("drawn parameters have the fit's covariance", {
-  withr::local_seed(8)
-  for (case in fitted_cases()[c(3L, 10L)]) {
-    parts <- ltm_model(case$fit)
-    draw <- parameter_sampler(case$fit, parts)
-    draws <- t(replicate(1500L, values_to_stored(case$fit, draw(), parts$slots)))
-    truth <- vcov(case$fit)
-    expect_lt(max(abs(cov(draws) - truth) / sqrt(outer(diag(truth), diag(truth)))), 0.15)
-  }
+test_that("vcov() names the free parameters as ltm does", {
+  fits <- lapply(fitted_cases(), `[[`, "fit")
+  expect_identical(rownames(vcov(fits[[2L]])), paste0("beta.", c(1, 3:5)))
+  expect_identical(rownames(vcov(fits[[4L]]))[4:5], c("(Intercept).5", "z1.1"))
+  expect_identical(rownames(vcov(fits[[9L]]))[c(1L, 6L, 12L)], c("c.1", "beta.11", "beta.21"))
+  expect_identical(rownames(vcov(fits[[10L]]))[3:4], c("Extrmt3.a", "Dscrmn.a"))
+  expect_identical(rownames(vcov(fits[[14L]]))[9:10], c("d.Catgr.3", "alpha"))
 })

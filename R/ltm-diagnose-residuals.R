@@ -102,15 +102,6 @@ residuals.grm <- residuals.ltm
 #' @export
 residuals.gpcm <- residuals.ltm
 
-pattern_log_likelihood <- function(model, rule, codes) {
-  engine_scores(model, engine_data(model, codes), rule, "EAP")$log_likelihood
-}
-
-# engine_patterns() of which items were answered: each distinct set of items is a *form*.
-answer_forms <- function(codes) {
-  engine_patterns(array(as.raw(as.logical(codes)), dim(codes)))
-}
-
 # For each row of `codes`, the sum of `counts` over the rows of `own` with the same items answered.
 persons_with_same_items <- function(codes, own, counts) {
   form <- answer_forms(rbind(own, codes))$index

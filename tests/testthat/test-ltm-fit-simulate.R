@@ -36,3 +36,14 @@ test_that("a sample has the fitted rows, and NA for items that were not fitted",
   sample <- simulate(with_idle_items(grm, answers))[[1L]]
   expect_equal(colMeans(is.na(sample)), c(0, 1, 0, 0, 0, 0, 1))
 })
+
+test_that("drawn parameters have the fit's covariance", {
+  withr::local_seed(8)
+  for (case in fitted_cases()[c(3L, 10L)]) {
+    parts <- ltm_model(case$fit)
+    draw <- parameter_sampler(case$fit, parts)
+    draws <- t(replicate(1500L, values_to_stored(case$fit, draw(), parts$slots)))
+    truth <- vcov(case$fit)
+    expect_lt(max(abs(cov(draws) - truth) / sqrt(outer(diag(truth), diag(truth)))), 0.15)
+  }
+})

@@ -1,0 +1,115 @@
+# The covariance of the estimates of an ltm-shaped fit, from its Hessian (ltm-estimate-hessian.R).
+
+# The fit's Hessian. It is computed if rasch() was told not to keep it, and for the fits that ltm
+# made, whose slopes may have been reflected without it.
+ltm_hessian <- function(fit, parts) {
+  if (inherits(fit, "grm") && is.null(fit$hessian)) {
+    abort("no_hessian", "This fit has no standard errors. Fit it with `Hessian = TRUE`.")
+  }
+  if (!is.null(fit$hessian) && !is.null(fit[["codebook"]])) {
+    return(`dimnames<-`(fit$hessian, NULL))
+  }
+  model <- parts$model
+  result <- engine_fit(
+    model, parts$map, ltm_data(fit, model), model$values[parts$map$pivot], parts$rule,
+    engine_control(iterations = 0)
+  )
+  ltm_derivatives(fit, parts, result, TRUE)$hessian
+}
+
+# The covariance in the Hessian's metric; the sandwich estimate if `robust` (flag). A stored Hessian
+# needs no model, so `parts` may never be evaluated.
+hessian_covariance <- function(fit, robust = FALSE, parts = ltm_model(fit)) {
+  covariance <- invert_information(ltm_hessian(fit, parts))
+  attr(covariance, "inflation") <- NULL
+  if (robust) {
+    meat <- engine_outer_product(parts$model, parts$map, ltm_data(fit, parts$model), parts$rule)
+    metric <- hessian_metric(fit, parts)
+    if (!is.null(metric)) meat <- sparse_sandwich(sparse_transpose(metric$jacobian), meat)
+    covariance <- covariance %*% meat %*% covariance
+  }
+  (covariance + t(covariance)) / 2
+}
+
+# The covariance of the engine's free parameters, from that of hessian_covariance().
+ltm_covariance <- function(fit, parts, covariance = hessian_covariance(fit, parts = parts)) {
+  metric <- hessian_metric(fit, parts)
+  if (is.null(metric)) covariance else sparse_sandwich(metric$jacobian, covariance)
+}
+
+# The standard error of each slot as the fit shows it, from the result of hessian_covariance().
+shown_errors <- function(fit, parts, covariance) {
+  shown <- reported_values(fit, parts$model, fit$IRT.param)$jacobian
+  jacobian <- sparse_product(sparse_rows(shown, parts$map$pivot), map_matrix(parts$map))
+  sqrt(sparse_variances(jacobian, ltm_covariance(fit, parts, covariance)))[parts$slots$free]
+}
+
+# ltm's name for each slot in vcov().
+slot_names <- function(fit, slots) {
+  class <- ltm_class(fit)
+  item <- slots$item
+  column <- (seq_along(item) - 1L) %/% max(item) + 1L
+  names <- switch(class,
+    rasch = paste0("beta.", item),
+    ltm = paste0(colnames(fit$coefficients)[column], ".", item),
+    tpm = paste0(c("c.", "beta.1", "beta.2")[column], item),
+    grm = paste0(ordinal_names(fit), ".", ltm_items(fit)[item]),
+    gpcm = paste0(ltm_items(fit)[item], ".", ordinal_names(fit))
+  )
+  common <- c(rasch = "beta", grm = "Dscrmn", gpcm = "alpha")[class]
+  if (!is.na(common) && has_common_slope(fit)) names[slots$role == "slope"] <- common
+  names
+}
+
+ordinal_names <- function(fit) {
+  unlist(lapply(name_as_shown(fit, fit$coefficients), names), use.names = FALSE)
+}
+
+# vcov() from the result of hessian_covariance(), whose scale it shares except in two classes.
+named_covariance <- function(fit, covariance, parts = ltm_model(fit)) {
+  slots <- ltm_slots(fit)
+  first <- match(seq_len(nrow(covariance)), slots$free)
+  if (inherits(fit, c("tpm", "grm"))) {
+    signs <- stored_signs(fit, slots$role[first])
+    covariance <- ltm_covariance(fit, parts, covariance) * tcrossprod(signs)
+  }
+  names <- slot_names(fit, slots)[first]
+  dimnames(covariance) <- list(names, names)
+  if (inherits(fit, "tpm")) attr(covariance, "drop.ind") <- seq_along(slots$free) %in% first
+  covariance
+}
+
+#' Covariance of the estimates of an ltm model
+#'
+#' The inverse of the observed information, or the sandwich estimate, for the free parameters on
+#' the scale of `object$coefficients`. Guessing values are the exception: they are probabilities.
+#'
+#' @inheritParams coef.ltm
+#' @param robust Logical: use the sandwich estimate, which holds if the model is wrong?
+#' @return A symmetric matrix, with `NA` for parameters that the data do not determine.
+#' @examples
+#' fit <- rasch(LSAT)
+#' sqrt(diag(vcov(fit)))
+#' sqrt(diag(vcov(fit, robust = TRUE)))
+#' @rawNamespace export(vcov.ltm, vcov.rasch, vcov.tpm, vcov.grm, vcov.gpcm)
+#' @export
+vcov.ltm <- function(object, robust = FALSE, ...) {
+  check_class(object, ltm_classes)
+  named_covariance(object, hessian_covariance(object, check_flag(robust)))
+}
+
+#' @rdname vcov.ltm
+#' @export
+vcov.rasch <- vcov.ltm
+
+#' @rdname vcov.ltm
+#' @export
+vcov.tpm <- vcov.ltm
+
+#' @rdname vcov.ltm
+#' @export
+vcov.grm <- vcov.ltm
+
+#' @rdname vcov.ltm
+#' @export
+vcov.gpcm <- vcov.ltm
