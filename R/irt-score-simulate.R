@@ -98,17 +98,6 @@ draw_sample <- function(object, plan, theta) {
   structure(answer_frame(object, codes, plan$group), theta = traits)
 }
 
-# One column number for each row of the matrix `probabilities`.
-draw_each <- function(probabilities) {
-  left <- runif(nrow(probabilities))
-  category <- rep(1L, length(left))
-  for (k in seq_len(ncol(probabilities) - 1L)) {
-    left <- left - probabilities[, k]
-    category <- category + (left > 0)
-  }
-  category
-}
-
 # The data frame of the answers that `codes` stand for, and of the groups with the numbers `group`.
 # Words become a factor, which keeps their order.
 answer_frame <- function(object, codes, group) {

@@ -42,15 +42,6 @@ computed_starts <- function(fit, parts, values, patterns) {
   c(starts, lapply(seq_len(scattered), scattered_start, model, values, parts$map))
 }
 
-random_start <- function(model, values) {
-  layout <- model$layout
-  slope <- layout$role == "slope"
-  values[slope] <- runif(sum(slope), 0.2, 1.8) * ifelse(values[slope] < 0, -1, 1)
-  intercept <- layout$role == "intercept"
-  values[intercept] <- values[intercept] + rnorm(length(model$items$name))[layout$item[intercept]]
-  values
-}
-
 # Variation `number` on the one-trait start `values`. The fractions of k^2 sqrt(2) are spread like
 # uniform draws, but are the same in every run and leave the user's random numbers alone.
 scattered_start <- function(number, model, values, map) {

@@ -111,8 +111,3 @@ ltm_answers <- function(fit, model) {
   counts <- fit$patterns$obs * (rowSums(codes != as.raw(0L)) > 0)
   codes[rep(seq_along(counts), counts), , drop = FALSE]
 }
-
-# engine_patterns() of which items were answered: each distinct set of items is a *form*.
-answer_forms <- function(codes) {
-  engine_patterns(array(as.raw(as.logical(codes)), dim(codes)))
-}

@@ -11,6 +11,17 @@ normal_traits <- function(model, persons) {
   matrix(rnorm(persons * model$factors), persons, model$factors)
 }
 
+# One column number for each row of the matrix `probabilities`.
+draw_each <- function(probabilities) {
+  left <- runif(nrow(probabilities))
+  category <- rep(1L, length(left))
+  for (k in seq_len(ncol(probabilities) - 1L)) {
+    left <- left - probabilities[, k]
+    category <- category + (left > 0)
+  }
+  category
+}
+
 # `codes` with each answer drawn anew at the traits `theta` (persons by factors, or a vector).
 # Missing answers stay missing.
 redraw_codes <- function(model, codes, theta = normal_traits(model, nrow(codes))) {
@@ -18,13 +29,7 @@ redraw_codes <- function(model, codes, theta = normal_traits(model, nrow(codes))
     probabilities <- engine_probabilities(model, theta, block)
     for (j in seq_along(block)) {
       column <- model$items$column[block[j]]
-      left <- runif(nrow(codes))
-      category <- 1L
-      for (k in seq_len(ncol(probabilities[[j]]) - 1L)) {
-        left <- left - probabilities[[j]][, k]
-        category <- category + (left > 0)
-      }
-      codes[, column] <- as.raw(category * as.logical(codes[, column]))
+      codes[, column] <- as.raw(draw_each(probabilities[[j]]) * as.logical(codes[, column]))
     }
   }
   codes

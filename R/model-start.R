@@ -43,3 +43,13 @@ loaded_start <- function(model, values, loadings) {
   values[slopes] <- loadings[cbind(item, layout$term[slopes])] * (scale * sqrt(after))[item]
   values
 }
+
+# The one-trait start `values` with random slopes of the same signs, and shifted intercepts.
+random_start <- function(model, values) {
+  layout <- model$layout
+  slope <- layout$role == "slope"
+  values[slope] <- runif(sum(slope), 0.2, 1.8) * ifelse(values[slope] < 0, -1, 1)
+  intercept <- layout$role == "intercept"
+  values[intercept] <- values[intercept] + rnorm(length(model$items$name))[layout$item[intercept]]
+  values
+}

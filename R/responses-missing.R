@@ -1,4 +1,4 @@
-# Which rows of the data are kept when answers are missing.
+# Missing answers: which rows of the data are kept, and who answered the same items.
 
 # The rows (integer) that `na.action` (a function, its name or NULL) keeps once every form of
 # missing answer is NA; NULL when it keeps them all.
@@ -66,4 +66,9 @@ check_complete <- function(table, arg, reason) {
 
 complete_rows <- function(values) {
   if (anyNA(values)) values[complete.cases(values), , drop = FALSE] else values
+}
+
+# engine_patterns() of which items were answered: each distinct set of items is a *form*.
+answer_forms <- function(codes) {
+  engine_patterns(array(as.raw(as.logical(codes)), dim(codes)))
 }

@@ -16,15 +16,17 @@ textbook_curves <- function(fit, z) {
   z2 <- z[, ncol(z)]
   beta <- fit$coefficients
   if (is.list(beta)) {
-    return(lapply(beta, function(x) textbook_ordinal(fit, head(x, -1L), x[[length(x)]], z1)))
+    return(lapply(beta, function(x) textbook_ordinal(fit, x[-length(x)], x[[length(x)]], z1)))
   }
   terms <- cbind(z1, z2, `z1:z2` = z1 * z2, `I(z1^2)` = z1^2, `I(z2^2)` = z2^2)
   design <- cbind(1, terms[, if (inherits(fit, "ltm")) colnames(beta)[-1L] else 1L, drop = FALSE])
-  lapply(seq_len(nrow(beta)), function(i) {
-    guess <- if (inherits(fit, "tpm")) fit$max.guessing * plogis(beta[i, 1L]) else 0
-    p <- guess + (1 - guess) * plogis(drop(design %*% tail(beta[i, ], ncol(design))))
-    unname(cbind(1 - p, p))
-  })
+  guess <- 0
+  if (inherits(fit, "tpm")) {
+    guess <- fit$max.guessing * plogis(beta[, 1L])
+    beta <- beta[, -1L, drop = FALSE]
+  }
+  p <- unname(guess + (1 - guess) * plogis(tcrossprod(beta, design)))
+  lapply(seq_len(nrow(p)), function(i) cbind(1 - p[i, ], p[i, ]))
 }
 
 textbook_ordinal <- function(fit, steps, slope, z) {
@@ -41,10 +43,13 @@ textbook_ordinal <- function(fit, steps, slope, z) {
 textbook_likelihood <- function(fit, y, z) {
   ranks <- as.matrix(y) + is.matrix(fit$coefficients)
   curves <- textbook_curves(fit, z)
-  Reduce(`*`, lapply(seq_along(curves), function(i) {
-    p <- t(curves[[i]])[ranks[, i], , drop = FALSE]
-    replace(p, is.na(p), 1)
-  }))
+  product <- 1
+  for (i in seq_along(curves)) {
+    p <- curves[[i]][, ranks[, i], drop = FALSE]
+    p[, is.na(ranks[, i])] <- 1
+    product <- product * p
+  }
+  t(product)
 }
 
 # Each person's marginal log likelihood.
@@ -58,41 +63,52 @@ textbook_loglik <- function(fit, y,
 # element of the coefficients.
 textbook_parameters <- function(fit, free, natural = FALSE) {
   stored <- unlist(fit$coefficients, use.names = FALSE)
+  sizes <- lengths(fit$coefficients)
   forth <- back <- identity
   if (inherits(fit, "grm") && !natural) {
-    item <- rep(seq_along(fit$coefficients), lengths(fit$coefficients))
-    each <- function(f) {
-      function(x) ave(x, item, FUN = function(own) c(own[1L], f(head(own, -1L)), tail(own, 1L)))
+    later <- setdiff(which(sequence(sizes) > 1L), cumsum(sizes))
+    forth <- function(x) replace(x, later, log(x[later] - x[later - 1L]))
+    back <- function(x) {
+      for (k in later) x[k] <- x[k - 1L] + exp(x[k])
+      x
     }
-    forth <- each(function(x) log(diff(x)))
-    back <- each(function(x) x[1L] + cumsum(exp(x[-1L])))
   } else if (inherits(fit, "tpm") && natural) {
     guess <- seq_len(nrow(fit$coefficients))
     forth <- function(x) replace(x, guess, fit$max.guessing * plogis(x[guess]))
     back <- function(x) replace(x, guess, qlogis(x[guess] / fit$max.guessing))
   }
+  own <- forth(stored)
+  moving <- which(!is.na(free))
+  item <- factor(rep(seq_along(sizes), sizes))
   refit <- function(par) {
-    values <- back(ifelse(is.na(free), forth(stored), par[free]))
-    if (is.list(fit$coefficients)) values <- relist(values, fit$coefficients)
+    values <- back(replace(own, moving, par[free[moving]]))
+    if (is.list(fit$coefficients)) values <- split(values, item)
     fit$coefficients[] <- values
     fit
   }
-  list(par = forth(stored)[match(seq_len(max(free, na.rm = TRUE)), free)], refit = refit)
+  list(par = own[match(seq_len(max(free, na.rm = TRUE)), free)], refit = refit)
 }
 
-# The gradient and Hessian of the negative log likelihood, and each pattern's gradient.
+# The gradient and Hessian of the negative log likelihood, and each pattern's gradient, by central
+# differences. The second difference along u is u' H u, which for u = e_i + e_j gives H_ij.
 textbook_derivatives <- function(fit, free, natural = FALSE) {
   own <- textbook_parameters(fit, free, natural)
   rule <- textbook_rule(fit$control$GHk, max(1, fit$ltst$factors))
-  each <- function(par) textbook_loglik(own$refit(par), fit$patterns$X, rule)
-  total <- function(par) -sum(fit$patterns$obs * each(par))
-  scores <- numDeriv::jacobian(each, own$par, method.args = list(r = 2))
-  # The differences are taken around 1, so that their steps do not shrink with a parameter.
-  shifted <- function(x) total(own$par + x - 1)
-  list(
-    gradient = -drop(fit$patterns$obs %*% scores), scores = scores,
-    hessian = numDeriv::hessian(shifted, own$par^0, method.args = list(d = 0.002, r = 2))
-  )
+  each <- function(step) textbook_loglik(own$refit(own$par + step), fit$patterns$X, rule)
+  centre <- each(0)
+  bend <- function(u, h = 2e-4) {
+    -sum(fit$patterns$obs * (each(h * u) - 2 * centre + each(-h * u))) / h^2
+  }
+  axes <- diag(length(own$par))
+  scores <- apply(axes, 2L, function(u, h = 1e-5) (each(h * u) - each(-h * u)) / (2 * h))
+  along <- apply(axes, 2L, bend)
+  hessian <- diag(along)
+  for (j in seq_along(along)) {
+    for (i in seq_len(j - 1L)) {
+      hessian[i, j] <- hessian[j, i] <- (bend(axes[, i] + axes[, j]) - along[i] - along[j]) / 2
+    }
+  }
+  list(gradient = -drop(fit$patterns$obs %*% scores), scores = scores, hessian = hessian)
 }
 
 # The mode of one person's likelihood or posterior, and the covariance from its curvature.

@@ -1,5 +1,4 @@
 test_that("the Hessian and gradient are in ltm's metric, also away from the maximum", {
-  skip_if_not_installed("numDeriv")
   zeros <- fitted_cases()[[7L]]$fit$constraint
   b <- textbook_samples$binary
   g <- textbook_samples$guessed

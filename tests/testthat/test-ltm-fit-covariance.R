@@ -1,6 +1,5 @@
 
 test_that("the covariance and its sandwich match finite differences at the maximum", {
-  skip_if_not_installed("numDeriv")
   for (case in fitted_cases()) {
     fit <- case$fit
     truth <- textbook_derivatives(fit, case$free, natural = TRUE)
