@@ -1,0 +1,91 @@
+# Is the package right on data with a known truth, and honest on awkward data? `make simulate`
+# writes two CSV files and prints the tables of docs/simulation.md.
+
+own <- paste0("simulate-", c("models", "recovery", "awkward-data", "awkward"))
+for (part in c("harness", "report", own)) source(file.path("bench", paste0(part, ".R")))
+
+count_option <- function(name, default) {
+  if (Sys.getenv(name) == "0") 0 else ceiling(number_option(name, default))
+}
+
+print_table <- function(title, cells) {
+  cat("", paste("###", title), "", markdown_table(cells, seq_along(cells) > 1), sep = "\n")
+}
+
+percent <- function(x) sprintf("%.1f", 100 * x)
+
+# The bias and coverage of `rows` of run_recovery(), each with its Monte Carlo error.
+recovery_cells <- function(rows) {
+  cells <- data.frame(
+    Bias = sprintf("%.3f (%.3f)", round(rows$bias, 3) + 0, rows$bias_mcse),
+    Coverage = sprintf("%s (%s)", percent(rows$coverage), percent(rows$coverage_mcse))
+  )
+  cells[is.na(rows$bias_mcse), ] <- ""
+  cells
+}
+
+print_recovery <- function(results) {
+  label <- function(rows) {
+    data.frame(Model = rows$design, Persons = formatC(rows$persons, format = "d", big.mark = ","))
+  }
+  b <- results[results$parameter == "b", ]
+  a <- results[results$parameter == "a", ]
+  a <- a[match(paste(b$design, b$persons), paste(a$design, a$persons)), ]
+  error <- sqrt(b$failed * (1 - b$failed) / b$replications)
+  failed <- ifelse(b$failed > 0, sprintf("%s (%s)", percent(b$failed), percent(error)), "0")
+  cells <- cbind(label(b), Failed = failed, recovery_cells(a), recovery_cells(b))
+  names(cells)[4:7] <- c("Bias of a", "Coverage of a", "Bias of b", "Coverage of b")
+  print_table("Slopes and difficulties", cells)
+
+  rest <- results[!results$parameter %in% c("a", "b"), ]
+  print_table("Other parameters", cbind(
+    label(rest), Parameter = rest$parameter, `On a bound` = percent(rest$on_bound),
+    recovery_cells(rest)
+  ))
+}
+
+print_awkward <- function(results) {
+  titles <- c(irt = "irt()", ltm = "ltm's fitters")
+  outcomes <- function(by) {
+    counts <- table(factor(by, unique(by)), factor(results$outcome, awkward_outcomes))
+    cells <- as.data.frame.matrix(counts)
+    names(cells) <- sub("^(.)", "\\U\\1", names(cells), perl = TRUE)
+    cbind(Data = rownames(counts), cells)
+  }
+  totals <- outcomes(paste("**all**,", titles[results$door]))
+  print_table("Outcomes", rbind(outcomes(results$kind), totals))
+
+  checked <- stats::na.omit(results$gradient)
+  cat(
+    "\nOf the ", length(checked), " fits that raised no doubt, ", sum(checked < 0.01), " have a ",
+    "gradient below 0.01, and the largest is ", max(0, checked), ".\n",
+    sep = ""
+  )
+}
+
+write_results <- function(results, name) {
+  path <- file.path(output_folder(c("REPLICATIONS", "SETS")), name)
+  rounded <- rapply(results, signif, "numeric", how = "replace", digits = 5)
+  utils::write.csv(rounded, path, row.names = FALSE)
+}
+
+# Threads change no result, and fits this small gain little from them.
+options(ltmrs.threads = 1)
+replications <- count_option("REPLICATIONS", 200)
+sets <- count_option("SETS", 1000)
+
+if (replications > 0) {
+  recovery <- run_recovery(replications)
+  write_results(recovery, "recovery.csv")
+  print_recovery(recovery)
+}
+if (sets > 0) {
+  awkward <- run_awkward(seq_len(sets))
+  write_results(awkward, "awkward.csv")
+  print_awkward(awkward)
+  failures <- awkward[awkward$outcome == "failure", c("case", "door", "model", "fault")]
+  if (nrow(failures) > 0) {
+    print(failures, row.names = FALSE)
+    stop("Some fits neither converged nor said why not.", call. = FALSE)
+  }
+}
