@@ -124,3 +124,19 @@ usable_rows <- function(rows, persons) {
   weightless <- persons$weights[rows] == 0
   if (any(weightless)) rows[!weightless] else rows
 }
+
+# irt()'s `group`, `weights` and `cluster` (the list `persons`) as vectors, with the weights of any
+# `design`.
+read_persons <- function(persons, data, weight_type, design) {
+  persons <- Map(person_variable, persons, list(data), names(persons))
+  if (!is.null(design)) {
+    if (!is.null(persons$weights) || !is.null(persons$cluster)) {
+      abort("bad_argument", "`design` holds the weights and clusters; leave out those arguments.")
+    }
+    persons$weights <- design_weights(design, nrow(data))
+  }
+  if (!is.null(persons$weights)) {
+    persons$weights <- check_weights(persons$weights, weight_type)
+  }
+  persons
+}

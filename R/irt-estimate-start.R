@@ -48,16 +48,6 @@ irt_start <- function(problem, data, start, moving = TRUE, mirrored = FALSE) {
   order_thresholds(object, map, free)
 }
 
-# model_start() in the metric in which `object` is estimated. `values` stand in for what the
-# irt_model `earlier` lacks.
-earlier_values <- function(object, earlier, values) {
-  known <- model_start(object, earlier)
-  if (is.null(object[["anchor_rows"]])) {
-    return(known)
-  }
-  echelon_values(object, ifelse(is.na(known), values, known))
-}
-
 method_values <- function(problem, data, method, mirrored) {
   object <- problem$object
   model <- object$model
@@ -123,56 +113,6 @@ override_free <- function(map, free, values) {
   own <- map$free[alone]
   sums <- rowsum(cbind(implied, rep(1, length(own))), own, reorder = FALSE)
   replace(free, unique(own), sums[, 1L] / sums[, 2L])
-}
-
-# `free` with the parameters that the vector `given` names, in either metric.
-named_start <- function(object, map, free, given) {
-  layout <- object$model$layout
-  labels <- lapply(irt_metrics, function(metric) value_names(object, value_labels(object, metric)))
-  found <- lapply(labels, match, x = make.names(enc2native(names(given))))
-  position <- ifelse(is.na(found[[1L]]), found[[2L]], found[[1L]])
-  if (anyNA(position)) {
-    abort(
-      "bad_argument", "`start` names ", enumerate(names(given)[is.na(position)]), ", which the ",
-      "model does not have. Its parameters are ", enumerate(labels[[1L]][map$pivot]), "."
-    )
-  }
-  known <- replace(rep(NA_real_, length(layout$role)), position, given)
-  intercept <- layout$role == "intercept"
-  free <- override_free(map, free, replace(known, intercept, NA))
-  values <- map_values(map, free)
-  beta <- seq_along(known) %in% position[is.na(found[[1L]]) | object$model$factors > 1L]
-  betas <- replace(drop(sparse_times(beta_matrix(object), values)), beta, known[beta])
-  intercepts <- ifelse(beta, beta_to_values(object, betas), -known * values[layout$slope])
-  override_free(map, free, intercepts)
-}
-
-# The values of `object` that the irt_model `earlier` has too, and NA for the others. Items match by
-# name, in the same group if possible, and must have the same categories and form.
-model_start <- function(object, earlier) {
-  describe <- function(x) {
-    items <- x$model$items
-    form <- ifelse(items$categories == 2L, "binary", items$family)
-    paste(match(items$name, object$codebook$items), items$categories, form, x$model$factors)
-  }
-  own_group <- match(earlier$groups, object$groups)
-  old <- describe(earlier)
-  new <- describe(object)
-  item <- match(paste(new, object$items$group), paste(old, own_group[earlier$items$group]))
-  item[is.na(item)] <- match(new, old)[is.na(item)]
-  if (all(is.na(item))) {
-    abort("bad_argument", "`start` has no item with the name, categories and form of one here.")
-  }
-  group <- if (is.null(earlier$groups)) 1L else match(object$groups, earlier$groups)
-  key <- function(layout, item, group) {
-    place <- paste(layout$role, layout$step, layout$term, layout$other)
-    paste(item[layout$item], group[layout$group], place)
-  }
-  found <- match(
-    key(object$model$layout, item, rep_len(group, length(object$model$groups))),
-    key(earlier$model$layout, seq_along(old), seq_along(earlier$model$groups))
-  )
-  earlier$model$values[found]
 }
 
 # `free` within the support of every prior.

@@ -91,8 +91,9 @@
 #' last prior that covers a parameter holds. With priors, sampling weights are scaled to a mean
 #' of 1.
 #'
-#' Without a prior, a guessing value may end at 0 or a ceiling at 1. It is then flagged, and treated
-#' as known so that the other standard errors stay valid.
+#' Without a prior, a guessing value may end at 0 or a ceiling at 1. It is then flagged, and the
+#' other standard errors treat it as known. If its true value is not on the bound, those of the same
+#' item are too small; a prior avoids that.
 #'
 #' @section Standard errors:
 #' | `vce` | Method | Default |
@@ -215,18 +216,24 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   fit
 }
 
-# irt()'s `group`, `weights` and `cluster` (the list `persons`) as vectors, with the weights of any
-# `design`.
-read_persons <- function(persons, data, weight_type, design) {
-  persons <- Map(person_variable, persons, list(data), names(persons))
-  if (!is.null(design)) {
-    if (!is.null(persons$weights) || !is.null(persons$cluster)) {
-      abort("bad_argument", "`design` holds the weights and clusters; leave out those arguments.")
-    }
-    persons$weights <- design_weights(design, nrow(data))
+# Stops if there is anything in `...`, and suggests an argument of the function named `caller`.
+check_no_dots <- function(caller, ...) {
+  if (...length() == 0L) {
+    return(invisible())
   }
-  if (!is.null(persons$weights)) {
-    persons$weights <- check_weights(persons$weights, weight_type)
+  given <- ...names()
+  given <- given[!is.na(given) & nzchar(given)]
+  if (length(given) == 0L) {
+    abort("bad_argument", "There are too many arguments without a name.")
   }
-  persons
+  arguments <- function(name) setdiff(names(formals(get(name, topenv(environment())))), "...")
+  known <- arguments(caller)
+  doors <- if (caller %in% c("irt", "irt_control")) c("irt", "irt_control", "irt_block")
+  home <- Filter(function(name) given[1L] %in% arguments(name), doors)
+  distance <- drop(utils::adist(given[1L], known))
+  abort(
+    "bad_argument", sub("[.]irt_.*", "", caller), "() has no argument `", given[1L], "`.",
+    if (min(distance) <= 2L) paste0(" Did you mean `", known[which.min(distance)], "`?"),
+    if (length(home)) paste0(" It belongs in ", home[1L], "().")
+  )
 }

@@ -25,8 +25,8 @@ invert_information <- function(information) {
   structure(inverse, inflation = Inf)
 }
 
-# The covariance of the free parameters of `fit`. Those on a bound are treated as known, which keeps
-# the errors of the others valid, and get 0.
+# The covariance of the free parameters of `fit`. Those on a bound get 0: they are treated as known,
+# since the likelihood need not be concave there.
 free_covariance <- function(fit) {
   inner <- !fit$held
   if (all(inner)) {

@@ -192,7 +192,9 @@ check_run <- function(run, door, case) {
     return(list(fault = paste("unusable:", conditionMessage(rev(used$conditions)[[1]]))))
   }
   numbers <- unlist(c(lapply(estimates$items, `[`, c("alpha", "beta", "c")), estimates$traits))
-  if (!all(is.finite(c(numbers, logLik(fit)))) || any(is.nan(estimates$scores) | is.infinite(estimates$scores))) {
+  # A person with no answers has a score of NA.
+  scores <- estimates$scores[!is.na(estimates$scores) | is.nan(estimates$scores)]
+  if (!all(is.finite(c(numbers, logLik(fit), scores)))) {
     return(list(fault = "an estimate or score is not finite"))
   }
   if (is.null(Find(is_doubt, run$conditions))) check_silent_fit(fit, estimates, case)

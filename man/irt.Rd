@@ -150,8 +150,9 @@ write \code{list(mean = 0.25, weight = 20, items = c("q1", "q2"))}; a name may b
 last prior that covers a parameter holds. With priors, sampling weights are scaled to a mean
 of 1.
 
-Without a prior, a guessing value may end at 0 or a ceiling at 1. It is then flagged, and treated
-as known so that the other standard errors stay valid.
+Without a prior, a guessing value may end at 0 or a ceiling at 1. It is then flagged, and the
+other standard errors treat it as known. If its true value is not on the bound, those of the same
+item are too small; a prior avoids that.
 }
 
 \section{Standard errors}{

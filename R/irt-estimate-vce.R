@@ -1,0 +1,80 @@
+# Which kind of standard errors a fit gets.
+
+vce_types <- c("oim", "robust", "cluster", "bootstrap", "jackknife", "itemwise", "none")
+
+# What irt()'s `vce` (a string or NULL) means for `sample`: list(vce, chosen, design, replicates).
+# `vce` is one of vce_types or, for a survey `design`, "linearized" or "replicate"; `chosen` says
+# that the user asked for it.
+variance_plan <- function(vce, sample, design = NULL, replicates = 200L) {
+  chosen <- !is.null(vce)
+  if (chosen) vce <- check_choice(vce, vce_types)
+  if (is_remote(sample$codes) && any(vce %in% c("bootstrap", "jackknife"))) {
+    abort_sharded(paste("The", vce), "Use `vce = \"robust\"`.")
+  }
+  vce <- if (identical(vce, "none")) {
+    vce
+  } else if (!is.null(design)) {
+    if (chosen) abort("bad_argument", "`design` determines the variance, so leave out `vce`.")
+    if (inherits(design, "svyrep.design")) "replicate" else "linearized"
+  } else if (!is.null(sample$cluster) && cluster_count(sample) < 2L) {
+    abort("bad_argument", "`cluster` must have at least two different values.")
+  } else {
+    sample_vce(vce, sample)
+  }
+  list(vce = vce, chosen = chosen, design = design, replicates = replicates)
+}
+
+sample_vce <- function(vce, sample) {
+  clustered <- !is.null(sample$cluster)
+  least <- if (clustered) "cluster" else if (is_sampled(sample)) "robust" else "oim"
+  if (identical(vce, "cluster") && !clustered) {
+    abort("bad_argument", "`vce = \"cluster\"` needs `cluster`.")
+  }
+  if (any(vce %in% c("oim", "itemwise")) && least != "oim") {
+    abort(
+      "bad_argument", "`vce = \"", vce, "\"` is not valid with ",
+      if (clustered) "clusters" else "sampling weights", ". Leave out `vce`."
+    )
+  }
+  if (is.null(vce) || (vce == "robust" && clustered)) least else vce
+}
+
+is_sampled <- function(sample) {
+  identical(sample$weight_type, "sampling")
+}
+
+cluster_count <- function(sample) {
+  sum(tabulate(sample$cluster[answering(sample)]) > 0L)
+}
+
+# `plan` with item-wise errors, or none, if the information matrix is too dear or too large.
+affordable_plan <- function(plan, problem) {
+  model <- problem$object$model
+  sizes <- tabulate(model$layout$item)
+  order <- max(length(problem$map$pivot), vapply(model$groups, function(own) sum(sizes[own]), 0))
+  dear <- order > most_dense || length(problem$map$pivot) > most_informed
+  plan <- itemwise_plan(plan, problem$object, dear)
+  if (plan$vce %in% c("none", "itemwise") || order <= most_dense) {
+    return(plan)
+  }
+  text <- paste0(
+    "The model has ", order, " parameters, and standard errors need a matrix of that order, for ",
+    "which the limit is ", most_dense, ". "
+  )
+  if (plan$chosen) abort("too_large", text, "Use `vce = \"itemwise\"` or `\"none\"`.")
+  inform("no_standard_errors", text, "They are left out.")
+  replace(plan, "vce", "none")
+}
+
+# `plan` with item-wise errors in place of the default if the information is `dear` (flag), as far
+# as `object` can have them.
+itemwise_plan <- function(plan, object, dear) {
+  if (dear && plan$vce == "oim" && !plan$chosen) plan$vce <- "itemwise"
+  if (plan$vce == "itemwise" && !is.null(object[["anchor_rows"]])) {
+    text <- "A rotation mixes all items' slopes, so an exploratory model has no item-wise errors. "
+    if (plan$chosen) abort("bad_argument", text, "Use `vce = \"oim\"` or `\"none\"`.")
+    inform("no_standard_errors", text, "They are left out; `vce = \"oim\"` asks for the full ones.")
+    plan$vce <- "none"
+  }
+  plan
+}
