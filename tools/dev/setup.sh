@@ -30,7 +30,7 @@ apt_install() {
 # Each program, with the Debian package that holds it.
 wanted=
 for pair in Rscript:r-base-dev cc:build-essential pandoc:pandoc qpdf:qpdf tidy:tidy file:file \
-  git:git xz:xz-utils; do
+  git:git pngquant:pngquant xz:xz-utils; do
   have "${pair%:*}" || wanted="$wanted ${pair#*:}"
 done
 apt_install $wanted
@@ -39,7 +39,7 @@ if ! have Rscript || ! have cc; then
   echo "Install R 4.2 or newer (https://www.r-project.org) and a C compiler, then try again." >&2
   exit 1
 fi
-for program in pandoc qpdf; do
+for program in pandoc pngquant qpdf; do
   have $program || echo "Install $program before you run 'make check' or 'make dist'." >&2
 done
 

@@ -9,7 +9,7 @@ run <- function(command, ...) {
 
 # Crates that only the engine's tests need stay out. cargo then drops them from the lock file, and
 # keeps the versions of the others.
-drop_tests <- function(crate) {
+drop_engine_tests <- function(crate = "src/rust/engine") {
   file <- file.path(crate, "Cargo.toml")
   lines <- readLines(file)
   heading <- startsWith(lines, "[")
@@ -18,10 +18,21 @@ drop_tests <- function(crate) {
   unlink(file.path(crate, "tests"), recursive = TRUE)
 }
 
-drop_tests("src/rust/engine")
+# The crates' own tests would take the tarball past CRAN's 5 MB. cargo verifies each file that the
+# crate's list names, so they leave the list too.
+drop_crate_tests <- function(crate, folders = c("tests", "test_data")) {
+  unlink(file.path(crate, folders), recursive = TRUE)
+  file <- file.path(crate, ".cargo-checksum.json")
+  sums <- jsonlite::read_json(file)
+  sums$files <- sums$files[!sub("/.*", "", names(sums$files)) %in% folders]
+  jsonlite::write_json(sums, file, auto_unbox = TRUE)
+}
+
+drop_engine_tests()
 manifest <- "--manifest-path src/rust/Cargo.toml"
 
 run("cargo", "vendor --quiet --versioned-dirs", manifest, "vendor")
+for (crate in list.dirs("vendor", recursive = FALSE)) drop_crate_tests(crate)
 Sys.setenv(XZ_OPT = "-9", COPYFILE_DISABLE = "1")
 run("tar", "-cJf src/rust/vendor.tar.xz vendor")
 unlink("vendor", recursive = TRUE)
