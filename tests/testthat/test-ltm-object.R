@@ -65,8 +65,8 @@ test_that("a script works with the packages loaded in either order", {
   })
   run <- function(first, last) {
     in_new_process(bquote({
-      suppressMessages(library(.(first)))
-      library(.(last))
+      suppressMessages(library(.(first), character.only = TRUE))
+      library(.(last), character.only = TRUE)
       .(script)
     }))
   }
