@@ -54,3 +54,9 @@ enumerate <- function(x, quote = "'", most = 8L, last = "and") {
 name_items <- function(items) {
   paste(if (length(items) == 1L) "item" else "items", enumerate(items))
 }
+
+# Whole numbers with a mark between the thousands.
+with_commas <- function(x) {
+  mark <- if (getOption("OutDec") == ",") " " else ","
+  format(x, big.mark = mark, scientific = FALSE, trim = TRUE)
+}

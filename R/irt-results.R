@@ -1,10 +1,5 @@
 # Numbers as text, and the table in which the tools return their statistics.
 
-with_commas <- function(x) {
-  mark <- if (getOption("OutDec") == ",") " " else ","
-  format(x, big.mark = mark, scientific = FALSE, trim = TRUE)
-}
-
 # The numbers `x` with `digits` decimals, or from `huge` on with an exponent. NA is blank, and what
 # rounds to 0 has no sign.
 decimals <- function(x, digits, huge = 1e6) {

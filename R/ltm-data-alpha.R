@@ -97,6 +97,7 @@ cronbach.alpha <- function(data, standardized = FALSE, CI = FALSE, probs = c(0.0
 
 #' @export
 print.cronbachAlpha <- function(x, digits = 3, ...) {
+  check_count(digits, 0)
   cat(
     "\n", if (x$standardized) "Standardized ", "Cronbach's alpha for the '", x$name, "' data-set\n",
     "\nItems: ", x$p, "\nSample units: ", x$n, "\nalpha: ", round(x$alpha, digits),

@@ -187,6 +187,7 @@ descript <- function(data, n.print = 10, chi.squared = TRUE, B = 1000) {
 
 #' @export
 print.descript <- function(x, digits = max(4, getOption("digits") - 4), ...) {
+  check_count(digits, 0)
   section <- function(title, table, before = "\n\n") {
     if (length(table)) {
       cat(before, title, ":\n", sep = "")

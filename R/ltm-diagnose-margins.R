@@ -125,8 +125,8 @@ check_margin_size <- function(categories, size) {
   for (round in seq_len(size - 1L)) cells <- categories * (cumsum(cells) - cells)
   if (sum(cells) > most_margin_cells) {
     abort(
-      "too_large", "These margins have ", format(sum(cells), big.mark = ",", scientific = FALSE),
-      " cells, and the limit is ", most_margin_cells / 1e6, " million. Fit fewer items."
+      "too_large", "These margins have ", with_commas(sum(cells)), " cells, and the limit is ",
+      most_margin_cells / 1e6, " million. Fit fewer items."
     )
   }
 }

@@ -49,3 +49,7 @@ test_that("results and printing agree with ltm", {
     cronbach.alpha(LSAT, CI = TRUE, B = 20), cronbach.alpha(complete, standardized = TRUE)
   )
 })
+
+test_that("printing checks `digits`", {
+  expect_error(print(cronbach.alpha(LSAT), digits = "a"), "`digits`", class = "ltmrs_bad_argument")
+})

@@ -88,3 +88,7 @@ test_that("results and printing agree with ltm", {
     descript(mixed, B = 100), descript(as.matrix(mixed), chi.squared = FALSE)
   )
 })
+
+test_that("printing checks `digits`", {
+  expect_error(print(descript(LSAT), digits = "a"), "`digits`", class = "ltmrs_bad_argument")
+})

@@ -58,3 +58,9 @@ test_that("sizes are checked", {
   expect_error(check_margin_size(rep(2L, 400L), 3L), "84,694,400", class = "ltmrs_too_large")
   expect_error(margins(LSAT), class = "ltmrs_bad_argument")
 })
+
+test_that("the size of margins is stated without complaint where the decimal mark is a comma", {
+  withr::local_options(OutDec = ",")
+  refusal <- tryCatch(check_margin_size(rep(10L, 100L), 3L), condition = identity)
+  expect_match(conditionMessage(refusal), "161 700 000 cells")
+})
