@@ -17,6 +17,7 @@ test_that("errors can be left out, and are when there are too many parameters", 
 
 test_that("errors that the sample does not allow are refused", {
   school <- examinees$school
+  weight <- examinees$weight
   expect_refusal(irt(LSAT, vce = "opg"), "bad_argument", "`vce`")
   expect_refusal(irt(LSAT, vce = "cluster"), "bad_argument", "needs `cluster`")
   expect_refusal(irt(LSAT, cluster = rep(1, 1000L)), "bad_argument", "two different")
