@@ -88,7 +88,8 @@ warn_boundaries <- function(model, map, fit) {
     warn(
       "boundary", "The ", labels[[kind]], " of ", name_items(items_of_free(model, map, on_bound)),
       " is on its boundary (", toString(unique(round(fit$free[on_bound], 4L))), "), where its ",
-      "standard error has no meaning. The other errors treat it as known; you may as well fix it."
+      "standard error has no meaning. The other errors treat it as known, and are too small for ",
+      "such an item unless that is its true value. A `prior` in irt() avoids this."
     )
   }
   if (any(fit$held & role == "variance")) {
