@@ -18,28 +18,54 @@ drop_engine_tests <- function(crate = "src/rust/engine") {
   unlink(file.path(crate, "tests"), recursive = TRUE)
 }
 
-# The crates' own tests would take the tarball past CRAN's 5 MB. cargo verifies each file that the
-# crate's list names, so they leave the list too.
-drop_crate_tests <- function(crate, folders = c("tests", "test_data")) {
-  unlink(file.path(crate, folders), recursive = TRUE)
+# The crates that some platform compiles, as "name-version". The lock file also names those of
+# unused features and of impossible platforms, such as the Windows code of a crate for macOS.
+compiled_crates <- function(manifest) {
+  platforms <- c(
+    outer(c("x86_64", "aarch64"), c("unknown-linux-gnu", "apple-darwin"), paste, sep = "-"),
+    "x86_64-pc-windows-gnu", "x86_64-unknown-freebsd"
+  )
+  tree <- run("cargo", "tree --locked --prefix none", manifest, paste("--target", platforms))
+  sub(" v([^ ]*).*", "-\\1", tree)
+}
+
+# Removes a crate's tests, and all its code unless it is `compiled` (flag): cargo wants every crate
+# of the lock file, but CRAN wants a tarball below 5 MB.
+trim_crate <- function(crate, compiled) {
   file <- file.path(crate, ".cargo-checksum.json")
   sums <- jsonlite::read_json(file)
-  sums$files <- sums$files[!sub("/.*", "", names(sums$files)) %in% folders]
+  spare <- if (compiled) {
+    grepl("^(tests|test_data)/", names(sums$files))
+  } else {
+    names(sums$files) != "Cargo.toml"
+  }
+  unlink(file.path(crate, sub("/.*", "", names(sums$files)[spare])), recursive = TRUE)
+  sums$files <- sums$files[!spare]
   jsonlite::write_json(sums, file, auto_unbox = TRUE)
+  if (!compiled) {
+    dir.create(file.path(crate, "src"), showWarnings = FALSE)
+    writeLines(
+      'compile_error!("This crate is left out of the tarball. Install ltmrs from git.");',
+      file.path(crate, "src", "lib.rs")
+    )
+  }
 }
 
 drop_engine_tests()
 manifest <- "--manifest-path src/rust/Cargo.toml"
 
 run("cargo", "vendor --quiet --versioned-dirs", manifest, "vendor")
-for (crate in list.dirs("vendor", recursive = FALSE)) drop_crate_tests(crate)
+compiled <- compiled_crates(manifest)
+for (crate in list.files("vendor")) trim_crate(file.path("vendor", crate), crate %in% compiled)
 Sys.setenv(XZ_OPT = "-9", COPYFILE_DISABLE = "1")
 run("tar", "-cJf src/rust/vendor.tar.xz vendor")
 unlink("vendor", recursive = TRUE)
 
 metadata <- run("cargo", "metadata --locked --format-version 1", manifest)
 crates <- jsonlite::fromJSON(metadata, simplifyVector = FALSE)$packages
-crates <- Filter(function(crate) !is.null(crate$source), crates)
+crates <- Filter(function(crate) {
+  !is.null(crate$source) && paste0(crate$name, "-", crate$version) %in% compiled
+}, crates)
 
 credit <- function(crate) {
   authors <- trimws(sub("<.*", "", unlist(crate$authors)))
