@@ -10,13 +10,10 @@
 #
 # *Codes* are a raw matrix, persons by columns: 00 is missing and 01, 02, ... are the categories.
 
+# 0 leaves the number to the engine.
 engine_threads <- function() {
   threads <- getOption("ltmrs.threads")
-  if (!is.null(threads)) {
-    return(check_count(threads, max = 1024, arg = "options(ltmrs.threads)"))
-  }
-  checking <- nzchar(Sys.getenv(c("_R_CHECK_PACKAGE_NAME_", "_R_CHECK_LIMIT_CORES_")))
-  if (any(checking)) 2L else 0L
+  if (is.null(threads)) 0L else check_count(threads, max = 1024, arg = "options(ltmrs.threads)")
 }
 
 # Runs `task` (string) on the named arguments in `...`. `status` is a function that gives the text
@@ -30,9 +27,9 @@ engine_call <- function(task, ..., status = function() "Working") {
     session$tick <- function(seconds) line$show(status(), seconds)
   }
   result <- .Call(wrap__engine, task, list(...), session)
-  # The engine took the interrupt in order to stop its threads.
-  if (identical(result$error, "interrupted")) raise_interrupt()
   if (!is.null(result$error)) {
+    # The engine took the interrupt in order to stop its threads.
+    if (result$error == "interrupted") raise_interrupt()
     abort(result$error, result$message)
   }
   result$value
@@ -55,6 +52,12 @@ engine_pack <- function(columns, values) {
 # The distinct rows of `codes` in ltm's order: their `codes` and `counts`, and each row's `index`.
 engine_patterns <- function(codes) {
   engine_call("patterns", codes = as.matrix(codes))
+}
+
+# Fewer `patterns` (`codes` and `counts`) of binary items, which have the same likelihood as long as
+# the items are logistic and share a slope. They are nobody's answers, and serve only to fit.
+engine_condense <- function(patterns) {
+  engine_call("condense", codes = patterns$codes, weights = patterns$counts)
 }
 
 # A double matrix with NA for missing answers, in which each column's categories count from `first`.
@@ -91,12 +94,6 @@ engine_data <- function(model, codes, weights = NULL, group = NULL) {
   engine_call("load", model = model, codes = codes, weights = weights, group = group)
 }
 
-# Replaces the weights of `data` in place.
-engine_reweight <- function(data, weights) {
-  engine_call("reweight", data = data, weights = weights)
-  data
-}
-
 # Estimation --------------------------------------------------------------------------------------
 
 # Starting values for the items' parameters as if the model had one trait, end to end.
@@ -105,6 +102,12 @@ engine_start <- function(model, data) {
     return(start_on_workers(model, data))
   }
   engine_call("start", model = model, data = data)
+}
+
+# The mean of several `starts`, turned to agree. Each has the `values` of engine_start() and the
+# positive weight of the `answers` to each item.
+engine_mean_start <- function(model, starts) {
+  engine_call("mean_start", model = model, starts = starts)
 }
 
 # How to optimise. `technique` is "auto", "newton", "quasi-newton", "conjugate-gradient" or "em".
@@ -118,7 +121,7 @@ engine_control <- function(technique = "auto", iterations = 500, evaluations = I
                            relative_parameter_change = 0, required_gain = 0,
                            hessian = TRUE, blocks = FALSE, curvature = NULL, numerical = FALSE,
                            trace = FALSE) {
-  as.list(environment())
+  as.list.environment(environment())
 }
 
 # Maximises the likelihood from the free parameters `start`. `data` comes from engine_data(), or is
@@ -147,8 +150,7 @@ engine_fit <- function(model, map, data, start, rule, control = engine_control()
     priors = priors, report = if (control$trace || progress_wanted()) report,
     status = function() last
   )
-  fit$log <- t(fit$log)
-  colnames(fit$log) <- c("iteration", "objective", "gradient", "step", "evaluations")
+  dimnames(fit$log) <- list(NULL, c("iteration", "objective", "gradient", "step", "evaluations"))
   fit
 }
 
@@ -200,7 +202,7 @@ engine_scores <- function(model, data, rule, method) {
 
 engine_curves <- function(model, theta, items, information) {
   model$groups[[1L]] <- items
-  points <- as.double(t(matrix(theta, ncol = model$factors)))
+  points <- as.double(if (model$factors == 1L) theta else t(matrix(theta, ncol = model$factors)))
   found <- engine_call("curves", model = model, points = points, information = information)
   if (anyNA(points)) found[is.na(found)] <- NA
   found

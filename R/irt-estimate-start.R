@@ -52,7 +52,7 @@ method_values <- function(problem, data, method, mirrored) {
   object <- problem$object
   model <- object$model
   role <- model$layout$role
-  values <- if (method == "zero") model$values else groups_start(object, problem$sample, data)
+  values <- if (method == "zero") model$values else one_trait_start(model, data)
   values <- face_priors(model, values, problem$priors)
   if (mirrored) values[role == "slope"] <- -values[role == "slope"]
   if (method != "zero" && model$factors > 1L) values <- factor_start(object, values)

@@ -174,11 +174,10 @@ keep_model <- function(model) {
   NULL
 }
 
-# The starting `values` times their `weights`, which are positive even for an unanswered item.
+# A start as engine_mean_start() takes it. Even an unanswered item needs a positive weight.
 shard_start <- function(model) {
   if (!is.null(worker_state$data)) {
-    weights <- (worker_state$answers + 1e-100)[model$layout$item[one_trait_values(model)]]
-    list(values = engine_start(model, worker_state$data) * weights, weights = weights)
+    list(values = engine_start(model, worker_state$data), answers = worker_state$answers + 1e-100)
   }
 }
 

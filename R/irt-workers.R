@@ -118,8 +118,8 @@ add_up <- function(parts) {
 
 # engine_start() for a `worker_data`: each item's mean over the shards, weighted by its answers.
 start_on_workers <- function(model, data) {
-  totals <- add_up(ask_workers(data$pool, "shard_start", model = model))
-  totals$values / totals$weights
+  starts <- ask_workers(data$pool, "shard_start", model = model)
+  engine_mean_start(model, Filter(Negate(is.null), starts))
 }
 
 # engine_fit() for a `worker_data`. No error may pass through the engine, so one is kept for later.

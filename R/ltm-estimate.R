@@ -88,7 +88,8 @@ ltm_estimate <- function(draft, class, responses, start, hessian = TRUE,
   size <- sum(parts$slots$fitted)
   if (hessian) check_hessian_size(draft, size)
   patterns <- responses$patterns
-  data <- engine_data(parts$model, patterns$codes, patterns$counts)
+  fitted <- if (inherits(draft, "rasch")) engine_condense(patterns) else patterns
+  data <- engine_data(parts$model, fitted$codes, fitted$counts)
   # The checks of the fit need the information even if the user does not.
   affordable <- size <= most_dense / 3
   control <- engine_control(

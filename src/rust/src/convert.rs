@@ -1,6 +1,8 @@
 //! Reads R values without trusting their types, and makes new ones.
 
-use extendr_api::{AsTypedSlice, Attributes, Conversions, Doubles, Length, List, Rinternals, Robj};
+use extendr_api::{
+    rtype_to_sxp, AsTypedSlice, Attributes, Conversions, Length, List, Rinternals, Robj, Rtype,
+};
 use ltmrs_engine::responses::Codes;
 use ltmrs_engine::{Error, Result};
 
@@ -125,14 +127,26 @@ pub fn with_shape(mut values: Robj, rows: usize, columns: usize) -> Result<Robj>
     Ok(values)
 }
 
-/// A double matrix that `fill` writes in place, by columns.
+/// A double matrix, by columns, of which `fill` must write every element. Clearing it first would
+/// leave all its page faults to one thread.
 pub fn matrix(
     rows: usize,
     columns: usize,
     fill: impl FnOnce(&mut [f64]) -> Result<()>,
 ) -> Result<Robj> {
-    let mut values: Robj = Doubles::new(rows * columns).into();
+    let mut values = Robj::alloc_vector(rtype_to_sxp(Rtype::Doubles), rows * columns);
     fill(values.as_real_slice_mut().ok_or_else(|| malformed("matrix"))?)?;
+    with_shape(values, rows, columns)
+}
+
+/// As [`matrix`], for codes.
+pub fn code_matrix(
+    rows: usize,
+    columns: usize,
+    fill: impl FnOnce(&mut [u8]) -> Result<()>,
+) -> Result<Robj> {
+    let mut values = Robj::alloc_vector(rtype_to_sxp(Rtype::Raw), rows * columns);
+    fill(values.as_raw_slice_mut().ok_or_else(|| malformed("codes"))?)?;
     with_shape(values, rows, columns)
 }
 

@@ -1,15 +1,14 @@
 //! Tasks on answers alone.
 
 use crate::convert::{
-    list, malformed, matrix, numbers, positions, record, shape, with_shape, Fields,
+    code_matrix, list, malformed, matrix, numbers, positions, record, shape, Fields,
 };
-use crate::runtime::Session;
+use crate::runtime::{Session, LARGE};
 use extendr_api::scalar::Rbool;
-use extendr_api::{AsTypedSlice, Conversions, Raw, Robj};
+use extendr_api::{AsTypedSlice, Conversions, Robj};
 use ltmrs_engine::responses::columns::{Column, Tally};
-use ltmrs_engine::responses::patterns;
+use ltmrs_engine::responses::{patterns, sufficient};
 use ltmrs_engine::{association, parallel, Error, Result};
-use rayon::prelude::*;
 
 /// The most cells in one cross-tabulation.
 const MOST_CELLS: usize = 1 << 24;
@@ -51,9 +50,9 @@ fn columns(arguments: &Fields) -> Result<(Vec<Column<'_>>, usize)> {
 }
 
 pub fn scan(arguments: &Fields, session: &Session) -> Result<Robj> {
-    let ((columns, _), limit) = (columns(arguments)?, arguments.count("limit")?);
-    let found: Vec<Tally> = session.run(|stop| {
-        columns.par_iter().map(|column| stop.check().map(|()| column.tally(limit))).collect()
+    let ((columns, persons), limit) = (columns(arguments)?, arguments.count("limit")?);
+    let found: Vec<Tally> = session.run(persons * columns.len(), |stop| {
+        parallel::map(stop, columns, &|column: Column<'_>| Ok(column.tally(limit)))
     })?;
     Ok(record([
         ("values", list(found.iter().map(|tally| &tally.values))),
@@ -68,53 +67,51 @@ pub fn pack(arguments: &Fields, session: &Session) -> Result<Robj> {
     let values = values
         .filter(|values| values.len() == columns.len() && values.iter().all(|own| own.len() < 256));
     let values = values.ok_or_else(|| malformed("values"))?;
-    let mut codes: Robj = Raw::new(persons * columns.len()).into();
-    let out = codes.as_raw_slice_mut().ok_or_else(|| malformed("codes"))?;
-    let unseen: Vec<Option<usize>> = session.run(|stop| {
-        let work = out.par_chunks_mut(persons.max(1)).zip(&columns).zip(&values);
-        work.map(|((out, column), values)| stop.check().map(|()| column.pack(values, out)))
-            .collect()
+    let mut unseen = Vec::new();
+    let codes = code_matrix(persons, columns.len(), |out| {
+        let pack = |(j, out): (usize, &mut [u8])| Ok(columns[j].pack(&values[j], out));
+        unseen = session.run(out.len(), |stop| {
+            parallel::map(stop, out.chunks_mut(persons.max(1)).enumerate().collect(), &pack)
+        })?;
+        Ok(())
     })?;
     let unseen = unseen.iter().enumerate().find_map(|(column, row)| Some(vec![(*row)?, column]));
-    Ok(record([
-        ("codes", with_shape(codes, persons, columns.len())?),
-        ("unseen", positions(&unseen.unwrap_or_default())),
-    ]))
+    Ok(record([("codes", codes), ("unseen", positions(&unseen.unwrap_or_default()))]))
 }
 
 pub fn patterns(arguments: &Fields, session: &Session) -> Result<Robj> {
     let codes = arguments.codes("codes")?;
-    let found = session.run(|_| Ok(patterns::distinct(codes)))?;
-    let mut distinct: Robj = Raw::new(found.examples.len() * codes.columns).into();
-    let out = distinct.as_raw_slice_mut().ok_or_else(|| malformed("codes"))?;
-    session.run(|stop| {
-        parallel::fill(stop, out, found.examples.len(), 1, |column, out| {
-            let codes = codes.column(column.start);
-            out.iter_mut().zip(&found.examples).for_each(|(out, &person)| *out = codes[person]);
-        })
+    let found = session.run(codes.values.len(), |stop| patterns::distinct(codes, stop))?;
+    let distinct = code_matrix(found.examples.len(), codes.columns, |out| {
+        session.run(out.len(), |stop| found.write(codes, out, stop))
     })?;
     Ok(record([
-        ("codes", with_shape(distinct, found.examples.len(), codes.columns)?),
+        ("codes", distinct),
         ("counts", found.counts.into()),
         ("index", positions(&found.index)),
     ]))
 }
 
+pub fn condense(arguments: &Fields, session: &Session) -> Result<Robj> {
+    let (codes, weights) = (arguments.codes("codes")?, arguments.numbers("weights")?);
+    if weights.len() != codes.persons {
+        return Err(malformed("weights"));
+    }
+    let columns: Vec<&[u8]> = (0..codes.columns).map(|j| codes.column(j)).collect();
+    let found =
+        session.run(codes.values.len(), |stop| sufficient::condense(&columns, &weights, stop))?;
+    let codes = code_matrix(found.weights.len(), codes.columns, |out| {
+        out.copy_from_slice(&found.columns.concat());
+        Ok(())
+    })?;
+    Ok(record([("codes", codes), ("counts", found.weights.into())]))
+}
+
 pub fn decode(arguments: &Fields, session: &Session) -> Result<Robj> {
     let (codes, first) = (arguments.codes("codes")?, arguments.numbers("first")?);
     let missing = <f64 as extendr_api::CanBeNA>::na();
-    if first.len() != codes.columns {
-        return Err(malformed("first"));
-    }
     matrix(codes.persons, codes.columns, |out| {
-        session.run(|stop| {
-            parallel::fill(stop, out, codes.persons, 1, |column, out| {
-                let (codes, shift) = (codes.column(column.start), first[column.start] - 1.0);
-                out.iter_mut().zip(codes).for_each(|(out, &code)| {
-                    *out = if code == 0 { missing } else { f64::from(code) + shift }
-                });
-            })
-        })
+        session.run(out.len(), |stop| codes.decode(&first, missing, out, stop))
     })
 }
 
@@ -135,9 +132,8 @@ fn each_table<T: Send>(
     {
         return Err(malformed("sets"));
     }
-    session.run(|stop| {
+    session.run(LARGE, |stop| {
         let table = |set: usize| {
-            stop.check()?;
             let (columns, sizes): (Vec<_>, Vec<_>) = sets[set..]
                 .iter()
                 .step_by(count)
@@ -150,7 +146,7 @@ fn each_table<T: Send>(
             }
             Ok(summary(association::cross_counts(&columns, &sizes, weights.as_deref()), &sizes))
         };
-        (0..count).into_par_iter().map(table).collect()
+        parallel::map(stop, (0..count).collect(), &table)
     })
 }
 

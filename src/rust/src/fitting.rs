@@ -2,15 +2,18 @@
 
 use crate::convert::{list, malformed, positions, record, with_shape, Fields};
 use crate::loaded::Loaded;
-use crate::runtime::{call_back, Session};
+use crate::runtime::{call_back, Session, LARGE};
 use crate::specs::{self, choice, name_of, ADAPTS, ORDERS};
 use extendr_api::{Conversions, Function, Rinternals, Robj};
-use ltmrs_engine::fit::{self, inference, Adapt, Outcome, Problem, Request, Source};
+use ltmrs_engine::fit::start::Start;
+use ltmrs_engine::fit::{
+    self, inference, Adapt, Integration, Outcome, Plan, Problem, Request, Source,
+};
 use ltmrs_engine::likelihood::{Order, Sums, MOST_DENSE};
 use ltmrs_engine::model::Model;
 use ltmrs_engine::optimize::{Iteration, Status};
 use ltmrs_engine::parallel::Stop;
-use ltmrs_engine::quadrature::Rule;
+use ltmrs_engine::quadrature::{ladder, Rule};
 use ltmrs_engine::{linalg, Error, Result};
 use std::sync::mpsc::{channel, Sender};
 
@@ -28,14 +31,12 @@ enum Message {
 }
 
 /// Persons held by other processes, which an R function asks for their sums.
-struct Remote(Sender<Message>);
+struct Remote<'a>(&'a dyn Fn(Message));
 
-impl Source for Remote {
+impl Source for Remote<'_> {
     fn sums(&mut self, _: &Model, request: Request<'_>, _: &Stop) -> Result<Vec<Sums>> {
         let (Request { values, rule, adapt, order }, (reply, answer)) = (request, channel());
-        self.0
-            .send(Message::Request { values: values.to_vec(), rule, adapt, order, reply })
-            .map_err(|_| Error::Remote)?;
+        self.0(Message::Request { values: values.to_vec(), rule, adapt, order, reply });
         answer.recv().map_err(|_| Error::Remote)
     }
 }
@@ -72,20 +73,43 @@ pub fn sums(arguments: &Fields, session: &Session) -> Result<Robj> {
         (choice(arguments, "adapt", &ADAPTS)?, choice(arguments, "order", &ORDERS)?);
     let (request, shard) =
         (Request { adapt, order, ..specs::request(arguments, &values)? }, &mut data.shard);
-    Ok(list(session.run(|stop| shard.sums(&model, request, stop))?.into_iter().map(|sums| {
-        record([
-            ("log_likelihood", sums.log_likelihood.into()),
-            ("gradient", sums.gradient.into()),
-            ("complete", sums.complete.into()),
-            ("observed", sums.observed.into()),
-        ])
-    })))
+    Ok(list(session.run(LARGE, |stop| shard.sums(&model, request, stop))?.into_iter().map(
+        |sums| {
+            record([
+                ("log_likelihood", sums.log_likelihood.into()),
+                ("gradient", sums.gradient.into()),
+                ("complete", sums.complete.into()),
+                ("observed", sums.observed.into()),
+            ])
+        },
+    )))
 }
 
 pub fn start(arguments: &Fields, session: &Session) -> Result<Robj> {
     let ((model, _), data) = (specs::model(arguments)?, Loaded::of(arguments)?);
     let shard = &data.shard;
-    Ok(session.run(|stop| fit::start::values(&model, shard, stop))?.into())
+    let size = data.pass_size(ladder::first(1, 0), 1);
+    Ok(session.run(size, |stop| fit::start::values(&model, shard, stop))?.into())
+}
+
+pub fn mean_start(arguments: &Fields, _: &Session) -> Result<Robj> {
+    let read = |start: &Robj| {
+        let fields = Fields::new(start)?;
+        Ok(Start { values: fields.numbers("values")?, answers: fields.numbers("answers")? })
+    };
+    let starts: Vec<Start> = arguments.list("starts")?.iter().map(read).collect::<Result<_>>()?;
+    Ok(fit::start::mean(&specs::model(arguments)?.0, &starts)?.into())
+}
+
+/// The size of an iteration. Small ones have few parameters, and a rule whose size is known.
+fn iteration_size(problem: &Problem<'_>, plan: &Plan, data: &Loaded) -> usize {
+    let factors = problem.model.terms.factors;
+    match plan.integration {
+        _ if plan.numerical || problem.dense_order() > 100 => LARGE,
+        Integration::Fixed(rule) => data.pass_size(rule, factors),
+        Integration::Auto { .. } if factors == 1 => data.pass_size(ladder::first(1, 0), 1),
+        Integration::Auto { .. } => LARGE,
+    }
 }
 
 fn log_line(line: &Iteration) -> [f64; 5] {
@@ -104,8 +128,9 @@ fn triplets(entries: Vec<(usize, usize, f64)>) -> Robj {
     record([("row", positions(&rows)), ("column", positions(&columns)), ("x", x.into())])
 }
 
-fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: Vec<f64>) -> Result<Robj> {
-    let (point, lines) = (outcome.point, log.len() / 5);
+fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: &[[f64; 5]]) -> Result<Robj> {
+    let point = outcome.point;
+    let columns: Vec<f64> = (0..5).flat_map(|j| log.iter().map(move |line| line[j])).collect();
     let free = point.x.len();
     Ok(record([
         ("free", point.x.into()),
@@ -124,7 +149,7 @@ fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: Vec<f64>) -> Result<Rob
         ("evaluations", (outcome.evaluations as i32).into()),
         ("rule", specs::rule_to_r(outcome.rule)),
         ("integration_error", outcome.integration_error.into()),
-        ("log", with_shape(log.into(), 5, lines)?),
+        ("log", with_shape(columns.into(), log.len(), 5)?),
     ]))
 }
 
@@ -139,18 +164,18 @@ pub fn fit(arguments: &Fields, session: &Session) -> Result<Robj> {
         arguments.find("report").and_then(Robj::as_function),
     );
     let mut data = remote.is_none().then(|| Loaded::of(arguments)).transpose()?;
+    let size = data.as_ref().map_or(LARGE, |data| iteration_size(&problem, &plan, data));
     let shard = data.as_mut().map(|data| &mut data.shard);
     let mut log = Vec::new();
-    let job = |stop: &Stop, sender: Sender<Message>| {
-        let mut workers = Remote(sender.clone());
+    let job = |stop: &Stop, send: &dyn Fn(Message)| {
+        let mut workers = Remote(send);
         let source: &mut dyn Source = shard.map_or(&mut workers, |shard| shard);
-        // Sending fails only if R's thread has stopped listening, and then it has asked for a stop.
-        let mut observer = |line: &Iteration| drop(sender.send(Message::Iteration(*line)));
+        let mut observer = |line: &Iteration| send(Message::Iteration(*line));
         fit::fit(&problem, source, &start, &plan, &mut observer, stop)
     };
-    let outcome = session.converse(job, |message| match message {
+    let outcome = session.converse(size, job, |message| match message {
         Message::Iteration(line) => {
-            log.extend(log_line(&line));
+            log.push(log_line(&line));
             report.iter().try_for_each(|report| call_back(report, log_line(&line).into()).map(drop))
         }
         Message::Request { values, rule, adapt, order, reply } => {
@@ -162,7 +187,7 @@ pub fn fit(arguments: &Fields, session: &Session) -> Result<Robj> {
         }
     })?;
     let values = map.values(&outcome.point.x);
-    outcome_to_r(outcome, values, log)
+    outcome_to_r(outcome, values, &log)
 }
 
 pub fn gradients(arguments: &Fields, session: &Session) -> Result<Robj> {
@@ -171,7 +196,7 @@ pub fn gradients(arguments: &Fields, session: &Session) -> Result<Robj> {
     let (problem, request) =
         (Problem { model: &model, map: &map, priors: &[] }, specs::request(arguments, &values)?);
     let shard = &mut data.shard;
-    let found = session.run(|stop| inference::gradients(&problem, shard, request, stop))?;
+    let found = session.run(LARGE, |stop| inference::gradients(&problem, shard, request, stop))?;
     data.by_row(&found, map.free)
 }
 
@@ -181,8 +206,8 @@ pub fn outer_product(arguments: &Fields, session: &Session) -> Result<Robj> {
     let (problem, request) =
         (Problem { model: &model, map: &map, priors: &[] }, specs::request(arguments, &values)?);
     let (shard, power) = (&mut data.shard, arguments.count("power")? as i32);
-    let found =
-        session.run(|stop| inference::outer_product(&problem, shard, request, power, stop))?;
+    let found = session
+        .run(LARGE, |stop| inference::outer_product(&problem, shard, request, power, stop))?;
     with_shape(found.into(), map.free, map.free)
 }
 
@@ -191,7 +216,7 @@ pub fn invert(arguments: &Fields, session: &Session) -> Result<Robj> {
     if order != columns {
         return Err(malformed("matrix"));
     }
-    let inverse = session.run(|_| {
+    let inverse = session.run(order.saturating_pow(3) / 3, |_| {
         Ok(linalg::cholesky(&mut matrix, order).then(|| linalg::inverse(&matrix, order)))
     })?;
     inverse.map_or(Ok(().into()), |inverse| with_shape(inverse.into(), order, order))

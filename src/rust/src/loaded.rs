@@ -1,13 +1,14 @@
 //! Answers laid out for a model, and held by R between tasks.
 
 use crate::convert::{malformed, matrix, Fields};
-use crate::runtime::Session;
+use crate::runtime::{Session, LARGE};
 use crate::specs;
 use extendr_api::{ExternalPtr, Robj};
 use ltmrs_engine::fit::Shard;
+use ltmrs_engine::parallel;
+use ltmrs_engine::quadrature::Rule;
 use ltmrs_engine::responses::{Codes, Sample};
 use ltmrs_engine::Result;
-use rayon::prelude::*;
 
 /// R holds one only for the length of a call; fits never do.
 pub struct Loaded {
@@ -23,6 +24,16 @@ impl Loaded {
             .map_err(|_| malformed("data"))?;
         handle.try_addr().map_err(|_| malformed("data"))?;
         Ok(handle)
+    }
+
+    /// The size, for [`Session::run`], of a pass over the persons.
+    pub fn pass_size(&self, rule: Rule, factors: usize) -> usize {
+        if rule.centre().is_some() {
+            return LARGE;
+        }
+        let lookups = |sample: &Sample| sample.rows.values().len() + 20 * sample.cells.count();
+        let lookups: usize = self.shard.samples.iter().map(lookups).sum();
+        (lookups as f64 * rule.size(factors) / 4.0) as usize
     }
 
     fn row(&self, group: usize, person: usize) -> usize {
@@ -155,13 +166,10 @@ pub fn load(arguments: &Fields, session: &Session) -> Result<Robj> {
             &breaks,
         )
     };
-    let samples = session.run(|_| model.groups.par_iter().enumerate().map(sample).collect())?;
+    let size = if long.is_some() { LARGE } else { persons * columns.len() };
+    let groups = model.groups.iter().enumerate().collect();
+    let samples = session.run(size, |stop| parallel::map(stop, groups, &sample))?;
     let mut loaded = Loaded { shard: Shard::new(samples), rows, persons };
     loaded.set_weights(arguments.optional_numbers("weights")?)?;
     Ok(ExternalPtr::new(loaded).into())
-}
-
-pub fn reweight(arguments: &Fields, _: &Session) -> Result<Robj> {
-    Loaded::of(arguments)?.set_weights(arguments.optional_numbers("weights")?)?;
-    Ok(().into())
 }

@@ -1,17 +1,25 @@
 //! Runs the engine on its own threads while R's thread, the only one that may touch R, watches for
-//! interrupts and passes on reports.
+//! interrupts and passes on reports. Small jobs stay on R's thread.
 
 use crate::convert::Fields;
 use extendr_api::{Conversions, Function, Pairlist, Robj};
 use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::cell::RefCell;
 use std::ffi::{c_int, c_void};
-use std::sync::mpsc::{channel, RecvTimeoutError, Sender};
+use std::sync::mpsc::{channel, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 const POLL: Duration = Duration::from_millis(100);
+
+/// A job of at most this many simple operations between two messages is over before a sleeping thread
+/// would wake.
+const SMALL: usize = 100_000;
+
+/// The size of a job that is not known to be small.
+pub const LARGE: usize = usize::MAX;
 
 /// rayon's global pool does not survive `fork()`, so the pool is ours and knows its process.
 struct Pool {
@@ -22,8 +30,11 @@ struct Pool {
 
 static POOL: Mutex<Option<Pool>> = Mutex::new(None);
 
-/// 0 threads means one for each core.
+/// 0 threads means one for each core, or the two that R CMD check allows.
 fn pool(requested: usize) -> Result<Arc<ThreadPool>> {
+    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let checking = || is_set("_R_CHECK_PACKAGE_NAME_") || is_set("_R_CHECK_LIMIT_CORES_");
+    let requested = if requested == 0 && checking() { 2 } else { requested };
     let mut slot = POOL.lock().unwrap_or_else(PoisonError::into_inner);
     let process = std::process::id();
     // An inherited pool has no threads here, and dropping it would wait on their locks.
@@ -63,6 +74,8 @@ pub fn call_back(function: &Function, argument: Robj) -> Result<Robj> {
     function.call(Pairlist::from_pairs([("", argument)])).map_err(|_| Error::Interrupted)
 }
 
+type Work<'a, M> = dyn FnMut(&Stop, &dyn Fn(M)) + Send + 'a;
+
 pub struct Session {
     threads: usize,
     /// Is told the seconds spent, a few times a second.
@@ -77,40 +90,68 @@ impl Session {
         })
     }
 
-    pub fn run<T: Send>(&self, job: impl FnOnce(&Stop) -> Result<T> + Send) -> Result<T> {
-        self.converse(|stop, _: Sender<()>| job(stop), |()| Ok(()))
+    /// Runs a job of about `size` simple operations.
+    pub fn run<T: Send>(
+        &self,
+        size: usize,
+        job: impl FnOnce(&Stop) -> Result<T> + Send,
+    ) -> Result<T> {
+        self.converse(size, |stop, _: &dyn Fn(())| job(stop), |()| Ok(()))
     }
 
-    /// As [`Session::run`], and `listen` gets on R's thread each message that the job sends.
+    /// As [`Session::run`], and `listen` gets on R's thread each message that the job sends. `size`
+    /// is that of the work between two messages.
     pub fn converse<T: Send, M: Send>(
         &self,
-        job: impl FnOnce(&Stop, Sender<M>) -> Result<T> + Send,
+        size: usize,
+        job: impl FnOnce(&Stop, &dyn Fn(M)) -> Result<T> + Send,
         mut listen: impl FnMut(M) -> Result<()>,
     ) -> Result<T> {
+        let (mut job, mut result) = (Some(job), None);
+        let mut work =
+            |stop: &Stop, send: &dyn Fn(M)| result = job.take().map(|job| job(stop, send));
+        self.watch(size, &mut work, &mut listen)?;
+        result.unwrap_or(Err(Error::Interrupted))
+    }
+
+    /// Fails if `listen` does, or the user interrupts.
+    fn watch<M: Send>(
+        &self,
+        size: usize,
+        work: &mut Work<'_, M>,
+        listen: &mut dyn FnMut(M) -> Result<()>,
+    ) -> Result<()> {
         let (stop, began) = (Stop::default(), Instant::now());
-        let (mut result, mut failure) = (Err(Error::Interrupted), None);
+        let (mut polled, mut outcome) = (began, Ok(()));
+        let mut attend = |message: Option<M>| {
+            if outcome.is_ok() {
+                outcome = message.map_or(Ok(()), &mut *listen);
+            }
+            if outcome.is_ok() && polled.elapsed() >= POLL {
+                polled = Instant::now();
+                outcome = self.poll(began);
+            }
+            if outcome.is_err() {
+                stop.request();
+            }
+        };
+        if size <= SMALL {
+            let attend = RefCell::new(attend);
+            work(&stop, &|message| attend.borrow_mut()(Some(message)));
+            return outcome;
+        }
         pool(self.threads)?.in_place_scope(|scope| {
-            let (sender, receiver) = channel();
-            let (result, stop) = (&mut result, &stop);
-            scope.spawn(move |_| *result = job(stop, sender));
-            let mut polled = began;
+            let ((sender, receiver), stop) = (channel(), &stop);
+            // The receiver outlives the job, so sending cannot fail.
+            scope.spawn(move |_| work(stop, &|message| drop(sender.send(message))));
             loop {
-                let mut heard = match receiver.recv_timeout(POLL) {
-                    Ok(message) if failure.is_none() => listen(message),
-                    Ok(_) | Err(RecvTimeoutError::Timeout) => Ok(()),
+                match receiver.recv_timeout(POLL) {
                     Err(RecvTimeoutError::Disconnected) => break,
-                };
-                if polled.elapsed() >= POLL {
-                    polled = Instant::now();
-                    heard = heard.and_then(|()| self.poll(began));
-                }
-                if let Err(error) = heard {
-                    failure.get_or_insert(error);
-                    stop.request();
+                    heard => attend(heard.ok()),
                 }
             }
         });
-        failure.map_or(result, Err)
+        outcome
     }
 
     fn poll(&self, began: Instant) -> Result<()> {

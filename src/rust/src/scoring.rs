@@ -2,7 +2,7 @@
 
 use crate::convert::{malformed, matrix, numbers, record, with_shape, Fields};
 use crate::loaded::Loaded;
-use crate::runtime::Session;
+use crate::runtime::{Session, LARGE};
 use crate::specs::{self, choice};
 use extendr_api::Robj;
 use ltmrs_engine::likelihood::moment_count;
@@ -31,7 +31,7 @@ pub fn scores(arguments: &Fields, session: &Session) -> Result<Robj> {
     let (request, method) =
         (specs::request(arguments, &values)?, choice(arguments, "method", &METHODS)?);
     let shard = &mut data.shard;
-    let found = session.run(|stop| scoring::scores(&model, shard, request, method, stop))?;
+    let found = session.run(LARGE, |stop| scoring::scores(&model, shard, request, method, stop))?;
     data.by_row(&found, moment_count(model.terms.factors))
 }
 
@@ -39,13 +39,14 @@ pub fn curves(arguments: &Fields, session: &Session) -> Result<Robj> {
     let (model, values) = specs::model(arguments)?;
     let (test, points) = (model.test(&values, 0)?, arguments.numbers("points")?);
     let count = points.len() / model.terms.factors;
+    let size = 20 * count * test.cell_count();
     if arguments.flag("information")? {
         matrix(count, test.items.len(), |out| {
-            session.run(|stop| curves::information(&test, &points, out, stop))
+            session.run(size, |stop| curves::information(&test, &points, out, stop))
         })
     } else {
         matrix(count, test.cell_count(), |out| {
-            session.run(|stop| curves::probabilities(&test, &points, out, stop))
+            session.run(size, |stop| curves::probabilities(&test, &points, out, stop))
         })
     }
 }
@@ -55,7 +56,7 @@ pub fn sum_scores(arguments: &Fields, session: &Session) -> Result<Robj> {
         arguments.list("probabilities")?.iter().map(numbers).collect();
     let (items, points) =
         (items.ok_or_else(|| malformed("probabilities"))?, arguments.count("points")?);
-    let found = session.run(|stop| {
+    let found = session.run(LARGE, |stop| {
         sum_scores::distribution(&items.iter().map(Vec::as_slice).collect::<Vec<_>>(), points, stop)
     })?;
     let scores = found.len() / points;

@@ -10,11 +10,12 @@ use ltmrs_engine::optimize::{Settings, Stopping, Technique};
 use ltmrs_engine::quadrature::{Centre, Rule};
 use ltmrs_engine::Result;
 
-pub const ORDERS: [(&str, Order); 4] = [
+pub const ORDERS: [(&str, Order); 5] = [
     ("value", Order::Value),
     ("gradient", Order::Gradient),
     ("blocks", Order::Blocks),
     ("hessian", Order::Hessian),
+    ("sketch", Order::Sketch),
 ];
 pub const ADAPTS: [(&str, Adapt); 3] =
     [("keep", Adapt::Keep), ("move", Adapt::Move), ("restart", Adapt::Restart)];

@@ -10,6 +10,9 @@ use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub};
 
 pub const WIDTH: usize = 8;
 
+/// The most blocks in one piece of [`in_tiles!`].
+pub const TILE: usize = 4;
+
 /// Runs a block compiled for the widest vector instructions that this processor has.
 macro_rules! vectorized {
     ($body:expr) => {
@@ -52,7 +55,7 @@ macro_rules! in_tiles {
                     $body
                 }
             }
-            $first += 4;
+            $first += $crate::lanes::TILE;
         }
     }};
 }

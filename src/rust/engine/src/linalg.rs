@@ -5,7 +5,7 @@ use faer::linalg::matmul::triangular::{matmul, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par, Side};
 
 /// Up to this order, setting up a blocked factorisation costs more than the factorisation.
-const TINY: usize = 16;
+const TINY: usize = 32;
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -137,6 +137,13 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T: Copy + Default> Lists<T> {
+    /// No lists yet, with room for `lists` of them and `values` in all.
+    pub fn with_capacity(lists: usize, values: usize) -> Self {
+        let mut starts = Vec::with_capacity(lists + 1);
+        starts.push(0);
+        Lists { starts, values: Vec::with_capacity(values) }
+    }
+
     /// `count` lists from `(list, value)` pairs in any order. Each list keeps the order of its
     /// values.
     pub fn group(count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {

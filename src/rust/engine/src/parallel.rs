@@ -1,11 +1,13 @@
 //! Work shared among threads, with the same bits for any number of them.
 //!
 //! Ranges are cut and their results merged by a rule that depends on the sizes alone. The threads
-//! are those of the rayon pool that the caller has installed.
+//! are those of the rayon pool that the caller is in. Outside a pool, all work stays on the calling
+//! thread.
 
 use crate::{Error, Result};
+use std::cmp::Ordering;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Lets another thread stop a computation at the next chunk.
 #[derive(Debug, Default)]
@@ -13,16 +15,52 @@ pub struct Stop(AtomicBool);
 
 impl Stop {
     pub fn request(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.store(true, Relaxed);
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.0.load(Ordering::Relaxed) {
+        if self.0.load(Relaxed) {
             Err(Error::Interrupted)
         } else {
             Ok(())
         }
     }
+}
+
+/// Runs two pieces of work, side by side if a thread is free.
+pub fn join<A: Send, B: Send>(
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    /// Not generic, so that rayon's code is compiled once.
+    fn both(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+        if rayon::current_thread_index().is_some() {
+            rayon::join(a, b);
+        } else {
+            a();
+            b();
+        }
+    }
+    let (mut a, mut b, mut left, mut right) = (Some(a), Some(b), None, None);
+    both(&mut || left = a.take().map(|a| a()), &mut || right = b.take().map(|b| b()));
+    left.zip(right).expect("both pieces have run")
+}
+
+/// The result of `work` on each of `inputs`, in their order.
+pub fn map<I: Send, T: Send>(
+    stop: &Stop,
+    mut inputs: Vec<I>,
+    work: &(impl Fn(I) -> Result<T> + Sync),
+) -> Result<Vec<T>> {
+    stop.check()?;
+    if inputs.len() <= 1 {
+        return inputs.into_iter().map(work).collect();
+    }
+    let later = inputs.split_off(inputs.len() / 2);
+    let (left, right) = join(|| map(stop, inputs, work), || map(stop, later, work));
+    let mut all = left?;
+    all.extend(right?);
+    Ok(all)
 }
 
 /// Halves `range` until the pieces are no longer than `chunk`, and merges the results of `work`
@@ -39,7 +77,7 @@ pub fn reduce<T: Send>(
         return work(range);
     }
     let middle = range.start + range.len() / 2;
-    let (left, right) = rayon::join(
+    let (left, right) = join(
         || reduce(stop, range.start..middle, chunk, work, merge),
         || reduce(stop, middle..range.end, chunk, work, merge),
     );
@@ -57,18 +95,34 @@ pub fn fill<T: Send>(
     chunk: usize,
     work: impl Fn(Range<usize>, &mut [T]) + Sync,
 ) -> Result<()> {
-    use rayon::prelude::*;
     let (width, chunk) = (width.max(1), chunk.max(1));
-    out.par_chunks_mut(width * chunk).enumerate().try_for_each(|(piece, out)| {
-        stop.check()?;
+    let parts = out.chunks_mut(width * chunk).enumerate().collect();
+    let each = |(piece, out): (usize, &mut [T])| {
         work(piece * chunk..piece * chunk + out.len() / width, out);
         Ok(())
-    })
+    };
+    map(stop, parts, &each).map(drop)
 }
 
 /// How many units of `cost` vector operations make a piece of work worth handing to a thread.
 pub fn chunk_for(cost: usize) -> usize {
     (40_000 / cost.max(1)).max(1)
+}
+
+/// Sorts `values`, in halves about their median while they are many.
+pub fn sort<T: Send>(
+    stop: &Stop,
+    values: &mut [T],
+    compare: &(impl Fn(&T, &T) -> Ordering + Sync),
+) -> Result<()> {
+    stop.check()?;
+    if values.len() <= 8_192 {
+        values.sort_unstable_by(compare);
+        return Ok(());
+    }
+    let (low, _, high) = values.select_nth_unstable_by(values.len() / 2, compare);
+    let (low, high) = join(|| sort(stop, low, compare), || sort(stop, high, compare));
+    low.and(high)
 }
 
 /// `range` in consecutive pieces of at most `size`.

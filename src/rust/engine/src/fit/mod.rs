@@ -151,8 +151,12 @@ impl Climb<'_> {
     /// Comes near the maximum under a cheap rule. If the final rule is dear, the cheap rule's
     /// Hessian is kept, so that few more steps are needed.
     fn approach(&mut self, point: &mut Point) -> Result<()> {
-        let (rough, settings) = (ROUGH * point.value.abs(), &self.plan.settings);
+        let (mut rough, settings) = (ROUGH * point.value.abs(), &self.plan.settings);
         let dear = self.factors > 1 || matches!(self.plan.integration, Integration::Fixed(_));
+        // With one factor even a fine lattice costs far less than the adaptive rule that follows.
+        if dear && self.factors == 1 {
+            rough = rough.min(0.01);
+        }
         self.refine(point, rough, 1, 0)?;
         self.climb(point, if dear { 0.1f64.min(0.1 * rough) } else { 0.1 * rough })?;
         if dear

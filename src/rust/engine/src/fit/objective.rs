@@ -12,6 +12,9 @@ use crate::quadrature::Rule;
 use crate::{Error, Result};
 use std::sync::Arc;
 
+/// Beyond this many parameters, even a few persons' Hessian costs more than the steps that it saves.
+const MOST_SKETCHED: usize = 300;
+
 pub struct Problem<'a> {
     pub model: &'a Model,
     pub map: &'a Map,
@@ -138,7 +141,7 @@ pub fn add_dense(total: &mut [f64], free: usize, jacobian: &Sparse, mut lower: V
 
 impl Likelihood<'_> {
     pub fn point(&mut self, x: &[f64], order: Order) -> Result<Point> {
-        let hessian = order == Order::Hessian;
+        let hessian = order >= Order::Hessian;
         let Problem { model, map, .. } = *self.problem;
         if hessian && map.free > MOST_DENSE {
             let free = map.free;
@@ -180,6 +183,11 @@ impl Likelihood<'_> {
 impl Objective for Likelihood<'_> {
     fn evaluate(&mut self, x: &[f64], hessian: bool) -> Result<Point> {
         self.point(x, if hessian { Order::Hessian } else { Order::Gradient })
+    }
+
+    fn sketch(&mut self, x: &[f64]) -> Result<Option<Vec<f64>>> {
+        let cheap = self.problem.dense_order() <= MOST_SKETCHED && self.rule.centre().is_none();
+        Ok(if cheap { self.point(x, Order::Sketch)?.observed } else { None })
     }
 
     fn value(&mut self, x: &[f64]) -> Result<f64> {

@@ -3,13 +3,15 @@
 use super::inference;
 use crate::error::require;
 use crate::items::Test;
-use crate::likelihood::{self, adaptive, Integral, Order, Sums};
+use crate::likelihood::{self, placement, Integral, Order, Sums};
 use crate::model::{Fold, Model};
-use crate::parallel::Stop;
+use crate::parallel::{self, Stop};
 use crate::quadrature::{Grid, Rule};
 use crate::responses::Sample;
 use crate::Result;
-use rayon::prelude::*;
+
+/// The fewest answers an item in [`Order::Sketch`].
+const SKETCHED: usize = 800;
 
 /// What to do about the placements of an adaptive rule before integrating.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -78,8 +80,11 @@ impl Shard {
             _ => rule.grid(&model.terms, &specific)?,
         };
         let grid = &self.grid.insert((rule, grid)).1;
-        let groups = self.samples.par_iter().zip(&mut self.placements).enumerate();
-        let found = groups.map(|(group, (sample, placements))| {
+        let groups = self.samples.iter().zip(&mut self.placements).enumerate().collect();
+        parallel::map(stop, groups, &|(group, (sample, placements)): (
+            _,
+            (&Sample, &mut Vec<f64>),
+        )| {
             let fold = Fold::new(model, request.values, group)?;
             let placed = Self::place(&fold.test, sample, grid, request, placements, stop)?;
             let integral = likelihood::integral(
@@ -91,8 +96,21 @@ impl Shard {
                 stop,
             )?;
             work(&fold, sample, &*integral)
-        });
-        found.collect()
+        })
+    }
+
+    /// A sixteenth of the persons, but enough that each item keeps [`SKETCHED`] answers.
+    fn thinned(&self) -> Shard {
+        let thin = |sample: &Sample| {
+            let least = SKETCHED * sample.categories.len().div_ceil(sample.answers_each());
+            let count = (sample.persons() / 16).max(least);
+            if count < sample.persons() {
+                sample.thinned(count)
+            } else {
+                sample.clone()
+            }
+        };
+        Shard { grid: self.grid.clone(), ..Shard::new(self.samples.iter().map(thin).collect()) }
     }
 
     fn place<'a>(
@@ -108,7 +126,7 @@ impl Shard {
         }
         let Some(centre) = request.rule.centre() else { return Ok(None) };
         if request.adapt == Adapt::Move || placements.is_empty() {
-            adaptive::adapt(test, sample, grid, centre, placements, stop)?;
+            placement::adapt(test, sample, grid, centre, placements, stop)?;
         }
         Ok(Some(placements))
     }
@@ -116,6 +134,9 @@ impl Shard {
 
 impl Source for Shard {
     fn sums(&mut self, model: &Model, request: Request<'_>, stop: &Stop) -> Result<Vec<Sums>> {
+        if request.order == Order::Sketch {
+            return self.thinned().sums(model, Request { order: Order::Hessian, ..request }, stop);
+        }
         self.each_group(model, request, stop, |fold, sample, integral| {
             let mut sums = integral.sums(request.order, stop)?;
             if request.order == Order::Blocks {

@@ -2,7 +2,9 @@
 //! analysis of the category numbers.
 
 use super::Shard;
+use crate::error::require;
 use crate::items::{Item, Margin};
+use crate::linalg::add_scaled;
 use crate::model::Model;
 use crate::parallel::Stop;
 use crate::responses::Sample;
@@ -39,7 +41,9 @@ fn margins(sample: &Sample) -> (Vec<Margin>, Vec<f64>) {
     let margin = |&categories: &usize| {
         let own: Vec<f64> = counts.by_ref().take(categories).collect();
         let total: f64 = own.iter().sum();
-        (Margin { shares: own.iter().map(|count| count / total).collect(), loading: 0.5 }, total)
+        // An item that nobody answered has next to no weight.
+        let answers = total - (1.0 - 1e-9) * half * categories as f64;
+        (Margin { shares: own.iter().map(|count| count / total).collect(), loading: 0.5 }, answers)
     };
     sample.categories.iter().map(margin).unzip()
 }
@@ -112,21 +116,64 @@ fn of_group(items: &[Item], sample: &Sample, stop: &Stop) -> Result<Vec<(Vec<f64
     Ok(items.iter().zip(margins).map(start).zip(answers).collect())
 }
 
-/// The parameters of the model's items as if it had one trait, end to end. An item that several
-/// groups answer gets their mean, weighted by the answers that each gave.
+/// The parameters of a model's items as if it had one trait, end to end, and the weight of the
+/// answers to each item from which they were found.
+pub struct Start {
+    pub values: Vec<f64>,
+    pub answers: Vec<f64>,
+}
+
+/// The mean of the starts of several groups or shards, weighted by their answers.
+///
+/// Each leaves the direction of its trait open. With reverse-keyed items they may choose opposite
+/// ones, and a search from there ends at a poor maximum. So, from the first on, the start whose
+/// slopes overlap most with the sum so far joins it, turned to agree: a chain of forms is followed in
+/// its order.
+pub fn mean(model: &Model, starts: &[Start]) -> Result<Vec<f64>> {
+    // The item of each parameter, and whether it is a slope.
+    let mut places = Vec::new();
+    for (at, item) in model.items.iter().enumerate() {
+        places.extend((0..item.parameter_count(1)).map(|j| (at, j < item.slope_sets())));
+    }
+    let fits = |start: &Start| {
+        [start.values.len(), start.answers.len()] == [places.len(), model.items.len()]
+    };
+    require(starts.iter().all(fits), "A start is for another model.")?;
+    let (mut totals, mut answers) = (vec![0.0; places.len()], vec![0.0; model.items.len()]);
+    let mut left: Vec<&Start> = starts.iter().rev().collect();
+    loop {
+        let overlap = |start: &&Start| {
+            let slopes = places.iter().enumerate().filter(|(_, &(_, slope))| slope);
+            slopes
+                .map(|(j, &(item, _))| totals[j] * start.values[j] * start.answers[item])
+                .sum::<f64>()
+        };
+        let best =
+            left.iter().map(overlap).enumerate().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        let Some((at, overlap)) = best else { break };
+        let start = left.remove(at);
+        for ((total, value), &(item, slope)) in totals.iter_mut().zip(&start.values).zip(&places) {
+            *total += start.answers[item] * if slope && overlap < 0.0 { -value } else { *value };
+        }
+        add_scaled(&mut answers, 1.0, &start.answers);
+    }
+    Ok(totals.iter().zip(&places).map(|(total, &(item, _))| total / answers[item]).collect())
+}
+
+/// The [`mean`] of the starts of a shard's groups.
 pub fn values(model: &Model, shard: &Shard, stop: &Stop) -> Result<Vec<f64>> {
     shard.check(model)?;
-    let mut totals: Vec<_> =
-        model.items.iter().map(|item| (vec![0.0; item.parameter_count(1)], 0.0)).collect();
+    let mut starts = Vec::new();
     for (members, sample) in model.groups.iter().zip(&shard.samples) {
         let items: Vec<Item> = members.iter().map(|&item| model.items[item]).collect();
-        for (&item, (values, answers)) in members.iter().zip(of_group(&items, sample, stop)?) {
-            crate::linalg::add_scaled(&mut totals[item].0, answers, &values);
-            totals[item].1 += answers;
-        }
+        let mut all: Vec<_> =
+            model.items.iter().map(|item| (vec![0.0; item.parameter_count(1)], 0.0)).collect();
+        members
+            .iter()
+            .zip(of_group(&items, sample, stop)?)
+            .for_each(|(&item, own)| all[item] = own);
+        let (values, answers): (Vec<_>, _) = all.into_iter().unzip();
+        starts.push(Start { values: values.concat(), answers });
     }
-    Ok(totals
-        .iter()
-        .flat_map(|(values, answers)| values.iter().map(move |x| x / answers))
-        .collect())
+    mean(model, &starts)
 }

@@ -12,9 +12,10 @@ pub fn admissible(own: &[f64]) -> bool {
 
 #[inline(always)]
 pub fn evaluate(link: Link, own: &[f64], category: usize, want: Want, out: &mut Local) {
-    if category == 0 || category == own.len() {
-        // F is symmetric, so the lowest category is F(-(t + d_1)).
-        let (step, sign) = if category == 0 { (0, -1.0) } else { (category - 1, 1.0) };
+    // Written without a branch on a binary answer, which the processor could not foresee.
+    if category.wrapping_sub(1) >= own.len() - 1 {
+        // An end category. F is symmetric, so the lowest is F(-(t + d_1)).
+        let (step, sign) = (category.saturating_sub(1), [-1.0, 1.0][category.min(1)]);
         let curve = link.at((out.projections[0] + own[step]) * sign);
         out.probability = curve.below;
         out.own = step..step + 1;

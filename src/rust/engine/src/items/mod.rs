@@ -105,22 +105,33 @@ impl Item {
         want: Want,
         out: &mut Local,
     ) {
+        vectorized!(self.evaluate_inline(parameters, category, terms, want, out))
+    }
+
+    /// [`Item::evaluate`] for the loops that call it for every answer, inside [`vectorized!`].
+    #[inline(always)]
+    pub fn evaluate_inline(
+        &self,
+        parameters: &[f64],
+        category: usize,
+        terms: &[Lanes],
+        want: Want,
+        out: &mut Local,
+    ) {
         let (slopes, own) = parameters.split_at(self.slope_sets() * terms.len());
-        vectorized!({
-            for set in 0..self.slope_sets() {
-                let mut projection = terms[0] * slopes[set * terms.len()];
-                for term in 1..terms.len() {
-                    projection += terms[term] * slopes[set * terms.len() + term];
-                }
-                out.projections[set] = projection;
+        for set in 0..self.slope_sets() {
+            let mut projection = terms[0] * slopes[set * terms.len()];
+            for term in 1..terms.len() {
+                projection += terms[term] * slopes[set * terms.len() + term];
             }
-            match self.family {
-                Family::Graded(link) => graded::evaluate(link, own, category, want, out),
-                Family::Asymptote(link) => asymptote::evaluate(link, own, category, want, out),
-                Family::PartialCredit => partial_credit::evaluate(own, category, want, out),
-                Family::Nominal => nominal::evaluate(own, category, want, out),
-            }
-        })
+            out.projections[set] = projection;
+        }
+        match self.family {
+            Family::Graded(link) => graded::evaluate(link, own, category, want, out),
+            Family::Asymptote(link) => asymptote::evaluate(link, own, category, want, out),
+            Family::PartialCredit => partial_credit::evaluate(own, category, want, out),
+            Family::Nominal => nominal::evaluate(own, category, want, out),
+        }
     }
 
     /// Starting values for one trait.

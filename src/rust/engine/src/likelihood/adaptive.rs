@@ -3,22 +3,17 @@
 //! A *placement* is a centre m and a lower triangular scale A. A node x of weight w becomes
 //! z = m + A x, of weight w |A| phi(z) / phi(x). Derivatives hold the placements fixed.
 
+use super::placement::placement_size;
 use super::sums::{ItemSums, Order, Stack, Sums};
 use super::{moment_count, write_moments, Integral};
-use crate::items::{packed, Local, Test, Want};
+use crate::items::{Local, Test, Want};
 use crate::lanes::{vectorized, Lanes, Product};
-use crate::linalg::{self, Sparse};
+use crate::linalg::Sparse;
 use crate::parallel::{self, Stop};
-use crate::quadrature::{Centre, Grid};
+use crate::quadrature::Grid;
 use crate::responses::Sample;
-use crate::scoring::{modes, pieces::Pieces};
 use crate::Result;
-
 use std::ops::Range;
-
-/// The mean-variance iteration stops at this change, or after this many rounds.
-const SETTLED: f64 = 1e-8;
-const MOST_ROUNDS: usize = 100;
 
 pub struct Adaptive<'a> {
     test: &'a Test,
@@ -30,20 +25,46 @@ pub struct Adaptive<'a> {
 }
 
 /// One person's answers, nodes and posterior.
-struct Person {
-    cells: Vec<usize>,
+pub(super) struct Person {
+    pub(super) cells: Vec<usize>,
     terms: Vec<Lanes>,
     posterior: Vec<Lanes>,
     /// The grid's axis for each factor, and its direction.
     axes: Vec<(usize, f64)>,
     products: Vec<Product>,
     log_scales: Vec<Lanes>,
+    /// The first derivatives of each answer at each block end to end, and each answer's [`Local::own`].
+    firsts: Vec<Lanes>,
+    owns: Vec<Range<usize>>,
     turn: usize,
     local: Local,
 }
 
-const fn placement_size(factors: usize) -> usize {
-    factors + factors * factors
+impl Person {
+    /// Finds the product of the answers' probabilities at each node.
+    #[inline(always)]
+    fn multiply(&mut self, test: &Test, want: Want) {
+        self.products.fill(Product::ONE);
+        self.firsts.clear();
+        self.owns.clear();
+        for &cell in &self.cells {
+            let ((item, parameters, category), local) = (test.cell(cell), &mut self.local);
+            for (terms, product) in
+                self.terms.chunks_exact(test.terms.count()).zip(&mut self.products)
+            {
+                item.evaluate_inline(parameters, category, terms, want, local);
+                product.times(local.probability);
+                if want == Want::First {
+                    for variable in 0..item.slope_sets() + local.own.len() {
+                        self.firsts.push(local.first[variable]);
+                    }
+                }
+            }
+            if want == Want::First {
+                self.owns.push(local.own.clone());
+            }
+        }
+    }
 }
 
 /// Orders and directs the axes by a hash of the answers, so that equal rows get equal nodes.
@@ -57,70 +78,6 @@ fn shuffle(cells: &[usize], axes: &mut [(usize, f64)]) {
         axes[axis] = (axis, if state >> 63 == 0 { 1.0 } else { -1.0 });
         axes.swap(axis, (state >> 32) as usize % (axis + 1));
     }
-}
-
-/// Turns a mean and packed covariance into a placement. Leaves it as it is if the covariance is
-/// not positive definite.
-fn place(moments: &[f64], factors: usize, scratch: &mut [f64], placement: &mut [f64]) -> f64 {
-    let (mean, covariance) = moments.split_at(factors);
-    scratch[..factors].copy_from_slice(mean);
-    for (at, out) in scratch[factors..].iter_mut().enumerate() {
-        let (u, v) = (at / factors, at % factors);
-        *out = covariance[packed(u.max(v), u.min(v))];
-    }
-    if !linalg::cholesky(&mut scratch[factors..], factors) {
-        return 0.0;
-    }
-    let change = scratch.iter().zip(&*placement).fold(0.0, |top, (a, b)| (a - b).abs().max(top));
-    placement.copy_from_slice(scratch);
-    change
-}
-
-/// Moves every person's placement, or makes them if `placements` is empty.
-pub fn adapt(
-    test: &Test,
-    sample: &Sample,
-    grid: &Grid,
-    centre: Centre,
-    placements: &mut Vec<f64>,
-    stop: &Stop,
-) -> Result<()> {
-    let factors = test.terms.factors;
-    let size = placement_size(factors);
-    // The mean-variance iteration starts from the mode: from the prior, a narrow posterior can fall
-    // between the nodes and collapse onto one of them.
-    let by_mode = centre == Centre::Mode || placements.is_empty();
-    if placements.is_empty() {
-        *placements =
-            [vec![0.0; factors], linalg::identity(factors)].concat().repeat(sample.persons());
-    }
-    let rule = Adaptive::new(test, sample, grid, &[]);
-    let pieces = by_mode.then(|| Pieces::new(test, sample)).flatten();
-    parallel::fill(stop, placements, size, rule.chunk().min(256), |persons, placements| {
-        let mut search = modes::Search::new(test, true);
-        let mut state = rule.person();
-        let (mut moments, mut scratch) = (vec![0.0; moment_count(factors) - 1], vec![0.0; size]);
-        for (person, placement) in persons.zip(placements.chunks_mut(size)) {
-            sample.answers(person, &mut state.cells);
-            if by_mode {
-                match pieces
-                    .as_ref()
-                    .and_then(|pieces| pieces.mode(sample.rows.get(person), placement[0]))
-                {
-                    Some(found) => moments.copy_from_slice(&found),
-                    None => search.run(&state.cells, &placement[..factors], 0.0, &mut moments),
-                }
-                place(&moments, factors, &mut scratch, placement);
-            }
-            for _ in 0..if centre == Centre::Mean { MOST_ROUNDS } else { 0 } {
-                rule.integrate(placement, &mut state);
-                rule.write_moments(&state, &mut moments);
-                if place(&moments, factors, &mut scratch, placement) < SETTLED {
-                    break;
-                }
-            }
-        }
-    })
 }
 
 impl<'a> Adaptive<'a> {
@@ -140,7 +97,7 @@ impl<'a> Adaptive<'a> {
         }
     }
 
-    fn person(&self) -> Person {
+    pub(super) fn person(&self) -> Person {
         let zeros = vec![Lanes::ZERO; self.grid.width()];
         Person {
             cells: Vec::new(),
@@ -148,14 +105,17 @@ impl<'a> Adaptive<'a> {
             posterior: zeros.clone(),
             products: vec![Product::ONE; zeros.len()],
             log_scales: zeros,
+            firsts: Vec::new(),
+            owns: Vec::new(),
             turn: 0,
             axes: (0..self.test.terms.factors).map(|axis| (axis, 1.0)).collect(),
             local: self.test.workspace(),
         }
     }
 
-    /// Finds the nodes and posterior for the answers in `state`, and returns the log likelihood.
-    fn integrate(&self, placement: &[f64], state: &mut Person) -> f64 {
+    /// Finds the nodes and posterior for the answers in `state`, and returns the log likelihood. The
+    /// first derivatives are kept if `keep`.
+    pub(super) fn integrate(&self, placement: &[f64], keep: bool, state: &mut Person) -> f64 {
         let factors = self.test.terms.factors;
         let (centre, scale) = placement.split_at(factors);
         if self.grid.shuffled {
@@ -176,15 +136,10 @@ impl<'a> Adaptive<'a> {
                 self.test.terms.complete(terms);
                 state.log_scales[block] = log_weight;
             }
-            state.products.fill(Product::ONE);
-            for &cell in &state.cells {
-                let (item, parameters, category) = self.test.cell(cell);
-                for (terms, product) in
-                    state.terms.chunks_exact(self.test.terms.count()).zip(&mut state.products)
-                {
-                    item.evaluate(parameters, category, terms, Want::Probability, &mut state.local);
-                    product.times(state.local.probability);
-                }
+            if keep {
+                state.multiply(self.test, Want::First);
+            } else {
+                state.multiply(self.test, Want::Probability);
             }
             for (log_scale, product) in state.log_scales.iter_mut().zip(&state.products) {
                 *log_scale += product.log_scale();
@@ -207,13 +162,17 @@ impl<'a> Adaptive<'a> {
         })
     }
 
-    fn visit(&self, person: usize, state: &mut Person) -> f64 {
+    fn visit(&self, person: usize, order: Order, state: &mut Person) -> f64 {
         let size = placement_size(self.test.terms.factors);
         self.sample.answers(person, &mut state.cells);
-        self.integrate(&self.placements[person * size..][..size], state)
+        self.integrate(
+            &self.placements[person * size..][..size],
+            order.want() == Want::First,
+            state,
+        )
     }
 
-    fn write_moments(&self, state: &Person, out: &mut [f64]) {
+    pub(super) fn write_moments(&self, state: &Person, out: &mut [f64]) {
         let count = self.test.terms.count();
         write_moments(
             &state.posterior,
@@ -239,11 +198,20 @@ impl<'a> Adaptive<'a> {
         // the blocks, in turn.
         let stride = self.grid.width().div_ceil(4);
         state.turn = (state.turn + 1) % stride;
-        vectorized!(for &cell in &state.cells {
+        let mut firsts = state.firsts.iter();
+        vectorized!(for (answer, &cell) in state.cells.iter().enumerate() {
             let (item, (kind, parameters, category)) = (test.item_of(cell), test.cell(cell));
             let (slopes, mut next) = (kind.slope_sets() * test.terms.count(), state.turn);
             for (block, terms) in state.terms.chunks_exact(test.terms.count()).enumerate() {
-                kind.evaluate(parameters, category, terms, order.want(), &mut state.local);
+                if let Some(own) = state.owns.get(answer) {
+                    let variables = &mut state.local.first[..kind.slope_sets() + own.len()];
+                    for (first, kept) in variables.iter_mut().zip(&mut firsts) {
+                        *first = *kept;
+                    }
+                    state.local.own = own.clone();
+                } else {
+                    kind.evaluate(parameters, category, terms, order.want(), &mut state.local);
+                }
                 let counts = state.posterior[block] * weight;
                 let found = items[item].add(&kind, &mut state.local, terms, counts);
                 if block == next {
@@ -276,7 +244,7 @@ impl<'a> Adaptive<'a> {
         for person in persons {
             stop.check()?;
             let weight = self.sample.weight(person);
-            sums.log_likelihood += weight * self.visit(person, &mut state);
+            sums.log_likelihood += weight * self.visit(person, order, &mut state);
             if order > Order::Value {
                 self.differentiate(&mut state, weight, order, &mut items, &mut scores);
             }
@@ -316,7 +284,7 @@ impl Integral for Adaptive<'_> {
         let mut unused = ItemSums::for_test(self.test, Order::Gradient);
         let mut scores = vec![Lanes::ZERO; self.test.parameters.len() * self.grid.width()];
         for person in persons {
-            self.visit(person, &mut state);
+            self.visit(person, Order::Gradient, &mut state);
             self.differentiate(&mut state, 1.0, Order::Gradient, &mut unused, &mut scores);
             for parameter in
                 state.cells.iter().flat_map(|&cell| self.test.span(self.test.item_of(cell)))
@@ -331,7 +299,7 @@ impl Integral for Adaptive<'_> {
     fn moments(&self, persons: Range<usize>, out: &mut [f64]) {
         let mut state = self.person();
         for (person, out) in persons.zip(out.chunks_mut(moment_count(self.test.terms.factors))) {
-            out[0] = self.visit(person, &mut state);
+            out[0] = self.visit(person, Order::Value, &mut state);
             self.write_moments(&state, &mut out[1..]);
         }
     }

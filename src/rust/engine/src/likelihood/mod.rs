@@ -4,9 +4,12 @@
 //! the person's gradient is E(s) and the observed information is -E(s') - var(s) (Louis, 1982).
 //! Everything here is a sum over persons.
 
-pub mod adaptive;
+mod adaptive;
 mod nested;
 mod pairs;
+mod pass;
+pub mod placement;
+mod scores;
 mod shared;
 mod sums;
 mod tables;

@@ -125,8 +125,8 @@ impl<'a> Nested<'a> {
         let (scores, mut mean) = (self.shared.scores(), state.outer.clone());
         for &row in self.shared.sample.rows.get(person) {
             for &(line, parameter) in scores.of_rows.get(row as usize) {
-                let values = scores.table.line(line as usize);
-                state.given_outer(self.cluster_of(row), |block| values[block], &mut mean);
+                let score = |block| scores.at(line as usize, block);
+                state.given_outer(self.cluster_of(row), score, &mut mean);
                 each(parameter as usize, &mean);
             }
         }

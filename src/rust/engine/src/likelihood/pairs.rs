@@ -4,14 +4,14 @@
 //! scores depend on the person only through the answers, so it is enough to know the expected count
 //! of each pair of rows at each node, which costs one vector addition a pair.
 
-use super::tables::{Live, Scores, Table};
+use super::scores::Scores;
+use super::tables::{count, Live, Table};
 use crate::items::Test;
 use crate::lanes::{add_to, dot, in_tiles, prefetch, tile, tile_mut, vectorized, Lanes};
 use crate::linalg::Lists;
-use crate::parallel::Stop;
+use crate::parallel::{self, Stop};
 use crate::responses::{Bundle, Sample};
 use crate::Result;
-use rayon::prelude::*;
 use std::ops::Range;
 
 pub struct Pairs<'a> {
@@ -65,7 +65,7 @@ impl Pairs<'_> {
                 .map(move |(&row, length)| (row as usize, (within, length)))
         });
         let holders = Lists::group(self.sample.cells.count(), holders);
-        let width = self.scores.table.width;
+        let width = self.scores.width;
         let (live, each) = (
             Live::new(&posteriors.values[..persons.len() * posteriors.width], width),
             posteriors.width / width,
@@ -78,7 +78,8 @@ impl Pairs<'_> {
             strips.push((bundle, strip));
         }
         // Later bundles have more partners, so they go first.
-        strips.into_par_iter().rev().with_max_len(1).try_for_each(|(bundle, strip)| {
+        strips.reverse();
+        parallel::map(stop, strips, &|(bundle, strip): (&Bundle, &mut [f64])| {
             let cell_count = self.test.cells_of(bundle.items.end - 1).end;
             let (mut partners, mut present, own) =
                 (Partners::default(), Vec::<(u32, u32)>::new(), posterior_of(bundle.items.start));
@@ -107,6 +108,7 @@ impl Pairs<'_> {
                             let rows = &self.sample.rows.get(person)[..length as usize];
                             count(
                                 &mut partners.rows,
+                                N,
                                 rows,
                                 self.sample.weight(person),
                                 *posterior(holder),
@@ -118,6 +120,7 @@ impl Pairs<'_> {
             });
             Ok(())
         })
+        .map(drop)
     }
 
     fn parameters_of(&self, bundle: &Bundle) -> Range<usize> {
@@ -134,8 +137,9 @@ impl Pairs<'_> {
         partners: &mut Partners,
         strip: &mut [f64],
     ) {
-        let Scores { parameters, of_rows, table } = self.scores;
-        let score = |line: usize| tile::<N>(&table.values, line * table.width + first_block);
+        let (Scores { parameters, of_rows, .. }, table) =
+            (self.scores, self.scores.tile(first_block));
+        let score = |line: usize| tile::<N>(table, line * N);
         let (rows, cells, scores) =
             (&mut partners.rows[..], &mut partners.cells[..], &mut partners.scores[..]);
         for partner in (0..bundle.rows.start).chain([row]) {
@@ -169,21 +173,5 @@ impl Pairs<'_> {
             }
         }
         scores.fill(Lanes::ZERO);
-    }
-}
-
-/// Adds a person's weighted posterior to the counts of each of `rows`.
-#[inline(always)]
-fn count<const N: usize>(
-    counts: &mut [Lanes],
-    rows: &[u32],
-    weight: f64,
-    mut posterior: [Lanes; N],
-) {
-    for share in &mut posterior {
-        *share = *share * weight;
-    }
-    for &row in rows {
-        add_to(tile_mut::<N>(counts, row as usize * N), &posterior);
     }
 }

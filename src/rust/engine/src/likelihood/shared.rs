@@ -1,7 +1,9 @@
 //! The likelihood on nodes that all persons share.
 
-use super::sums::{add_outer_products, ItemSums, Order, Sums};
-use super::tables::{Live, Scores, Table};
+use super::pass::Pass;
+use super::scores::Scores;
+use super::sums::{add_dense_products, add_outer_products, is_sparse, ItemSums, Order, Sums};
+use super::tables::{Live, Table};
 use super::{moment_count, pairs, write_moments, Integral};
 use crate::items::Test;
 use crate::lanes::{add_to, dot, in_tiles, tile, vectorized, Lanes};
@@ -56,25 +58,7 @@ impl<'a> Shared<'a> {
         })
     }
 
-    /// Returns the log likelihood, and adds the expected count of each row at each node to `counts`.
-    fn pass(&self, persons: Range<usize>, mut counts: Option<&mut Table>) -> f64 {
-        let (sample, table, prior) = (self.sample, &self.rows, &self.grid.weights[..]);
-        let mut joint = vec![Lanes::ZERO; prior.len()];
-        vectorized!({
-            let mut log_likelihood = 0.0;
-            for person in persons {
-                let (rows, weight) = (sample.rows.get(person), sample.weight(person));
-                let (total, log_total) = table.joint(prior, rows, &mut joint);
-                log_likelihood += weight * log_total;
-                if let Some(counts) = &mut counts {
-                    counts.add_posterior(rows, weight, total, &joint);
-                }
-            }
-            log_likelihood
-        })
-    }
-
-    /// The sums but for the covariances of the scores, from a `pass` like the one above.
+    /// The sums but for the covariances of the scores, from a `pass` like [`Pass::run`].
     pub(super) fn sums_by(
         &self,
         order: Order,
@@ -141,43 +125,77 @@ impl<'a> Shared<'a> {
         Ok(items)
     }
 
-    /// The gradients of `persons`, whose posteriors are in `posteriors` one after another.
-    fn gradients_from(&self, persons: Range<usize>, posteriors: &[Lanes]) -> Sparse {
+    /// Calls `add(at, entry, parameter, x)` with parts that add up to the gradients of `persons`,
+    /// whose posteriors are in `posteriors` one after another. `entry` counts a person's parameters.
+    #[inline(always)]
+    fn each_gradient(
+        &self,
+        persons: Range<usize>,
+        posteriors: &[Lanes],
+        mut add: impl FnMut(usize, usize, usize, f64),
+    ) {
         let (scores, width) = (self.scores(), self.grid.width());
-        let mut found = Sparse::default();
-        for person in persons.clone() {
-            for &row in self.sample.rows.get(person) {
-                found.extend(
-                    scores
-                        .of_rows
-                        .get(row as usize)
-                        .iter()
-                        .map(|&(_, parameter)| (parameter as usize, 0.0)),
-                );
-            }
-            found.close();
-        }
         let live = Live::new(&posteriors[..persons.len() * width], width);
-        vectorized!(in_tiles!(width, |first, N| {
-            let (values, live) = (&scores.table.values[..], live.tile(first, width));
+        in_tiles!(width, |first, N| vectorized!({
+            let (values, live) = (scores.tile(first), live.tile(first, width));
             for (at, person) in persons.clone().enumerate() {
                 if !live[at] {
                     continue;
                 }
-                let posterior = *tile::<N>(posteriors, at * width + first);
-                let mut rest = found.get_mut(at);
+                let (posterior, mut entry) = (*tile::<N>(posteriors, at * width + first), 0);
                 for &row in self.sample.rows.get(person) {
-                    let lines = scores.of_rows.get(row as usize);
-                    let entries;
-                    (entries, rest) = rest.split_at_mut(lines.len());
-                    for (entry, &(line, _)) in entries.iter_mut().zip(lines) {
-                        entry.1 +=
-                            dot(&posterior, tile::<N>(values, line as usize * width + first));
+                    for &(line, parameter) in scores.of_rows.get(row as usize) {
+                        let x = dot(&posterior, tile::<N>(values, line as usize * N));
+                        add(at, entry, parameter as usize, x);
+                        entry += 1;
                     }
                 }
             }
         }));
+    }
+
+    fn gradients_from(&self, persons: Range<usize>, posteriors: &[Lanes]) -> Sparse {
+        let (of_rows, mut found) = (&self.scores().of_rows, Sparse::default());
+        for person in persons.clone() {
+            for &row in self.sample.rows.get(person) {
+                found.extend(of_rows.get(row as usize).iter().map(|&(_, j)| (j as usize, 0.0)));
+            }
+            found.close();
+        }
+        self.each_gradient(persons, posteriors, |at, entry, _, x| found.get_mut(at)[entry].1 += x);
         found
+    }
+
+    /// The weighted sum of E(s) E(s)' over `persons`, whose posteriors start `posteriors`.
+    fn gradient_products(
+        &self,
+        persons: Range<usize>,
+        posteriors: &[Lanes],
+        stop: &Stop,
+    ) -> Result<Vec<f64>> {
+        let (count, sample) = (self.test.parameters.len(), self.sample);
+        let filled = count * sample.answers_each() / self.test.items.len().max(1);
+        let (mut total, mut dense) = (vec![0.0; count * count], Vec::new());
+        for batch in parallel::pieces(persons.clone(), BATCH) {
+            stop.check()?;
+            let own = &posteriors[(batch.start - persons.start) * self.grid.width()..];
+            let weight = |at: usize| sample.weight(batch.start + at);
+            if is_sparse(filled, count) {
+                add_outer_products(
+                    &mut total,
+                    count,
+                    &self.gradients_from(batch.clone(), own),
+                    weight,
+                );
+            } else {
+                dense.clear();
+                dense.resize(batch.len() * count, 0.0);
+                let out = &mut dense[..];
+                self.each_gradient(batch.clone(), own, |at, _, j, x| out[at * count + j] += x);
+                add_dense_products(&mut total, count, &mut dense, weight);
+            }
+        }
+        Ok(total)
     }
 
     /// Adds E(s) E(s)' and takes away E(s s') between different items.
@@ -192,25 +210,27 @@ impl<'a> Shared<'a> {
                 self.write_posteriors(block.start + within.start..block.start + within.end, out);
             })?;
             let outer = |persons: Range<usize>| {
-                let mut total = vec![0.0; count * count];
-                for batch in parallel::pieces(persons, BATCH) {
-                    stop.check()?;
-                    let own = &posteriors.values[(batch.start - block.start) * width..];
-                    let gradients = self.gradients_from(batch.clone(), own);
-                    add_outer_products(&mut total, count, &gradients, |at| {
-                        self.sample.weight(batch.start + at)
-                    });
-                }
-                Ok(total)
+                let own = &posteriors.values[(persons.start - block.start) * width..];
+                self.gradient_products(persons, own, stop)
             };
             let merge =
                 |total: &mut Vec<f64>, part: Vec<f64>| linalg::add_scaled(total, 1.0, &part);
-            let total =
-                parallel::reduce(stop, block.clone(), (8 * count).max(2 * BATCH), &outer, &merge)?;
-            linalg::add_scaled(observed, 1.0, &total);
             let pairs =
                 pairs::Pairs { test: self.test, sample: self.sample, scores: self.scores() };
-            pairs.subtract_from(observed, block, &posteriors, |_| 0, stop)?;
+            // The pairs come in few and uneven pieces, and the products fill the gaps.
+            let (subtracted, products) = parallel::join(
+                || pairs.subtract_from(observed, block.clone(), &posteriors, |_| 0, stop),
+                || {
+                    parallel::reduce(
+                        stop,
+                        block.clone(),
+                        (8 * count).max(2 * BATCH),
+                        &outer,
+                        &merge,
+                    )
+                },
+            );
+            linalg::add_scaled(observed, 1.0, &subtracted.and(products)?);
         }
         Ok(())
     }
@@ -218,7 +238,9 @@ impl<'a> Shared<'a> {
 
 impl Integral for Shared<'_> {
     fn sums(&self, order: Order, stop: &Stop) -> Result<Sums> {
-        let mut sums = self.sums_by(order, stop, |persons, counts| self.pass(persons, counts))?;
+        let mut sums = self.sums_by(order, stop, |persons, counts| {
+            Pass::run(self.sample, persons, &self.rows, &self.grid.weights, counts)
+        })?;
         if order == Order::Hessian {
             self.add_covariances(&mut sums.observed, stop)?;
         }

@@ -17,6 +17,8 @@ pub enum Order {
     Blocks,
     /// As `Gradient`, and the observed information too.
     Hessian,
+    /// As `Hessian`, estimated from a few of the persons. It can only steer a search.
+    Sketch,
 }
 
 impl Order {
@@ -24,7 +26,7 @@ impl Order {
         match self {
             Order::Value => Want::Probability,
             Order::Gradient | Order::Blocks => Want::First,
-            Order::Hessian => Want::Second,
+            Order::Hessian | Order::Sketch => Want::Second,
         }
     }
 }
@@ -215,9 +217,7 @@ pub fn add_outer_products(
     rows: &Sparse,
     weight: impl Fn(usize) -> f64,
 ) {
-    // A dense product does about twenty multiplications in the time of one scattered update.
-    let filled = rows.values().len() / rows.count().max(1);
-    if 20 * filled * filled < count * count {
+    if is_sparse(rows.values().len() / rows.count().max(1), count) {
         for row in 0..rows.count() {
             let entries = rows.get(row);
             for (at, &(i, x)) in entries.iter().enumerate() {
@@ -229,12 +229,28 @@ pub fn add_outer_products(
     }
     let mut dense = vec![0.0; rows.count() * count];
     for row in 0..rows.count() {
-        let (line, root) = (&mut dense[row * count..][..count], weight(row).sqrt());
-        rows.get(row).iter().for_each(|&(j, x)| line[j] = root * x);
+        rows.get(row).iter().for_each(|&(j, x)| dense[row * count + j] = x);
     }
-    linalg::add_cross_product(
-        total,
-        1.0,
-        MatRef::from_row_major_slice(&dense, rows.count(), count),
-    );
+    add_dense_products(total, count, &mut dense, weight);
+}
+
+/// Whether rows with `filled` of `count` elements are best multiplied element by element. A dense
+/// product does about twenty multiplications in the time of one scattered update.
+pub fn is_sparse(filled: usize, count: usize) -> bool {
+    20 * filled * filled < count * count
+}
+
+/// As [`add_outer_products`], for whole rows one after another, which it overwrites.
+pub fn add_dense_products(
+    total: &mut [f64],
+    count: usize,
+    rows: &mut [f64],
+    weight: impl Fn(usize) -> f64,
+) {
+    for (row, line) in rows.chunks_mut(count).enumerate().filter(|&(row, _)| weight(row) != 1.0) {
+        let root = weight(row).sqrt();
+        line.iter_mut().for_each(|x| *x *= root);
+    }
+    let rows = MatRef::from_row_major_slice(rows, rows.len() / count, count);
+    linalg::add_cross_product(total, 1.0, rows);
 }

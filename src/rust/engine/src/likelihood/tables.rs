@@ -1,9 +1,8 @@
-//! Probabilities and scores tabulated at shared nodes, so that the loop over persons has only
+//! Probabilities and counts tabulated at shared nodes, so that the loop over persons has only
 //! lookups and multiplications.
 
 use crate::items::{Test, Want, SMALLEST};
-use crate::lanes::{add_to, in_tiles, tile, tile_mut, vectorized, Lanes};
-use crate::linalg::Lists;
+use crate::lanes::{add_to, in_tiles, tile, tile_mut, vectorized, Lanes, TILE};
 use crate::parallel::{self, Stop};
 use crate::quadrature::Grid;
 use crate::responses::Sample;
@@ -14,21 +13,55 @@ const MOST_BYTES: usize = 1 << 30;
 
 /// Rows multiplied between two rescalings, and the total under which that was too many.
 const STRIDE: usize = 24;
-const UNSAFE_TOTAL: f64 = 1e-200;
+pub const UNSAFE_TOTAL: f64 = 1e-200;
 
 /// Most of a large grid holds next to nothing of any one person's posterior, and is skipped: runs of
 /// nodes with less than this share in the gradient, where it is lost in rounding,
-const NIL_IN_GRADIENT: f64 = 1e-16;
+pub const NIL_IN_GRADIENT: f64 = 1e-16;
 /// and with less than this share in the information.
 const NIL_IN_INFORMATION: f64 = 1e-11;
 
 #[inline(always)]
-fn mass(shares: &[Lanes]) -> f64 {
-    let mut sum = Lanes::ZERO;
+pub fn mass(shares: &[Lanes]) -> f64 {
+    let mut sum = -Lanes::ZERO;
     for &share in shares {
         sum += share;
     }
     sum.sum()
+}
+
+/// `product` times the first `N` blocks of each of `lines`, in a table of `width` blocks a line.
+#[inline(always)]
+pub fn times<const N: usize>(
+    mut product: [Lanes; N],
+    table: &[Lanes],
+    width: usize,
+    lines: &[u32],
+) -> [Lanes; N] {
+    for &line in lines {
+        let factors: &[Lanes; N] = tile(table, line as usize * width);
+        for block in 0..N {
+            product[block] *= factors[block];
+        }
+    }
+    product
+}
+
+/// Adds `scale` times `shares` to the first `N` blocks of each of `lines`.
+#[inline(always)]
+pub fn count<const N: usize>(
+    table: &mut [Lanes],
+    width: usize,
+    lines: &[u32],
+    scale: f64,
+    mut shares: [Lanes; N],
+) {
+    for share in &mut shares {
+        *share = *share * scale;
+    }
+    for &line in lines {
+        add_to(tile_mut::<N>(table, line as usize * width), &shares);
+    }
 }
 
 /// For each tile (see `in_tiles!`) of the posteriors, whether it counts in the information.
@@ -38,11 +71,11 @@ impl Live {
     /// `posteriors` holds any number of posteriors of `width` blocks.
     pub fn new(posteriors: &[Lanes], width: usize) -> Live {
         let count = posteriors.len() / width;
-        let mut live = vec![true; count * width.div_ceil(4)];
+        let mut live = vec![true; count * width.div_ceil(TILE)];
         vectorized!(for (at, posterior) in
-            posteriors.chunks(width).enumerate().filter(|_| width > 4)
+            posteriors.chunks(width).enumerate().filter(|_| width > TILE)
         {
-            for (tile, shares) in posterior.chunks(4).enumerate() {
+            for (tile, shares) in posterior.chunks(TILE).enumerate() {
                 live[tile * count + at] = mass(shares) > NIL_IN_INFORMATION;
             }
         });
@@ -52,8 +85,8 @@ impl Live {
     /// One flag for each posterior, for the tile that starts at block `first`.
     #[inline(always)]
     pub fn tile(&self, first: usize, width: usize) -> &[bool] {
-        let count = self.0.len() / width.div_ceil(4);
-        &self.0[first / 4 * count..][..count]
+        let count = self.0.len() / width.div_ceil(TILE);
+        &self.0[first / TILE * count..][..count]
     }
 }
 
@@ -90,6 +123,17 @@ impl Table {
         &mut self.values[line * self.width..][..self.width]
     }
 
+    /// The blocks from block `first` of the first line on, if there is a line.
+    #[inline(always)]
+    pub fn onward(&self, first: usize) -> &[Lanes] {
+        self.values.get(first..).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub fn onward_mut(&mut self, first: usize) -> &mut [Lanes] {
+        self.values.get_mut(first..).unwrap_or_default()
+    }
+
     /// The probability of each of the sample's rows.
     pub fn of_rows(test: &Test, sample: &Sample, grid: &Grid, stop: &Stop) -> Result<Table> {
         let width = grid.width();
@@ -118,7 +162,12 @@ impl Table {
             |rows, out| {
                 vectorized!(for (row, out) in rows.zip(out.chunks_mut(width)) {
                     in_tiles!(width, |first, N| {
-                        let product = cells.times([Lanes::ONE; N], sample.cells.get(row), first);
+                        let product = times(
+                            [Lanes::ONE; N],
+                            cells.onward(first),
+                            width,
+                            sample.cells.get(row),
+                        );
                         for block in 0..N {
                             out[first + block] = product[block].at_least(SMALLEST);
                         }
@@ -129,37 +178,14 @@ impl Table {
         Ok(rows)
     }
 
-    /// `product` times each of `lines`, from block `first` on.
-    #[inline(always)]
-    fn times<const N: usize>(
-        &self,
-        mut product: [Lanes; N],
-        lines: &[u32],
-        first: usize,
-    ) -> [Lanes; N] {
-        let (values, width) = (&self.values[..], self.width);
-        for &line in lines {
-            let factors: &[Lanes; N] = tile(values, line as usize * width + first);
-            for block in 0..N {
-                product[block] *= factors[block];
-            }
-        }
-        product
-    }
-
     /// Adds `weight` times a posterior, given as `joint` with the sum `total`, to each of `lines`.
     #[inline(always)]
     pub fn add_posterior(&mut self, lines: &[u32], weight: f64, total: f64, joint: &[Lanes]) {
         let (width, scale) = (self.width, weight / total);
         in_tiles!(width, |first, N| {
-            let (values, mut scaled) = (&mut self.values[..], *tile::<N>(joint, first));
-            if width <= 4 || mass(&scaled) > NIL_IN_GRADIENT * total {
-                for share in &mut scaled {
-                    *share = *share * scale;
-                }
-                for &line in lines {
-                    add_to(tile_mut::<N>(values, line as usize * width + first), &scaled);
-                }
+            let shares = *tile::<N>(joint, first);
+            if width <= TILE || mass(&shares) > NIL_IN_GRADIENT * total {
+                count(self.onward_mut(first), width, lines, scale, shares);
             }
         });
     }
@@ -182,7 +208,7 @@ impl Table {
                             *share *= scale;
                         }
                     }
-                    product = self.times(product, segment, first);
+                    product = times(product, self.onward(first), self.width, segment);
                     *tile_mut(out, first) = product;
                     for share in product {
                         total += share;
@@ -208,58 +234,11 @@ impl Table {
         for row in rows {
             let (width, part) = (self.width, counts.line(row));
             in_tiles!(width, |first, N| {
-                let (values, part) = (&mut self.values[first..], *tile::<N>(part, first));
+                let (values, part) = (self.onward_mut(first), *tile::<N>(part, first));
                 for &cell in sample.cells.get(row) {
                     add_to(tile_mut::<N>(values, cell as usize * width), &part);
                 }
             });
         }
-    }
-}
-
-/// The scores of each cell at each node.
-pub struct Scores {
-    /// The parameters on which each cell depends. Their positions are the lines of `table`.
-    pub parameters: Lists<usize>,
-    /// The line and parameter of every score of each of the sample's rows.
-    pub of_rows: Lists<(u32, u32)>,
-    pub table: Table,
-}
-
-impl Scores {
-    pub fn new(test: &Test, sample: &Sample, grid: &Grid) -> Scores {
-        let (mut parameters, mut table) = (Lists::default(), Table::zeros(0, grid.width()));
-        let mut local = test.workspace();
-        vectorized!(for cell in 0..test.cell_count() {
-            let (item, first_line) = (test.item_of(cell), parameters.values().len());
-            let sets = test.items[item].slope_sets();
-            for block in 0..grid.width() {
-                test.evaluate(cell, grid.block(block), Want::First, &mut local);
-                let count = local.expand(sets, grid.block(block));
-                if block == 0 {
-                    for score in 0..count {
-                        parameters.push(
-                            test.span(item).start
-                                + local.parameter(sets * test.terms.count(), score),
-                        );
-                    }
-                    table.values.resize((first_line + count) * grid.width(), Lanes::ZERO);
-                }
-                for score in 0..count {
-                    table.line_mut(first_line + score)[block] = local.scores[score];
-                }
-            }
-            parameters.close();
-        });
-        let mut of_rows = Lists::default();
-        for row in 0..sample.cells.count() {
-            for line in
-                sample.cells.get(row).iter().flat_map(|&cell| parameters.span(cell as usize))
-            {
-                of_rows.push((line as u32, parameters.values()[line] as u32));
-            }
-            of_rows.close();
-        }
-        Scores { parameters, of_rows, table }
     }
 }

@@ -47,6 +47,13 @@ impl Dense {
         Dense { matrix, scale, factored: None }
     }
 
+    /// Whether the matrix stays positive definite when `share` of its scale is taken away.
+    pub fn exceeds(&self, share: f64, held: &[bool]) -> bool {
+        let (count, mut rest) = (held.len(), self.matrix.clone());
+        (0..count).for_each(|j| rest[j * count + j] -= share * self.scale[j]);
+        linalg::cholesky(&mut without(&rest, held), count)
+    }
+
     pub fn solver(&mut self, held: &[bool]) -> impl Fn(&mut [f64]) + '_ {
         self.factored.take_if(|(before, _)| before != held);
         let factor = || (held.to_vec(), ridged(&without(&self.matrix, held), &self.scale, 1e-12));

@@ -21,7 +21,8 @@ use stopping::Change;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Technique {
-    /// Quasi-Newton steps, which are cheap, and the exact curvature once they prove slow.
+    /// Quasi-Newton steps, which are cheap. Near the top a sketch of the curvature steers them, and
+    /// the exact curvature once they prove slow.
     Auto,
     /// Newton-Raphson with ridging.
     Newton,
@@ -50,6 +51,11 @@ pub trait Objective {
     fn evaluate(&mut self, x: &[f64], hessian: bool) -> Result<Point>;
 
     fn value(&mut self, x: &[f64]) -> Result<f64>;
+
+    /// An estimate of the negative Hessian, if one costs no more than a few gradients.
+    fn sketch(&mut self, _x: &[f64]) -> Result<Option<Vec<f64>>> {
+        Ok(None)
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -90,12 +96,20 @@ pub struct Optimizer<'a> {
     pub evaluations: usize,
     memory: Memory,
     dense: Option<Dense>,
+    sketch: Option<Dense>,
+    may_sketch: bool,
     next_hessian: usize,
     change: Option<Change>,
 }
 
 /// This many steps in a row that better neither value nor gradient mean that rounding has won.
 const MOST_IDLE: usize = 8;
+
+/// The curvature changes little over a step of this length.
+const SHORT_STEP: f64 = 0.1;
+
+/// A sketch is trusted if it keeps this share of the complete-data information in every direction.
+const FIRM: f64 = 0.002;
 
 /// The largest order for which a saddle point is left along an eigenvector.
 const MOST_EIGEN: usize = 600;
@@ -115,6 +129,8 @@ impl<'a> Optimizer<'a> {
             evaluations: 0,
             memory,
             dense: None,
+            sketch: None,
+            may_sketch: settings.technique == Technique::Auto && settings.dense,
             next_hessian,
             change: None,
         }
@@ -169,13 +185,32 @@ impl<'a> Optimizer<'a> {
         Ok(())
     }
 
+    /// Takes a sketch once the steps are short, and drops it if they grow long again.
+    fn consider_sketch(
+        &mut self,
+        objective: &mut dyn Objective,
+        point: &Point,
+        held: &[bool],
+    ) -> Result<()> {
+        let step = self.change.map_or(f64::INFINITY, |change| change.parameter);
+        if step > 5.0 * SHORT_STEP {
+            self.sketch = None;
+        } else if step < SHORT_STEP && self.dense.is_none() && std::mem::take(&mut self.may_sketch)
+        {
+            let sketch = objective.sketch(&point.x)?;
+            let sketch = sketch.map(|matrix| Dense::new(matrix, point.complete.diagonal()));
+            self.sketch = sketch.filter(|sketch| sketch.exceeds(FIRM, held));
+        }
+        Ok(())
+    }
+
     fn direction(&mut self, point: &Point, gradient: &[f64], held: &[bool]) -> Vec<f64> {
         let (memory, technique) = (&mut self.memory, self.settings.technique);
         let mut turn = |solve: &dyn Fn(&mut [f64])| match technique {
             Technique::ConjugateGradient => memory.conjugate(gradient, solve),
             _ => memory.two_loop(gradient, solve),
         };
-        let direction = match &mut self.dense {
+        let direction = match self.dense.as_mut().or(self.sketch.as_mut()) {
             Some(dense) => turn(&dense.solver(held)),
             None => turn(&point.complete.solver(held)),
         };
@@ -218,6 +253,7 @@ impl<'a> Optimizer<'a> {
             if self.iterations >= self.next_hessian && self.iterations < stopping.iterations {
                 self.refresh(objective, point)?;
             }
+            self.consider_sketch(objective, point, &held)?;
             let direction = self.direction(point, &gradient, &held);
             let gain = dot(&gradient, &direction);
             if stopping.holds(point.value, steepest, gain, self.change) {
@@ -244,7 +280,7 @@ impl<'a> Optimizer<'a> {
                 }
             }
             // No progress: forget what was learnt, and then try the exact curvature.
-            if !self.memory.is_empty() {
+            if self.sketch.take().is_some() || !self.memory.is_empty() {
                 self.memory.clear();
             } else if self.next_hessian == usize::MAX || point.observed.is_some() {
                 return Ok(Status::Stalled);

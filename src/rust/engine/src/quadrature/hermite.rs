@@ -3,6 +3,7 @@
 use super::Nodes;
 use crate::error::require;
 use crate::{linalg, Error, Result};
+use std::sync::OnceLock;
 
 /// Beyond this the outermost weights are too small for a double.
 const MOST_POINTS: usize = 301;
@@ -21,19 +22,25 @@ fn polynomials(n: usize, x: f64) -> (f64, f64, f64) {
 
 /// The nodes are the eigenvalues of the Jacobi matrix (Golub and Welsch, 1969). The weights come
 /// from the Christoffel function, because the eigenvectors lose the small ones.
-fn line(n: usize) -> Result<Nodes> {
-    require((1..=MOST_POINTS).contains(&n), "A Gauss-Hermite rule has from 1 to 301 points.")?;
+fn find_line(n: usize) -> Option<Nodes> {
     let mut jacobi = vec![0.0; n * n];
     (1..n).for_each(|k| jacobi[k * n + k - 1] = (k as f64).sqrt());
-    let failed = || Error::Invalid("The Gauss-Hermite nodes could not be found.".into());
-    let (roots, _) = linalg::eigen(&jacobi, n).ok_or_else(failed)?;
+    let (roots, _) = linalg::eigen(&jacobi, n)?;
     let polished = |k: usize| {
         let x = 0.5 * (roots[k] - roots[n - 1 - k]);
         let (value, lower, _) = polynomials(n, x);
         x - value / ((n as f64).sqrt() * lower)
     };
     let points: Vec<f64> = (0..n).map(polished).collect();
-    Ok(Nodes { weights: points.iter().map(|&x| polynomials(n, x).2.recip()).collect(), points })
+    Some(Nodes { weights: points.iter().map(|&x| polynomials(n, x).2.recip()).collect(), points })
+}
+
+/// The rule in one dimension. Finding it takes as long as a step of a small fit, so it is kept.
+fn line(n: usize) -> Result<&'static Nodes> {
+    static LINES: [OnceLock<Option<Nodes>>; MOST_POINTS] = [const { OnceLock::new() }; MOST_POINTS];
+    require((1..=MOST_POINTS).contains(&n), "A Gauss-Hermite rule has from 1 to 301 points.")?;
+    let found = LINES[n - 1].get_or_init(|| find_line(n)).as_ref();
+    found.ok_or_else(|| Error::Invalid("The Gauss-Hermite nodes could not be found.".into()))
 }
 
 /// The product rule, with the first factor varying fastest.

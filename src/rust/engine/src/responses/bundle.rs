@@ -73,12 +73,13 @@ pub fn bundled(
 ) -> Sample {
     let most = (persons / 32).min(MOST_ROWS);
     let mut drafts: Vec<Draft> = Vec::new();
-    let mut first_cell = 0;
+    let (mut first_cell, mut answers_in_all) = (0, 0);
     for (item, &column) in columns.iter().enumerate() {
         let answers = count_answers(column);
         let lowest = u8::from(answers == persons);
         let digit = Digit { radix: categories[item] + 1 - usize::from(lowest), lowest, first_cell };
         first_cell += categories[item];
+        answers_in_all += answers;
         let fits =
             |last: &Draft| last.key_count() * digit.radix <= most && last.overlaps(column, answers);
         if breaks.contains(&item) || !drafts.last().is_some_and(fits) {
@@ -96,7 +97,7 @@ pub fn bundled(
         let items = draft.first_item..draft.first_item + draft.digits.len();
         bundles.push(Bundle { items, rows: first_row..cells.count() });
     }
-    let mut rows = Lists::default();
+    let mut rows = Lists::with_capacity(persons, answers_in_all.min(persons * drafts.len()));
     for person in 0..persons {
         for (draft, row_of) in drafts.iter().zip(&row_of) {
             if let Some(row) = row_of[usize::from(draft.keys[person])] {

@@ -5,9 +5,12 @@
 mod bundle;
 pub mod columns;
 pub mod patterns;
+pub mod sufficient;
 
 use crate::error::require;
+use crate::lanes::vectorized;
 use crate::linalg::Lists;
+use crate::parallel::{self, Stop};
 use crate::Result;
 use std::ops::Range;
 
@@ -27,6 +30,17 @@ impl<'a> Codes<'a> {
 
     pub fn column(&self, column: usize) -> &'a [u8] {
         &self.values[column * self.persons..][..self.persons]
+    }
+
+    /// Writes the codes as numbers that count from each column's `first`, or as `missing`.
+    pub fn decode(&self, first: &[f64], missing: f64, out: &mut [f64], stop: &Stop) -> Result<()> {
+        require(first.len() == self.columns, "Each column needs a first number.")?;
+        parallel::fill(stop, out, self.persons, 1, |column, out| {
+            let shift = first[column.start] - 1.0;
+            vectorized!(for (out, &code) in out.iter_mut().zip(self.column(column.start)) {
+                *out = if code == 0 { missing } else { f64::from(code) + shift };
+            })
+        })
     }
 }
 
@@ -117,6 +131,36 @@ impl Sample {
         )?;
         self.weights = weights;
         Ok(())
+    }
+
+    /// About `count` of the persons, drawn evenly by weight, with the same total weight. Each draw
+    /// falls elsewhere in its stretch, so that no rhythm in the order of the persons can bias them.
+    pub fn thinned(&self, count: usize) -> Sample {
+        let step = self.total_weight() / count as f64;
+        let place =
+            |draw: usize| (draw as f64 + (draw as f64 * 0.618_033_988_749_895).fract()) * step;
+        let (mut rows, mut weights) = (Lists::default(), Vec::new());
+        let (mut passed, mut draw, mut next) = (0.0, 0, 0.0);
+        for person in 0..self.persons() {
+            passed += self.weight(person);
+            let before = draw;
+            while draw < count && next < passed {
+                draw += 1;
+                next = place(draw);
+            }
+            if draw > before {
+                rows.extend(self.rows.get(person).iter().copied());
+                rows.close();
+                weights.push((draw - before) as f64 * step);
+            }
+        }
+        Sample {
+            categories: self.categories.clone(),
+            bundles: self.bundles.clone(),
+            cells: self.cells.clone(),
+            rows,
+            weights: Some(weights),
+        }
     }
 
     #[inline(always)]

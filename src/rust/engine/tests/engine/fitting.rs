@@ -1,7 +1,9 @@
 use crate::cases::{assert_close, seeded, Case, Design, Draw, FAMILIES};
 use crate::reference;
+use ltmrs_engine::fit::start::Start;
 use ltmrs_engine::fit::{self, Integration, Outcome, Plan};
-use ltmrs_engine::items::{Family, Link};
+use ltmrs_engine::items::{Family, Item, Link, Terms};
+use ltmrs_engine::model::Model;
 use ltmrs_engine::optimize::{Settings, Status, Stopping, Technique};
 use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::quadrature::{Centre, Rule};
@@ -59,6 +61,42 @@ fn every_technique_finds_the_same_maximum() {
         assert_eq!(other.status, Status::Converged, "{technique:?}");
         assert_close(&other.point.x, &best.point.x, 1e-5);
     }
+}
+
+#[test]
+fn a_sketch_of_the_curvature_saves_steps_on_the_way_to_the_same_maximum() {
+    let (case, stop) = (Design { persons: 5_000, items: 12, ..regular() }.draw(5), Stop::default());
+    let [steered, plain] = [Technique::Auto, Technique::QuasiNewton]
+        .map(|technique| run(&case, &plan(&case, PLAIN, technique), &stop).unwrap());
+    assert!(3 * steered.evaluations < 2 * plain.evaluations);
+    assert_close(&steered.point.x, &plain.point.x, 1e-7);
+    assert_close(&steered.point.observed.unwrap(), &plain.point.observed.unwrap(), 1e-5);
+}
+
+#[test]
+fn starts_that_point_opposite_ways_are_turned_to_agree() {
+    let binary = Item::new(Family::Graded(Link::Logit), 2).unwrap();
+    let model = Model::new(vec![binary; 3], Terms::linear(1), vec![vec![0, 1, 2]]).unwrap();
+    let start = |values: [f64; 6], answers: [f64; 3]| Start {
+        values: values.into(),
+        answers: answers.into(),
+    };
+    // The second form is linked to the first only through the third.
+    let starts = [
+        start([1.0, 0.5, 0.0, 0.0, 0.0, 0.0], [1.0, 0.0, 0.0]),
+        start([0.0, 0.0, 2.0, 1.0, 3.0, 1.0], [0.0, 1.0, 1.0]),
+        start([-2.0, 1.5, 4.0, 2.0, 0.0, 0.0], [3.0, 1.0, 0.0]),
+    ];
+    let got = fit::start::mean(&model, &starts).unwrap();
+    assert_close(&got, &[1.75, 1.25, -3.0, 1.5, -3.0, 1.0], 1e-12);
+}
+
+#[test]
+fn a_group_without_answers_adds_nothing() {
+    let (case, stop) = (Design { missing: 1.0, ..regular() }.draw(1), Stop::default());
+    let rule = Integration::Fixed(Rule::Hermite { points: 61 });
+    let found = run(&case, &plan(&case, rule, Technique::Auto), &stop).unwrap();
+    assert_close(&[found.log_likelihood], &[0.0], 1e-10);
 }
 
 #[test]

@@ -1,0 +1,139 @@
+//! One pass over persons on shared nodes: the log likelihood and the expected counts.
+//!
+//! The loop over persons is inside the loop over tiles of nodes, so that one tile of the tables
+//! stays in the cache and a person's product stays in registers.
+
+use super::tables::{count, mass, times, Table, NIL_IN_GRADIENT, UNSAFE_TOTAL};
+use crate::lanes::{in_tiles, tile, vectorized, Lanes, TILE};
+use crate::responses::Sample;
+use std::ops::Range;
+
+/// A weighted sum of logarithms. Those of weight 1 share one call of `ln`, through their product.
+struct LogSum {
+    sum: f64,
+    product: f64,
+}
+
+impl LogSum {
+    /// `x` is a probability of at least [`UNSAFE_TOTAL`].
+    #[inline(always)]
+    fn add(&mut self, weight: f64, x: f64) {
+        if weight != 1.0 {
+            self.sum += weight * x.ln();
+            return;
+        }
+        self.product *= x;
+        if self.product < 1e-100 {
+            self.sum += std::mem::replace(&mut self.product, 1.0).ln();
+        }
+    }
+}
+
+pub struct Pass<'a> {
+    sample: &'a Sample,
+    table: &'a Table,
+    prior: &'a [Lanes],
+    counts: Option<&'a mut Table>,
+    log_likelihood: LogSum,
+    /// The persons whose plain product underflows.
+    unlikely: Vec<usize>,
+}
+
+impl<'a> Pass<'a> {
+    /// Returns the log likelihood of `persons`, and adds the expected count of each row at each node
+    /// to `counts`. `table` has the probability of each row.
+    pub fn run(
+        sample: &'a Sample,
+        persons: Range<usize>,
+        table: &'a Table,
+        prior: &'a [Lanes],
+        counts: Option<&'a mut Table>,
+    ) -> f64 {
+        let log_likelihood = LogSum { sum: 0.0, product: 1.0 };
+        let mut pass = Pass { sample, table, prior, counts, log_likelihood, unlikely: Vec::new() };
+        if prior.len() <= TILE {
+            in_tiles!(prior.len(), |_first, N| vectorized!(pass.one_tile::<N>(persons.clone())));
+        } else {
+            pass.many_tiles(persons);
+        }
+        pass.finish()
+    }
+
+    #[inline(always)]
+    fn one_tile<const N: usize>(&mut self, persons: Range<usize>) {
+        let (sample, prior) = (self.sample, *tile::<N>(self.prior, 0));
+        let table = &self.table.values[..];
+        let mut counts = self.counts.as_mut().map(|counts| &mut counts.values[..]);
+        for person in persons {
+            let (rows, weight) = (sample.rows.get(person), sample.weight(person));
+            let joint = times(prior, table, N, rows);
+            let total = mass(&joint);
+            if total < UNSAFE_TOTAL {
+                self.unlikely.push(person);
+                continue;
+            }
+            if let Some(counts) = &mut counts {
+                count(counts, N, rows, weight / total, joint);
+            }
+            self.log_likelihood.add(weight, total);
+        }
+    }
+
+    /// One sweep finds each person's mass in each tile. A second forms the products again, for the
+    /// few tiles that hold a person's posterior.
+    fn many_tiles(&mut self, persons: Range<usize>) {
+        let (sample, width, length) = (self.sample, self.prior.len(), persons.len());
+        let mut masses = vec![0.0; width.div_ceil(TILE) * length];
+        let mut totals = vec![0.0; length];
+        in_tiles!(width, |first, N| vectorized!({
+            let (prior, table) = (*tile::<N>(self.prior, first), self.table.onward(first));
+            let masses = &mut masses[first / TILE * length..];
+            for ((person, own), total) in persons.clone().zip(masses).zip(&mut totals) {
+                *own = mass(&times(prior, table, width, sample.rows.get(person)));
+                *total += *own;
+            }
+        }));
+        for (person, total) in persons.clone().zip(&mut totals) {
+            if *total < UNSAFE_TOTAL {
+                self.unlikely.push(person);
+                *total = f64::INFINITY;
+            } else {
+                self.log_likelihood.add(sample.weight(person), *total);
+            }
+        }
+        let Some(counts) = &mut self.counts else { return };
+        let mut live = vec![0; length];
+        in_tiles!(width, |first, N| vectorized!({
+            let (prior, table) = (*tile::<N>(self.prior, first), self.table.onward(first));
+            // Listed without a branch, which the processor could not foresee.
+            let mut found = 0;
+            for (at, (own, total)) in
+                masses[first / TILE * length..].iter().zip(&totals).enumerate()
+            {
+                live[found] = at;
+                found += usize::from(*own > NIL_IN_GRADIENT * total);
+            }
+            let counts = counts.onward_mut(first);
+            for &at in &live[..found] {
+                let person = persons.start + at;
+                let (rows, scale) = (sample.rows.get(person), sample.weight(person) / totals[at]);
+                count(counts, width, rows, scale, times(prior, table, width, rows));
+            }
+        }));
+    }
+
+    /// Takes the unlikely persons, with rescaled products.
+    fn finish(mut self) -> f64 {
+        let mut log_likelihood = self.log_likelihood.sum + self.log_likelihood.product.ln();
+        let mut joint = self.prior.to_vec();
+        vectorized!(for &person in &self.unlikely {
+            let (rows, weight) = (self.sample.rows.get(person), self.sample.weight(person));
+            let (total, log_total) = self.table.joint(self.prior, rows, &mut joint);
+            log_likelihood += weight * log_total;
+            if let Some(counts) = &mut self.counts {
+                counts.add_posterior(rows, weight, total, &joint);
+            }
+        });
+        log_likelihood
+    }
+}
