@@ -148,6 +148,25 @@ impl Climb<'_> {
         Ok(changed)
     }
 
+    /// With one factor, takes finer rules while the present one [`ladder::ripples`]. Returns whether
+    /// the rule changed.
+    fn smooth(&mut self, point: &mut Point) -> Result<bool> {
+        if self.factors > 1 || self.plan.settings.stopping.iterations == 0 {
+            return Ok(false);
+        }
+        let (first, steepness) = (self.likelihood.rule, self.likelihood.steepness(&point.x)?);
+        while let Some(finer) = ladder::finer(self.likelihood.rule, 1, point.x.len(), 0)
+            .filter(|_| ladder::ripples(self.likelihood.rule, steepness))
+        {
+            self.likelihood.rule = finer;
+        }
+        let changed = self.likelihood.rule != first;
+        if changed {
+            *point = self.evaluate(&point.x, false)?;
+        }
+        Ok(changed)
+    }
+
     /// Comes near the maximum under a cheap rule. If the final rule is dear, the cheap rule's
     /// Hessian is kept, so that few more steps are needed.
     fn approach(&mut self, point: &mut Point) -> Result<()> {
@@ -182,11 +201,12 @@ impl Climb<'_> {
         // Two rules can agree by chance. Where a third is cheap, it is asked too.
         let witnesses = if self.factors <= 2 { 2 } else { 1 };
         if self.plan.settings.stopping.iterations > 0 {
+            self.smooth(point)?;
             self.refine(point, tolerance, 1, most_quasi)?;
         }
         loop {
             let status = self.climb(point, 0.0)?;
-            if !self.refine(point, tolerance, witnesses, most_quasi)? {
+            if !self.smooth(point)? && !self.refine(point, tolerance, witnesses, most_quasi)? {
                 return Ok(status);
             }
         }

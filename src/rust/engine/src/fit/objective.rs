@@ -140,6 +140,14 @@ pub fn add_dense(total: &mut [f64], free: usize, jacobian: &Sparse, mut lower: V
 }
 
 impl Likelihood<'_> {
+    /// The [`Test::steepness`] of the steepest group, on the scale of the nodes.
+    pub fn steepness(&self, x: &[f64]) -> Result<f64> {
+        let (model, values) = (self.problem.model, self.problem.map.values(x));
+        (0..model.groups.len()).try_fold(0.0, |top, group| {
+            Ok(Fold::new(model, &values, group)?.test.steepness().max(top))
+        })
+    }
+
     pub fn point(&mut self, x: &[f64], order: Order) -> Result<Point> {
         let hessian = order >= Order::Hessian;
         let Problem { model, map, .. } = *self.problem;

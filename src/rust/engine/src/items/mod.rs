@@ -134,6 +134,18 @@ impl Item {
         }
     }
 
+    /// See [`Test::steepness`].
+    fn steepness(&self, parameters: &[f64]) -> f64 {
+        let slope = crate::linalg::largest_magnitude(&parameters[..self.slope_sets()]);
+        match self.family {
+            Family::Graded(link) | Family::Asymptote(link) => {
+                slope * Link::Logit.scale() / link.scale()
+            }
+            Family::PartialCredit => slope * (self.categories - 1) as f64,
+            Family::Nominal => slope * 2.0,
+        }
+    }
+
     /// Starting values for one trait.
     pub fn start(&self, margin: &Margin) -> Vec<f64> {
         match self.family {

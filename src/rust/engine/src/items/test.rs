@@ -91,6 +91,12 @@ impl Test {
         self.cells_beside(self.cells.partition_point(|&(at, _)| at < item))
     }
 
+    /// For one term: the slope of a logistic curve that bends as sharply as any of the items can.
+    pub fn steepness(&self) -> f64 {
+        let of_item = |(at, item): (usize, &Item)| item.steepness(self.parameters_of(at));
+        self.items.iter().enumerate().map(of_item).fold(0.0, f64::max)
+    }
+
     pub fn workspace(&self) -> Local {
         Local::new(&self.items, self.terms.count())
     }

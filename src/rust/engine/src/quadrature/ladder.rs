@@ -14,6 +14,13 @@ pub fn first(factors: usize, specific: usize) -> Rule {
     }
 }
 
+/// Whether a lattice for one factor steps over curves of this `steepness`. Its error then ripples as
+/// an item moves, and however small the ripples are, a flat likelihood gets false maxima from them.
+/// Slopes that would need a spacing below 0.1 are reported as infinite anyway.
+pub fn ripples(rule: Rule, steepness: f64) -> bool {
+    matches!(rule, Rule::Lattice { spacing, .. } if spacing > (1.8 / steepness).max(0.1))
+}
+
 /// The next rule; None if it would have too many nodes for so many `parameters`.
 /// A lattice becomes both denser and wider, so
 /// that comparing the two shows both kinds of error. `most_quasi` limits the quasi-Monte Carlo

@@ -44,17 +44,10 @@ fn horner(coefficients: &Lanes, u: f64) -> (f64, f64) {
 impl Pieces {
     /// None unless the posterior is sure to have one mode, and the table is small.
     pub fn new(test: &Test, sample: &Sample) -> Option<Pieces> {
-        let mut steepest = 1.0f64;
-        for (at, item) in test.items.iter().enumerate() {
-            let slope =
-                crate::linalg::largest_magnitude(&test.parameters_of(at)[..item.slope_sets()]);
-            steepest = steepest.max(match item.family {
-                Family::Graded(link) => slope * 1.702 / link.scale(),
-                Family::PartialCredit => slope * (item.categories - 1) as f64,
-                Family::Nominal => slope * 2.0,
-                Family::Asymptote(_) => return None,
-            });
+        if test.items.iter().any(|item| matches!(item.family, Family::Asymptote(_))) {
+            return None;
         }
+        let steepest = test.steepness().max(1.0);
         let (count, rows) = ((2.5 * REACH * steepest).ceil() as usize, sample.cells.count());
         if test.terms.count() > 1 || count.saturating_mul(rows.max(test.cell_count())) > MOST_BLOCKS
         {
