@@ -13,26 +13,29 @@
 # 0 leaves the number to the engine.
 engine_threads <- function() {
   threads <- getOption("ltmrs.threads")
-  if (is.null(threads)) 0L else check_count(threads, max = 1024, arg = "options(ltmrs.threads)")
+  if (is.null(threads)) {
+    return(0L)
+  }
+  as.integer(check_count(threads, max = 1024, arg = "options(ltmrs.threads)"))
 }
 
 # Runs `task` (string) on the named arguments in `...`. `status` is a function that gives the text
 # of the progress line.
 engine_call <- function(task, ..., status = function() "Working") {
   # The engine calls `tick` a few times a second. A worker sets it to learn when to stop.
-  session <- list(threads = engine_threads(), tick = getOption("ltmrs.tick"))
+  tick <- getOption("ltmrs.tick")
   if (progress_wanted()) {
     line <- progress_line()
     on.exit(line$clear())
-    session$tick <- function(seconds) line$show(status(), seconds)
+    tick <- function(seconds) line$show(status(), seconds)
   }
-  result <- .Call(wrap__engine, task, list(...), session)
-  if (!is.null(result$error)) {
+  result <- .Call(wrap__engine, task, list(...), engine_threads(), tick)
+  if (is.character(result)) {
     # The engine took the interrupt in order to stop its threads.
-    if (result$error == "interrupted") raise_interrupt()
-    abort(result$error, result$message)
+    if (result[1L] == "interrupted") raise_interrupt()
+    abort(result[1L], result[2L])
   }
-  result$value
+  result
 }
 
 # Answers -----------------------------------------------------------------------------------------

@@ -6,13 +6,18 @@ converged_gradient <- 1e-4
 # The most free parameters for which the information matrix is formed, here and in the engine.
 most_dense <- 6000L
 
+# The diagonal of a square matrix. diag() takes as long as inverting a small one.
+diagonal <- function(x) {
+  x[seq.int(1L, by = nrow(x) + 1L, length.out = nrow(x))]
+}
+
 # The inverse of an information matrix, with NA for the parameters that it does not determine. The
 # attribute "inflation" is the largest factor by which the other parameters raise a variance.
 invert_information <- function(information) {
-  scale <- sqrt(abs(diag(information, names = FALSE)))
+  scale <- sqrt(abs(diagonal(information)))
   inverse <- engine_invert(information)
   if (!is.null(inverse)) {
-    attr(inverse, "inflation") <- max(1, diag(inverse, names = FALSE) * scale^2)
+    attr(inverse, "inflation") <- max(1, diagonal(inverse) * scale^2)
     return(inverse)
   }
   scale <- outer(pmax(scale, 1e-150), pmax(scale, 1e-150))
@@ -101,12 +106,12 @@ warn_boundaries <- function(model, map, fit) {
 # variance inflated 1e7 times is a singular matrix seen through rounding. An error of 100 times its
 # estimate, and of 100 logits, is a ridge along which the search stopped for want of a slope.
 warn_singular <- function(model, map, fit, covariance, unit = 1) {
-  variances <- diag(covariance, names = FALSE)
+  variances <- diagonal(covariance)
   flat <- variances * unit > 1e4 * pmax.int(1, fit$free^2)
   if (attr(covariance, "inflation") < 1e7 && !any(flat)) {
     return(invisible())
   }
-  inflation <- variances * diag(fit$information)
+  inflation <- variances * diagonal(fit$information)
   items <- items_of_free(model, map, is.na(inflation) | inflation > 1e5 | flat)
   warn(
     "singular_information", "The information matrix is singular or nearly so. The data do not ",
@@ -141,6 +146,6 @@ integration_shift <- function(model, map, data, fit, covariance, priors = list()
     curvature = fit$information
   )
   finer <- engine_fit(model, map, data, fit$free, rule, control, priors)
-  shift <- abs(finer$free - fit$free) / sqrt(diag(covariance))
+  shift <- abs(finer$free - fit$free) / sqrt(diagonal(covariance))
   list(shift = max(0, shift[is.finite(shift)]), points = ceiling((pi / finer$rule$spacing)^2))
 }

@@ -7,7 +7,7 @@
 # The most that the log likelihood may be off, and the largest gradient, per unit of weight. irt()
 # may leave an integration error of 0.001, whose derivative is far larger if an item is steep.
 loglik_limit <- 0.01
-gradient_limit <- 0.05
+gradient_limit <- 0.01
 
 # A standard error above this, in logits, belongs to an estimate that the data do not determine.
 error_limit <- 1000

@@ -1,26 +1,35 @@
 //! Reads R values without trusting their types, and makes new ones.
 
+use extendr_api::wrapper::symbol::dim_symbol;
 use extendr_api::{
     rtype_to_sxp, AsTypedSlice, Attributes, Conversions, Length, List, Rinternals, Robj, Rtype,
 };
 use ltmrs_engine::responses::Codes;
 use ltmrs_engine::{Error, Result};
+use std::cell::OnceCell;
 
 pub fn malformed(name: &str) -> Error {
     Error::Invalid(format!("The engine was given a malformed `{name}`."))
 }
 
-/// A named list.
-pub struct Fields(Vec<(&'static str, Robj)>);
+/// A named list. Its elements are fetched when first asked for, since extendr registers each.
+pub struct Fields {
+    list: List,
+    elements: Vec<(&'static str, OnceCell<Option<Robj>>)>,
+}
 
 impl Fields {
     pub fn new(list: &Robj) -> Result<Fields> {
-        Ok(Fields(list.as_list().ok_or_else(|| malformed("list"))?.iter().collect()))
+        let elements =
+            list.names().into_iter().flatten().map(|name| (name, OnceCell::new())).collect();
+        Ok(Fields { list: list.as_list().ok_or_else(|| malformed("list"))?, elements })
     }
 
     /// None if the field is absent or NULL.
     pub fn find(&self, name: &str) -> Option<&Robj> {
-        self.0.iter().find(|(key, value)| *key == name && !value.is_null()).map(|(_, value)| value)
+        let at = self.elements.iter().position(|(key, _)| *key == name)?;
+        let fetch = || self.list.elt(at).ok().filter(|value| !value.is_null());
+        self.elements[at].1.get_or_init(fetch).as_ref()
     }
 
     pub fn get(&self, name: &str) -> Result<&Robj> {
@@ -106,7 +115,7 @@ pub fn indices(x: &Robj) -> Option<Vec<usize>> {
 }
 
 pub fn shape(x: &Robj) -> Option<(usize, usize)> {
-    match *numbers(&x.get_attrib("dim")?)? {
+    match *numbers(&x.get_attrib(dim_symbol())?)? {
         [rows, columns] => {
             Some((rows as usize, columns as usize)).filter(|(a, b)| a * b == x.len())
         }
@@ -115,7 +124,9 @@ pub fn shape(x: &Robj) -> Option<(usize, usize)> {
 }
 
 pub fn record<const N: usize>(fields: [(&str, Robj); N]) -> Robj {
-    List::from_pairs(fields).into()
+    let names = fields.each_ref().map(|&(name, _)| name);
+    let list = List::from_names_and_values(names, fields.map(|(_, value)| value));
+    list.expect("each value has a name").into()
 }
 
 pub fn list(values: impl IntoIterator<Item = impl Into<Robj>>) -> Robj {
@@ -123,7 +134,7 @@ pub fn list(values: impl IntoIterator<Item = impl Into<Robj>>) -> Robj {
 }
 
 pub fn with_shape(mut values: Robj, rows: usize, columns: usize) -> Result<Robj> {
-    values.set_attrib("dim", [rows as i32, columns as i32]).map_err(|_| malformed("dim"))?;
+    values.set_attrib(dim_symbol(), [rows as i32, columns as i32]).map_err(|_| malformed("dim"))?;
     Ok(values)
 }
 

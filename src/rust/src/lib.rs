@@ -1,8 +1,8 @@
 //! The boundary between R and the engine: conversion, interrupts and the thread pool.
 //!
-//! R calls one routine with the name of a task and a list of arguments, and always gets a list
-//! back: `value`, or `error` and `message`. Errors travel as data because extendr would hand their
-//! text to R as a format string. `R/engine.R` describes each task.
+//! R calls one routine with the name of a task and a list of arguments, and gets back its value or
+//! two strings: the kind of error and its message. Errors travel as data because extendr would hand
+//! their text to R as a format string. `R/engine.R` describes each task.
 
 mod convert;
 mod data;
@@ -12,13 +12,13 @@ mod runtime;
 mod scoring;
 mod specs;
 
-use convert::{record, Fields};
+use convert::Fields;
 use extendr_api::{extendr, extendr_module, Robj};
 use ltmrs_engine::{Error, Result};
 use runtime::Session;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
-fn perform(task: &Robj, arguments: &Robj, session: &Robj) -> Result<Robj> {
+fn perform(task: &Robj, arguments: &Robj, threads: &Robj, tick: &Robj) -> Result<Robj> {
     let task: fn(&Fields, &Session) -> Result<Robj> = match task.as_str().unwrap_or_default() {
         "scan" => data::scan,
         "pack" => data::pack,
@@ -41,15 +41,15 @@ fn perform(task: &Robj, arguments: &Robj, session: &Robj) -> Result<Robj> {
         "sum_scores" => scoring::sum_scores,
         other => return Err(Error::Invalid(format!("The engine has no task '{other}'."))),
     };
-    task(&Fields::new(arguments)?, &Session::new(&Fields::new(session)?)?)
+    task(&Fields::new(arguments)?, &Session::new(threads, tick)?)
 }
 
 #[extendr]
-fn engine(task: Robj, arguments: Robj, session: Robj) -> Robj {
+fn engine(task: Robj, arguments: Robj, threads: Robj, tick: Robj) -> Robj {
     let (kind, message) = match catch_unwind(AssertUnwindSafe(|| {
-        perform(&task, &arguments, &session)
+        perform(&task, &arguments, &threads, &tick)
     })) {
-        Ok(Ok(value)) => return record([("value", value)]),
+        Ok(Ok(value)) => return value,
         Ok(Err(error)) => {
             let kind = match error {
                 Error::Invalid(_) => "engine_input",
@@ -68,7 +68,7 @@ fn engine(task: Robj, arguments: Robj, session: Robj) -> Robj {
             ("internal", format!("This is a bug in ltmrs: {}", text.unwrap_or("the engine failed")))
         }
     };
-    record([("error", kind.into()), ("message", message.into())])
+    vec![kind, &message].into()
 }
 
 extendr_module! {

@@ -1,7 +1,7 @@
 //! Runs the engine on its own threads while R's thread, the only one that may touch R, watches for
 //! interrupts and passes on reports. Small jobs stay on R's thread.
 
-use crate::convert::Fields;
+use crate::convert::malformed;
 use extendr_api::{Conversions, Function, Pairlist, Robj};
 use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::{Error, Result};
@@ -83,10 +83,11 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(fields: &Fields) -> Result<Session> {
+    pub fn new(threads: &Robj, tick: &Robj) -> Result<Session> {
+        let threads = threads.as_integer().and_then(|count| usize::try_from(count).ok());
         Ok(Session {
-            threads: fields.count("threads")?,
-            tick: fields.find("tick").and_then(Robj::as_function),
+            threads: threads.ok_or_else(|| malformed("threads"))?,
+            tick: tick.as_function(),
         })
     }
 
