@@ -92,6 +92,7 @@ fn tally_of<T: Number>(column: &[T], limit: usize) -> Tally {
 
 #[inline(always)]
 fn pack_of<T: Number>(column: &[T], values: &[f64], out: &mut [u8]) -> Option<usize> {
+    let mut first_unseen = None;
     for (number, (block, out)) in column.chunks(BLOCK).zip(out.chunks_mut(BLOCK)).enumerate() {
         out.fill(0);
         for (code, value) in (1..=u8::MAX).zip(values) {
@@ -101,12 +102,12 @@ fn pack_of<T: Number>(column: &[T], values: &[f64], out: &mut [u8]) -> Option<us
             }
         }
         let blank = out.iter().fold(0u32, |count, &code| count + u32::from(code == 0));
-        if blank as usize > count(block, T::is_missing) {
+        if first_unseen.is_none() && blank as usize > count(block, T::is_missing) {
             let unseen = out.iter().zip(block).position(|(&code, x)| code == 0 && !x.is_missing());
-            return unseen.map(|at| number * BLOCK + at);
+            first_unseen = unseen.map(|at| number * BLOCK + at);
         }
     }
-    None
+    first_unseen
 }
 
 impl Column<'_> {
@@ -124,8 +125,8 @@ impl Column<'_> {
         })
     }
 
-    /// Writes each answer's position in `values` (at most 255). Stops at the first answer that is
-    /// not among them, and returns its row.
+    /// Writes each answer's position in `values` (at most 255), or 0. Returns the row of the first
+    /// answer that is not among them.
     pub fn pack(&self, values: &[f64], out: &mut [u8]) -> Option<usize> {
         vectorized!(match self {
             Column::Integer(x) => pack_of(x, values, out),

@@ -116,6 +116,19 @@ fn automatic_and_adaptive_integration_meet() {
 }
 
 #[test]
+fn the_automatic_grid_resolves_a_steep_item() {
+    let binary = vec![Family::Graded(Link::Logit)];
+    let case = Design { families: binary, persons: 20, items: 3, ..regular() }.draw(1);
+    let (mut plan, mut start) = (plan(&case, AUTO, Technique::Auto), case.truth());
+    (start[0], plan.settings.lower[0], plan.settings.upper[0]) = (9.0, 9.0, 9.0);
+    // No tolerance asks for a finer grid, so only the slope can.
+    plan.integration = Integration::Auto { tolerance: f64::INFINITY, most_quasi: 0 };
+    let found =
+        fit::fit(&case.problem(), &mut case.shard(), &start, &plan, &mut |_| {}, &Stop::default());
+    assert!(matches!(found.unwrap().rule, Rule::Lattice { spacing, .. } if spacing <= 0.2));
+}
+
+#[test]
 fn a_bound_holds_its_parameter() {
     let case = regular().draw(2);
     let mut bounded = plan(&case, PLAIN, Technique::Auto);
