@@ -57,8 +57,8 @@ print_awkward <- function(results) {
 
   checked <- stats::na.omit(results$gradient)
   cat(
-    "\nOf the ", length(checked), " fits that raised no doubt, ", sum(checked < 0.01), " have a ",
-    "gradient below 0.01, and the largest is ", max(0, checked), ".\n",
+    "\nThe largest gradient among the ", length(checked), " fits that raised no doubt is ",
+    max(0, checked), ".\n",
     sep = ""
   )
 }
