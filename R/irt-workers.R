@@ -37,8 +37,8 @@
 #' an interrupt, and the cluster can then be used again. A worker that dies gives an error of class
 #' `ltmrs_lost_worker`. A machine that falls silent does so after the `timeout` of `makeCluster()`.
 #'
-#' The package is tested with socket (`"PSOCK"`) workers on one machine. Clusters across machines
-#' and MPI clusters have not been run.
+#' The package is tested with socket (`"PSOCK"`) workers on one machine. An Open MPI cluster on one
+#' machine gave the same fit; clusters across machines have not been run.
 #'
 #' @section Interrupts:
 #' Ctrl-C or Esc stops socket workers in the middle of a pass over their persons, and `irt()`

@@ -142,7 +142,7 @@
 #' | `different_scales` | error, message | items of a rating scale have different codes |
 #' | `dropped_rows` | warning | a group, weight or cluster is missing |
 #' | `not_converged` | warning | the search ended early |
-#' | `boundary` | warning | an estimate is on its bound, or a slope or variance is unbounded |
+#' | `boundary` | warning | an estimate is on its bound or unbounded, or a slope is 0 |
 #' | `singular_information` | warning | some standard errors cannot be trusted |
 #' | `few_nodes` | warning | the integration rule is too coarse |
 #' | `failed_replicates` | warning | some refits failed |

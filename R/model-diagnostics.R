@@ -74,6 +74,19 @@ warn_unfinished <- function(fit, gradient, cure) {
   )
 }
 
+# With one trait a difficulty is an intercept over a slope, which 0 makes infinite. A slope ends
+# exactly there if the items do not go together, since the likelihood is the same for either sign.
+warn_flat_slopes <- function(model, map, fit) {
+  flat <- model$layout$role[map$pivot] == "slope" & abs(fit$free) < 1e-5
+  if (any(flat) && model$factors == 1L && nrow(model$products) == 0L) {
+    warn(
+      "boundary", "The slope of ", name_items(items_of_free(model, map, flat)), " is 0, so its ",
+      "difficulty is not defined. Check that the items share a trait, and that none is keyed in ",
+      "reverse under a common slope."
+    )
+  }
+}
+
 warn_boundaries <- function(model, map, fit) {
   steep <- runaway_slopes(model, map, fit)
   if (any(steep)) {
@@ -83,6 +96,7 @@ warn_boundaries <- function(model, map, fit) {
       "that repeats or is determined by others, and drop it; or fit a simpler model."
     )
   }
+  warn_flat_slopes(model, map, fit)
   if (!any(fit$held)) {
     return(invisible())
   }

@@ -206,7 +206,7 @@ Besides those of \link{ltmrs-data}, with \code{ltmrs_} before each class:\tabula
    \code{different_scales} \tab error, message \tab items of a rating scale have different codes \cr
    \code{dropped_rows} \tab warning \tab a group, weight or cluster is missing \cr
    \code{not_converged} \tab warning \tab the search ended early \cr
-   \code{boundary} \tab warning \tab an estimate is on its bound, or a slope or variance is unbounded \cr
+   \code{boundary} \tab warning \tab an estimate is on its bound or unbounded, or a slope is 0 \cr
    \code{singular_information} \tab warning \tab some standard errors cannot be trusted \cr
    \code{few_nodes} \tab warning \tab the integration rule is too coarse \cr
    \code{failed_replicates} \tab warning \tab some refits failed \cr

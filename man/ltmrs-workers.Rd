@@ -47,8 +47,8 @@ The fit keeps no connection. The workers free their shards when \code{irt()} end
 an interrupt, and the cluster can then be used again. A worker that dies gives an error of class
 \code{ltmrs_lost_worker}. A machine that falls silent does so after the \code{timeout} of \code{makeCluster()}.
 
-The package is tested with socket (\code{"PSOCK"}) workers on one machine. Clusters across machines
-and MPI clusters have not been run.
+The package is tested with socket (\code{"PSOCK"}) workers on one machine. An Open MPI cluster on one
+machine gave the same fit; clusters across machines have not been run.
 }
 
 \section{Interrupts}{

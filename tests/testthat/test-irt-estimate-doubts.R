@@ -49,3 +49,12 @@ test_that("a group that gave one pattern is named as the reason for not convergi
   fit <- function() irt(data, "pcm", group = rep(1:2, c(2L, 1000L)), control = list(maxit = 3))
   expect_warning(fit(), "Everyone in group '1'", class = "ltmrs_not_converged")
 })
+
+test_that("a common slope that ends at 0 is reported through both doors", {
+  # The two items go against each other, which one slope cannot show.
+  counts <- c(30L, 30L, 20L, 10L)
+  answers <- cbind(a = rep(c(0, 1, 1, 0), counts), b = rep(c(1, 0, 1, 0), counts))
+  expect_warning(fit <- irt(answers, "1pl"), "'a' and 'b' is 0", class = "ltmrs_boundary")
+  expect_equal(as.numeric(logLik(fit)), 2 * (50 * log(5 / 9) + 40 * log(4 / 9)))
+  expect_warning(rasch(answers), "difficulty is not defined", class = "ltmrs_boundary")
+})

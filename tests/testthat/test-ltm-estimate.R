@@ -49,3 +49,19 @@ test_that("a Hessian beyond the limit is refused with the cure", {
 test_that("verbose prints the iterations", {
   expect_output(grm(ordinal, control = list(verbose = TRUE)), "Iteration 1: log likelihood")
 })
+
+test_that("rasch() on its sufficient statistics has the likelihood and errors of all the answers", {
+  set.seed(3)
+  chance <- plogis(outer(rnorm(3000L, sd = 1.3), seq(-1.5, 1.5, length.out = 12L), "-"))
+  y <- 1L * (runif(length(chance)) < chance)
+  y[1:800, 1:3] <- NA
+  y[sample(length(y), 200L)] <- NA
+  patterns <- engine_patterns(read_responses(y)$codes)
+  expect_lt(nrow(engine_condense(patterns)$codes), nrow(patterns$codes) / 2)
+  fit <- rasch(y)
+  rule <- textbook_rule(21L)
+  expect_equal(fit$log.Lik, sum(log(textbook_likelihood(fit, y, rule$z) %*% rule$weights)))
+  whole <- irt(y, "1pl", control = irt_control("ghermite", 21L))
+  expect_equal(fit$log.Lik, as.numeric(logLik(whole)))
+  expect_equal(vcov(fit)[[13L, 13L]], vcov(whole)[[1L, 1L]], tolerance = 1e-6)
+})

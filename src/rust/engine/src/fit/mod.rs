@@ -149,9 +149,10 @@ impl Climb<'_> {
     }
 
     /// With one factor, takes finer rules while the present one [`ladder::ripples`]. Returns whether
-    /// the rule changed.
+    /// the rule changed. A bank is left alone: one steep item would slow every pass.
     fn smooth(&mut self, point: &mut Point) -> Result<bool> {
-        if self.factors > 1 || self.plan.settings.stopping.iterations == 0 {
+        let idle = self.plan.settings.stopping.iterations == 0;
+        if idle || self.factors > 1 || point.x.len() > MOST_STEERED {
             return Ok(false);
         }
         let (first, steepness) = (self.likelihood.rule, self.likelihood.steepness(&point.x)?);

@@ -3,13 +3,13 @@
 use super::shard::{Adapt, Request, Source};
 use crate::error::require;
 use crate::items::{packed, Test};
-use crate::likelihood::{Order, MOST_DENSE};
+use crate::likelihood::{check_dense, Order};
 use crate::linalg::{self, Sparse};
 use crate::model::{Fold, Map, Model, Prior};
 use crate::optimize::{Arrow, Objective, Point, Shape};
 use crate::parallel::Stop;
 use crate::quadrature::Rule;
-use crate::{Error, Result};
+use crate::Result;
 use std::sync::Arc;
 
 /// Beyond this many parameters, even a few persons' Hessian costs more than the steps that it saves.
@@ -151,11 +151,8 @@ impl Likelihood<'_> {
     pub fn point(&mut self, x: &[f64], order: Order) -> Result<Point> {
         let hessian = order >= Order::Hessian;
         let Problem { model, map, .. } = *self.problem;
-        if hessian && map.free > MOST_DENSE {
-            let free = map.free;
-            return Err(Error::TooLarge(format!(
-                "The information matrix would have {free} rows, and the limit is {MOST_DENSE}."
-            )));
+        if hessian {
+            check_dense(map.free)?;
         }
         let values = map.values(x);
         let folds = (0..model.groups.len()).map(|group| Fold::new(model, &values, group));

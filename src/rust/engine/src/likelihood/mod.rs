@@ -22,7 +22,7 @@ use crate::linalg::Sparse;
 use crate::parallel::{self, Stop};
 use crate::quadrature::Grid;
 use crate::responses::Sample;
-use crate::Result;
+use crate::{Error, Result};
 use adaptive::Adaptive;
 use nested::Nested;
 use shared::Shared;
@@ -30,6 +30,15 @@ use std::ops::Range;
 
 /// The most parameters of one group for which the dense information matrix is formed.
 pub const MOST_DENSE: usize = 6_000;
+
+/// Refuses an information matrix of more than [`MOST_DENSE`] rows.
+pub fn check_dense(rows: usize) -> Result<()> {
+    (rows <= MOST_DENSE).then_some(()).ok_or_else(|| {
+        Error::TooLarge(format!(
+            "The information matrix would have {rows} rows, and the limit is {MOST_DENSE}."
+        ))
+    })
+}
 
 /// A way to integrate a test over the persons of a sample.
 pub trait Integral: Sync {

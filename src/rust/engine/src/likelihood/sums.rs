@@ -1,10 +1,10 @@
 //! What a pass over the persons adds up.
 
-use super::MOST_DENSE;
+use super::check_dense;
 use crate::items::{packed, Item, Local, Test, Want};
 use crate::lanes::{Lanes, WIDTH};
 use crate::linalg::{self, Sparse};
-use crate::{Error, Result};
+use crate::Result;
 use faer::MatRef;
 
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
@@ -53,11 +53,7 @@ impl Sums {
                 vec![0.0; (0..test.items.len()).map(|i| packed(test.span(i).len(), 0)).sum()];
         }
         if order == Order::Hessian {
-            if count > MOST_DENSE {
-                return Err(Error::TooLarge(format!(
-                    "The information matrix would have {count} rows, and the limit is {MOST_DENSE}."
-                )));
-            }
+            check_dense(count)?;
             sums.observed = vec![0.0; count * count];
         }
         Ok(sums)

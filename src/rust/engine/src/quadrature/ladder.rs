@@ -21,10 +21,9 @@ pub fn ripples(rule: Rule, steepness: f64) -> bool {
     matches!(rule, Rule::Lattice { spacing, .. } if spacing > (1.8 / steepness).max(0.1))
 }
 
-/// The next rule; None if it would have too many nodes for so many `parameters`.
-/// A lattice becomes both denser and wider, so
-/// that comparing the two shows both kinds of error. `most_quasi` limits the quasi-Monte Carlo
-/// points, whose error shrinks too slowly for a tolerance alone to stop them.
+/// The next rule; None if it would have too many nodes for so many `parameters`. A lattice becomes
+/// both denser and wider, so that comparing the two shows both kinds of error. `most_quasi` limits the
+/// quasi-Monte Carlo points, whose error shrinks too slowly for a tolerance alone to stop them.
 pub fn finer(rule: Rule, factors: usize, parameters: usize, most_quasi: usize) -> Option<Rule> {
     let (next, most) = match rule {
         Rule::Lattice { spacing, radius } if factors == 1 => (
