@@ -212,12 +212,11 @@ pub fn outer_product(arguments: &Fields, session: &Session) -> Result<Robj> {
 }
 
 pub fn invert(arguments: &Fields, session: &Session) -> Result<Robj> {
-    let (mut matrix, (order, columns)) = (arguments.numbers("matrix")?, arguments.shape("matrix")?);
+    let (matrix, (order, columns)) = (arguments.numbers("matrix")?, arguments.shape("matrix")?);
     if order != columns {
         return Err(malformed("matrix"));
     }
-    let inverse = session.run(order.saturating_pow(3) / 3, |_| {
-        Ok(linalg::cholesky(&mut matrix, order).then(|| linalg::inverse(&matrix, order)))
-    })?;
+    let size = order.saturating_pow(3) / 3;
+    let inverse = session.run(size, |stop| linalg::invert(matrix, order, stop))?;
     inverse.map_or(Ok(().into()), |inverse| with_shape(inverse.into(), order, order))
 }
