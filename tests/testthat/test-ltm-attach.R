@@ -1,3 +1,4 @@
+skip_if(!nzchar(system.file(package = "ltm")), "ltm is not installed")
 
 test_that("startup messages can be suppressed, and other conflicts are still listed", {
   quiet <- in_new_process(quote(suppressPackageStartupMessages({
