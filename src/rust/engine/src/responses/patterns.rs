@@ -85,7 +85,7 @@ mod tests {
         let (persons, columns) = (20_000, 45);
         let code = |person: usize, column: usize| {
             1 + u8::from(
-                (column < 2 || column > 32)
+                !(2..=32).contains(&column)
                     && (person * person / 7 % 6_007) >> (column % 13) & 1 == 1,
             )
         };
