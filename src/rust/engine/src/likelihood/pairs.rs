@@ -5,7 +5,7 @@
 //! of each pair of rows at each node, which costs one vector addition a pair.
 
 use super::scores::Scores;
-use super::tables::{count, Live, Table};
+use super::tables::{count, Live, Reach, Table};
 use crate::items::Test;
 use crate::lanes::{add_to, dot, in_tiles, prefetch, tile, tile_mut, vectorized, Lanes};
 use crate::linalg::Lists;
@@ -88,6 +88,7 @@ impl Pairs<'_> {
                 let (shares, live) =
                     (&posteriors.values[own * width + first..], live.tile(first, width));
                 let posterior = |holder: u32| tile::<N>(shares, holder as usize * posteriors.width);
+                let reach = |holder: u32| live[holder as usize * each + own];
                 for row in bundle.rows.clone() {
                     stop.check()?;
                     present.clear();
@@ -95,7 +96,7 @@ impl Pairs<'_> {
                         holders
                             .get(row)
                             .iter()
-                            .filter(|(holder, _)| live[*holder as usize * each + own]),
+                            .filter(|&&(holder, _)| reach(holder) != Reach::Nothing),
                     );
                     vectorized!(if !present.is_empty() {
                         for (at, &(holder, length)) in present.iter().enumerate() {
@@ -106,13 +107,18 @@ impl Pairs<'_> {
                             }
                             let person = persons.start + holder as usize;
                             let rows = &self.sample.rows.get(person)[..length as usize];
-                            count(
-                                &mut partners.rows,
-                                N,
-                                rows,
-                                self.sample.weight(person),
-                                *posterior(holder),
-                            );
+                            let (weight, shares) = (self.sample.weight(person), posterior(holder));
+                            if reach(holder) == Reach::Short {
+                                count(
+                                    &mut partners.rows,
+                                    N,
+                                    rows,
+                                    weight,
+                                    *tile::<{ N - 1 }>(shares, 0),
+                                );
+                            } else {
+                                count(&mut partners.rows, N, rows, weight, *shares);
+                            }
                         }
                         self.contract::<N>(bundle, row, first, &mut partners, strip);
                     });

@@ -52,15 +52,18 @@ impl<'a> Pass<'a> {
         let log_likelihood = LogSum { sum: 0.0, product: 1.0 };
         let mut pass = Pass { sample, table, prior, counts, log_likelihood, unlikely: Vec::new() };
         if prior.len() <= TILE {
-            in_tiles!(prior.len(), |_first, N| vectorized!(pass.one_tile::<N>(persons.clone())));
+            in_tiles!(prior.len(), |_first, N| vectorized!(
+                pass.one_tile::<N, { N - 1 }>(persons.clone())
+            ));
         } else {
             pass.many_tiles(persons);
         }
         pass.finish()
     }
 
+    /// `SHORT` is `N - 1`: the last block has the outermost nodes, which few posteriors reach.
     #[inline(always)]
-    fn one_tile<const N: usize>(&mut self, persons: Range<usize>) {
+    fn one_tile<const N: usize, const SHORT: usize>(&mut self, persons: Range<usize>) {
         let (sample, prior) = (self.sample, *tile::<N>(self.prior, 0));
         let table = &self.table.values[..];
         let mut counts = self.counts.as_mut().map(|counts| &mut counts.values[..]);
@@ -73,7 +76,11 @@ impl<'a> Pass<'a> {
                 continue;
             }
             if let Some(counts) = &mut counts {
-                count(counts, N, rows, weight / total, joint);
+                if joint[SHORT].sum() > NIL_IN_GRADIENT * total {
+                    count(counts, N, rows, weight / total, joint);
+                } else {
+                    count(counts, N, rows, weight / total, *tile::<SHORT>(&joint, 0));
+                }
             }
             self.log_likelihood.add(weight, total);
         }

@@ -1,7 +1,7 @@
 //! The score of every category at every shared node.
 
 use crate::items::{Test, Want};
-use crate::lanes::{vectorized, Lanes, TILE};
+use crate::lanes::{dot, tile, vectorized, Lanes, TILE};
 use crate::linalg::Lists;
 use crate::quadrature::Grid;
 use crate::responses::Sample;
@@ -54,6 +54,30 @@ impl Scores {
     #[inline(always)]
     pub fn tile(&self, first: usize) -> &[Lanes] {
         &self.tiles[first / TILE]
+    }
+
+    /// Calls `add(entry, parameter, x)` for each score of `rows`, with its product with the first `N`
+    /// blocks of `posterior`. `values` is a [`Scores::tile`] of `length` blocks.
+    #[inline(always)]
+    pub fn each_mean<const N: usize>(
+        &self,
+        values: &[Lanes],
+        length: usize,
+        rows: &[u32],
+        posterior: &[Lanes],
+        mut add: impl FnMut(usize, usize, f64),
+    ) {
+        let (posterior, mut entry) = (*tile::<N>(posterior, 0), 0);
+        for &row in rows {
+            for &(line, parameter) in self.of_rows.get(row as usize) {
+                add(
+                    entry,
+                    parameter as usize,
+                    dot(&posterior, tile::<N>(values, line as usize * length)),
+                );
+                entry += 1;
+            }
+        }
     }
 
     #[inline(always)]

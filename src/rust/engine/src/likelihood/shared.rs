@@ -3,10 +3,10 @@
 use super::pass::Pass;
 use super::scores::Scores;
 use super::sums::{add_dense_products, add_outer_products, is_sparse, ItemSums, Order, Sums};
-use super::tables::{Live, Table};
+use super::tables::{Live, Reach, Table};
 use super::{moment_count, pairs, write_moments, Integral};
 use crate::items::Test;
-use crate::lanes::{add_to, dot, in_tiles, tile, vectorized, Lanes};
+use crate::lanes::{add_to, in_tiles, vectorized, Lanes};
 use crate::linalg::{self, Sparse};
 use crate::parallel::{self, Stop};
 use crate::quadrature::Grid;
@@ -139,16 +139,13 @@ impl<'a> Shared<'a> {
         in_tiles!(width, |first, N| vectorized!({
             let (values, live) = (scores.tile(first), live.tile(first, width));
             for (at, person) in persons.clone().enumerate() {
-                if !live[at] {
-                    continue;
-                }
-                let (posterior, mut entry) = (*tile::<N>(posteriors, at * width + first), 0);
-                for &row in self.sample.rows.get(person) {
-                    for &(line, parameter) in scores.of_rows.get(row as usize) {
-                        let x = dot(&posterior, tile::<N>(values, line as usize * N));
-                        add(at, entry, parameter as usize, x);
-                        entry += 1;
-                    }
+                let (posterior, rows) =
+                    (&posteriors[at * width + first..], self.sample.rows.get(person));
+                let add = |entry, parameter, x| add(at, entry, parameter, x);
+                match live[at] {
+                    Reach::Nothing => {}
+                    Reach::Short => scores.each_mean::<{ N - 1 }>(values, N, rows, posterior, add),
+                    Reach::Whole => scores.each_mean::<N>(values, N, rows, posterior, add),
                 }
             }
         }));

@@ -64,27 +64,39 @@ pub fn count<const N: usize>(
     }
 }
 
-/// For each tile (see `in_tiles!`) of the posteriors, whether it counts in the information.
-pub struct Live(Vec<bool>);
+/// How much of a tile (see `in_tiles!`) of a posterior counts in the information.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    Nothing,
+    /// All but the last block. A small grid keeps its outermost nodes there.
+    Short,
+    Whole,
+}
+
+pub struct Live(Vec<Reach>);
 
 impl Live {
     /// `posteriors` holds any number of posteriors of `width` blocks.
     pub fn new(posteriors: &[Lanes], width: usize) -> Live {
         let count = posteriors.len() / width;
-        let mut live = vec![true; count * width.div_ceil(TILE)];
-        vectorized!(for (at, posterior) in
-            posteriors.chunks(width).enumerate().filter(|_| width > TILE)
-        {
+        let mut live = vec![Reach::Whole; count * width.div_ceil(TILE)];
+        vectorized!(for (at, posterior) in posteriors.chunks(width).enumerate() {
+            if width <= TILE {
+                let short = posterior[width - 1].sum() <= NIL_IN_INFORMATION;
+                live[at] = if short { Reach::Short } else { Reach::Whole };
+                continue;
+            }
             for (tile, shares) in posterior.chunks(TILE).enumerate() {
-                live[tile * count + at] = mass(shares) > NIL_IN_INFORMATION;
+                let nil = mass(shares) <= NIL_IN_INFORMATION;
+                live[tile * count + at] = if nil { Reach::Nothing } else { Reach::Whole };
             }
         });
         Live(live)
     }
 
-    /// One flag for each posterior, for the tile that starts at block `first`.
+    /// The reach of each posterior in the tile that starts at block `first`.
     #[inline(always)]
-    pub fn tile(&self, first: usize, width: usize) -> &[bool] {
+    pub fn tile(&self, first: usize, width: usize) -> &[Reach] {
         let count = self.0.len() / width.div_ceil(TILE);
         &self.0[first / TILE * count..][..count]
     }

@@ -6,7 +6,7 @@ pub mod ladder;
 mod lattice;
 
 use crate::items::Terms;
-use crate::lanes::{Lanes, WIDTH};
+use crate::lanes::{Lanes, TILE, WIDTH};
 use crate::{Error, Result};
 
 /// The most nodes in a grid.
@@ -39,6 +39,16 @@ pub enum Rule {
 pub struct Nodes {
     pub points: Vec<f64>,
     pub weights: Vec<f64>,
+}
+
+impl Nodes {
+    /// Nodes of one factor, from the centre outwards. Most persons can then skip the last block.
+    fn centre_first(self) -> Nodes {
+        let mut pairs: Vec<(f64, f64)> = self.points.into_iter().zip(self.weights).collect();
+        pairs.sort_unstable_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+        let (points, weights) = pairs.into_iter().unzip();
+        Nodes { points, weights }
+    }
 }
 
 impl Rule {
@@ -92,7 +102,11 @@ impl Rule {
     pub fn grid(&self, terms: &Terms, specific: &[usize]) -> Result<Grid> {
         let Rule::Nested { spacing, radius, general } = *self else {
             let shuffled = matches!(self, Rule::Quasi { .. });
-            return Ok(Grid { shuffled, ..Grid::new(&self.nodes(terms.factors)?, terms) });
+            let mut nodes = self.nodes(terms.factors)?;
+            if terms.factors == 1 && nodes.weights.len() <= TILE * WIDTH {
+                nodes = nodes.centre_first();
+            }
+            return Ok(Grid { shuffled, ..Grid::new(&nodes, terms) });
         };
         let fits = general > 0 && general + specific.len() == terms.count();
         crate::error::require(fits, "The nested rule is for other general and specific factors.")?;
