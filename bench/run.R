@@ -57,6 +57,16 @@ measured <- setNames(nm = plan$key[c(alone, others)], c(
   parallel::mclapply(others, measure_planned, mc.cores = jobs, mc.preschedule = FALSE)
 ))
 
+# A shared machine's speed drifts, and the quick calls saw only its first minutes. They get a second
+# round after the slow ones, and the median is over both.
+for (i in if (length(others)) alone) {
+  first <- measured[[plan$key[i]]]
+  if (length(first$times) > 1L) {
+    times <- c(first$times, measure_planned(i)$times)
+    measured[[plan$key[i]]][c("times", "seconds")] <- list(times, stats::median(times))
+  }
+}
+
 # One line of the results file. The common rule is ltm's where the row times ltm's interface, since
 # that is the likelihood being maximised, and the fine grid where it times irt().
 run_entry <- function(rival, package, task, key, row) {
