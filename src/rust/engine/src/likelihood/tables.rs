@@ -82,7 +82,7 @@ impl Live {
         let mut live = vec![Reach::Whole; count * width.div_ceil(TILE)];
         vectorized!(for (at, posterior) in posteriors.chunks(width).enumerate() {
             if width <= TILE {
-                let short = posterior[width - 1].sum() <= NIL_IN_INFORMATION;
+                let short = posterior[width - 1].sum() <= NIL_IN_GRADIENT;
                 live[at] = if short { Reach::Short } else { Reach::Whole };
                 continue;
             }
