@@ -1,11 +1,9 @@
 //! Tasks on answers alone.
 
-use crate::convert::{
-    code_matrix, list, malformed, matrix, numbers, positions, record, shape, Fields,
-};
+use crate::fields::{malformed, Fields};
+use crate::reply::{list, matrix, positions, record, Reply};
 use crate::runtime::{Session, LARGE};
-use extendr_api::scalar::Rbool;
-use extendr_api::{AsTypedSlice, Conversions, Robj};
+use crate::value::Value;
 use ltmrs_engine::responses::columns::{Column, Tally};
 use ltmrs_engine::responses::{patterns, sufficient};
 use ltmrs_engine::{association, parallel, Error, Result};
@@ -13,62 +11,49 @@ use ltmrs_engine::{association, parallel, Error, Result};
 /// The most cells in one cross-tabulation.
 const MOST_CELLS: usize = 1 << 24;
 
-/// The caller keeps `x` alive, by holding it or the list that it is in.
-fn column<'a>(x: &Robj) -> Option<Column<'a>> {
-    let flags: Option<&'a [Rbool]> = x.as_typed_slice();
-    // SAFETY: an Rbool is a transparent wrapper of R's int.
-    let flags = flags.map(|flags| unsafe {
-        std::slice::from_raw_parts(flags.as_ptr().cast::<i32>(), flags.len())
-    });
-    flags
-        .or_else(|| x.as_typed_slice())
-        .map(Column::Integer)
-        .or_else(|| x.as_typed_slice().map(Column::Real))
+fn column(x: Value<'_>) -> Option<Column<'_>> {
+    x.flags().or_else(|| x.slice()).map(Column::Integer).or_else(|| x.slice().map(Column::Real))
 }
 
 /// The columns of a matrix or a list, and their common length.
-fn columns(arguments: &Fields) -> Result<(Vec<Column<'_>>, usize)> {
-    let x = arguments.get("columns")?;
-    let read = || {
-        if let Some(list) = x.as_list() {
-            let found: Vec<Column<'_>> =
-                list.values().map(|x| column(&x)).collect::<Option<_>>()?;
+fn columns<'a>(arguments: &Fields<'a>) -> Result<(Vec<Column<'a>>, usize)> {
+    arguments.read("columns", |x| {
+        if let Some(elements) = x.elements() {
+            let found: Vec<Column<'_>> = elements.map(column).collect::<Option<_>>()?;
             let persons = found.first().map_or(0, Column::persons);
             return found
                 .iter()
                 .all(|column| column.persons() == persons)
                 .then_some((found, persons));
         }
-        let ((persons, count), whole) = (shape(x)?, column(x)?);
+        let ((persons, count), whole) = (x.shape()?, column(x)?);
         let part = |j: usize| match whole {
             Column::Integer(x) => Column::Integer(&x[j * persons..][..persons]),
             Column::Real(x) => Column::Real(&x[j * persons..][..persons]),
         };
         Some(((0..count).map(part).collect(), persons))
-    };
-    read().ok_or_else(|| malformed("columns"))
+    })
 }
 
-pub fn scan(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn scan(arguments: &Fields, session: &Session) -> Result<Reply> {
     let ((columns, persons), limit) = (columns(arguments)?, arguments.count("limit")?);
     let found: Vec<Tally> = session.run(persons * columns.len(), |stop| {
         parallel::map(stop, columns, &|column: Column<'_>| Ok(column.tally(limit)))
     })?;
-    Ok(record([
-        ("values", list(found.iter().map(|tally| &tally.values))),
-        ("counts", list(found.iter().map(|tally| &tally.counts))),
-        ("overflow", found.iter().map(|tally| tally.overflow).collect::<Vec<bool>>().into()),
-    ]))
+    let overflow: Vec<bool> = found.iter().map(|tally| tally.overflow).collect();
+    let (values, counts): (Vec<_>, Vec<_>) =
+        found.into_iter().map(|tally| (tally.values, tally.counts)).unzip();
+    Ok(record([("values", list(values)), ("counts", list(counts)), ("overflow", overflow.into())]))
 }
 
-pub fn pack(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn pack(arguments: &Fields, session: &Session) -> Result<Reply> {
     let (columns, persons) = columns(arguments)?;
-    let values: Option<Vec<Vec<f64>>> = arguments.list("values")?.iter().map(numbers).collect();
-    let values = values
-        .filter(|values| values.len() == columns.len() && values.iter().all(|own| own.len() < 256));
-    let values = values.ok_or_else(|| malformed("values"))?;
+    let values = arguments.each("values", |own| own.numbers().filter(|own| own.len() < 256))?;
+    if values.len() != columns.len() {
+        return Err(malformed("values"));
+    }
     let mut unseen = Vec::new();
-    let codes = code_matrix(persons, columns.len(), |out| {
+    let codes = matrix(persons, columns.len(), |out| {
         let pack = |(j, out): (usize, &mut [u8])| Ok(columns[j].pack(&values[j], out));
         unseen = session.run(out.len(), |stop| {
             parallel::map(stop, out.chunks_mut(persons.max(1)).enumerate().collect(), &pack)
@@ -79,10 +64,10 @@ pub fn pack(arguments: &Fields, session: &Session) -> Result<Robj> {
     Ok(record([("codes", codes), ("unseen", positions(&unseen.unwrap_or_default()))]))
 }
 
-pub fn patterns(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn patterns(arguments: &Fields, session: &Session) -> Result<Reply> {
     let codes = arguments.codes("codes")?;
     let found = session.run(codes.values.len(), |stop| patterns::distinct(codes, stop))?;
-    let distinct = code_matrix(found.examples.len(), codes.columns, |out| {
+    let distinct = matrix(found.examples.len(), codes.columns, |out| {
         session.run(out.len(), |stop| found.write(codes, out, stop))
     })?;
     Ok(record([
@@ -92,7 +77,7 @@ pub fn patterns(arguments: &Fields, session: &Session) -> Result<Robj> {
     ]))
 }
 
-pub fn condense(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn condense(arguments: &Fields, session: &Session) -> Result<Reply> {
     let (codes, weights) = (arguments.codes("codes")?, arguments.numbers("weights")?);
     if weights.len() != codes.persons {
         return Err(malformed("weights"));
@@ -100,14 +85,14 @@ pub fn condense(arguments: &Fields, session: &Session) -> Result<Robj> {
     let columns: Vec<&[u8]> = (0..codes.columns).map(|j| codes.column(j)).collect();
     let found =
         session.run(codes.values.len(), |stop| sufficient::condense(&columns, &weights, stop))?;
-    let codes = code_matrix(found.weights.len(), codes.columns, |out| {
+    let codes = matrix(found.weights.len(), codes.columns, |out| {
         out.copy_from_slice(&found.columns.concat());
         Ok(())
     })?;
     Ok(record([("codes", codes), ("counts", found.weights.into())]))
 }
 
-pub fn decode(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn decode(arguments: &Fields, session: &Session) -> Result<Reply> {
     let (codes, first) = (arguments.codes("codes")?, arguments.numbers("first")?);
     let missing = <f64 as extendr_api::CanBeNA>::na();
     matrix(codes.persons, codes.columns, |out| {
@@ -150,11 +135,11 @@ fn each_table<T: Send>(
     })
 }
 
-pub fn cross_counts(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn cross_counts(arguments: &Fields, session: &Session) -> Result<Reply> {
     Ok(list(each_table(arguments, session, |table, _| table)?))
 }
 
-pub fn polychoric(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn polychoric(arguments: &Fields, session: &Session) -> Result<Reply> {
     Ok(each_table(arguments, session, |table, sizes| association::polychoric(&table, sizes[0]))?
         .into())
 }

@@ -1,10 +1,12 @@
 //! Tasks that estimate parameters and their covariance.
 
-use crate::convert::{list, malformed, positions, record, with_shape, Fields};
+use crate::fields::{malformed, Fields};
 use crate::loaded::Loaded;
+use crate::reply::{list, positions, record, with_shape, Reply};
 use crate::runtime::{call_back, Session, LARGE};
 use crate::specs::{self, choice, name_of, ADAPTS, ORDERS};
-use extendr_api::{Conversions, Function, Rinternals, Robj};
+use crate::value::Value;
+use extendr_api::{CanBeNA, Function};
 use ltmrs_engine::fit::start::Start;
 use ltmrs_engine::fit::{
     self, inference, Adapt, Integration, Outcome, Plan, Problem, Request, Source,
@@ -43,14 +45,14 @@ impl Source for Remote<'_> {
 
 fn ask(remote: &Function, request: Request<'_>) -> Result<Vec<Sums>> {
     let question = record([
-        ("values", request.values.into()),
+        ("values", request.values.to_vec().into()),
         ("rule", specs::rule_to_r(request.rule)),
         ("adapt", name_of(request.adapt, &ADAPTS)),
         ("order", name_of(request.order, &ORDERS)),
     ]);
     let answer = call_back(remote, question)?;
-    let read = |group: Robj| {
-        let fields = Fields::new(&group)?;
+    let read = |group: Value<'_>| {
+        let fields = Fields::new(group)?;
         Ok(Sums {
             log_likelihood: fields.numbers("log_likelihood")?.iter().sum(),
             gradient: fields.numbers("gradient")?,
@@ -58,16 +60,11 @@ fn ask(remote: &Function, request: Request<'_>) -> Result<Vec<Sums>> {
             observed: fields.numbers("observed")?,
         })
     };
-    answer
-        .as_list()
-        .filter(|_| !answer.is_null())
-        .ok_or(Error::Remote)?
-        .values()
-        .map(read)
-        .collect()
+    let groups = Value::of(&answer).elements().ok_or(Error::Remote)?;
+    groups.map(read).collect()
 }
 
-pub fn sums(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn sums(arguments: &Fields, session: &Session) -> Result<Reply> {
     let ((model, values), mut data) = (specs::model(arguments)?, Loaded::of(arguments)?);
     let (adapt, order) =
         (choice(arguments, "adapt", &ADAPTS)?, choice(arguments, "order", &ORDERS)?);
@@ -85,19 +82,19 @@ pub fn sums(arguments: &Fields, session: &Session) -> Result<Robj> {
     )))
 }
 
-pub fn start(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn start(arguments: &Fields, session: &Session) -> Result<Reply> {
     let ((model, _), data) = (specs::model(arguments)?, Loaded::of(arguments)?);
     let shard = &data.shard;
     let size = data.pass_size(ladder::first(1, 0), 1);
     Ok(session.run(size, |stop| fit::start::values(&model, shard, stop))?.into())
 }
 
-pub fn mean_start(arguments: &Fields, _: &Session) -> Result<Robj> {
-    let read = |start: &Robj| {
-        let fields = Fields::new(start)?;
+pub fn mean_start(arguments: &Fields, _: &Session) -> Result<Reply> {
+    let read = |fields: &Fields| {
         Ok(Start { values: fields.numbers("values")?, answers: fields.numbers("answers")? })
     };
-    let starts: Vec<Start> = arguments.list("starts")?.iter().map(read).collect::<Result<_>>()?;
+    let starts: Vec<Start> =
+        arguments.records("starts")?.iter().map(read).collect::<Result<_>>()?;
     Ok(fit::start::mean(&specs::model(arguments)?.0, &starts)?.into())
 }
 
@@ -122,13 +119,13 @@ fn log_line(line: &Iteration) -> [f64; 5] {
     ]
 }
 
-fn triplets(entries: Vec<(usize, usize, f64)>) -> Robj {
+fn triplets(entries: Vec<(usize, usize, f64)>) -> Reply {
     let (rows, (columns, x)): (Vec<_>, (Vec<_>, Vec<f64>)) =
         entries.into_iter().map(|(i, j, x)| (i, (j, x))).unzip();
     record([("row", positions(&rows)), ("column", positions(&columns)), ("x", x.into())])
 }
 
-fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: &[[f64; 5]]) -> Result<Robj> {
+fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: &[[f64; 5]]) -> Result<Reply> {
     let point = outcome.point;
     let columns: Vec<f64> = (0..5).flat_map(|j| log.iter().map(move |line| line[j])).collect();
     let free = point.x.len();
@@ -140,29 +137,26 @@ fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: &[[f64; 5]]) -> Result<
         ("gradient", point.gradient.into()),
         (
             "information",
-            point.observed.map_or(Ok(().into()), |matrix| with_shape(matrix.into(), free, free))?,
+            point.observed.map_or(Ok(Reply::Null), |matrix| with_shape(matrix, free, free))?,
         ),
-        ("block_covariance", outcome.block_covariance.map_or(().into(), triplets)),
+        ("block_covariance", outcome.block_covariance.map_or(Reply::Null, triplets)),
         ("held", outcome.held.into()),
         ("status", name_of(outcome.status, &STATUSES)),
-        ("iterations", (outcome.iterations as i32).into()),
-        ("evaluations", (outcome.evaluations as i32).into()),
+        ("iterations", outcome.iterations.into()),
+        ("evaluations", outcome.evaluations.into()),
         ("rule", specs::rule_to_r(outcome.rule)),
-        ("integration_error", outcome.integration_error.into()),
-        ("log", with_shape(columns.into(), log.len(), 5)?),
+        ("integration_error", outcome.integration_error.unwrap_or(f64::na()).into()),
+        ("log", with_shape(columns, log.len(), 5)?),
     ]))
 }
 
-pub fn fit(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn fit(arguments: &Fields, session: &Session) -> Result<Reply> {
     let ((model, _), map, priors) =
         (specs::model(arguments)?, specs::map(arguments)?, specs::priors(arguments)?);
     let problem = Problem { model: &model, map: &map, priors: &priors };
     let (plan, start) =
         (specs::plan(arguments, problem.dense_order() <= MOST_DENSE)?, arguments.numbers("start")?);
-    let (remote, report) = (
-        arguments.get("data")?.as_function(),
-        arguments.find("report").and_then(Robj::as_function),
-    );
+    let (remote, report) = (arguments.function("data"), arguments.function("report"));
     let mut data = remote.is_none().then(|| Loaded::of(arguments)).transpose()?;
     let size = data.as_ref().map_or(LARGE, |data| iteration_size(&problem, &plan, data));
     let shard = data.as_mut().map(|data| &mut data.shard);
@@ -176,7 +170,9 @@ pub fn fit(arguments: &Fields, session: &Session) -> Result<Robj> {
     let outcome = session.converse(size, job, |message| match message {
         Message::Iteration(line) => {
             log.push(log_line(&line));
-            report.iter().try_for_each(|report| call_back(report, log_line(&line).into()).map(drop))
+            report
+                .iter()
+                .try_for_each(|report| call_back(report, log_line(&line).to_vec().into()).map(drop))
         }
         Message::Request { values, rule, adapt, order, reply } => {
             let sums = ask(
@@ -190,7 +186,7 @@ pub fn fit(arguments: &Fields, session: &Session) -> Result<Robj> {
     outcome_to_r(outcome, values, &log)
 }
 
-pub fn gradients(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn gradients(arguments: &Fields, session: &Session) -> Result<Reply> {
     let ((model, values), map, mut data) =
         (specs::model(arguments)?, specs::map(arguments)?, Loaded::of(arguments)?);
     let (problem, request) =
@@ -200,7 +196,7 @@ pub fn gradients(arguments: &Fields, session: &Session) -> Result<Robj> {
     data.by_row(&found, map.free)
 }
 
-pub fn outer_product(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn outer_product(arguments: &Fields, session: &Session) -> Result<Reply> {
     let ((model, values), map, mut data) =
         (specs::model(arguments)?, specs::map(arguments)?, Loaded::of(arguments)?);
     let (problem, request) =
@@ -208,15 +204,15 @@ pub fn outer_product(arguments: &Fields, session: &Session) -> Result<Robj> {
     let (shard, power) = (&mut data.shard, arguments.count("power")? as i32);
     let found = session
         .run(LARGE, |stop| inference::outer_product(&problem, shard, request, power, stop))?;
-    with_shape(found.into(), map.free, map.free)
+    with_shape(found, map.free, map.free)
 }
 
-pub fn invert(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn invert(arguments: &Fields, session: &Session) -> Result<Reply> {
     let (matrix, (order, columns)) = (arguments.numbers("matrix")?, arguments.shape("matrix")?);
     if order != columns {
         return Err(malformed("matrix"));
     }
     let size = order.saturating_pow(3) / 3;
     let inverse = session.run(size, |stop| linalg::invert(matrix, order, stop))?;
-    inverse.map_or(Ok(().into()), |inverse| with_shape(inverse.into(), order, order))
+    inverse.map_or(Ok(Reply::Null), |inverse| with_shape(inverse, order, order))
 }

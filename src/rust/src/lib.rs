@@ -4,22 +4,26 @@
 //! two strings: the kind of error and its message. Errors travel as data because extendr would hand
 //! their text to R as a format string. `R/engine.R` describes each task.
 
-mod convert;
 mod data;
+mod fields;
 mod fitting;
 mod loaded;
+mod reply;
 mod runtime;
 mod scoring;
 mod specs;
+mod value;
 
-use convert::Fields;
 use extendr_api::{extendr, extendr_module, Robj};
+use fields::Fields;
 use ltmrs_engine::{Error, Result};
+use reply::Reply;
 use runtime::Session;
 use std::panic::{catch_unwind, AssertUnwindSafe};
+use value::Value;
 
 fn perform(task: &Robj, arguments: &Robj, threads: &Robj, tick: &Robj) -> Result<Robj> {
-    let task: fn(&Fields, &Session) -> Result<Robj> = match task.as_str().unwrap_or_default() {
+    let task: fn(&Fields, &Session) -> Result<Reply> = match task.as_str().unwrap_or_default() {
         "scan" => data::scan,
         "pack" => data::pack,
         "patterns" => data::patterns,
@@ -41,7 +45,7 @@ fn perform(task: &Robj, arguments: &Robj, threads: &Robj, tick: &Robj) -> Result
         "sum_scores" => scoring::sum_scores,
         other => return Err(Error::Invalid(format!("The engine has no task '{other}'."))),
     };
-    task(&Fields::new(arguments)?, &Session::new(threads, tick)?)
+    Ok(task(&Fields::new(Value::of(arguments))?, &Session::new(threads, tick)?)?.into_r())
 }
 
 #[extendr]

@@ -1,9 +1,10 @@
 //! Answers laid out for a model, and held by R between tasks.
 
-use crate::convert::{malformed, matrix, Fields};
+use crate::fields::{malformed, Fields};
+use crate::reply::{matrix, Reply};
 use crate::runtime::{Session, LARGE};
 use crate::specs;
-use extendr_api::{ExternalPtr, Robj};
+use extendr_api::ExternalPtr;
 use ltmrs_engine::fit::Shard;
 use ltmrs_engine::parallel;
 use ltmrs_engine::quadrature::Rule;
@@ -20,10 +21,10 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn of(arguments: &Fields) -> Result<ExternalPtr<Loaded>> {
-        let handle = ExternalPtr::<Loaded>::try_from(arguments.get("data")?)
-            .map_err(|_| malformed("data"))?;
-        handle.try_addr().map_err(|_| malformed("data"))?;
-        Ok(handle)
+        arguments.read("data", |data| {
+            let handle = ExternalPtr::<Loaded>::try_from(data.owned()).ok()?;
+            handle.try_addr().is_ok().then_some(handle)
+        })
     }
 
     /// The size, for [`Session::run`], of a pass over the persons.
@@ -54,7 +55,7 @@ impl Loaded {
     }
 
     /// One matrix in the order of the input's rows, from each group's `width` values a person.
-    pub fn by_row(&self, groups: &[Vec<f64>], width: usize) -> Result<Robj> {
+    pub fn by_row(&self, groups: &[Vec<f64>], width: usize) -> Result<Reply> {
         matrix(self.persons, width, |out| {
             for (group, values) in groups.iter().enumerate() {
                 for (person, values) in values.chunks(width.max(1)).enumerate() {
@@ -128,7 +129,7 @@ fn inverse(members: &[usize]) -> Vec<Option<usize>> {
     places
 }
 
-pub fn load(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn load(arguments: &Fields, session: &Session) -> Result<Reply> {
     let (model, _) = specs::model(arguments)?;
     let columns = arguments.fields("model")?.fields("items")?.indices("column")?;
     let long = arguments.fields("codes").ok();
@@ -171,5 +172,5 @@ pub fn load(arguments: &Fields, session: &Session) -> Result<Robj> {
     let samples = session.run(size, |stop| parallel::map(stop, groups, &sample))?;
     let mut loaded = Loaded { shard: Shard::new(samples), rows, persons };
     loaded.set_weights(arguments.optional_numbers("weights")?)?;
-    Ok(ExternalPtr::new(loaded).into())
+    Ok(Reply::Made(ExternalPtr::new(loaded).into()))
 }

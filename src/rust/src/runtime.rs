@@ -1,7 +1,8 @@
 //! Runs the engine on its own threads while R's thread, the only one that may touch R, watches for
 //! interrupts and passes on reports. Small jobs stay on R's thread.
 
-use crate::convert::malformed;
+use crate::fields::malformed;
+use crate::reply::Reply;
 use extendr_api::{Conversions, Function, Pairlist, Robj};
 use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::{Error, Result};
@@ -70,8 +71,8 @@ fn interrupted() -> bool {
 
 /// Calls an R function. The package's callbacks catch their own errors, so a jump out of one is an
 /// interrupt.
-pub fn call_back(function: &Function, argument: Robj) -> Result<Robj> {
-    function.call(Pairlist::from_pairs([("", argument)])).map_err(|_| Error::Interrupted)
+pub fn call_back(function: &Function, argument: Reply) -> Result<Robj> {
+    function.call(Pairlist::from_pairs([("", argument.into_r())])).map_err(|_| Error::Interrupted)
 }
 
 type Work<'a, M> = dyn FnMut(&Stop, &dyn Fn(M)) + Send + 'a;

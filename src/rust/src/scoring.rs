@@ -1,10 +1,11 @@
 //! Tasks at known parameters.
 
-use crate::convert::{malformed, matrix, numbers, record, with_shape, Fields};
+use crate::fields::Fields;
 use crate::loaded::Loaded;
+use crate::reply::{matrix, record, with_shape, Reply};
 use crate::runtime::{Session, LARGE};
 use crate::specs::{self, choice};
-use extendr_api::Robj;
+use crate::value::Value;
 use ltmrs_engine::likelihood::moment_count;
 use ltmrs_engine::scoring::{self, curves, sum_scores, Method};
 use ltmrs_engine::Result;
@@ -16,17 +17,17 @@ const METHODS: [(&str, Method); 4] = [
     ("WLE", Method::Weighted),
 ];
 
-pub fn nodes(arguments: &Fields, _: &Session) -> Result<Robj> {
+pub fn nodes(arguments: &Fields, _: &Session) -> Result<Reply> {
     let factors = arguments.count("factors")?.max(1);
     let nodes = specs::rule(arguments)?.nodes(factors)?;
     let count = nodes.weights.len();
     Ok(record([
-        ("points", with_shape(nodes.points.into(), factors, count)?),
+        ("points", with_shape(nodes.points, factors, count)?),
         ("weights", nodes.weights.into()),
     ]))
 }
 
-pub fn scores(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn scores(arguments: &Fields, session: &Session) -> Result<Reply> {
     let ((model, values), mut data) = (specs::model(arguments)?, Loaded::of(arguments)?);
     let (request, method) =
         (specs::request(arguments, &values)?, choice(arguments, "method", &METHODS)?);
@@ -35,7 +36,7 @@ pub fn scores(arguments: &Fields, session: &Session) -> Result<Robj> {
     data.by_row(&found, moment_count(model.terms.factors))
 }
 
-pub fn curves(arguments: &Fields, session: &Session) -> Result<Robj> {
+pub fn curves(arguments: &Fields, session: &Session) -> Result<Reply> {
     let (model, values) = specs::model(arguments)?;
     let (test, points) = (model.test(&values, 0)?, arguments.numbers("points")?);
     let count = points.len() / model.terms.factors;
@@ -51,14 +52,12 @@ pub fn curves(arguments: &Fields, session: &Session) -> Result<Robj> {
     }
 }
 
-pub fn sum_scores(arguments: &Fields, session: &Session) -> Result<Robj> {
-    let items: Option<Vec<Vec<f64>>> =
-        arguments.list("probabilities")?.iter().map(numbers).collect();
+pub fn sum_scores(arguments: &Fields, session: &Session) -> Result<Reply> {
     let (items, points) =
-        (items.ok_or_else(|| malformed("probabilities"))?, arguments.count("points")?);
+        (arguments.each("probabilities", Value::numbers)?, arguments.count("points")?);
     let found = session.run(LARGE, |stop| {
         sum_scores::distribution(&items.iter().map(Vec::as_slice).collect::<Vec<_>>(), points, stop)
     })?;
     let scores = found.len() / points;
-    with_shape(found.into(), points, scores)
+    with_shape(found, points, scores)
 }

@@ -1,7 +1,8 @@
 //! Models, rules and settings, between R's lists and the engine's types.
 
-use crate::convert::{indices, malformed, record, Fields};
-use extendr_api::Robj;
+use crate::fields::{malformed, Fields};
+use crate::reply::{record, Reply};
+use crate::value::Value;
 use ltmrs_engine::fit::{Adapt, Integration, Plan, Request};
 use ltmrs_engine::items::{Family, Item, Terms};
 use ltmrs_engine::likelihood::Order;
@@ -36,19 +37,15 @@ pub fn choice<T: Copy>(fields: &Fields, name: &str, choices: &[(&str, T)]) -> Re
         .ok_or_else(|| malformed(name))
 }
 
-pub fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> Robj {
-    choices.iter().find(|(_, known)| *known == value).map_or("", |(name, _)| name).into()
+pub fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> Reply {
+    choices.iter().find(|(_, known)| *known == value).map_or("", |&(name, _)| name).into()
 }
 
 /// The model and its values.
 pub fn model(arguments: &Fields) -> Result<(Model, Vec<f64>)> {
     let fields = arguments.fields("model")?;
     let items = fields.fields("items")?;
-    let kinds = items
-        .texts("family")?
-        .into_iter()
-        .zip(items.texts("link")?)
-        .zip(items.counts("categories")?);
+    let kinds = items.texts("family")?.zip(items.texts("link")?).zip(items.counts("categories")?);
     let items = kinds
         .map(|((family, link), categories)| Item::new(Family::named(family, link)?, categories));
     let products = fields.indices("products")?;
@@ -57,12 +54,8 @@ pub fn model(arguments: &Fields) -> Result<(Model, Vec<f64>)> {
         factors: fields.count("factors")?,
         products: first.iter().copied().zip(second.iter().copied()).collect(),
     };
-    let groups: Option<_> = fields.list("groups")?.iter().map(indices).collect();
-    let mut model = Model::new(
-        items.collect::<Result<_>>()?,
-        terms,
-        groups.ok_or_else(|| malformed("groups"))?,
-    )?;
+    let mut model =
+        Model::new(items.collect::<Result<_>>()?, terms, fields.each("groups", Value::indices)?)?;
     if let Some(specific) = fields.optional_numbers("specific")? {
         model
             .nest(specific.into_iter().map(|factor| (factor as usize).checked_sub(1)).collect())?;
@@ -82,8 +75,7 @@ pub fn map(arguments: &Fields) -> Result<Map> {
 }
 
 pub fn priors(arguments: &Fields) -> Result<Vec<Prior>> {
-    let prior = |list: &Robj| {
-        let fields = Fields::new(list)?;
+    let prior = |fields: &Fields| {
         let index = |name: &str| fields.count(name)?.checked_sub(1).ok_or_else(|| malformed(name));
         Ok(Prior {
             density: Density::named(
@@ -95,7 +87,7 @@ pub fn priors(arguments: &Fields) -> Result<Vec<Prior>> {
             slope: fields.find("slope").map(|_| index("slope")).transpose()?,
         })
     };
-    arguments.list("priors")?.iter().map(prior).collect()
+    arguments.records("priors")?.iter().map(prior).collect()
 }
 
 pub fn rule(arguments: &Fields) -> Result<Rule> {
@@ -117,9 +109,9 @@ pub fn rule(arguments: &Fields) -> Result<Rule> {
     })
 }
 
-pub fn rule_to_r(rule: Rule) -> Robj {
-    let with_points = |method: &str, points: usize| {
-        record([("method", method.into()), ("points", (points as i32).into())])
+pub fn rule_to_r(rule: Rule) -> Reply {
+    let with_points = |method: &'static str, points: usize| {
+        record([("method", method.into()), ("points", points.into())])
     };
     match rule {
         Rule::Hermite { points } => with_points("ghermite", points),
@@ -128,7 +120,7 @@ pub fn rule_to_r(rule: Rule) -> Robj {
             ("method", "nested".into()),
             ("spacing", spacing.into()),
             ("radius", radius.into()),
-            ("general", (general as i32).into()),
+            ("general", general.into()),
         ]),
         Rule::Adaptive { points, centre: Centre::Mean } => with_points("mvaghermite", points),
         Rule::Adaptive { points, centre: Centre::Mode } => with_points("mcaghermite", points),
