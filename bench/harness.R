@@ -72,11 +72,13 @@ stage_matrix <- function(y, design) {
 }
 
 # A call that takes over `slow` seconds runs once. Others are repeated for about `budget` seconds.
-timing <- list(slow = 5, budget = 3, fewest = 3, most = 31)
+one_round <- list(slow = 5, budget = 3, fewest = 3, most = 31)
+short_round <- list(slow = 5, budget = 1, fewest = 1, most = 31)
 
 # Times `task` of `package` on `staged`, for at most `timeout` seconds in all. Returns what
-# measure.R writes, with the median as `seconds` and a `status` of "ok", "timed out" or "failed".
-measure <- function(package, task, staged, timeout) {
+# measure.R writes, with the median as `seconds`, whether the call was `slow`, and a `status` of
+# "ok", "timed out" or "failed".
+measure <- function(package, task, staged, timeout, timing = one_round) {
   job <- tempfile()
   result <- tempfile()
   log <- tempfile()
@@ -97,7 +99,8 @@ measure <- function(package, task, staged, timeout) {
     return(list(status = "failed", notes = paste(utils::tail(said, 3), collapse = " ")))
   }
   found <- jsonlite::fromJSON(result, simplifyDataFrame = FALSE)
-  c(found, list(status = "ok", seconds = stats::median(found$times)))
+  seconds <- stats::median(found$times)
+  c(found, list(status = "ok", seconds = seconds, slow = seconds > timing$slow))
 }
 
 # The columns of a results file that one measurement fills.

@@ -15,6 +15,7 @@ for (pair in strsplit(option("SKIP", character()), ":", fixed = TRUE)) {
 scale <- number_option("SCALE", 1)
 timeout <- ceiling(number_option("TIMEOUT", 900))
 jobs <- number_option("JOBS", 1)
+rounds <- ceiling(number_option("ROUNDS", 8))
 folder <- output_folder(c("ROWS", "PEERS", "SCALE"))
 machine <- describe_machine()
 
@@ -45,27 +46,40 @@ row_runs <- function(row) {
 plan <- do.call(rbind, lapply(names(rows), function(name) data.frame(name, row_runs(rows[[name]]))))
 plan <- plan[!duplicated(plan$key), ]
 invisible(lapply(rows, stage_once))
-measure_planned <- function(i) {
-  found <- measure(plan$package[i], plan$task[i], stage_once(rows[[plan$name[i]]]), timeout)
+
+# `before` is the result of earlier rounds, or NULL. A call that failed or was slow is not repeated.
+measure_planned <- function(i, before = NULL) {
+  if (!is.null(before) && (before$status != "ok" || before$slow)) {
+    return(before)
+  }
+  staged <- stage_once(rows[[plan$name[i]]])
+  found <- measure(plan$package[i], plan$task[i], staged, timeout, short_round)
   cat(plan$name[i], plan$package[i], plan$task[i], found$status, found$seconds, "\n")
+  if (found$status == "ok") {
+    found$times <- c(before$times, found$times)
+    found$seconds <- stats::median(found$times)
+  }
   found
 }
+
+# A shared machine's speed drifts within seconds. So the calls on one data set take turns, in `count`
+# short rounds, and each call's time is the median over all its rounds.
+take_turns <- function(measured, runs, count) {
+  data <- vapply(rows[plan$name[runs]], function(row) paste(row$workload, row$scale), "")
+  for (i in unlist(lapply(split(runs, factor(data, unique(data))), rep, count))) {
+    measured[[plan$key[i]]] <- measure_planned(i, measured[[plan$key[i]]])
+  }
+  measured
+}
+
 alone <- which(plan$package %in% c("ltmrs", "pypi"))
 others <- setdiff(seq_len(nrow(plan)), alone)
-measured <- setNames(nm = plan$key[c(alone, others)], c(
-  lapply(alone, measure_planned),
-  parallel::mclapply(others, measure_planned, mc.cores = jobs, mc.preschedule = FALSE)
-))
-
-# A shared machine's speed drifts, and the quick calls saw only its first minutes. They get a second
-# round after the slow ones, and the median is over both.
-for (i in if (length(others)) alone) {
-  first <- measured[[plan$key[i]]]
-  if (length(first$times) > 1L) {
-    times <- c(first$times, measure_planned(i)$times)
-    measured[[plan$key[i]]][c("times", "seconds")] <- list(times, stats::median(times))
-  }
-}
+measured <- take_turns(list(), alone, rounds - rounds %/% 2)
+measured[plan$key[others]] <- parallel::mclapply(
+  others, measure_planned,
+  mc.cores = jobs, mc.preschedule = FALSE
+)
+measured <- take_turns(measured, alone, rounds %/% 2)
 
 # One line of the results file. The common rule is ltm's where the row times ltm's interface, since
 # that is the likelihood being maximised, and the fine grid where it times irt().
