@@ -3,7 +3,9 @@
 # A *rule* is list(method, ...): "ghermite", "mvaghermite" or "mcaghermite" with `points` for each
 # factor; "qmc" (adaptive quasi-Monte Carlo) with `points` in all; "lattice" with `spacing` and
 # `radius`; "nested", a lattice with `general` factors for a model that has `specific`; or, for
-# engine_fit() alone, "auto" with `tolerance` and optionally the most quasi-Monte Carlo `points`.
+# engine_fit() alone, "auto" with `tolerance` and optionally the most quasi-Monte Carlo `points`, or
+# "judge". That is a lattice just fine enough to judge the model's values by, if a person answers a
+# `share` of the items; it is "auto" unless the model has one standard normal trait.
 #
 # A model may have `specific`: for each item the number of its specific factor, or NA. No item may
 # have a slope on another specific factor, and those factors' covariances must be fixed at 0.
@@ -22,14 +24,19 @@ engine_threads <- function() {
 # Runs `task` (string) on the named arguments in `...`. `status` is a function that gives the text
 # of the progress line.
 engine_call <- function(task, ..., status = function() "Working") {
-  # The engine calls `tick` a few times a second. A worker sets it to learn when to stop.
-  tick <- getOption("ltmrs.tick")
-  if (progress_wanted()) {
-    line <- progress_line()
-    on.exit(line$clear())
-    tick <- function(seconds) line$show(status(), seconds)
+  line <- NULL
+  on.exit(if (!is.null(line)) line$clear())
+  # The engine calls this a few times a second, so a short task never does.
+  tick <- function(seconds) {
+    if (progress_wanted()) {
+      if (is.null(line)) line <<- progress_line()
+      line$show(status(), seconds)
+    }
+    # A worker sets this option to learn when to stop.
+    getOption("ltmrs.tick", invisible)()
   }
-  result <- .Call(wrap__engine, task, list(...), engine_threads(), tick)
+  request <- list(task = task, arguments = list(...), threads = engine_threads(), tick = tick)
+  result <- .Call(wrap__engine, request)
   if (is.character(result)) {
     # The engine took the interrupt in order to stop its threads.
     if (result[1L] == "interrupted") raise_interrupt()
@@ -46,15 +53,16 @@ engine_scan <- function(columns, limit) {
   engine_call("scan", columns = columns, limit = limit)
 }
 
-# The `codes` of `columns`, by position in the list `values`, and the row and column of the first
-# answer that is not among them (`unseen`).
+# The `codes` of `columns`, by position in the list `values` of numeric vectors, and the row and
+# column of the first answer that is not among them (`unseen`).
 engine_pack <- function(columns, values) {
-  engine_call("pack", columns = columns, values = lapply(values, as.double))
+  engine_call("pack", columns = columns, values = values)
 }
 
-# The distinct rows of `codes` in ltm's order: their `codes` and `counts`, and each row's `index`.
-engine_patterns <- function(codes) {
-  engine_call("patterns", codes = as.matrix(codes))
+# The distinct rows of `codes` in ltm's order: their `codes` and `counts` and, if `index` (flag), the
+# `index` of each row among them.
+engine_patterns <- function(codes, index = TRUE) {
+  engine_call("patterns", codes = codes, index = index)
 }
 
 # Fewer `patterns` (`codes` and `counts`) of binary items, which have the same likelihood as long as
@@ -65,7 +73,7 @@ engine_condense <- function(patterns) {
 
 # A double matrix with NA for missing answers, in which each column's categories count from `first`.
 engine_decode <- function(codes, first = 1) {
-  engine_call("decode", codes = as.matrix(codes), first = rep_len(first, ncol(codes)))
+  engine_call("decode", codes = codes, first = rep_len(first, ncol(codes)))
 }
 
 # For each row of the matrix `sets` of column numbers, the weighted cross-tabulation of the persons
@@ -97,9 +105,19 @@ engine_data <- function(model, codes, weights = NULL, group = NULL) {
   engine_call("load", model = model, codes = codes, weights = weights, group = group)
 }
 
+# Models ------------------------------------------------------------------------------------------
+
+# Parallel vectors with an element for each of the model's values: `role`; `item` (NA for latent
+# values); `step`, the number of an intercept or of a set of slopes; `term`, the term of a slope or
+# the factor of a latent value; `other`, the second factor of a covariance; `group`, for latent
+# values; and `slope`, the position of the first slope that stands beside an intercept.
+engine_layout <- function(model) {
+  engine_call("layout", model = model)
+}
+
 # Estimation --------------------------------------------------------------------------------------
 
-# Starting values for the items' parameters as if the model had one trait, end to end.
+# Starting values for the items, as if the model had one trait: the slopes of further terms are 0.
 engine_start <- function(model, data) {
   if (on_workers(data)) {
     return(start_on_workers(model, data))
@@ -135,9 +153,10 @@ engine_control <- function(technique = "auto", iterations = 500, evaluations = I
 #
 # Returns `free`, `values`, `log_likelihood`, `objective` (with the priors) and its `gradient` and
 # `information`, `held` (pressing on a bound), `status`, `iterations`, `evaluations`, the final
-# `rule`, `integration_error` (for "auto") and `log`. `block_covariance` has the `row`, `column` and
-# `x` of the lower triangle of the inverse cross-product of the gradients, taken item by item: it
-# covers an item's own parameters and those that items share, and needs no dense matrix.
+# `rule`, `integration_error` (for "auto") and the columns of the `log`. `block_covariance` has the
+# `row`, `column` and `x` of the lower triangle of the inverse cross-product of the gradients, taken
+# item by item: it covers an item's own parameters and those that items share, and needs no dense
+# matrix.
 engine_fit <- function(model, map, data, start, rule, control = engine_control(), priors = list()) {
   if (on_workers(data)) {
     return(fit_on_workers(model, map, data, start, rule, control, priors))
@@ -147,14 +166,12 @@ engine_fit <- function(model, map, data, start, rule, control = engine_control()
     last <<- sprintf("Iteration %d: log likelihood = %.4f", line[1L], line[2L])
     if (control$trace) cat(last, "\n", sep = "")
   }
-  fit <- engine_call(
+  engine_call(
     "fit",
     model = model, map = map, data = data, start = start, rule = rule, control = control,
     priors = priors, report = if (control$trace || progress_wanted()) report,
     status = function() last
   )
-  dimnames(fit$log) <- list(NULL, c("iteration", "objective", "gradient", "step", "evaluations"))
-  fit
 }
 
 # For each group, the sums over the persons of `data` that answer `request` (values, rule, adapt
@@ -186,8 +203,7 @@ engine_invert <- function(matrix) {
 
 # A rule's `points` (nodes by factors) and `weights` for the standard normal distribution.
 engine_nodes <- function(rule, factors = 1L) {
-  nodes <- engine_call("nodes", rule = rule, factors = factors)
-  list(points = t(nodes$points), weights = nodes$weights)
+  engine_call("nodes", rule = rule, factors = factors)
 }
 
 # For each person: the marginal `log_likelihood` under `rule`, the estimate `theta` by `method`

@@ -15,10 +15,11 @@ ltm_starts <- function(fit, parts, data, patterns, start) {
   } else {
     list(face_fixed_slopes(random_start(model, values), model, map))
   }
-  role <- model$layout$role[map$pivot]
+  lower <- map$lower
   # Slopes of both signs can average 0, which is a stationary point.
-  lower <- replace(map$lower, role == "slope" & has_common_slope(fit), 0.3)
-  unique(lapply(starts, function(values) clamp(map_free(map, values), lower, 0.9 * map$upper)))
+  if (has_common_slope(fit)) lower[model$layout$role[map$pivot] == "slope"] <- 0.3
+  free <- function(values) clamp(map_free(map, values), lower, 0.9 * map$upper)
+  if (length(starts) == 1L) list(free(starts[[1L]])) else unique(lapply(starts, free))
 }
 
 # Guessing values, a second factor, product terms and slopes fixed at other values than 0 each give
@@ -26,11 +27,15 @@ ltm_starts <- function(fit, parts, data, patterns, start) {
 computed_starts <- function(fit, parts, values, patterns) {
   model <- parts$model
   slope <- model$layout$role == "slope"
+  fixed <- any(parts$map$offset[slope] != 0)
   starts <- list(values)
+  if (!fixed && sum(slope) == length(model$items$name) && !inherits(fit, "tpm")) {
+    return(starts)
+  }
   if (model$factors == 2L) starts <- two_factor_starts(fit, parts, values, patterns)
   starts <- lapply(starts, face_fixed_slopes, model, parts$map)
   small <- length(patterns$codes) <= 2e4
-  if (small && any(parts$map$offset[slope] != 0) && !has_common_slope(fit)) {
+  if (small && fixed && !has_common_slope(fit)) {
     starts <- c(starts, lapply(starts, function(x) replace(x, slope, -x[slope])))
   }
   products <- nrow(model$products)

@@ -8,7 +8,7 @@ ltm_format <- 1L
 ltm_responses <- function(data, na.action, binary, arg = "data") {
   rows <- if (!is.null(na.action)) kept_rows(data, na.action, arg)
   responses <- read_responses(data, binary = binary, arg = arg, rows = rows)
-  list(codebook = responses$codebook, patterns = engine_patterns(responses$codes))
+  list(codebook = responses$codebook, patterns = engine_patterns(responses$codes, FALSE))
 }
 
 # Placeholders for binary items, with the names `columns`.

@@ -112,7 +112,7 @@ likelihood_ratio <- function(object, object2, names, others) {
 
 same_answers <- function(object, object2) {
   patterns <- function(fit) {
-    engine_patterns(ltm_answers(fit, ltm_model(fit)$model))[c("codes", "counts")]
+    engine_patterns(ltm_answers(fit, ltm_model(fit)$model), index = FALSE)
   }
   identical(object$patterns, object2$patterns) || identical(patterns(object), patterns(object2))
 }

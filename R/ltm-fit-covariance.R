@@ -27,8 +27,9 @@ hessian_covariance <- function(fit, robust = FALSE, parts = ltm_model(fit)) {
     metric <- hessian_metric(fit, parts)
     if (!is.null(metric)) meat <- sparse_sandwich(sparse_transpose(metric$jacobian), meat)
     covariance <- covariance %*% meat %*% covariance
+    covariance <- (covariance + t(covariance)) / 2
   }
-  (covariance + t(covariance)) / 2
+  covariance
 }
 
 # The covariance of the engine's free parameters, from that of hessian_covariance().
@@ -45,19 +46,23 @@ shown_errors <- function(fit, parts, covariance) {
 }
 
 # ltm's name for each slot in vcov().
-slot_names <- function(fit, slots) {
+slot_names <- function(fit) {
   class <- ltm_class(fit)
-  item <- slots$item
-  column <- (seq_along(item) - 1L) %/% max(item) + 1L
-  names <- switch(class,
-    rasch = paste0("beta.", item),
-    ltm = paste0(colnames(fit$coefficients)[column], ".", item),
-    tpm = paste0(c("c.", "beta.1", "beta.2")[column], item),
-    grm = paste0(ordinal_names(fit), ".", ltm_items(fit)[item]),
-    gpcm = paste0(ltm_items(fit)[item], ".", ordinal_names(fit))
-  )
-  common <- c(rasch = "beta", grm = "Dscrmn", gpcm = "alpha")[class]
-  if (!is.na(common) && has_common_slope(fit)) names[slots$role == "slope"] <- common
+  coefficients <- fit$coefficients
+  if (is.matrix(coefficients)) {
+    items <- dim(coefficients)[1L]
+    stems <- switch(class,
+      rasch = c("beta.", "beta."), ltm = paste0(dimnames(coefficients)[[2L]], "."),
+      tpm = c("c.", "beta.1", "beta.2")
+    )
+    names <- paste0(rep(stems, each = items), seq_len(items))
+  } else {
+    item <- rep(names(coefficients), lengths(coefficients))
+    own <- ordinal_names(fit)
+    names <- if (class == "grm") paste0(own, ".", item) else paste0(item, ".", own)
+  }
+  common <- switch(class, rasch = "beta", grm = "Dscrmn", gpcm = "alpha")
+  if (!is.null(common) && has_common_slope(fit)) names[ltm_slots(fit)$role == "slope"] <- common
   names
 }
 
@@ -67,15 +72,16 @@ ordinal_names <- function(fit) {
 
 # vcov() from the result of hessian_covariance(), whose scale it shares except in two classes.
 named_covariance <- function(fit, covariance, parts = ltm_model(fit)) {
-  slots <- ltm_slots(fit)
-  first <- match(seq_len(nrow(covariance)), slots$free)
+  names <- slot_names(fit)
+  # The first slot of each free parameter.
+  first <- seq_len(nrow(covariance))
+  if (length(first) < length(names)) first <- match(first, ltm_slots(fit)$free)
   if (inherits(fit, c("tpm", "grm"))) {
-    signs <- stored_signs(fit, slots$role[first])
+    signs <- stored_signs(fit, parts$slots$role[first])
     covariance <- ltm_covariance(fit, parts, covariance) * tcrossprod(signs)
   }
-  names <- slot_names(fit, slots)[first]
-  dimnames(covariance) <- list(names, names)
-  if (inherits(fit, "tpm")) attr(covariance, "drop.ind") <- seq_along(slots$free) %in% first
+  dimnames(covariance) <- list(names[first], names[first])
+  if (inherits(fit, "tpm")) attr(covariance, "drop.ind") <- seq_along(names) %in% first
   covariance
 }
 

@@ -9,7 +9,7 @@ table_rows <- function(fit, slots) {
   } else if (inherits(fit, "rasch")) {
     rep(items, 2L)
   } else {
-    slot_names(fit, slots)
+    slot_names(fit)
   }
   rows <- setNames(seq_along(names), names)
   if (!has_common_slope(fit)) {

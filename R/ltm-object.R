@@ -36,9 +36,14 @@ latent_terms <- list(
   z1 = 1L, z2 = 2L, `z1:z2` = 1:2, `z2:z1` = 1:2, `I(z1^2)` = c(1L, 1L), `I(z2^2)` = c(2L, 2L)
 )
 
+one_trait_terms <- list(factors = 1L, products = matrix(0L, 0L, 2L), term = 1L)
+
 # The number of `factors`, the matrix of `products`, and the engine's `term` for each slope column.
 ltm_terms <- function(fit) {
-  labels <- if (inherits(fit, "ltm")) colnames(fit$coefficients)[-1L] else "z1"
+  labels <- if (inherits(fit, "ltm")) dimnames(fit$coefficients)[[2L]][-1L] else "z1"
+  if (identical(labels, "z1")) {
+    return(one_trait_terms)
+  }
   term <- match(labels, c("z1", "z2"))
   product <- is.na(term)
   factors <- sum(!product)

@@ -139,8 +139,12 @@ refuse_start <- function(items, problem) {
 
 # The labels of the terms on the right of an ltm() formula.
 formula_terms <- function(formula) {
-  if (!inherits(formula, "formula") || length(formula) != 3L) {
+  sides <- if (inherits(formula, "formula")) unclass(formula)
+  if (length(sides) != 3L) {
     abort_argument("formula", "a formula such as `data ~ z1`", formula)
+  }
+  if (identical(sides[[3L]], quote(z1))) {
+    return("z1")
   }
   refuse <- function(...) {
     abort(
@@ -159,7 +163,7 @@ formula_terms <- function(formula) {
 # The left side of `formula`. As in ltm it is looked for in `caller` (an environment), which is what
 # update() needs, and failing that where the formula was written.
 formula_data <- function(formula, caller) {
-  data <- formula[[2L]]
+  data <- .subset2(formula, 2L)
   for (name in all.vars(data)) {
     found <- exists(name, caller) && !is.function(get(name, caller))
     if (!found && !is.null(environment(formula))) {

@@ -8,23 +8,23 @@ most_dense <- 6000L
 
 # The diagonal of a square matrix. diag() takes as long as inverting a small one.
 diagonal <- function(x) {
-  x[seq.int(1L, by = nrow(x) + 1L, length.out = nrow(x))]
+  order <- dim(x)[1L]
+  x[seq.int(1L, by = order + 1L, length.out = order)]
 }
 
 # The inverse of an information matrix, with NA for the parameters that it does not determine. The
 # attribute "inflation" is the largest factor by which the other parameters raise a variance.
 invert_information <- function(information) {
-  scale <- sqrt(abs(diagonal(information)))
   inverse <- engine_invert(information)
   if (!is.null(inverse)) {
-    attr(inverse, "inflation") <- max(1, diagonal(inverse) * scale^2)
+    attr(inverse, "inflation") <- max(1, diagonal(inverse) * diagonal(information))
     return(inverse)
   }
-  scale <- outer(pmax(scale, 1e-150), pmax(scale, 1e-150))
+  scale <- tcrossprod(pmax(sqrt(abs(diagonal(information))), 1e-150))
   axes <- eigen(replace(information / scale, !is.finite(information), 0), symmetric = TRUE)
   kept <- axes$values > 1e-10
   vectors <- axes$vectors[, kept, drop = FALSE]
-  inverse <- vectors %*% (t(vectors) / axes$values[kept]) / scale
+  inverse <- tcrossprod(vectors / rep(sqrt(axes$values[kept]), each = nrow(vectors))) / scale
   lost <- rowSums(vectors^2) < 1 - 1e-6
   inverse[lost, ] <- inverse[, lost] <- NA
   structure(inverse, inflation = Inf)
@@ -134,27 +134,12 @@ warn_singular <- function(model, map, fit, covariance, unit = 1) {
   )
 }
 
-# The spacing of an even grid that integrates a test of one trait well enough to judge estimates by,
-# or NULL for other models. `share` is the share of the items that a person answers.
-judging_spacing <- function(model, share) {
-  latent <- model$values[is.na(model$layout$item)]
-  if (!identical(latent, c(0, 1)) || nrow(model$products) > 0L) {
-    return(NULL)
-  }
-  information <- max(rowSums(engine_information(model, seq.int(-3, 3, 0.4)))) * min(1, 1.5 * share)
-  steepest <- max(abs(model$values[model$layout$role == "slope"]))
-  max(0.02, min(1.5 / sqrt(1 + information), 2 / steepest))
-}
-
 # A finer rule moves an estimate by `shift` standard errors at most, and Gauss-Hermite would match
-# it with about `points` nodes: near 0 those are pi / sqrt(points) apart.
+# it with about `points` nodes: near 0 those are pi / sqrt(points) apart. `share` is the share of
+# the items that a person answers.
 integration_shift <- function(model, map, data, fit, covariance, priors = list(), share = 1) {
-  spacing <- judging_spacing(model, share)
-  rule <- if (is.null(spacing)) {
-    list(method = "auto", tolerance = max(0.25, 2e-6 * abs(fit$log_likelihood)))
-  } else {
-    list(method = "lattice", spacing = min(spacing, 0.45), radius = 5.6)
-  }
+  tolerance <- max(0.25, 2e-6 * abs(fit$log_likelihood))
+  rule <- list(method = "judge", share = share, tolerance = tolerance)
   control <- engine_control(
     iterations = 40, gradient = 0, required_gain = 0.005, hessian = FALSE,
     curvature = fit$information

@@ -39,6 +39,10 @@ map_values <- function(map, free) {
 # The free parameters that come close to `values`: each is the mean over the values that depend on
 # it alone.
 map_free <- function(map, values) {
+  # With no more entries than pivots, each parameter is one value and nothing else.
+  if (length(map$value) == length(map$pivot)) {
+    return(values[map$pivot])
+  }
   alone <- tabulate(map$value, length(values))[map$value] == 1L
   implied <- ((values - map$offset)[map$value] / map$weight)[alone]
   free <- map$free[alone]

@@ -1,16 +1,8 @@
 # Starting values.
 
-# The model's values with its items started from `data` (see engine_data()) as if it had one trait:
-# the slopes of further terms are 0.
+# The model's values with its items started from `data` (see engine_data()) as if it had one trait.
 one_trait_start <- function(model, data) {
-  zeros <- replace(model$values, !is.na(model$layout$item), 0)
-  replace(zeros, one_trait_values(model), engine_start(model, data))
-}
-
-# Which of the model's values engine_start() gives.
-one_trait_values <- function(model) {
-  layout <- model$layout
-  !is.na(layout$item) & (layout$role != "slope" | layout$term == 1L)
+  c(engine_start(model, data), model$values[is.na(model$layout$item)])
 }
 
 # Principal-axis loadings, items by `factors`, of a correlation matrix `rho` that may hold NA.

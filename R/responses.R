@@ -79,8 +79,18 @@ read_responses <- function(data, binary = FALSE, ordered = TRUE, arg = "data", r
   list(codes = engine_pack(table$columns, table$values)$codes, codebook = codebook)
 }
 
+# Are there several items, each with two finite numbers and no labels? That suits every model and
+# leaves nothing to report.
+is_plain_binary <- function(table) {
+  plain <- lengths(table$values) == 2L & table$kinds == "number" & table$orders == "given"
+  length(plain) > 1L && all(plain, lengths(table$labels) == 0L, is.finite(unlist(table$values)))
+}
+
 # The codebook of a scanned table, after the checks and reports of read_responses().
 checked_codebook <- function(table, binary, ordered, arg, notify = TRUE) {
+  if (is_plain_binary(table)) {
+    return(new_codebook(table$items, table$values, table$counts, table$kinds, named = table$named))
+  }
   binary <- rep_len(binary, length(table$items))
   ordered <- rep_len(ordered, length(table$items))
   check_finite(table, arg)

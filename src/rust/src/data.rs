@@ -67,14 +67,11 @@ pub fn pack(arguments: &Fields, session: &Session) -> Result<Reply> {
 pub fn patterns(arguments: &Fields, session: &Session) -> Result<Reply> {
     let codes = arguments.codes("codes")?;
     let found = session.run(codes.values.len(), |stop| patterns::distinct(codes, stop))?;
-    let distinct = matrix(found.examples.len(), codes.columns, |out| {
+    let distinct = matrix(found.counts.len(), codes.columns, |out| {
         session.run(out.len(), |stop| found.write(codes, out, stop))
     })?;
-    Ok(record([
-        ("codes", distinct),
-        ("counts", found.counts.into()),
-        ("index", positions(&found.index)),
-    ]))
+    let index = if arguments.flag("index")? { positions(&found.index()) } else { Reply::Null };
+    Ok(record([("codes", distinct), ("counts", found.counts.into()), ("index", index)]))
 }
 
 pub fn condense(arguments: &Fields, session: &Session) -> Result<Reply> {

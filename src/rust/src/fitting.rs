@@ -11,7 +11,7 @@ use ltmrs_engine::fit::start::Start;
 use ltmrs_engine::fit::{
     self, inference, Adapt, Integration, Outcome, Plan, Problem, Request, Source,
 };
-use ltmrs_engine::likelihood::{Order, Sums, MOST_DENSE};
+use ltmrs_engine::likelihood::{Order, Sums};
 use ltmrs_engine::model::Model;
 use ltmrs_engine::optimize::{Iteration, Status};
 use ltmrs_engine::parallel::Stop;
@@ -47,8 +47,8 @@ fn ask(remote: &Function, request: Request<'_>) -> Result<Vec<Sums>> {
     let question = record([
         ("values", request.values.to_vec().into()),
         ("rule", specs::rule_to_r(request.rule)),
-        ("adapt", name_of(request.adapt, &ADAPTS)),
-        ("order", name_of(request.order, &ORDERS)),
+        ("adapt", name_of(request.adapt, &ADAPTS).into()),
+        ("order", name_of(request.order, &ORDERS).into()),
     ]);
     let answer = call_back(remote, question)?;
     let read = |group: Value<'_>| {
@@ -83,7 +83,7 @@ pub fn sums(arguments: &Fields, session: &Session) -> Result<Reply> {
 }
 
 pub fn start(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let ((model, _), data) = (specs::model(arguments)?, Loaded::of(arguments)?);
+    let (model, data) = (specs::structure(arguments)?, Loaded::of(arguments)?);
     let shard = &data.shard;
     let size = data.pass_size(ladder::first(1, 0), 1);
     Ok(session.run(size, |stop| fit::start::values(&model, shard, stop))?.into())
@@ -95,7 +95,7 @@ pub fn mean_start(arguments: &Fields, _: &Session) -> Result<Reply> {
     };
     let starts: Vec<Start> =
         arguments.records("starts")?.iter().map(read).collect::<Result<_>>()?;
-    Ok(fit::start::mean(&specs::model(arguments)?.0, &starts)?.into())
+    Ok(fit::start::mean(&specs::structure(arguments)?, &starts)?.into())
 }
 
 /// The size of an iteration. Small ones have few parameters, and a rule whose size is known.
@@ -108,6 +108,8 @@ fn iteration_size(problem: &Problem<'_>, plan: &Plan, data: &Loaded) -> usize {
         Integration::Auto { .. } => LARGE,
     }
 }
+
+const LOG_COLUMNS: [&str; 5] = ["iteration", "objective", "gradient", "step", "evaluations"];
 
 fn log_line(line: &Iteration) -> [f64; 5] {
     [
@@ -127,7 +129,8 @@ fn triplets(entries: Vec<(usize, usize, f64)>) -> Reply {
 
 fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: &[[f64; 5]]) -> Result<Reply> {
     let point = outcome.point;
-    let columns: Vec<f64> = (0..5).flat_map(|j| log.iter().map(move |line| line[j])).collect();
+    let column = |j: usize| log.iter().map(|line| line[j]).collect::<Vec<f64>>().into();
+    let log = Reply::Record(LOG_COLUMNS.into_iter().zip((0..).map(column)).collect());
     let free = point.x.len();
     Ok(record([
         ("free", point.x.into()),
@@ -141,21 +144,20 @@ fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: &[[f64; 5]]) -> Result<
         ),
         ("block_covariance", outcome.block_covariance.map_or(Reply::Null, triplets)),
         ("held", outcome.held.into()),
-        ("status", name_of(outcome.status, &STATUSES)),
+        ("status", name_of(outcome.status, &STATUSES).into()),
         ("iterations", outcome.iterations.into()),
         ("evaluations", outcome.evaluations.into()),
         ("rule", specs::rule_to_r(outcome.rule)),
         ("integration_error", outcome.integration_error.unwrap_or(f64::na()).into()),
-        ("log", with_shape(columns, log.len(), 5)?),
+        ("log", log),
     ]))
 }
 
 pub fn fit(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let ((model, _), map, priors) =
+    let ((model, values), map, priors) =
         (specs::model(arguments)?, specs::map(arguments)?, specs::priors(arguments)?);
     let problem = Problem { model: &model, map: &map, priors: &priors };
-    let (plan, start) =
-        (specs::plan(arguments, problem.dense_order() <= MOST_DENSE)?, arguments.numbers("start")?);
+    let (plan, start) = (specs::plan(arguments, &problem, &values)?, arguments.numbers("start")?);
     let (remote, report) = (arguments.function("data"), arguments.function("report"));
     let mut data = remote.is_none().then(|| Loaded::of(arguments)).transpose()?;
     let size = data.as_ref().map_or(LARGE, |data| iteration_size(&problem, &plan, data));

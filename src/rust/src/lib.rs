@@ -1,8 +1,8 @@
 //! The boundary between R and the engine: conversion, interrupts and the thread pool.
 //!
-//! R calls one routine with the name of a task and a list of arguments, and gets back its value or
-//! two strings: the kind of error and its message. Errors travel as data because extendr would hand
-//! their text to R as a format string. `R/engine.R` describes each task.
+//! R calls one routine with a request, which names a task and lists its arguments, and gets back its
+//! value or two strings: the kind of error and its message. Errors travel as data because extendr
+//! would hand their text to R as a format string. `R/engine.R` describes each task.
 
 mod data;
 mod fields;
@@ -22,8 +22,9 @@ use runtime::Session;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use value::Value;
 
-fn perform(task: &Robj, arguments: &Robj, threads: &Robj, tick: &Robj) -> Result<Robj> {
-    let task: fn(&Fields, &Session) -> Result<Reply> = match task.as_str().unwrap_or_default() {
+fn perform(request: &Robj) -> Result<Robj> {
+    let request = Fields::new(Value::of(request))?;
+    let task: fn(&Fields, &Session) -> Result<Reply> = match request.text("task")? {
         "scan" => data::scan,
         "pack" => data::pack,
         "patterns" => data::patterns,
@@ -31,6 +32,7 @@ fn perform(task: &Robj, arguments: &Robj, threads: &Robj, tick: &Robj) -> Result
         "decode" => data::decode,
         "cross_counts" => data::cross_counts,
         "polychoric" => data::polychoric,
+        "layout" => specs::layout,
         "load" => loaded::load,
         "start" => fitting::start,
         "mean_start" => fitting::mean_start,
@@ -45,14 +47,12 @@ fn perform(task: &Robj, arguments: &Robj, threads: &Robj, tick: &Robj) -> Result
         "sum_scores" => scoring::sum_scores,
         other => return Err(Error::Invalid(format!("The engine has no task '{other}'."))),
     };
-    Ok(task(&Fields::new(Value::of(arguments))?, &Session::new(threads, tick)?)?.into_r())
+    Ok(task(&request.fields("arguments")?, &Session::new(&request)?)?.into_r())
 }
 
 #[extendr]
-fn engine(task: Robj, arguments: Robj, threads: Robj, tick: Robj) -> Robj {
-    let (kind, message) = match catch_unwind(AssertUnwindSafe(|| {
-        perform(&task, &arguments, &threads, &tick)
-    })) {
+fn engine(request: Robj) -> Robj {
+    let (kind, message) = match catch_unwind(AssertUnwindSafe(|| perform(&request))) {
         Ok(Ok(value)) => return value,
         Ok(Err(error)) => {
             let kind = match error {

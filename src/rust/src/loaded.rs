@@ -6,7 +6,7 @@ use crate::runtime::{Session, LARGE};
 use crate::specs;
 use extendr_api::ExternalPtr;
 use ltmrs_engine::fit::Shard;
-use ltmrs_engine::parallel;
+use ltmrs_engine::parallel::{self, Stop};
 use ltmrs_engine::quadrature::Rule;
 use ltmrs_engine::responses::{Codes, Sample};
 use ltmrs_engine::Result;
@@ -45,12 +45,10 @@ impl Loaded {
         if weights.as_ref().is_some_and(|weights| weights.len() != self.persons) {
             return Err(malformed("weights"));
         }
-        (0..self.shard.samples.len()).try_for_each(|group| {
-            let persons = 0..self.shard.samples[group].persons();
-            let own = weights
-                .as_ref()
-                .map(|weights| persons.map(|person| weights[self.row(group, person)]).collect());
-            self.shard.samples[group].set_weights(own)
+        let Some(rows) = &self.rows else { return self.shard.samples[0].set_weights(weights) };
+        self.shard.samples.iter_mut().zip(rows).try_for_each(|(sample, rows)| {
+            sample
+                .set_weights(weights.as_ref().map(|all| rows.iter().map(|&row| all[row]).collect()))
         })
     }
 
@@ -82,6 +80,7 @@ impl Answers<'_> {
         columns: &[usize],
         categories: &[usize],
         breaks: &[usize],
+        stop: &Stop,
     ) -> Result<Sample> {
         match (self, rows) {
             (Answers::Wide(codes), _) if columns.iter().any(|&column| column >= codes.columns) => {
@@ -92,6 +91,7 @@ impl Answers<'_> {
                 persons,
                 categories,
                 breaks,
+                stop,
             ),
             (Answers::Wide(codes), Some(rows)) => {
                 let own: Vec<Vec<u8>> = columns
@@ -103,6 +103,7 @@ impl Answers<'_> {
                     rows.len(),
                     categories,
                     breaks,
+                    stop,
                 )
             }
             (&Answers::Long { person, column, code }, _) => {
@@ -130,7 +131,7 @@ fn inverse(members: &[usize]) -> Vec<Option<usize>> {
 }
 
 pub fn load(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let (model, _) = specs::model(arguments)?;
+    let model = specs::structure(arguments)?;
     let columns = arguments.fields("model")?.fields("items")?.indices("column")?;
     let long = arguments.fields("codes").ok();
     let (answers, persons) = match &long {
@@ -153,7 +154,7 @@ pub fn load(arguments: &Fields, session: &Session) -> Result<Reply> {
         let rows = rows.insert(vec![Vec::new(); model.groups.len()]);
         groups.iter().enumerate().for_each(|(row, &group)| rows[group].push(row));
     }
-    let sample = |(group, items): (usize, &Vec<usize>)| {
+    let sample = |(group, items): (usize, &Vec<usize>), stop: &Stop| {
         let (columns, categories): (Vec<_>, Vec<_>) =
             items.iter().map(|&item| (columns[item], model.items[item].categories)).unzip();
         let specific = model.specific_in(group);
@@ -165,11 +166,13 @@ pub fn load(arguments: &Fields, session: &Session) -> Result<Reply> {
             &columns,
             &categories,
             &breaks,
+            stop,
         )
     };
     let size = if long.is_some() { LARGE } else { persons * columns.len() };
     let groups = model.groups.iter().enumerate().collect();
-    let samples = session.run(size, |stop| parallel::map(stop, groups, &sample))?;
+    let samples =
+        session.run(size, |stop| parallel::map(stop, groups, &|group| sample(group, stop)))?;
     let mut loaded = Loaded { shard: Shard::new(samples), rows, persons };
     loaded.set_weights(arguments.optional_numbers("weights")?)?;
     Ok(Reply::Made(ExternalPtr::new(loaded).into()))

@@ -13,7 +13,7 @@ pub enum Reply {
     Numbers(Vec<f64>),
     Integers(Vec<i32>),
     Flags(Vec<bool>),
-    Text(&'static str),
+    Texts(Vec<&'static str>),
     List(Vec<Reply>),
     Record(Vec<(&'static str, Reply)>),
     /// A vector with the rows and columns of a matrix.
@@ -37,7 +37,7 @@ reply_from! {
     Vec<f64>: |x| Reply::Numbers(x);
     Vec<i32>: |x| Reply::Integers(x);
     Vec<bool>: |x| Reply::Flags(x);
-    &'static str: |x| Reply::Text(x);
+    &'static str: |x| Reply::Texts(vec![x]);
 }
 
 pub fn record<const N: usize>(fields: [(&'static str, Reply); N]) -> Reply {
@@ -144,7 +144,7 @@ impl Reply {
                 let out = elements(x, flags.len(), LOGICAL);
                 out.iter_mut().zip(flags).for_each(|(out, &flag)| *out = flag.into());
             }),
-            Reply::Text(text) => texts([*text].into_iter()),
+            Reply::Texts(values) => texts(values.iter().copied()),
             Reply::List(values) => listed(values.iter()),
             Reply::Record(fields) => {
                 let names = || texts(fields.iter().map(|&(name, _)| name));

@@ -1,9 +1,9 @@
 //! Runs the engine on its own threads while R's thread, the only one that may touch R, watches for
 //! interrupts and passes on reports. Small jobs stay on R's thread.
 
-use crate::fields::malformed;
+use crate::fields::{malformed, Fields};
 use crate::reply::Reply;
-use extendr_api::{Conversions, Function, Pairlist, Robj};
+use extendr_api::{Function, Pairlist, Robj};
 use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -77,19 +77,15 @@ pub fn call_back(function: &Function, argument: Reply) -> Result<Robj> {
 
 type Work<'a, M> = dyn FnMut(&Stop, &dyn Fn(M)) + Send + 'a;
 
-pub struct Session {
+pub struct Session<'r> {
     threads: usize,
-    /// Is told the seconds spent, a few times a second.
-    tick: Option<Function>,
+    /// Its function `tick` is told the seconds spent, a few times a second.
+    request: &'r Fields<'r>,
 }
 
-impl Session {
-    pub fn new(threads: &Robj, tick: &Robj) -> Result<Session> {
-        let threads = threads.as_integer().and_then(|count| usize::try_from(count).ok());
-        Ok(Session {
-            threads: threads.ok_or_else(|| malformed("threads"))?,
-            tick: tick.as_function(),
-        })
+impl<'r> Session<'r> {
+    pub fn new(request: &'r Fields<'r>) -> Result<Self> {
+        Ok(Session { threads: request.count("threads")?, request })
     }
 
     /// Runs a job of about `size` simple operations.
@@ -160,8 +156,7 @@ impl Session {
         if interrupted() {
             return Err(Error::Interrupted);
         }
-        self.tick
-            .iter()
-            .try_for_each(|tick| call_back(tick, began.elapsed().as_secs_f64().into()).map(drop))
+        let tick = self.request.function("tick").ok_or_else(|| malformed("tick"))?;
+        call_back(&tick, began.elapsed().as_secs_f64().into()).map(drop)
     }
 }

@@ -20,9 +20,10 @@ const METHODS: [(&str, Method); 4] = [
 pub fn nodes(arguments: &Fields, _: &Session) -> Result<Reply> {
     let factors = arguments.count("factors")?.max(1);
     let nodes = specs::rule(arguments)?.nodes(factors)?;
-    let count = nodes.weights.len();
+    let of_factor = |factor: usize| nodes.points.iter().skip(factor).step_by(factors).copied();
+    let points = (0..factors).flat_map(of_factor).collect();
     Ok(record([
-        ("points", with_shape(nodes.points, factors, count)?),
+        ("points", with_shape(points, nodes.weights.len(), factors)?),
         ("weights", nodes.weights.into()),
     ]))
 }

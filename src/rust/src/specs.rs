@@ -2,11 +2,12 @@
 
 use crate::fields::{malformed, Fields};
 use crate::reply::{record, Reply};
+use crate::runtime::Session;
 use crate::value::Value;
-use ltmrs_engine::fit::{Adapt, Integration, Plan, Request};
+use ltmrs_engine::fit::{judge, Adapt, Integration, Plan, Problem, Request};
 use ltmrs_engine::items::{Family, Item, Terms};
-use ltmrs_engine::likelihood::Order;
-use ltmrs_engine::model::{Density, Map, Model, Prior};
+use ltmrs_engine::likelihood::{Order, MOST_DENSE};
+use ltmrs_engine::model::{Density, Map, Meaning, Model, Prior, Role};
 use ltmrs_engine::optimize::{Settings, Stopping, Technique};
 use ltmrs_engine::quadrature::{Centre, Rule};
 use ltmrs_engine::Result;
@@ -20,6 +21,15 @@ pub const ORDERS: [(&str, Order); 5] = [
 ];
 pub const ADAPTS: [(&str, Adapt); 3] =
     [("keep", Adapt::Keep), ("move", Adapt::Move), ("restart", Adapt::Restart)];
+const ROLES: [(&str, Role); 7] = [
+    ("slope", Role::Slope),
+    ("intercept", Role::Intercept),
+    ("guess", Role::Guess),
+    ("ceiling", Role::Ceiling),
+    ("mean", Role::Mean),
+    ("variance", Role::Variance),
+    ("covariance", Role::Covariance),
+];
 const TECHNIQUES: [(&str, Technique); 5] = [
     ("auto", Technique::Auto),
     ("newton", Technique::Newton),
@@ -37,12 +47,17 @@ pub fn choice<T: Copy>(fields: &Fields, name: &str, choices: &[(&str, T)]) -> Re
         .ok_or_else(|| malformed(name))
 }
 
-pub fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> Reply {
-    choices.iter().find(|(_, known)| *known == value).map_or("", |&(name, _)| name).into()
+pub fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> &'static str {
+    choices.iter().find(|(_, known)| *known == value).map_or("", |&(name, _)| name)
 }
 
 /// The model and its values.
 pub fn model(arguments: &Fields) -> Result<(Model, Vec<f64>)> {
+    Ok((structure(arguments)?, arguments.fields("model")?.numbers("values")?))
+}
+
+/// The model without its values.
+pub fn structure(arguments: &Fields) -> Result<Model> {
     let fields = arguments.fields("model")?;
     let items = fields.fields("items")?;
     let kinds = items.texts("family")?.zip(items.texts("link")?).zip(items.counts("categories")?);
@@ -60,7 +75,24 @@ pub fn model(arguments: &Fields) -> Result<(Model, Vec<f64>)> {
         model
             .nest(specific.into_iter().map(|factor| (factor as usize).checked_sub(1)).collect())?;
     }
-    Ok((model, fields.numbers("values")?))
+    Ok(model)
+}
+
+pub fn layout(arguments: &Fields, _: &Session) -> Result<Reply> {
+    let layout = structure(arguments)?.layout();
+    let column = |field: fn(&Meaning) -> Option<usize>| {
+        let position = |meaning| field(meaning).map_or(i32::MIN, |at| at as i32 + 1);
+        Reply::Integers(layout.iter().map(position).collect())
+    };
+    Ok(record([
+        ("role", Reply::Texts(layout.iter().map(|value| name_of(value.role, &ROLES)).collect())),
+        ("item", column(|value| value.item)),
+        ("step", column(|value| value.step)),
+        ("term", column(|value| value.term)),
+        ("other", column(|value| value.other)),
+        ("group", column(|value| value.group)),
+        ("slope", column(|value| value.slope)),
+    ]))
 }
 
 pub fn map(arguments: &Fields) -> Result<Map> {
@@ -137,10 +169,23 @@ pub fn request<'a>(arguments: &Fields, values: &'a [f64]) -> Result<Request<'a>>
     Ok(Request { values, rule: rule(arguments)?, adapt: Adapt::Restart, order: Order::Value })
 }
 
-/// `dense` says whether the optimiser may form the Hessian.
-pub fn plan(arguments: &Fields, dense: bool) -> Result<Plan> {
-    let (control, map, named) =
-        (arguments.fields("control")?, arguments.fields("map")?, arguments.fields("rule")?);
+fn integration(arguments: &Fields, model: &Model, values: &[f64]) -> Result<Integration> {
+    let fields = arguments.fields("rule")?;
+    let automatic = || {
+        let most_quasi = fields.find("points").map_or(Ok(1_024), |_| fields.count("points"))?;
+        Ok(Integration::Auto { tolerance: fields.number("tolerance")?, most_quasi })
+    };
+    match fields.text("method")? {
+        "auto" => automatic(),
+        "judge" => judge::rule(model, values, fields.number("share")?)?
+            .map_or_else(automatic, |rule| Ok(Integration::Fixed(rule))),
+        _ => Ok(Integration::Fixed(rule(arguments)?)),
+    }
+}
+
+/// `values` are the model's own, by which the rule may be chosen.
+pub fn plan(arguments: &Fields, problem: &Problem<'_>, values: &[f64]) -> Result<Plan> {
+    let (control, map) = (arguments.fields("control")?, arguments.fields("map")?);
     let stopping = Stopping {
         gradient: control.number("gradient")?,
         relative_gain: control.number("relative_gain")?,
@@ -154,19 +199,13 @@ pub fn plan(arguments: &Fields, dense: bool) -> Result<Plan> {
     };
     let technique = choice(&control, "technique", &TECHNIQUES)?;
     Ok(Plan {
-        integration: match named.text("method")? {
-            "auto" => Integration::Auto {
-                tolerance: named.number("tolerance")?,
-                most_quasi: named.find("points").map_or(Ok(1_024), |_| named.count("points"))?,
-            },
-            _ => Integration::Fixed(rule(arguments)?),
-        },
+        integration: integration(arguments, problem.model, values)?,
         settings: Settings {
             technique,
             stopping,
             lower: map.numbers("lower")?,
             upper: map.numbers("upper")?,
-            dense,
+            dense: problem.dense_order() <= MOST_DENSE,
         },
         hessian: control.flag("hessian")?,
         numerical: control.flag("numerical")?,

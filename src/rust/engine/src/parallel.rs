@@ -27,6 +27,10 @@ impl Stop {
     }
 }
 
+fn in_pool() -> bool {
+    rayon::current_thread_index().is_some()
+}
+
 /// Runs two pieces of work, side by side if a thread is free.
 pub fn join<A: Send, B: Send>(
     a: impl FnOnce() -> A + Send,
@@ -34,7 +38,7 @@ pub fn join<A: Send, B: Send>(
 ) -> (A, B) {
     /// Not generic, so that rayon's code is compiled once.
     fn both(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
-        if rayon::current_thread_index().is_some() {
+        if in_pool() {
             rayon::join(a, b);
         } else {
             a();
@@ -52,9 +56,8 @@ pub fn map<I: Send, T: Send>(
     mut inputs: Vec<I>,
     work: &(impl Fn(I) -> Result<T> + Sync),
 ) -> Result<Vec<T>> {
-    stop.check()?;
-    if inputs.len() <= 1 {
-        return inputs.into_iter().map(work).collect();
+    if inputs.len() <= 1 || !in_pool() {
+        return inputs.into_iter().map(|input| stop.check().and_then(|()| work(input))).collect();
     }
     let later = inputs.split_off(inputs.len() / 2);
     let (left, right) = join(|| map(stop, inputs, work), || map(stop, later, work));
@@ -96,12 +99,15 @@ pub fn fill<T: Send>(
     work: impl Fn(Range<usize>, &mut [T]) + Sync,
 ) -> Result<()> {
     let (width, chunk) = (width.max(1), chunk.max(1));
-    let parts = out.chunks_mut(width * chunk).enumerate().collect();
+    let mut parts = out.chunks_mut(width * chunk).enumerate();
     let each = |(piece, out): (usize, &mut [T])| {
         work(piece * chunk..piece * chunk + out.len() / width, out);
         Ok(())
     };
-    map(stop, parts, &each).map(drop)
+    if parts.len() == 1 {
+        return stop.check().and_then(|()| parts.try_for_each(each));
+    }
+    map(stop, parts.collect(), &each).map(drop)
 }
 
 /// How many units of `cost` vector operations make a piece of work worth handing to a thread.

@@ -1,6 +1,7 @@
 //! Fits a model: alternates between settling the integration rule and climbing the likelihood.
 
 pub mod inference;
+pub mod judge;
 mod objective;
 mod shard;
 pub mod start;
@@ -246,7 +247,7 @@ pub fn fit(
     };
     let mut climb = Climb {
         likelihood: Likelihood::new(problem, source, rule, stop),
-        optimizer: Optimizer::new(&plan.settings, observer),
+        optimizer: Optimizer::new(&plan.settings, observer, stop),
         plan,
         factors,
         integration_error: None,
@@ -277,7 +278,7 @@ pub fn fit(
         plan.blocks.then(|| climb.likelihood.point(&point.x, Order::Blocks)).transpose()?;
     Ok(Outcome {
         log_likelihood: point.value - problem.log_prior(&problem.map.values(&point.x))?,
-        block_covariance: blocks.map(|point| point.complete.inverse(&held)),
+        block_covariance: blocks.map(|point| point.complete.inverse(&held, stop)).transpose()?,
         held,
         point,
         status,

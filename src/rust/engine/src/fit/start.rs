@@ -5,39 +5,50 @@ use super::Shard;
 use crate::error::require;
 use crate::items::{Item, Margin};
 use crate::linalg::add_scaled;
-use crate::model::Model;
-use crate::parallel::Stop;
+use crate::model::{Meaning, Model, Role};
+use crate::parallel::{self, Stop};
 use crate::responses::Sample;
 use crate::Result;
+use std::ops::Range;
 
 /// Loadings are estimated from about this many answers an item.
 const ENOUGH: usize = 5_000;
 const MOST_ROUNDS: usize = 60;
 const SETTLED: f64 = 0.004;
 
-/// The sum of `by_row` over the rows that hold each cell.
-fn by_cell<const N: usize>(sample: &Sample, by_row: &[[f64; N]]) -> Vec<[f64; N]> {
+/// For each cell, the sum of `part(person)` over every `stride`th person who chose it.
+fn by_cell<const N: usize>(
+    sample: &Sample,
+    stride: usize,
+    stop: &Stop,
+    part: impl Fn(usize) -> [f64; N] + Sync,
+) -> Result<Vec<[f64; N]>> {
+    let add = |total: &mut [f64; N], part: &[f64; N]| add_scaled(total, 1.0, part);
+    let work = |steps: Range<usize>| {
+        let mut by_row = vec![[0.0; N]; sample.cells.count()];
+        for person in steps.map(|step| step * stride) {
+            let part = part(person);
+            sample.rows.get(person).iter().for_each(|&row| add(&mut by_row[row as usize], &part));
+        }
+        Ok(by_row)
+    };
+    let merge = |total: &mut Vec<[f64; N]>, part: Vec<[f64; N]>| {
+        add_scaled(total.as_flattened_mut(), 1.0, part.as_flattened());
+    };
+    let steps = 0..sample.persons().div_ceil(stride);
+    let by_row = parallel::reduce(stop, steps, sample.chunk(N), &work, &merge)?;
     let mut totals = vec![[0.0; N]; sample.categories.iter().sum()];
     for (row, part) in by_row.iter().enumerate() {
-        for &cell in sample.cells.get(row) {
-            totals[cell as usize].iter_mut().zip(part).for_each(|(total, x)| *total += x);
-        }
+        sample.cells.get(row).iter().for_each(|&cell| add(&mut totals[cell as usize], part));
     }
-    totals
+    Ok(totals)
 }
 
-fn margins(sample: &Sample) -> (Vec<Margin>, Vec<f64>) {
-    let mut by_row = vec![[0.0]; sample.cells.count()];
-    for person in 0..sample.persons() {
-        sample
-            .rows
-            .get(person)
-            .iter()
-            .for_each(|&row| by_row[row as usize][0] += sample.weight(person));
-    }
+fn margins(sample: &Sample, stop: &Stop) -> Result<(Vec<Margin>, Vec<f64>)> {
+    let counts = by_cell(sample, 1, stop, |person| [sample.weight(person)])?;
     // Half a person in every category keeps the shares positive.
     let half = (0.5 * sample.total_weight() / sample.persons() as f64).max(1e-300);
-    let mut counts = by_cell(sample, &by_row).into_iter().map(|[count]| count + half);
+    let mut counts = counts.into_iter().map(|[count]| count + half);
     let margin = |&categories: &usize| {
         let own: Vec<f64> = counts.by_ref().take(categories).collect();
         let total: f64 = own.iter().sum();
@@ -45,7 +56,7 @@ fn margins(sample: &Sample) -> (Vec<Margin>, Vec<f64>) {
         let answers = total - (1.0 - 1e-9) * half * categories as f64;
         (Margin { shares: own.iter().map(|count| count / total).collect(), loading: 0.5 }, answers)
     };
-    sample.categories.iter().map(margin).unzip()
+    Ok(sample.categories.iter().map(margin).unzip())
 }
 
 /// One round of least squares on the correlations between different items, each over the persons
@@ -56,7 +67,8 @@ fn update_loadings(
     stride: usize,
     standard: &[(usize, f64)],
     margins: &mut [Margin],
-) -> f64 {
+    stop: &Stop,
+) -> Result<f64> {
     let of_row = |row: usize| {
         let cells = sample.cells.get(row).iter().map(|&cell| standard[cell as usize]);
         cells.fold((0.0, 0.0), |(score, squares), (item, x)| {
@@ -64,37 +76,32 @@ fn update_loadings(
         })
     };
     let rows: Vec<(f64, f64)> = (0..sample.cells.count()).map(of_row).collect();
-    let mut by_row = vec![[0.0; 3]; rows.len()];
-    for person in (0..sample.persons()).step_by(stride) {
+    let sums = by_cell(sample, stride, stop, |person| {
         let (own, weight) = (sample.rows.get(person), sample.weight(person));
         let (score, squares) = own
             .iter()
             .fold((0.0, 0.0), |(a, b), &row| (a + rows[row as usize].0, b + rows[row as usize].1));
-        for &row in own {
-            let totals = &mut by_row[row as usize];
-            *totals =
-                [totals[0] + weight, totals[1] + weight * score, totals[2] + weight * squares];
-        }
-    }
+        [weight, weight * score, weight * squares]
+    })?;
     let mut ratios = vec![(0.0, 0.0); margins.len()];
-    for (&(item, x), [count, score, squares]) in standard.iter().zip(by_cell(sample, &by_row)) {
+    for (&(item, x), [count, score, squares]) in standard.iter().zip(sums) {
         let loading = margins[item].loading;
         ratios[item].0 += x * (score - count * loading * x);
         ratios[item].1 += squares - count * loading * loading;
     }
-    margins.iter_mut().zip(ratios).fold(0.0, |largest, (margin, (above, below))| {
+    Ok(margins.iter_mut().zip(ratios).fold(0.0, |largest, (margin, (above, below))| {
         let target = if below > 1e-9 { (above / below).clamp(-0.95, 0.95) } else { margin.loading };
         // The full step would swing between too large and too small for ever.
         let step = 0.5 * (target - margin.loading);
         margin.loading += step;
         step.abs().max(largest)
-    })
+    }))
 }
 
 /// The parameters of each item, oriented so that the loadings have a positive sum, and the weight
 /// of its answers.
 fn of_group(items: &[Item], sample: &Sample, stop: &Stop) -> Result<Vec<(Vec<f64>, f64)>> {
-    let (mut margins, answers) = margins(sample);
+    let (mut margins, answers) = margins(sample, stop)?;
     let mut standard = Vec::new();
     for (item, margin) in margins.iter().enumerate() {
         let (mean, sd) = (margin.mean(), margin.sd());
@@ -102,8 +109,7 @@ fn of_group(items: &[Item], sample: &Sample, stop: &Stop) -> Result<Vec<(Vec<f64
     }
     let stride = (sample.persons() * sample.answers_each() / (ENOUGH * items.len().max(1))).max(1);
     for _ in 0..MOST_ROUNDS {
-        stop.check()?;
-        if update_loadings(sample, stride, &standard, &mut margins) < SETTLED {
+        if update_loadings(sample, stride, &standard, &mut margins, stop)? < SETTLED {
             break;
         }
     }
@@ -116,8 +122,8 @@ fn of_group(items: &[Item], sample: &Sample, stop: &Stop) -> Result<Vec<(Vec<f64
     Ok(items.iter().zip(margins).map(start).zip(answers).collect())
 }
 
-/// The parameters of a model's items as if it had one trait, end to end, and the weight of the
-/// answers to each item from which they were found.
+/// The values of a model's items as if it had one trait, with slopes of 0 on further terms, and the
+/// weight of the answers to each item from which they were found.
 pub struct Start {
     pub values: Vec<f64>,
     pub answers: Vec<f64>,
@@ -131,10 +137,8 @@ pub struct Start {
 /// its order.
 pub fn mean(model: &Model, starts: &[Start]) -> Result<Vec<f64>> {
     // The item of each parameter, and whether it is a slope.
-    let mut places = Vec::new();
-    for (at, item) in model.items.iter().enumerate() {
-        places.extend((0..item.parameter_count(1)).map(|j| (at, j < item.slope_sets())));
-    }
+    let place = |value: &Meaning| Some((value.item?, value.role == Role::Slope));
+    let places: Vec<(usize, bool)> = model.layout().iter().map_while(place).collect();
     let fits = |start: &Start| {
         [start.values.len(), start.answers.len()] == [places.len(), model.items.len()]
     };
@@ -166,14 +170,18 @@ pub fn values(model: &Model, shard: &Shard, stop: &Stop) -> Result<Vec<f64>> {
     let mut starts = Vec::new();
     for (members, sample) in model.groups.iter().zip(&shard.samples) {
         let items: Vec<Item> = members.iter().map(|&item| model.items[item]).collect();
-        let mut all: Vec<_> =
-            model.items.iter().map(|item| (vec![0.0; item.parameter_count(1)], 0.0)).collect();
-        members
-            .iter()
-            .zip(of_group(&items, sample, stop)?)
-            .for_each(|(&item, own)| all[item] = own);
-        let (values, answers): (Vec<_>, _) = all.into_iter().unzip();
-        starts.push(Start { values: values.concat(), answers });
+        let mut start = Start {
+            values: vec![0.0; model.latent_span(0).start],
+            answers: vec![0.0; model.items.len()],
+        };
+        for (&item, (own, answers)) in members.iter().zip(of_group(&items, sample, stop)?) {
+            let (sets, terms) = (model.items[item].slope_sets(), model.terms.count());
+            let (slopes, rest) = start.values[model.span(item)].split_at_mut(sets * terms);
+            slopes.iter_mut().step_by(terms).zip(&own).for_each(|(slope, &x)| *slope = x);
+            rest.copy_from_slice(&own[sets..]);
+            start.answers[item] = answers;
+        }
+        starts.push(start);
     }
     mean(model, &starts)
 }

@@ -43,10 +43,10 @@ pub struct Test {
 
 impl Test {
     pub fn new(items: Vec<Item>, terms: Terms, parameters: Vec<f64>) -> Result<Test> {
-        let mut starts = vec![0];
-        let mut cells = Vec::new();
+        let mut starts = vec![0; items.len() + 1];
+        let mut cells = Vec::with_capacity(items.iter().map(|item| item.categories).sum());
         for (at, item) in items.iter().enumerate() {
-            starts.push(starts[at] + item.parameter_count(terms.count()));
+            starts[at + 1] = starts[at] + item.parameter_count(terms.count());
             cells.extend((0..item.categories).map(|category| (at, category)));
         }
         crate::error::require(

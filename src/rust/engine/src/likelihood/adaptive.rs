@@ -236,7 +236,8 @@ impl<'a> Adaptive<'a> {
 
     fn pass(&self, persons: Range<usize>, order: Order, stop: &Stop) -> Result<Sums> {
         let (mut sums, mut state) = (Sums::zero(self.test, order)?, self.person());
-        let mut items = ItemSums::for_test(self.test, order);
+        let mut space = Vec::new();
+        let mut items = ItemSums::for_test(self.test, order, &mut space);
         let count = if order == Order::Hessian { self.test.parameters.len() } else { 0 };
         let (mut scores, mut means) =
             (vec![Lanes::ZERO; count * self.grid.width()], vec![0.0; count]);
@@ -281,7 +282,8 @@ impl Integral for Adaptive<'_> {
 
     fn gradients(&self, persons: Range<usize>) -> Sparse {
         let (mut found, mut state) = (Sparse::default(), self.person());
-        let mut unused = ItemSums::for_test(self.test, Order::Gradient);
+        let mut space = Vec::new();
+        let mut unused = ItemSums::for_test(self.test, Order::Gradient, &mut space);
         let mut scores = vec![Lanes::ZERO; self.test.parameters.len() * self.grid.width()];
         for person in persons {
             self.visit(person, Order::Gradient, &mut state);

@@ -21,7 +21,11 @@ pub struct Scores {
 impl Scores {
     pub fn new(test: &Test, sample: &Sample, grid: &Grid) -> Scores {
         let (mut parameters, width) = (Lists::default(), grid.width());
-        let (mut tiles, mut local) = (vec![Vec::new(); width.div_ceil(TILE)], test.workspace());
+        // Most cells depend on the slopes and on two more parameters at most.
+        let lines = test.cell_count() * (test.terms.count() + 2);
+        let room = |first: usize| Vec::with_capacity(lines * tile_length(first, width));
+        let mut tiles: Vec<Vec<Lanes>> = (0..width).step_by(TILE).map(room).collect();
+        let mut local = test.workspace();
         vectorized!(for cell in 0..test.cell_count() {
             let (item, first_line) = (test.item_of(cell), parameters.values().len());
             let sets = test.items[item].slope_sets();

@@ -87,17 +87,24 @@ impl<'a> Shared<'a> {
         (sums.log_likelihood, counts) =
             parallel::reduce(stop, 0..self.sample.persons(), self.chunk(), &work, &merge)?;
         if let Some(counts) = counts {
-            sums.absorb(self.test, &self.item_sums(&counts, order, stop)?, true);
+            self.add_item_sums(&mut sums, &counts, order, stop)?;
         }
         Ok(sums)
     }
 
-    /// Each item's derivatives, from the expected counts of the rows.
-    fn item_sums(&self, rows: &Table, order: Order, stop: &Stop) -> Result<Vec<ItemSums>> {
+    /// Adds each item's derivatives, from the expected counts of the rows.
+    fn add_item_sums(
+        &self,
+        total: &mut Sums,
+        rows: &Table,
+        order: Order,
+        stop: &Stop,
+    ) -> Result<()> {
         let (test, grid) = (self.test, self.grid);
         let mut cells = Table::zeros(test.cell_count(), grid.width());
         vectorized!(cells.add_rows(self.sample, 0..self.sample.cells.count(), rows));
-        let mut items = ItemSums::for_test(test, order);
+        let mut space = Vec::new();
+        let mut items = ItemSums::for_test(test, order, &mut space);
         parallel::fill(
             stop,
             &mut items,
@@ -122,7 +129,8 @@ impl<'a> Shared<'a> {
                 })
             },
         )?;
-        Ok(items)
+        total.absorb(test, &items, true);
+        Ok(())
     }
 
     /// Calls `add(at, entry, parameter, x)` with parts that add up to the gradients of `persons`,
@@ -259,10 +267,7 @@ impl Integral for Shared<'_> {
         })
     }
 
-    /// Enough persons that clearing and merging a table of counts is a small part of the work.
     fn chunk(&self) -> usize {
-        let rows_each = self.sample.rows_each();
-        parallel::chunk_for(rows_each * self.grid.width())
-            .max(40 * self.sample.cells.count() / rows_each)
+        self.sample.chunk(self.grid.width())
     }
 }

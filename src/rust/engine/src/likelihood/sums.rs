@@ -89,25 +89,31 @@ impl Sums {
 }
 
 /// One item's sums, before the lanes are added together.
-#[derive(Clone)]
-pub struct ItemSums {
-    gradient: Vec<Lanes>,
-    outer: Vec<Lanes>,
-    second: Vec<Lanes>,
+pub struct ItemSums<'a> {
+    gradient: &'a mut [Lanes],
+    outer: &'a mut [Lanes],
+    second: &'a mut [Lanes],
 }
 
-impl ItemSums {
-    pub fn for_test(test: &Test, order: Order) -> Vec<ItemSums> {
-        let zero = |item: usize| {
+impl<'a> ItemSums<'a> {
+    /// Zeros for every item, kept end to end in `space`: aligned memory is slow to allocate.
+    pub fn for_test(test: &Test, order: Order, space: &'a mut Vec<Lanes>) -> Vec<ItemSums<'a>> {
+        let sizes = |item: usize| {
             let count = test.span(item).len();
-            let second = if order == Order::Hessian { packed(count, 0) } else { 0 };
-            ItemSums {
-                gradient: vec![Lanes::ZERO; count],
-                outer: vec![Lanes::ZERO; packed(count, 0)],
-                second: vec![Lanes::ZERO; second],
-            }
+            [count, packed(count, 0), if order == Order::Hessian { packed(count, 0) } else { 0 }]
         };
-        (0..test.items.len()).map(zero).collect()
+        *space = vec![Lanes::ZERO; (0..test.items.len()).flat_map(sizes).sum()];
+        let mut rest = &mut space[..];
+        let mut take = |size: usize| {
+            let own;
+            (own, rest) = std::mem::take(&mut rest).split_at_mut(size);
+            own
+        };
+        let sums = |item: usize| {
+            let [gradient, outer, second] = sizes(item).map(&mut take);
+            ItemSums { gradient, outer, second }
+        };
+        (0..test.items.len()).map(sums).collect()
     }
 
     /// Adds an evaluated category with its expected `counts`. Leaves its scores in `local` and

@@ -1,5 +1,5 @@
-//! The inverse of a large positive definite matrix, a panel at a time. faer would take it in one
-//! call, which neither a second thread nor an interrupt could join.
+//! The factor and the inverse of a large positive definite matrix, a panel at a time. faer would take
+//! it in one call, which neither a second thread nor an interrupt could join.
 
 use super::{cholesky, inverse, mirror};
 use crate::parallel::{self, Stop};
@@ -30,6 +30,25 @@ fn factor(a: &mut [f64], n: usize, stop: &Stop) -> Result<bool> {
     Ok(true)
 }
 
+/// As [`mirror`], for the lower triangle by columns, which is the upper one by rows.
+fn mirror_columns(a: &mut [f64], n: usize) {
+    a.reverse();
+    mirror(a, n);
+    a.reverse();
+}
+
+/// As [`cholesky`], for a matrix of any size. Only the lower triangle of the result is the factor.
+pub fn large_cholesky(a: &mut [f64], n: usize, stop: &Stop) -> Result<bool> {
+    if n <= PANEL {
+        return Ok(cholesky(a, n));
+    }
+    let positive = factor(a, n, stop)?;
+    if positive {
+        mirror_columns(a, n);
+    }
+    Ok(positive)
+}
+
 /// None if the symmetric matrix is not positive definite.
 pub fn invert(mut a: Vec<f64>, n: usize, stop: &Stop) -> Result<Option<Vec<f64>>> {
     if n <= PANEL {
@@ -48,17 +67,14 @@ pub fn invert(mut a: Vec<f64>, n: usize, stop: &Stop) -> Result<Option<Vec<f64>>
         let out = MatMut::from_column_major_slice_mut(out, n, columns.len());
         out.get_mut(columns.start.., ..).copy_from(x);
     })?;
-    // The lower triangle by columns is the upper one by rows.
-    out.reverse();
-    mirror(&mut out, n);
-    out.reverse();
+    mirror_columns(&mut out, n);
     Ok(Some(out))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::{dot, identity};
+    use crate::linalg::{dot, identity, solve};
 
     #[test]
     fn a_matrix_of_several_panels_is_inverted_or_refused() {
@@ -71,7 +87,12 @@ mod tests {
         for (at, want) in identity(n).into_iter().enumerate() {
             assert!((dot(&a[at / n * n..][..n], &inverse[at % n * n..][..n]) - want).abs() < 1e-10);
         }
+        let (mut root, mut x) = (a.clone(), a[..n].to_vec());
+        assert_eq!(large_cholesky(&mut root, n, &stop), Ok(true));
+        solve(&root, &mut x);
+        assert!(x.iter().zip(identity(n)).all(|(x, want)| (x - want).abs() < 1e-10));
         a[n * n - 1] = 0.0;
+        assert_eq!(large_cholesky(&mut a.clone(), n, &stop), Ok(false));
         assert_eq!(invert(a.clone(), n, &stop), Ok(None));
         stop.request();
         assert_eq!(invert(a, n, &stop), Err(crate::Error::Interrupted));

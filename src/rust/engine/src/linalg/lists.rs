@@ -1,5 +1,8 @@
 //! Ragged arrays and sparse matrices.
 
+use crate::parallel;
+use std::ops::Range;
+
 /// Lists of varying length, stored end to end.
 #[derive(Debug, Clone)]
 pub struct Lists<T> {
@@ -14,11 +17,28 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T: Copy + Default> Lists<T> {
-    /// No lists yet, with room for `lists` of them and `values` in all.
-    pub fn with_capacity(lists: usize, values: usize) -> Self {
-        let mut starts = Vec::with_capacity(lists + 1);
-        starts.push(0);
-        Lists { starts, values: Vec::with_capacity(values) }
+    /// Lists of default values, with these `lengths`.
+    pub fn sized(lengths: impl Iterator<Item = usize>) -> Self {
+        let mut total = 0;
+        let ends = lengths.map(|length| {
+            total += length;
+            total
+        });
+        let starts = std::iter::once(0).chain(ends).collect();
+        Lists { starts, values: vec![T::default(); total] }
+    }
+
+    /// The lists in runs of at most `size`, each run with its values end to end.
+    pub fn runs_mut(&mut self, size: usize) -> Vec<(Range<usize>, &mut [T])> {
+        let (runs, mut rest) = (parallel::pieces(0..self.count(), size), &mut self.values[..]);
+        let take = |run: Range<usize>| {
+            let (own, length) =
+                (std::mem::take(&mut rest), self.starts[run.end] - self.starts[run.start]);
+            let values;
+            (values, rest) = own.split_at_mut(length);
+            (run, values)
+        };
+        runs.map(take).collect()
     }
 
     /// `count` lists from `(list, value)` pairs in any order. Each list keeps the order of its
@@ -62,7 +82,7 @@ impl<T: Copy + Default> Lists<T> {
 
     /// The positions of a list's values among all values.
     #[inline(always)]
-    pub fn span(&self, list: usize) -> std::ops::Range<usize> {
+    pub fn span(&self, list: usize) -> Range<usize> {
         self.starts[list]..self.starts[list + 1]
     }
 
@@ -80,6 +100,10 @@ impl<T: Copy + Default> Lists<T> {
     #[inline(always)]
     pub fn values(&self) -> &[T] {
         &self.values
+    }
+
+    pub fn into_values(self) -> Vec<T> {
+        self.values
     }
 }
 

@@ -4,7 +4,7 @@
 mod invert;
 mod lists;
 
-pub use invert::invert;
+pub use invert::{invert, large_cholesky};
 pub use lists::{Lists, Sparse};
 
 use faer::linalg::matmul::triangular::{matmul, BlockStructure};
@@ -89,7 +89,7 @@ pub fn solve(l: &[f64], x: &mut [f64]) {
     solve_upper(l, x);
 }
 
-/// (L L')^-1.
+/// (L L')^-1, exactly symmetric.
 pub fn inverse(l: &[f64], n: usize) -> Vec<f64> {
     let mut out = identity(n);
     if n > TINY {
@@ -97,10 +97,10 @@ pub fn inverse(l: &[f64], n: usize) -> Vec<f64> {
         let mut x = MatMut::from_column_major_slice_mut(&mut out, n, n);
         l.solve_lower_triangular_in_place(x.as_mut());
         l.transpose().solve_upper_triangular_in_place(x);
-        mirror(&mut out, n);
     } else if n > 0 {
         out.chunks_mut(n).for_each(|column| solve(l, column));
     }
+    mirror(&mut out, n);
     out
 }
 

@@ -115,7 +115,7 @@ impl<'a> Fold<'a> {
     /// The derivatives of the folded parameters (rows) in the free ones.
     pub fn jacobian(&self, map: &Map) -> Sparse {
         let (factors, means) = (self.factors(), self.model.latent_span(self.group).start);
-        let mut entries = Vec::new();
+        let mut entries = Vec::with_capacity(self.test.parameters.len());
         let mut put = |folded: usize, value: usize, x: f64| {
             if x != 0.0 {
                 entries.extend(map.row(value).iter().map(|&(free, y)| (folded, (free, x * y))));

@@ -4,10 +4,12 @@
 //! means and the packed latent covariance. A [`Map`] makes them from the free parameters.
 
 mod fold;
+mod layout;
 mod map;
 mod prior;
 
 pub use fold::Fold;
+pub use layout::{Meaning, Role};
 pub use map::Map;
 pub use prior::{Density, Prior};
 
@@ -37,6 +39,7 @@ pub struct Latent {
 impl Model {
     pub fn new(items: Vec<Item>, terms: Terms, groups: Vec<Vec<usize>>) -> Result<Model> {
         require(terms.factors > 0, "A model needs a factor.")?;
+        require(!groups.is_empty(), "A model needs a group.")?;
         require(
             terms.products.iter().all(|&(u, v)| u.max(v) < terms.factors),
             "A product has no factor.",
@@ -45,10 +48,10 @@ impl Model {
             groups.iter().flatten().all(|&item| item < items.len()),
             "A group has an unknown item.",
         )?;
-        let mut starts = vec![0];
-        items.iter().for_each(|item| {
-            starts.push(starts[starts.len() - 1] + item.parameter_count(terms.count()))
-        });
+        let mut starts = vec![0; items.len() + 1];
+        for (at, item) in items.iter().enumerate() {
+            starts[at + 1] = starts[at] + item.parameter_count(terms.count());
+        }
         Ok(Model { specific: vec![None; items.len()], items, terms, groups, starts })
     }
 
@@ -117,8 +120,8 @@ impl Model {
     pub fn test(&self, values: &[f64], group: usize) -> Result<Test> {
         self.check(values, group)?;
         let members = &self.groups[group];
-        let parameters =
-            members.iter().flat_map(|&item| &values[self.span(item)]).copied().collect();
+        let mut parameters = Vec::with_capacity(values.len());
+        members.iter().for_each(|&item| parameters.extend_from_slice(&values[self.span(item)]));
         Test::new(
             members.iter().map(|&item| self.items[item]).collect(),
             self.terms.clone(),

@@ -5,6 +5,8 @@
 
 use super::curvature::{ridged, without};
 use crate::linalg::{self, add_scaled, dot, Lists};
+use crate::parallel::Stop;
+use crate::Result;
 use std::sync::Arc;
 
 /// Which parameters form each block. The border is the last.
@@ -43,9 +45,9 @@ impl Shape {
 #[derive(Debug, Clone)]
 pub struct Arrow {
     shape: Arc<Shape>,
-    blocks: Vec<Vec<f64>>,
+    blocks: Lists<f64>,
     /// For each block but the border, its columns in the border one after another.
-    links: Vec<Vec<f64>>,
+    links: Lists<f64>,
 }
 
 /// The Cholesky factor of an [`Arrow`], in the same shape.
@@ -56,10 +58,8 @@ impl Arrow {
         let border = shape.border();
         Arrow {
             shape: Arc::clone(shape),
-            blocks: (0..=border).map(|block| vec![0.0; shape.size(block).pow(2)]).collect(),
-            links: (0..border)
-                .map(|block| vec![0.0; shape.size(block) * shape.size(border)])
-                .collect(),
+            blocks: Lists::sized((0..=border).map(|block| shape.size(block).pow(2))),
+            links: Lists::sized((0..border).map(|block| shape.size(block) * shape.size(border))),
         }
     }
 
@@ -67,65 +67,68 @@ impl Arrow {
     pub fn add(&mut self, i: usize, j: usize, x: f64) {
         let ((block, row), (other, column)) = (self.shape.places[i], self.shape.places[j]);
         if block == other {
-            self.blocks[block][row * self.shape.size(block) + column] += x;
+            self.blocks.get_mut(block)[row * self.shape.size(block) + column] += x;
         } else if other == self.shape.border() {
-            self.links[block][column * self.shape.size(block) + row] += x;
+            self.links.get_mut(block)[column * self.shape.size(block) + row] += x;
         }
     }
 
     /// The diagonal, kept a little above 0 so that it can serve as a scale.
     pub fn diagonal(&self) -> Vec<f64> {
-        let element =
-            |&(block, at): &(usize, usize)| self.blocks[block][at * (self.shape.size(block) + 1)];
-        let diagonal: Vec<f64> = self.shape.places.iter().map(element).collect();
-        diagonal.into_iter().map(|x| x.max(1e-12)).collect()
+        let element = |&(block, at): &(usize, usize)| {
+            self.blocks.get(block)[at * (self.shape.size(block) + 1)]
+        };
+        self.shape.places.iter().map(element).map(|x| x.max(1e-12)).collect()
     }
 
-    fn factor(&self, held: &[bool]) -> Factor {
+    fn factor(&self, held: &[bool], stop: &Stop) -> Result<Factor> {
         let (shape, scale) = (&self.shape, self.diagonal());
         let (border, mut factor) = (shape.border(), self.clone());
         let (wide, border_held) = (shape.size(border), shape.gather(border, held));
-        let mut rest = without(&self.blocks[border], &border_held);
+        let mut rest = without(self.blocks.get(border), &border_held);
         for block in (0..border).filter(|&block| shape.size(block) > 0) {
             let (size, own_held) = (shape.size(block), shape.gather(block, held));
-            factor.blocks[block] = ridged(
-                &without(&self.blocks[block], &own_held),
+            let root = ridged(
+                &without(self.blocks.get(block), &own_held),
                 &shape.gather(block, &scale),
                 1e-9,
-            );
+                stop,
+            )?;
             let mut linked = Vec::new();
-            for (at, column) in factor.links[block].chunks_mut(size).enumerate() {
+            for (at, column) in factor.links.get_mut(block).chunks_mut(size).enumerate() {
                 column
                     .iter_mut()
                     .zip(&own_held)
                     .filter(|(_, &held)| held || border_held[at])
                     .for_each(|(x, _)| *x = 0.0);
                 if column.iter().any(|&x| x != 0.0) {
-                    linalg::solve_lower(&factor.blocks[block], column);
+                    linalg::solve_lower(&root, column);
                     linked.push((at, &*column));
                 }
             }
             for &(i, first) in &linked {
                 linked.iter().for_each(|&(j, second)| rest[i * wide + j] -= dot(first, second));
             }
+            factor.blocks.get_mut(block).copy_from_slice(&root);
         }
-        factor.blocks[border] = ridged(&rest, &shape.gather(border, &scale), 1e-9);
-        Factor(factor)
+        let root = ridged(&rest, &shape.gather(border, &scale), 1e-9, stop)?;
+        factor.blocks.get_mut(border).copy_from_slice(&root);
+        Ok(Factor(factor))
     }
 
     /// A function that multiplies by the inverse, with `held` parameters left out.
-    pub fn solver(&self, held: &[bool]) -> impl Fn(&mut [f64]) {
-        let factor = self.factor(held);
-        move |x| factor.solve(x)
+    pub fn solver(&self, held: &[bool], stop: &Stop) -> Result<impl Fn(&mut [f64])> {
+        let factor = self.factor(held, stop)?;
+        Ok(move |x: &mut [f64]| factor.solve(x))
     }
 
     /// The elements `(i, j, x)` of the inverse where this matrix can have elements, for i >= j, with
     /// `held` parameters left out.
-    pub fn inverse(&self, held: &[bool]) -> Vec<(usize, usize, f64)> {
-        let Factor(Arrow { shape, blocks, mut links }) = self.factor(held);
+    pub fn inverse(&self, held: &[bool], stop: &Stop) -> Result<Vec<(usize, usize, f64)>> {
+        let Factor(Arrow { shape, blocks, mut links }) = self.factor(held, stop)?;
         let (border, mut found) = (shape.border(), Vec::new());
         let (shared, wide) = (shape.members.get(border), shape.size(border));
-        let corner = linalg::inverse(&blocks[border], wide);
+        let corner = linalg::inverse(blocks.get(border), wide);
         let mut keep = |i: usize, j: usize, x: f64| {
             found.extend((!held[i] && !held[j]).then_some((i.max(j), i.min(j), x)))
         };
@@ -134,13 +137,16 @@ impl Arrow {
         }
         // With U = A^-1 B and the corner C, the inverse has A^-1 + U C U' and -U C.
         for block in (0..border).filter(|&block| shape.size(block) > 0) {
+            stop.check()?;
             let (own, size) = (shape.members.get(block), shape.size(block));
-            links[block]
+            links
+                .get_mut(block)
                 .chunks_mut(size)
-                .for_each(|column| linalg::solve_upper(&blocks[block], column));
-            let row =
-                |a: usize| links[block].iter().skip(a).step_by(size).copied().collect::<Vec<f64>>();
-            let inner = linalg::inverse(&blocks[block], size);
+                .for_each(|column| linalg::solve_upper(blocks.get(block), column));
+            let row = |a: usize| {
+                links.get(block).iter().skip(a).step_by(size).copied().collect::<Vec<f64>>()
+            };
+            let inner = linalg::inverse(blocks.get(block), size);
             for (a, &i) in own.iter().enumerate() {
                 let spread: Vec<f64> =
                     (0..wide).map(|b| dot(&corner[b * wide..][..wide], &row(a))).collect();
@@ -148,7 +154,7 @@ impl Arrow {
                 (0..=a).for_each(|b| keep(i, own[b], inner[a * size + b] + dot(&spread, &row(b))));
             }
         }
-        found
+        Ok(found)
     }
 }
 
@@ -161,20 +167,20 @@ impl Factor {
         let filled = (0..border).filter(|&block| shape.size(block) > 0);
         for block in filled.clone() {
             let own = &mut own[shape.members.span(block)];
-            linalg::solve_lower(&blocks[block], own);
+            linalg::solve_lower(blocks.get(block), own);
             shared
                 .iter_mut()
-                .zip(links[block].chunks(own.len()))
+                .zip(links.get(block).chunks(own.len()))
                 .for_each(|(x, column)| *x -= dot(column, own));
         }
-        linalg::solve(&blocks[border], shared);
+        linalg::solve(blocks.get(border), shared);
         for block in filled {
             let own = &mut own[shape.members.span(block)];
             shared
                 .iter()
-                .zip(links[block].chunks(own.len()))
+                .zip(links.get(block).chunks(own.len()))
                 .for_each(|(&x, column)| add_scaled(own, -x, column));
-            linalg::solve_upper(&blocks[block], own);
+            linalg::solve_upper(blocks.get(block), own);
         }
         shape.members.values().iter().zip(sorted).for_each(|(&j, found)| x[j] = found);
     }
@@ -199,13 +205,14 @@ mod tests {
             let right: Vec<f64> =
                 (0..6).map(|j| if held[j] { 0.0 } else { j as f64 - 1.5 }).collect();
             let mut x = right.clone();
-            arrow.solver(&held)(&mut x);
+            arrow.solver(&held, &Stop::default()).unwrap()(&mut x);
             for (row, want) in without(&dense, &held).chunks(6).zip(right) {
                 assert!((dot(row, &x) - want).abs() < 1e-7);
             }
             let mut root = without(&dense, &held);
             assert!(linalg::cholesky(&mut root, 6));
-            let (want, got) = (linalg::inverse(&root, 6), arrow.inverse(&held));
+            let (want, got) =
+                (linalg::inverse(&root, 6), arrow.inverse(&held, &Stop::default()).unwrap());
             assert_eq!(got.len(), if held[1] { 8 } else { 17 });
             assert!(got.into_iter().all(|(i, j, x)| (x - want[i * 6 + j]).abs() < 1e-7));
         }

@@ -1,6 +1,8 @@
 //! The exact curvature, and what recent steps have shown of it.
 
 use crate::linalg::{self, add_scaled, dot};
+use crate::parallel::Stop;
+use crate::Result;
 use std::collections::VecDeque;
 
 /// A symmetric matrix with the rows and columns of held parameters replaced by the identity's.
@@ -16,23 +18,23 @@ pub fn without(matrix: &[f64], held: &[bool]) -> Vec<f64> {
 
 /// The Cholesky factor of `matrix` plus a multiple of the diagonal `scale` that makes it safely
 /// positive definite, starting from `least`.
-pub fn ridged(matrix: &[f64], scale: &[f64], least: f64) -> Vec<f64> {
+pub fn ridged(matrix: &[f64], scale: &[f64], least: f64, stop: &Stop) -> Result<Vec<f64>> {
     let count = scale.len();
     let factor = |ridge: f64| {
         let mut out = matrix.to_vec();
         scale.iter().enumerate().for_each(|(j, scale)| out[j * count + j] += ridge * scale);
-        linalg::cholesky(&mut out, count).then_some(out)
+        Ok(linalg::large_cholesky(&mut out, count, stop)?.then_some(out))
     };
-    // The first ridge that works can leave the matrix all but singular, so it is doubled.
-    let larger = (0..24).map(|power| 1e-7 * 5f64.powi(power));
-    factor(least)
-        .or_else(|| {
-            larger
-                .into_iter()
-                .find(|&ridge| factor(ridge).is_some())
-                .and_then(|ridge| factor(2.0 * ridge))
-        })
-        .unwrap_or_else(|| linalg::identity(count))
+    if let Some(found) = factor(least)? {
+        return Ok(found);
+    }
+    for ridge in (0..24).map(|power| 1e-7 * 5f64.powi(power)) {
+        // The first ridge that works can leave the matrix all but singular, so it is doubled.
+        if factor(ridge)?.is_some() {
+            return Ok(factor(2.0 * ridge)?.unwrap_or_else(|| linalg::identity(count)));
+        }
+    }
+    Ok(linalg::identity(count))
 }
 
 /// The negative Hessian at some recent point.
@@ -54,11 +56,13 @@ impl Dense {
         linalg::cholesky(&mut without(&rest, held), count)
     }
 
-    pub fn solver(&mut self, held: &[bool]) -> impl Fn(&mut [f64]) + '_ {
-        self.factored.take_if(|(before, _)| before != held);
-        let factor = || (held.to_vec(), ridged(&without(&self.matrix, held), &self.scale, 1e-12));
-        let (_, factor) = &*self.factored.get_or_insert_with(factor);
-        move |x| linalg::solve(factor, x)
+    pub fn solver(&mut self, held: &[bool], stop: &Stop) -> Result<impl Fn(&mut [f64]) + '_> {
+        let factor = match self.factored.take() {
+            Some((before, factor)) if before == held => factor,
+            _ => ridged(&without(&self.matrix, held), &self.scale, 1e-12, stop)?,
+        };
+        let (_, factor) = &*self.factored.insert((held.to_vec(), factor));
+        Ok(move |x: &mut [f64]| linalg::solve(factor, x))
     }
 }
 

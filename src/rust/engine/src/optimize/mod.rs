@@ -15,6 +15,7 @@ pub use numerical::Numerical;
 pub use stopping::{Status, Stopping};
 
 use crate::linalg::{self, dot};
+use crate::parallel::Stop;
 use crate::{Error, Result};
 use curvature::{Dense, Memory};
 use stopping::Change;
@@ -92,6 +93,7 @@ pub struct Iteration {
 pub struct Optimizer<'a> {
     settings: &'a Settings,
     observer: &'a mut dyn FnMut(&Iteration),
+    stop: &'a Stop,
     pub iterations: usize,
     pub evaluations: usize,
     memory: Memory,
@@ -115,7 +117,11 @@ const FIRM: f64 = 0.002;
 const MOST_EIGEN: usize = 600;
 
 impl<'a> Optimizer<'a> {
-    pub fn new(settings: &'a Settings, observer: &'a mut dyn FnMut(&Iteration)) -> Self {
+    pub fn new(
+        settings: &'a Settings,
+        observer: &'a mut dyn FnMut(&Iteration),
+        stop: &'a Stop,
+    ) -> Self {
         let next_hessian = match settings.technique {
             Technique::Newton => 0,
             Technique::Auto if settings.dense => 25 + settings.lower.len() / 10,
@@ -125,6 +131,7 @@ impl<'a> Optimizer<'a> {
         Optimizer {
             settings,
             observer,
+            stop,
             iterations: 0,
             evaluations: 0,
             memory,
@@ -204,17 +211,17 @@ impl<'a> Optimizer<'a> {
         Ok(())
     }
 
-    fn direction(&mut self, point: &Point, gradient: &[f64], held: &[bool]) -> Vec<f64> {
+    fn direction(&mut self, point: &Point, gradient: &[f64], held: &[bool]) -> Result<Vec<f64>> {
         let (memory, technique) = (&mut self.memory, self.settings.technique);
         let mut turn = |solve: &dyn Fn(&mut [f64])| match technique {
             Technique::ConjugateGradient => memory.conjugate(gradient, solve),
             _ => memory.two_loop(gradient, solve),
         };
         let direction = match self.dense.as_mut().or(self.sketch.as_mut()) {
-            Some(dense) => turn(&dense.solver(held)),
-            None => turn(&point.complete.solver(held)),
+            Some(dense) => turn(&dense.solver(held, self.stop)?),
+            None => turn(&point.complete.solver(held, self.stop)?),
         };
-        masked(&direction, held)
+        Ok(masked(&direction, held))
     }
 
     fn advance(&mut self, point: &mut Point, next: Point, held: &[bool]) {
@@ -254,7 +261,7 @@ impl<'a> Optimizer<'a> {
                 self.refresh(objective, point)?;
             }
             self.consider_sketch(objective, point, &held)?;
-            let direction = self.direction(point, &gradient, &held);
+            let direction = self.direction(point, &gradient, &held)?;
             let gain = dot(&gradient, &direction);
             if stopping.holds(point.value, steepest, gain, self.change) {
                 return Ok(Status::Converged);

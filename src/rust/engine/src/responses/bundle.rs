@@ -1,11 +1,18 @@
 //! Chooses which items share a table lookup.
 
 use super::{Bundle, Sample};
+use crate::error::require;
 use crate::linalg::Lists;
+use crate::parallel::{self, Stop};
+use crate::Result;
+use std::ops::Range;
 
 /// More rows in a bundle make a pass little faster, and the observed information, whose cost has a
 /// term in the square of the rows, much slower.
 const MOST_ROWS: usize = 36;
+
+/// Persons whose rows are listed together.
+const BATCH: usize = 4_096;
 
 /// One item's digit in the mixed-radix key of a bundle.
 struct Digit {
@@ -27,11 +34,15 @@ impl Draft {
         self.digits.iter().map(|digit| digit.radix).product()
     }
 
+    /// If not, the key 0 means no answer.
+    fn is_always_answered(&self) -> bool {
+        self.digits.iter().any(|digit| digit.lowest == 1)
+    }
+
     /// Whether the item's answers mostly come from persons who already have a row here. If not,
     /// joining would add rows to the table and save no lookups.
     fn overlaps(&self, column: &[u8], answers: usize) -> bool {
-        let always = self.digits.iter().any(|digit| digit.lowest == 1);
-        always
+        self.is_always_answered()
             || 2 * self.keys.iter().zip(column).filter(|(&a, &b)| a != 0 && b != 0).count()
                 >= answers
     }
@@ -44,11 +55,15 @@ impl Draft {
         self.digits.push(digit);
     }
 
-    /// Appends the rows that occur to `cells`, and gives the row of each key.
-    fn number_rows(&self, cells: &mut Lists<u32>) -> [Option<u32>; 256] {
+    fn occurring_keys(&self) -> [bool; 256] {
         let mut occurs = [false; 256];
         self.keys.iter().for_each(|&key| occurs[usize::from(key)] = true);
-        std::array::from_fn(|key| {
+        occurs
+    }
+
+    /// Appends the rows that occur to `cells`, and gives the row of each key.
+    fn number_rows(&self, occurs: &[bool], cells: &mut Lists<u32>) -> Vec<Option<u32>> {
+        let row = |key: usize| {
             let (mut rest, before) = (key, cells.values().len());
             for digit in self.digits.iter().filter(|_| occurs[key]) {
                 let code = rest % digit.radix + usize::from(digit.lowest);
@@ -61,25 +76,25 @@ impl Draft {
                 cells.close();
                 cells.count() as u32 - 1
             })
-        })
+        };
+        (0..self.key_count()).map(row).collect()
     }
 }
 
-pub fn bundled(
+/// Joins neighbouring items while their rows stay few. `answers` has the number in each column.
+fn drafts(
     columns: &[&[u8]],
+    answers: &[usize],
     persons: usize,
     categories: &[usize],
     breaks: &[usize],
-) -> Sample {
+) -> Vec<Draft> {
     let most = (persons / 32).min(MOST_ROWS);
-    let mut drafts: Vec<Draft> = Vec::new();
-    let (mut first_cell, mut answers_in_all) = (0, 0);
-    for (item, &column) in columns.iter().enumerate() {
-        let answers = count_answers(column);
+    let (mut drafts, mut first_cell) = (Vec::<Draft>::new(), 0);
+    for (item, (&column, &answers)) in columns.iter().zip(answers).enumerate() {
         let lowest = u8::from(answers == persons);
         let digit = Digit { radix: categories[item] + 1 - usize::from(lowest), lowest, first_cell };
         first_cell += categories[item];
-        answers_in_all += answers;
         let fits =
             |last: &Draft| last.key_count() * digit.radix <= most && last.overlaps(column, answers);
         if breaks.contains(&item) || !drafts.last().is_some_and(fits) {
@@ -89,24 +104,69 @@ pub fn bundled(
             last.join(column, digit);
         }
     }
+    drafts
+}
 
+/// The rows of each person, given the row of each key of each draft.
+fn list_rows(
+    drafts: &[Draft],
+    row_of: &[Vec<Option<u32>>],
+    persons: usize,
+    stop: &Stop,
+) -> Result<Lists<u32>> {
+    let mut lengths = vec![drafts.len() as u32; persons];
+    parallel::fill(stop, &mut lengths, 1, BATCH, |persons, lengths| {
+        for draft in drafts.iter().filter(|draft| !draft.is_always_answered()) {
+            let keys = &draft.keys[persons.clone()];
+            lengths.iter_mut().zip(keys).for_each(|(length, &key)| *length -= u32::from(key == 0));
+        }
+    })?;
+    let mut rows = Lists::sized(lengths.into_iter().map(|length| length as usize));
+    parallel::map(stop, rows.runs_mut(BATCH), &|(persons, out): (Range<usize>, &mut [u32])| {
+        let mut filled = 0;
+        for person in persons {
+            for (draft, row_of) in drafts.iter().zip(row_of) {
+                if let Some(row) = row_of[usize::from(draft.keys[person])] {
+                    out[filled] = row;
+                    filled += 1;
+                }
+            }
+        }
+        Ok(())
+    })?;
+    Ok(rows)
+}
+
+pub fn bundled(
+    columns: &[&[u8]],
+    persons: usize,
+    categories: &[usize],
+    breaks: &[usize],
+    stop: &Stop,
+) -> Result<Sample> {
+    let answers = parallel::map(stop, columns.iter().zip(categories).collect(), &|(
+        column,
+        &most,
+    ): (
+        &&[u8],
+        &usize,
+    )| {
+        let top = column.iter().fold(0, |top, &code| top.max(code));
+        require(column.len() == persons && usize::from(top) <= most, "A code has no category.")?;
+        Ok(count_answers(column))
+    })?;
+    let drafts = drafts(columns, &answers, persons, categories, breaks);
+    let occurring =
+        parallel::map(stop, drafts.iter().collect(), &|draft: &Draft| Ok(draft.occurring_keys()))?;
     let (mut bundles, mut cells, mut row_of) = (Vec::new(), Lists::default(), Vec::new());
-    for draft in &drafts {
+    for (draft, occurs) in drafts.iter().zip(&occurring) {
         let first_row = cells.count();
-        row_of.push(draft.number_rows(&mut cells));
+        row_of.push(draft.number_rows(occurs, &mut cells));
         let items = draft.first_item..draft.first_item + draft.digits.len();
         bundles.push(Bundle { items, rows: first_row..cells.count() });
     }
-    let mut rows = Lists::with_capacity(persons, answers_in_all.min(persons * drafts.len()));
-    for person in 0..persons {
-        for (draft, row_of) in drafts.iter().zip(&row_of) {
-            if let Some(row) = row_of[usize::from(draft.keys[person])] {
-                rows.push(row);
-            }
-        }
-        rows.close();
-    }
-    Sample { categories: categories.to_vec(), bundles, cells, rows, weights: None }
+    let rows = list_rows(&drafts, &row_of, persons, stop)?;
+    Ok(Sample { categories: categories.to_vec(), bundles, cells, rows, weights: None })
 }
 
 /// Counts in bytes, 255 codes at a time, which vectorises well.

@@ -74,16 +74,10 @@ impl Sample {
         persons: usize,
         categories: &[usize],
         breaks: &[usize],
+        stop: &Stop,
     ) -> Result<Sample> {
         require(columns.len() == categories.len(), "Each item needs a column of answers.")?;
-        for (column, &most) in columns.iter().zip(categories) {
-            let top = column.iter().fold(0, |top, &code| top.max(code));
-            require(
-                column.len() == persons && usize::from(top) <= most,
-                "A code has no category.",
-            )?;
-        }
-        Ok(bundle::bundled(columns, persons, categories, breaks))
+        bundle::bundled(columns, persons, categories, breaks, stop)
     }
 
     /// From `(person, item, code)` triples in any order.
@@ -139,7 +133,7 @@ impl Sample {
         let step = self.total_weight() / count as f64;
         let place =
             |draw: usize| (draw as f64 + (draw as f64 * 0.618_033_988_749_895).fract()) * step;
-        let (mut rows, mut weights) = (Lists::default(), Vec::new());
+        let (mut drawn, mut weights) = (Vec::with_capacity(count), Vec::with_capacity(count));
         let (mut passed, mut draw, mut next) = (0.0, 0, 0.0);
         for person in 0..self.persons() {
             passed += self.weight(person);
@@ -149,10 +143,14 @@ impl Sample {
                 next = place(draw);
             }
             if draw > before {
-                rows.extend(self.rows.get(person).iter().copied());
-                rows.close();
+                drawn.push(person);
                 weights.push((draw - before) as f64 * step);
             }
+        }
+        // In loops of their own, the reads of scattered rows do not wait for each other.
+        let mut rows = Lists::sized(drawn.iter().map(|&person| self.rows.span(person).len()));
+        for (at, &person) in drawn.iter().enumerate() {
+            rows.get_mut(at).copy_from_slice(self.rows.get(person));
         }
         Sample {
             categories: self.categories.clone(),
@@ -180,6 +178,12 @@ impl Sample {
     /// The mean number of rows a person, rounded up.
     pub fn rows_each(&self) -> usize {
         self.rows.values().len().div_ceil(self.persons().max(1)).max(1)
+    }
+
+    /// How many persons make a piece of work, if a row costs `cost` vector operations. They are
+    /// enough that clearing and merging a sum for each row is a small part of it.
+    pub fn chunk(&self, cost: usize) -> usize {
+        parallel::chunk_for(self.rows_each() * cost).max(40 * self.cells.count() / self.rows_each())
     }
 
     /// Roughly the mean number of answers a person.

@@ -1,62 +1,99 @@
 //! The distinct response patterns of a matrix of codes.
 
 use super::Codes;
+use crate::lanes::vectorized;
+use crate::linalg::Lists;
 use crate::parallel::{self, Stop};
 use crate::Result;
+use std::ops::Range;
 
 /// Persons whose keys are made together.
 const BATCH: usize = 4_096;
 
 pub struct Patterns {
-    /// One person with each pattern, in the order of the patterns.
-    pub examples: Vec<usize>,
+    /// The persons in the order of their patterns, each after the first word of the pattern's key.
+    sorted: Vec<(u64, usize)>,
+    /// One person with each pattern.
+    examples: Vec<usize>,
     pub counts: Vec<i32>,
-    /// The pattern of each person.
-    pub index: Vec<usize>,
+}
+
+/// The rank of each code from `lowest` to `top`, as text and with 0 last.
+fn ranks(lowest: u8, top: u8) -> [u8; 256] {
+    let mut order: Vec<u8> = (lowest..=top).collect();
+    // Filled up to three digits, codes compare as their text does.
+    let filled =
+        |code: u8| code.checked_ilog10().map(|digits| u32::from(code) * 10u32.pow(2 - digits));
+    order.sort_unstable_by_key(|&code| (code == 0, filled(code), code));
+    let mut rank = [0; 256];
+    order.iter().enumerate().for_each(|(at, &code)| rank[usize::from(code)] = at as u8);
+    rank
 }
 
 /// Sorts the patterns as ltm does, by their codes as text (so 10 comes before 2), with missing
 /// answers last.
 pub fn distinct(codes: Codes<'_>, stop: &Stop) -> Result<Patterns> {
-    let top = codes.values.iter().fold(0, |top, &code| top.max(code));
-    let mut order: Vec<u8> = (1..=top).collect();
-    order.sort_by_key(u8::to_string);
-    order.push(0);
-    let mut rank = [0u64; 256];
-    order.iter().enumerate().for_each(|(at, &code)| rank[usize::from(code)] = at as u64);
+    let widen = |(lowest, top): (u8, u8), (low, high): (u8, u8)| (lowest.min(low), top.max(high));
+    let range_of = |part: Range<usize>| {
+        Ok(vectorized!(codes.values[part]
+            .iter()
+            .map(|&code| (code, code))
+            .fold((u8::MAX, 0), widen)))
+    };
+    let merge = |total: &mut (u8, u8), part| *total = widen(*total, part);
+    let (lowest, top) = parallel::reduce(stop, 0..codes.values.len(), 1 << 18, &range_of, &merge)?;
+    let rank = ranks(lowest, top);
 
     // Each pattern becomes a few words that compare as the pattern does.
-    let bits = (u8::BITS - top.leading_zeros()).max(1) as usize;
+    let bits = (u8::BITS - top.saturating_sub(lowest).leading_zeros()).max(1) as usize;
     let per_word = 64 / bits;
     let mut words = vec![vec![0; codes.persons]; codes.columns.div_ceil(per_word).max(1)];
     for (word, keys) in words.iter_mut().enumerate() {
         parallel::fill(stop, keys, 1, BATCH, |persons, keys| {
             for column in word * per_word..codes.columns.min((word + 1) * per_word) {
                 for (key, &code) in keys.iter_mut().zip(&codes.column(column)[persons.clone()]) {
-                    *key = *key << bits | rank[usize::from(code)];
+                    *key = *key << bits | u64::from(rank[usize::from(code)]);
                 }
             }
         })?;
     }
     let rest = |person: usize| words[1..].iter().map(move |keys| keys[person]);
-    let mut sorted: Vec<(u64, usize)> = words[0].iter().copied().zip(0..).collect();
-    parallel::sort(stop, &mut sorted, &|a, b| a.0.cmp(&b.0))?;
+    let keyed = words[0].iter().copied().zip(0..);
+    // A short test has few possible keys, and counting them beats comparing them.
+    let possible = 2usize.saturating_pow((bits * codes.columns) as u32);
+    let mut sorted: Vec<(u64, usize)>;
+    if possible <= 8 * codes.persons {
+        sorted = Lists::group(possible, keyed.map(|pair| (pair.0 as usize, pair))).into_values();
+    } else {
+        sorted = keyed.collect();
+        parallel::sort(stop, &mut sorted, &|a, b| a.0.cmp(&b.0))?;
+    }
     let by_rest = |a: &(u64, usize), b: &(u64, usize)| rest(a.1).cmp(rest(b.1));
-    for ties in sorted.chunk_by_mut(|a, b| a.0 == b.0).filter(|ties| ties.len() > 1) {
-        parallel::sort(stop, ties, &by_rest)?;
+    if words.len() > 1 {
+        for ties in sorted.chunk_by_mut(|a, b| a.0 == b.0).filter(|ties| ties.len() > 1) {
+            parallel::sort(stop, ties, &by_rest)?;
+        }
     }
 
-    let mut found =
-        Patterns { examples: Vec::new(), counts: Vec::new(), index: vec![0; codes.persons] };
+    let (mut examples, mut counts) =
+        (Vec::with_capacity(sorted.len()), Vec::with_capacity(sorted.len()));
     for run in sorted.chunk_by(|a, b| a.0 == b.0 && by_rest(a, b).is_eq()) {
-        run.iter().for_each(|&(_, person)| found.index[person] = found.examples.len());
-        found.examples.push(run[0].1);
-        found.counts.push(run.len() as i32);
+        examples.push(run[0].1);
+        counts.push(run.len() as i32);
     }
-    Ok(found)
+    Ok(Patterns { sorted, examples, counts })
 }
 
 impl Patterns {
+    /// The pattern of each person.
+    pub fn index(&self) -> Vec<usize> {
+        let (mut index, mut rest) = (vec![0; self.sorted.len()], self.sorted.iter());
+        for (pattern, &count) in self.counts.iter().enumerate() {
+            rest.by_ref().take(count as usize).for_each(|&(_, person)| index[person] = pattern);
+        }
+        index
+    }
+
     /// Writes the codes of each pattern to `out`, by columns.
     pub fn write(&self, codes: Codes<'_>, out: &mut [u8], stop: &Stop) -> Result<()> {
         parallel::fill(stop, out, self.examples.len(), 1, |column, out| {
@@ -76,16 +113,16 @@ mod tests {
         let found = distinct(codes, &Stop::default()).unwrap();
         assert_eq!(found.examples, [4, 2, 1, 3, 0]);
         assert_eq!(found.counts, [1, 1, 2, 1, 1]);
-        assert_eq!(found.index, [4, 2, 1, 3, 0, 2]);
+        assert_eq!(found.index(), [4, 2, 1, 3, 0, 2]);
     }
 
     #[test]
     fn long_patterns_of_many_persons_sort_as_their_rows() {
         // The first word of the keys has few values, and the second breaks the ties.
-        let (persons, columns) = (20_000, 45);
+        let (persons, columns) = (20_000, 77);
         let code = |person: usize, column: usize| {
             1 + u8::from(
-                !(2..=32).contains(&column)
+                !(2..=64).contains(&column)
                     && (person * person / 7 % 6_007) >> (column % 13) & 1 == 1,
             )
         };
@@ -96,6 +133,7 @@ mod tests {
         let found =
             distinct(Codes::new(&values, persons, columns).unwrap(), &Stop::default()).unwrap();
         assert!(found.examples.windows(2).all(|pair| row(pair[0]) < row(pair[1])));
-        assert!((0..persons).all(|person| row(found.examples[found.index[person]]) == row(person)));
+        let index = found.index();
+        assert!((0..persons).all(|person| row(found.examples[index[person]]) == row(person)));
     }
 }

@@ -61,7 +61,7 @@ pub fn condense(columns: &[&[u8]], weights: &[f64], stop: &Stop) -> Result<Weigh
     };
     require(columns.iter().all(binary), "Only binary answers can be condensed.")?;
     let found = classes(columns, weights.len(), stop)?;
-    let members = Lists::group(found.counts.len(), found.index.iter().copied().zip(0..));
+    let members = Lists::group(found.counts.len(), found.index().into_iter().zip(0..));
     let mut out = Weighted { columns: vec![Vec::new(); columns.len()], weights: Vec::new() };
     for own in (0..members.count()).map(|class| members.get(class)) {
         stop.check()?;

@@ -5,6 +5,7 @@ use ltmrs_engine::fit::{Problem, Shard};
 use ltmrs_engine::items::link::normal_quantile;
 use ltmrs_engine::items::{Family, Item, Link, Terms};
 use ltmrs_engine::model::{Map, Model, Prior};
+use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::responses::Sample;
 use proptest::prelude::Rng;
 use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestRng};
@@ -203,8 +204,14 @@ impl Case {
             let breaks: Vec<usize> =
                 (1..specific.len()).filter(|&at| specific[at] != specific[at - 1]).collect();
             let columns: Vec<&[u8]> = self.codes[group].iter().map(Vec::as_slice).collect();
-            let mut sample =
-                Sample::wide(&columns, self.weights[group].len(), &categories, &breaks).unwrap();
+            let mut sample = Sample::wide(
+                &columns,
+                self.weights[group].len(),
+                &categories,
+                &breaks,
+                &Stop::default(),
+            )
+            .unwrap();
             sample.set_weights(Some(self.weights[group].clone())).unwrap();
             sample
         };

@@ -1,0 +1,67 @@
+//! What each of a model's values stands for.
+
+use super::Model;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Role {
+    Slope,
+    Intercept,
+    Guess,
+    Ceiling,
+    Mean,
+    Variance,
+    Covariance,
+}
+
+/// Whatever does not apply to the role is None.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Meaning {
+    pub role: Role,
+    pub item: Option<usize>,
+    /// The number of an intercept, or of a set of slopes.
+    pub step: Option<usize>,
+    /// The term of a slope, or the factor of a latent value.
+    pub term: Option<usize>,
+    /// The second factor of a variance or covariance.
+    pub other: Option<usize>,
+    pub group: Option<usize>,
+    /// The position of the first slope that stands beside an intercept.
+    pub slope: Option<usize>,
+}
+
+impl Model {
+    /// The meaning of each value in turn.
+    pub fn layout(&self) -> Vec<Meaning> {
+        let blank = |role| Meaning {
+            role,
+            item: None,
+            step: None,
+            term: None,
+            other: None,
+            group: None,
+            slope: None,
+        };
+        let (terms, mut all) = (self.terms.count(), Vec::with_capacity(self.value_count()));
+        for (at, item) in self.items.iter().enumerate() {
+            let own = |role, step| Meaning { item: Some(at), step: Some(step), ..blank(role) };
+            for set in 0..item.slope_sets() {
+                all.extend((0..terms).map(|t| Meaning { term: Some(t), ..own(Role::Slope, set) }));
+            }
+            for step in 0..item.categories - 1 {
+                let slope = Some(self.span(at).start + item.slope_set_of(step) * terms);
+                all.push(Meaning { slope, ..own(Role::Intercept, step) });
+            }
+            let asymptotes = item.own_count() - (item.categories - 1);
+            all.extend([Role::Guess, Role::Ceiling][..asymptotes].iter().map(|&role| own(role, 0)));
+        }
+        for group in 0..self.groups.len() {
+            let latent = |role, u| Meaning { group: Some(group), term: Some(u), ..blank(role) };
+            all.extend((0..self.terms.factors).map(|u| latent(Role::Mean, u)));
+            for (u, v) in (0..self.terms.factors).flat_map(|u| (0..=u).map(move |v| (u, v))) {
+                let role = if u == v { Role::Variance } else { Role::Covariance };
+                all.push(Meaning { other: Some(v), ..latent(role, u) });
+            }
+        }
+        all
+    }
+}
