@@ -75,9 +75,19 @@ stage_matrix <- function(y, design) {
 one_round <- list(slow = 5, budget = 3, fewest = 3, most = 31)
 short_round <- list(slow = 5, budget = 1, fewest = 1, most = 31)
 
+# The processors' time so far: that `stolen` by the host of a virtual machine, and `all` that was
+# wanted. Only Linux tells.
+processor_ticks <- function() {
+  if (!file.exists("/proc/stat")) {
+    return(c(stolen = NA, all = NA))
+  }
+  ticks <- as.numeric(strsplit(readLines("/proc/stat", 1L), " +")[[1]][-1])
+  c(stolen = ticks[8], all = sum(ticks[c(1:3, 6:8)]))
+}
+
 # Times `task` of `package` on `staged`, for at most `timeout` seconds in all. Returns what
-# measure.R writes, with the median as `seconds`, whether the call was `slow`, and a `status` of
-# "ok", "timed out" or "failed".
+# measure.R writes, with the median as `seconds`, whether the call was `slow`, the share of time
+# `stolen`, and a `status` of "ok", "timed out" or "failed".
 measure <- function(package, task, staged, timeout, timing = one_round) {
   job <- tempfile()
   result <- tempfile()
@@ -88,9 +98,11 @@ measure <- function(package, task, staged, timeout, timing = one_round) {
   ))
   command <- if (package == "pypi") python else file.path(R.home("bin"), "Rscript")
   script <- if (package == "pypi") "bench/measure.py" else "bench/measure.R"
+  before <- processor_ticks()
   status <- suppressWarnings(
     system2(command, c(script, shQuote(job)), stdout = log, stderr = log, timeout = timeout)
   )
+  ticks <- processor_ticks() - before
   if (status == 124) {
     return(list(status = "timed out", notes = paste("stopped after", timeout, "s")))
   }
@@ -100,7 +112,23 @@ measure <- function(package, task, staged, timeout, timing = one_round) {
   }
   found <- jsonlite::fromJSON(result, simplifyDataFrame = FALSE)
   seconds <- stats::median(found$times)
-  c(found, list(status = "ok", seconds = seconds, slow = seconds > timing$slow))
+  c(found, list(
+    status = "ok", seconds = seconds, slow = seconds > timing$slow,
+    stolen = ticks[["stolen"]] / ticks[["all"]]
+  ))
+}
+
+# As measure(). A busy host takes a core away for seconds at a time, which hurts threads most. So a
+# quick call that lost over 2% of its time is measured again, and the least disturbed attempt counts.
+measure_undisturbed <- function(...) {
+  best <- measure(...)
+  for (attempt in 1:5) {
+    if (!isTRUE(best$stolen > 0.02) || best$slow) break
+    Sys.sleep(attempt)
+    again <- measure(...)
+    if (again$status != "ok" || again$stolen < best$stolen) best <- again
+  }
+  best
 }
 
 # The columns of a results file that one measurement fills.
@@ -111,6 +139,7 @@ measurement_columns <- function(found) {
     status = found$status,
     runs = length(found$times),
     seconds = number(found$seconds),
+    stolen = round(number(found$stolen), 3),
     loglik = number(found$loglik),
     notes = gsub("\\s+", " ", paste(unlist(found$notes), collapse = "; "))
   )

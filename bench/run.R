@@ -53,10 +53,11 @@ measure_planned <- function(i, before = NULL) {
     return(before)
   }
   staged <- stage_once(rows[[plan$name[i]]])
-  found <- measure(plan$package[i], plan$task[i], staged, timeout, short_round)
-  cat(plan$name[i], plan$package[i], plan$task[i], found$status, found$seconds, "\n")
+  found <- measure_undisturbed(plan$package[i], plan$task[i], staged, timeout, short_round)
+  cat(plan$name[i], plan$package[i], plan$task[i], found$status, found$seconds, found$stolen, "\n")
   if (found$status == "ok") {
     found$times <- c(before$times, found$times)
+    found$stolen <- max(before$stolen, found$stolen)
     found$seconds <- stats::median(found$times)
   }
   found
