@@ -73,7 +73,7 @@ engine_condense <- function(patterns) {
 
 # A double matrix with NA for missing answers, in which each column's categories count from `first`.
 engine_decode <- function(codes, first = 1) {
-  engine_call("decode", codes = codes, first = rep_len(first, ncol(codes)))
+  engine_call("decode", codes = codes, first = rep_len(first, dim(codes)[2L]))
 }
 
 # For each row of the matrix `sets` of column numbers, the weighted cross-tabulation of the persons

@@ -11,12 +11,13 @@ check_ltm_fit <- function(fit, parts, data, result, gradient, persons) {
   model <- parts$model
   map <- parts$map
   finished <- gradient < converged_gradient
-  steep <- any(runaway_slopes(model, map, result))
+  runaway <- runaway_slopes(model, map, result)
+  steep <- any(runaway)
   if (!finished && !(steep && result$status == "converged")) {
     warn_unfinished(result, gradient, "Raise `control$iter.qN`.")
   }
-  warn_boundaries(model, map, result)
-  if (!has_fixed_slope(fit, parts)) note_reversed_first_item(model)
+  warn_boundaries(model, map, result, runaway)
+  if (is_first_item_reversed(model) && !has_fixed_slope(fit, parts)) note_reversed_first_item(model)
   if (finished && !steep && length(result$information)) {
     check_precision(fit, parts, data, result, persons)
   }
@@ -30,7 +31,7 @@ check_precision <- function(fit, parts, data, result, persons) {
   if (!can_rotate(fit, parts)) {
     warn_singular(model, map, result, covariance)
   }
-  share <- sum(unlist(fit$codebook$counts)) / (persons * length(model$items$name))
+  share <- sum(unlist(fit$codebook$counts, FALSE, FALSE)) / (persons * length(model$items$name))
   finer <- integration_shift(model, map, data, result, covariance, share = share)
   if (finer$shift > 1) {
     points <- min(301, max(finer$points, 2 * fit$control$GHk) %/% 2 * 2 + 1)
@@ -43,15 +44,17 @@ check_precision <- function(fit, parts, data, result, persons) {
   }
 }
 
-note_reversed_first_item <- function(model) {
+is_first_item_reversed <- function(model) {
   slopes <- model$values[model$layout$role == "slope"]
   one_term <- length(slopes) == length(model$items$name)
-  if (one_term && slopes[1L] > 0 && sum(slopes < 0) > length(slopes) / 2) {
-    inform(
-      "reversed_item", "Most slopes are negative because the first, that of ",
-      name_items(model$items$name[1L]), ", is made positive and this item runs against the ",
-      "others. High scores therefore mean low answers on most items. If it is reverse-keyed, ",
-      "reverse its codes or put another item first."
-    )
-  }
+  one_term && slopes[1L] > 0 && 2 * sum(slopes < 0) > length(slopes)
+}
+
+note_reversed_first_item <- function(model) {
+  inform(
+    "reversed_item", "Most slopes are negative because the first, that of ",
+    name_items(model$items$name[1L]), ", is made positive and this item runs against the ",
+    "others. High scores therefore mean low answers on most items. If it is reverse-keyed, ",
+    "reverse its codes or put another item first."
+  )
 }

@@ -71,10 +71,12 @@ ltm_nodes <- function(fit, parts) {
   # ltm lists them from the top down, and the rule is symmetric.
   z <- -nodes$points
   products <- parts$model$products
-  terms <- cbind(z, z[, products[, 1L], drop = FALSE] * z[, products[, 2L], drop = FALSE])
+  if (length(products)) {
+    z <- cbind(z, z[, products[, 1L], drop = FALSE] * z[, products[, 2L], drop = FALSE])
+  }
   slots <- parts$slots
-  in_order <- terms[, slots$within[slots$item == 1L & slots$role == "slope"], drop = FALSE]
-  list(Z = if (is_binary_fit(fit)) cbind(1, in_order) else z[, 1L], GHw = nodes$weights)
+  in_order <- z[, slots$within[slots$item == 1L & slots$role == "slope"]]
+  list(Z = if (is_binary_fit(fit)) cbind(1, in_order, deparse.level = 0L) else in_order, GHw = nodes$weights)
 }
 
 # `class` is a string; `responses` comes from ltm_responses(); `start` is the user's `start.val`;

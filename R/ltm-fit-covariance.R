@@ -21,7 +21,6 @@ ltm_hessian <- function(fit, parts) {
 # needs no model, so `parts` may never be evaluated.
 hessian_covariance <- function(fit, robust = FALSE, parts = ltm_model(fit)) {
   covariance <- invert_information(ltm_hessian(fit, parts))
-  attr(covariance, "inflation") <- NULL
   if (robust) {
     meat <- engine_outer_product(parts$model, parts$map, ltm_data(fit, parts$model), parts$rule)
     metric <- hessian_metric(fit, parts)

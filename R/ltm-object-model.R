@@ -32,7 +32,7 @@ ltm_model <- function(fit) {
 
 # Does a row of a binary fit's `constraint` fix a slope?
 has_fixed_slope <- function(fit, parts) {
-  is_binary_fit(fit) && any(parts$slots$role[constrained_slots(fit)] == "slope")
+  is.matrix(fit[["constraint"]]) && any(parts$slots$role[constrained_slots(fit)] == "slope")
 }
 
 stores_difficulties <- function(fit) {

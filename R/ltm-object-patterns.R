@@ -42,7 +42,7 @@ first_stored_code <- function(fit) {
   if (!is_binary_fit(fit)) {
     return(rep(1, length(fit$coefficients)))
   }
-  first <- numeric(nrow(fit$coefficients))
+  first <- rep.int(0, dim(fit$coefficients)[1L])
   codebook <- fit[["codebook"]]
   for (item in which(codebook$categories == 1L)) first[item] <- codebook$values[[item]] != 0
   first

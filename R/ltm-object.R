@@ -10,15 +10,15 @@ binary_classes <- c("rasch", "ltm", "tpm")
 
 ltm_class <- function(fit) {
   classes <- class(fit)
-  classes[classes %in% ltm_classes][1L]
+  classes[match(classes, ltm_classes, 0L) > 0L][1L]
 }
 
 is_binary_fit <- function(fit) {
-  is.matrix(fit$coefficients)
+  inherits(fit, binary_classes)
 }
 
 ltm_items <- function(fit) {
-  if (is_binary_fit(fit)) rownames(fit$coefficients) else names(fit$coefficients)
+  if (is_binary_fit(fit)) dimnames(fit$coefficients)[[1L]] else names(fit$coefficients)
 }
 
 # The items' names, or `unnamed` if the data had none.
@@ -61,8 +61,8 @@ ltm_slots <- function(fit, terms = ltm_terms(fit)) {
   } else {
     ordinal_slots(lengths(coefficients, use.names = FALSE))
   }
-  slots$stored <- as.double(unlist(coefficients, use.names = FALSE))
-  slots$fitted <- !slots$item %in% slots$item[is.na(slots$stored)]
+  slots$stored <- as.double(c(coefficients, recursive = TRUE, use.names = FALSE))
+  slots$fitted <- is.na(match(slots$item, slots$item[is.na(slots$stored)]))
   slots$free <- free_slots(fit, slots)
   slots
 }
@@ -106,6 +106,9 @@ constrained_slots <- function(fit) {
 # The number of each slot's free parameter, in ltm's order, where a common slope comes last; NA if
 # it is fixed or not fitted.
 free_slots <- function(fit, slots) {
+  if (inherits(fit, "ltm") && is.null(fit[["constraint"]]) && all(slots$fitted)) {
+    return(seq_along(slots$item))
+  }
   slope <- slots$role == "slope"
   fixed <- slope & identical(fit[["constraint"]], "rasch")
   if (is_binary_fit(fit)) {

@@ -164,9 +164,10 @@ formula_terms <- function(formula) {
 # update() needs, and failing that where the formula was written.
 formula_data <- function(formula, caller) {
   data <- .subset2(formula, 2L)
-  for (name in all.vars(data)) {
-    found <- exists(name, caller) && !is.function(get(name, caller))
-    if (!found && !is.null(environment(formula))) {
+  for (name in if (is.name(data)) as.character(data) else all.vars(data)) {
+    # A name that is not there counts as a function.
+    elsewhere <- is.function(get0(name, caller, ifnotfound = identity))
+    if (elsewhere && !is.null(environment(formula))) {
       return(eval(data, environment(formula)))
     }
   }

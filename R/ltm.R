@@ -83,8 +83,8 @@ ltm <- function(formula, constraint = NULL, IRT.param, start.val = NULL, na.acti
     warn("bad_argument", "`IRT.param = TRUE` is ignored: only `data ~ z1` has an IRT metric.")
   }
   ltst <- list(
-    factors = sum(c("z1", "z2") %in% labels), inter = any(c("z1:z2", "z2:z1") %in% labels),
-    quad.z1 = "I(z1^2)" %in% labels, quad.z2 = "I(z2^2)" %in% labels,
+    factors = sum(labels == "z1", labels == "z2"), inter = any(labels == "z1:z2", labels == "z2:z1"),
+    quad.z1 = any(labels == "I(z1^2)"), quad.z2 = any(labels == "I(z2^2)"),
     nams = c("(Intercept)", labels)
   )
   settings <- ltm_control(control, list(
@@ -93,15 +93,17 @@ ltm <- function(formula, constraint = NULL, IRT.param, start.val = NULL, na.acti
   ))
   responses <- ltm_responses(data, na.action, TRUE, arg = deparse1(formula[[2L]], nlines = 1L))
   coefficients <- binary_coefficients(responses$codebook, ltst$nams)
-  limits <- c(item = nrow(coefficients), parameter = ncol(coefficients))
   draft <- list(
     coefficients = coefficients, ltst = ltst, X = data, control = settings,
     IRT.param = irt && two_parameter
   )
-  draft$constraint <- sort_by_item(check_constraint(constraint, limits))
+  if (!is.null(constraint)) {
+    limits <- c(item = nrow(coefficients), parameter = ncol(coefficients))
+    draft$constraint <- sort_by_item(check_constraint(constraint, limits))
+  }
   draft <- c(draft, list(formula = formula, call = match.call()))
   draft$na.action <- na.action
-  iterations <- settings$iter.qN + if ("iter.em" %in% names(control)) settings$iter.em else 0
+  iterations <- settings$iter.qN + if (any(names(control) == "iter.em")) settings$iter.em else 0
   ltm_estimate(draft, "ltm", responses, start.val, iterations = iterations)
 }
 

@@ -12,14 +12,14 @@ diagonal <- function(x) {
   x[seq.int(1L, by = order + 1L, length.out = order)]
 }
 
-# The inverse of an information matrix, with NA for the parameters that it does not determine. The
-# attribute "inflation" is the largest factor by which the other parameters raise a variance.
+# The inverse of an information matrix, with NA for the parameters that it does not determine.
 invert_information <- function(information) {
   inverse <- engine_invert(information)
-  if (!is.null(inverse)) {
-    attr(inverse, "inflation") <- max(1, diagonal(inverse) * diagonal(information))
-    return(inverse)
-  }
+  if (is.null(inverse)) partial_inverse(information) else inverse
+}
+
+# The same for a matrix that is not positive definite.
+partial_inverse <- function(information) {
   scale <- tcrossprod(pmax(sqrt(abs(diagonal(information))), 1e-150))
   axes <- eigen(replace(information / scale, !is.finite(information), 0), symmetric = TRUE)
   kept <- axes$values > 1e-10
@@ -27,20 +27,25 @@ invert_information <- function(information) {
   inverse <- tcrossprod(vectors / rep(sqrt(axes$values[kept]), each = nrow(vectors))) / scale
   lost <- rowSums(vectors^2) < 1 - 1e-6
   inverse[lost, ] <- inverse[, lost] <- NA
-  structure(inverse, inflation = Inf)
+  inverse
 }
 
 # The covariance of the free parameters of `fit`. Those on a bound get 0: they are treated as known,
-# since the likelihood need not be concave there.
+# since the likelihood need not be concave there. The attribute "inflation" is the largest factor by
+# which the other parameters raise a variance.
 free_covariance <- function(fit) {
   inner <- !fit$held
-  if (all(inner)) {
-    return(invert_information(fit$information))
+  information <- if (all(inner)) fit$information else fit$information[inner, inner, drop = FALSE]
+  inverse <- engine_invert(information)
+  inflation <- if (is.null(inverse)) Inf else max(1, diagonal(inverse) * diagonal(information))
+  if (is.null(inverse)) inverse <- partial_inverse(information)
+  if (!all(inner)) {
+    padded <- matrix(0, length(inner), length(inner))
+    padded[inner, inner] <- inverse
+    inverse <- padded
   }
-  inverse <- invert_information(fit$information[inner, inner, drop = FALSE])
-  covariance <- matrix(0, length(inner), length(inner))
-  covariance[inner, inner] <- inverse
-  structure(covariance, inflation = attr(inverse, "inflation"))
+  attr(inverse, "inflation") <- inflation
+  inverse
 }
 
 # The names of the items that depend on any of the `free` parameters (logical).
@@ -87,8 +92,7 @@ warn_flat_slopes <- function(model, map, fit) {
   }
 }
 
-warn_boundaries <- function(model, map, fit) {
-  steep <- runaway_slopes(model, map, fit)
+warn_boundaries <- function(model, map, fit, steep = runaway_slopes(model, map, fit)) {
   if (any(steep)) {
     warn(
       "boundary", "The slope of ", name_items(items_of_free(model, map, steep)),

@@ -127,8 +127,8 @@ check_table <- function(data, arg) {
   data
 }
 
-item_names <- function(data) {
-  items <- colnames(data)
+# `items` are the column names of `data`, or NULL.
+item_names <- function(data, items = colnames(data)) {
   if (is.null(items)) {
     items <- character(ncol(data))
   }
@@ -154,16 +154,17 @@ abort_column_type <- function(x, item, arg) {
 # `persons`, the `items`' names, whether they were `named`, and for each item the `kinds`,
 # `levels`, `orders` and `labels` of new_column(). `rows` (integer or NULL) are the rows to keep.
 clean_table <- function(data, arg = "data", rows = NULL, literal = FALSE) {
-  items <- item_names(check_table(data, arg))
+  given <- if (is.matrix(check_table(data, arg))) dimnames(data)[[2L]] else names(data)
+  items <- item_names(data, given)
   p <- length(items)
   table <- list(
     columns = NULL, persons = if (is.null(rows)) nrow(data) else length(rows), items = items,
-    named = !is.null(colnames(data)), kinds = rep("number", p), levels = vector("list", p),
-    orders = rep("given", p), labels = vector("list", p)
+    named = !is.null(given), kinds = rep.int("number", p), levels = vector("list", p),
+    orders = rep.int("given", p), labels = vector("list", p)
   )
-  if (is.matrix(data) && typeof(data) %in% c("integer", "double", "logical")) {
+  if (is.matrix(data) && (is.integer(data) || is.double(data) || is.logical(data))) {
     table$columns <- if (is.null(rows)) data else data[rows, , drop = FALSE]
-    table$kinds <- rep(if (is.logical(data)) "logical" else "number", p)
+    if (is.logical(data)) table$kinds[] <- "logical"
     return(table)
   }
   columns <- if (is.matrix(data)) lapply(seq_len(p), column_of, columns = data) else unclass(data)

@@ -34,7 +34,7 @@ new_codebook <- function(items, values, counts = NULL, kinds = NULL, levels = NU
 # for that function.
 scan_table <- function(table, scan = engine_scan) {
   found <- scan(table$columns, max_categories)
-  codes <- unlist(found$values)
+  codes <- if (is.integer(table$columns)) 0 else unlist(found$values)
   blurred <- if (any(codes != round(codes))) {
     vapply(found$values, function(x) anyDuplicated(signif(x, code_digits)) > 0L, NA)
   }

@@ -4,10 +4,12 @@
 //! value or two strings: the kind of error and its message. Errors travel as data because extendr
 //! would hand their text to R as a format string. `R/engine.R` describes each task.
 
+mod allocator;
 mod data;
 mod fields;
 mod fitting;
 mod loaded;
+mod pool;
 mod reply;
 mod runtime;
 mod scoring;
@@ -21,6 +23,9 @@ use reply::Reply;
 use runtime::Session;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use value::Value;
+
+#[global_allocator]
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn perform(request: &Robj) -> Result<Robj> {
     let request = Fields::new(Value::of(request))?;

@@ -2,15 +2,14 @@
 //! interrupts and passes on reports. Small jobs stay on R's thread.
 
 use crate::fields::{malformed, Fields};
+use crate::pool;
 use crate::reply::Reply;
 use extendr_api::{Function, Pairlist, Robj};
 use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::{Error, Result};
-use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::RefCell;
 use std::ffi::{c_int, c_void};
 use std::sync::mpsc::{channel, RecvTimeoutError};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 const POLL: Duration = Duration::from_millis(100);
@@ -21,39 +20,6 @@ const SMALL: usize = 100_000;
 
 /// The size of a job that is not known to be small.
 pub const LARGE: usize = usize::MAX;
-
-/// rayon's global pool does not survive `fork()`, so the pool is ours and knows its process.
-struct Pool {
-    process: u32,
-    requested: usize,
-    threads: Arc<ThreadPool>,
-}
-
-static POOL: Mutex<Option<Pool>> = Mutex::new(None);
-
-/// 0 threads means one for each core, or the two that R CMD check allows.
-fn pool(requested: usize) -> Result<Arc<ThreadPool>> {
-    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    let checking = || is_set("_R_CHECK_PACKAGE_NAME_") || is_set("_R_CHECK_LIMIT_CORES_");
-    let requested = if requested == 0 && checking() { 2 } else { requested };
-    let mut slot = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    let process = std::process::id();
-    // An inherited pool has no threads here, and dropping it would wait on their locks.
-    std::mem::forget(slot.take_if(|pool| pool.process != process));
-    if let Some(pool) = slot.as_ref().filter(|pool| pool.requested == requested) {
-        return Ok(Arc::clone(&pool.threads));
-    }
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = ThreadPoolBuilder::new()
-        .num_threads(if requested == 0 { cores() } else { requested })
-        .build();
-    let threads = Arc::new(
-        threads
-            .map_err(|error| Error::Invalid(format!("Threads could not be started: {error}.")))?,
-    );
-    *slot = Some(Pool { process, requested, threads: Arc::clone(&threads) });
-    Ok(threads)
-}
 
 extern "C" {
     fn R_CheckUserInterrupt();
@@ -138,17 +104,15 @@ impl<'r> Session<'r> {
             work(&stop, &|message| attend.borrow_mut()(Some(message)));
             return outcome;
         }
-        pool(self.threads)?.in_place_scope(|scope| {
-            let ((sender, receiver), stop) = (channel(), &stop);
-            // The receiver outlives the job, so sending cannot fail.
-            scope.spawn(move |_| work(stop, &|message| drop(sender.send(message))));
-            loop {
-                match receiver.recv_timeout(POLL) {
-                    Err(RecvTimeoutError::Disconnected) => break,
-                    heard => attend(heard.ok()),
-                }
+        let ((sender, receiver), stop) = (channel(), &stop);
+        // The receiver outlives the job, so sending cannot fail.
+        let job = move || work(stop, &|message| drop(sender.send(message)));
+        pool::run(self.threads, job, || loop {
+            match receiver.recv_timeout(POLL) {
+                Err(RecvTimeoutError::Disconnected) => break,
+                heard => attend(heard.ok()),
             }
-        });
+        })?;
         outcome
     }
 

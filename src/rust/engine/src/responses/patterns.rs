@@ -47,29 +47,37 @@ pub fn distinct(codes: Codes<'_>, stop: &Stop) -> Result<Patterns> {
     // Each pattern becomes a few words that compare as the pattern does.
     let bits = (u8::BITS - top.saturating_sub(lowest).leading_zeros()).max(1) as usize;
     let per_word = 64 / bits;
-    let mut words = vec![vec![0; codes.persons]; codes.columns.div_ceil(per_word).max(1)];
-    for (word, keys) in words.iter_mut().enumerate() {
-        parallel::fill(stop, keys, 1, BATCH, |persons, keys| {
-            for column in word * per_word..codes.columns.min((word + 1) * per_word) {
-                for (key, &code) in keys.iter_mut().zip(&codes.column(column)[persons.clone()]) {
-                    *key = *key << bits | u64::from(rank[usize::from(code)]);
-                }
+    let write_keys = |word: usize, persons: Range<usize>, keys: &mut [u64]| {
+        for column in word * per_word..codes.columns.min((word + 1) * per_word) {
+            for (key, &code) in keys.iter_mut().zip(&codes.column(column)[persons.clone()]) {
+                *key = *key << bits | u64::from(rank[usize::from(code)]);
             }
-        })?;
+        }
+    };
+    let mut sorted = vec![(0, 0); codes.persons];
+    parallel::fill(stop, &mut sorted, 1, BATCH, |persons, out| {
+        let mut keys = vec![0; persons.len()];
+        write_keys(0, persons.clone(), &mut keys);
+        out.iter_mut().zip(keys.into_iter().zip(persons)).for_each(|(out, pair)| *out = pair);
+    })?;
+    let mut later = Vec::new();
+    for word in 1..codes.columns.div_ceil(per_word) {
+        let mut keys = vec![0; codes.persons];
+        parallel::fill(stop, &mut keys, 1, BATCH, |persons, keys| write_keys(word, persons, keys))?;
+        later.push(keys);
     }
-    let rest = |person: usize| words[1..].iter().map(move |keys| keys[person]);
-    let keyed = words[0].iter().copied().zip(0..);
+
     // A short test has few possible keys, and counting them beats comparing them.
-    let possible = 2usize.saturating_pow((bits * codes.columns) as u32);
-    let mut sorted: Vec<(u64, usize)>;
-    if possible <= 8 * codes.persons {
-        sorted = Lists::group(possible, keyed.map(|pair| (pair.0 as usize, pair))).into_values();
+    let possible = 2usize.saturating_pow((bits * codes.columns).min(64) as u32);
+    if possible <= 4 * codes.persons {
+        let keyed = sorted.iter().map(|&pair| (pair.0 as usize, pair));
+        sorted = Lists::group(possible, keyed).into_values();
     } else {
-        sorted = keyed.collect();
         parallel::sort(stop, &mut sorted, &|a, b| a.0.cmp(&b.0))?;
     }
+    let rest = |person: usize| later.iter().map(move |keys| keys[person]);
     let by_rest = |a: &(u64, usize), b: &(u64, usize)| rest(a.1).cmp(rest(b.1));
-    if words.len() > 1 {
+    if !later.is_empty() {
         for ties in sorted.chunk_by_mut(|a, b| a.0 == b.0).filter(|ties| ties.len() > 1) {
             parallel::sort(stop, ties, &by_rest)?;
         }
