@@ -199,6 +199,12 @@ engine_invert <- function(matrix) {
   engine_call("invert", matrix = matrix)
 }
 
+# For such a matrix, the inverse within the directions of positive curvature. The rows and columns
+# that reach outside them are NA.
+engine_partial_inverse <- function(matrix) {
+  engine_call("partial_inverse", matrix = matrix)
+}
+
 # At known parameters -----------------------------------------------------------------------------
 
 # A rule's `points` (nodes by factors) and `weights` for the standard normal distribution.

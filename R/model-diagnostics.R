@@ -15,19 +15,7 @@ diagonal <- function(x) {
 # The inverse of an information matrix, with NA for the parameters that it does not determine.
 invert_information <- function(information) {
   inverse <- engine_invert(information)
-  if (is.null(inverse)) partial_inverse(information) else inverse
-}
-
-# The same for a matrix that is not positive definite.
-partial_inverse <- function(information) {
-  scale <- tcrossprod(pmax(sqrt(abs(diagonal(information))), 1e-150))
-  axes <- eigen(replace(information / scale, !is.finite(information), 0), symmetric = TRUE)
-  kept <- axes$values > 1e-10
-  vectors <- axes$vectors[, kept, drop = FALSE]
-  inverse <- tcrossprod(vectors / rep(sqrt(axes$values[kept]), each = nrow(vectors))) / scale
-  lost <- rowSums(vectors^2) < 1 - 1e-6
-  inverse[lost, ] <- inverse[, lost] <- NA
-  inverse
+  if (is.null(inverse)) engine_partial_inverse(information) else inverse
 }
 
 # The covariance of the free parameters of `fit`. Those on a bound get 0: they are treated as known,
@@ -38,7 +26,7 @@ free_covariance <- function(fit) {
   information <- if (all(inner)) fit$information else fit$information[inner, inner, drop = FALSE]
   inverse <- engine_invert(information)
   inflation <- if (is.null(inverse)) Inf else max(1, diagonal(inverse) * diagonal(information))
-  if (is.null(inverse)) inverse <- partial_inverse(information)
+  if (is.null(inverse)) inverse <- engine_partial_inverse(information)
   if (!all(inner)) {
     padded <- matrix(0, length(inner), length(inner))
     padded[inner, inner] <- inverse

@@ -2,7 +2,7 @@
 betas <- function(...) coef(irt(..., model = "1pl", vce = "none"), "slope-intercept")
 
 test_that("the jackknife equals refits without each person or cluster", {
-  data <- short_answers()[seq(1L, 1500L, by = 37L), ]
+  data <- short_answers()[seq(1L, 1500L, by = 31L), ]
   jackknife <- function(unit) {
     left <- t(sapply(unique(unit), function(out) betas(data[unit != out, ])))
     (nrow(left) - 1)^2 / nrow(left) * cov(left)

@@ -26,3 +26,12 @@ test_that("response_values() is data.matrix() after cleaning", {
   plain$a[150L] <- Inf
   expect_error(response_values(plain), class = "ltmrs_infinite_value")
 })
+
+test_that("two numbers an item give the codebook that the full checks would", {
+  answers <- data.frame(p = c(0, 1, NA, 1), q = c(9L, 2L, 2L, 9L))
+  table <- scan_table(clean_table(answers))
+  expect_true(is_plain_binary(table))
+  expect_identical(read_responses(answers)$codebook, table_codebook(table))
+  answers$q <- c(1, Inf, 1, 1)
+  expect_error(read_responses(answers), class = "ltmrs_infinite_value")
+})

@@ -1,6 +1,6 @@
 //! Tasks that estimate parameters and their covariance.
 
-use crate::fields::{malformed, Fields};
+use crate::fields::Fields;
 use crate::loaded::Loaded;
 use crate::reply::{list, positions, record, with_shape, Reply};
 use crate::runtime::{call_back, Session, LARGE};
@@ -209,12 +209,22 @@ pub fn outer_product(arguments: &Fields, session: &Session) -> Result<Reply> {
     with_shape(found, map.free, map.free)
 }
 
+/// The argument `matrix`, its order, and the size of the job of inverting it.
+fn square(arguments: &Fields) -> Result<(Vec<f64>, usize, usize)> {
+    let (order, _) =
+        arguments.read("matrix", |x| x.shape().filter(|(rows, columns)| rows == columns))?;
+    Ok((arguments.numbers("matrix")?, order, order.saturating_pow(3) / 3))
+}
+
 pub fn invert(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let (matrix, (order, columns)) = (arguments.numbers("matrix")?, arguments.shape("matrix")?);
-    if order != columns {
-        return Err(malformed("matrix"));
-    }
-    let size = order.saturating_pow(3) / 3;
+    let (matrix, order, size) = square(arguments)?;
     let inverse = session.run(size, |stop| linalg::invert(matrix, order, stop))?;
     inverse.map_or(Ok(Reply::Null), |inverse| with_shape(inverse, order, order))
+}
+
+pub fn partial_inverse(arguments: &Fields, session: &Session) -> Result<Reply> {
+    let ((matrix, order, size), unknown) = (square(arguments)?, f64::na());
+    let inverse =
+        session.run(size, |stop| linalg::partial_inverse(matrix, order, unknown, stop))?;
+    with_shape(inverse, order, order)
 }

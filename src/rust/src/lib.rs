@@ -46,6 +46,7 @@ fn perform(request: &Robj) -> Result<Robj> {
         "gradients" => fitting::gradients,
         "outer_product" => fitting::outer_product,
         "invert" => fitting::invert,
+        "partial_inverse" => fitting::partial_inverse,
         "nodes" => scoring::nodes,
         "scores" => scoring::scores,
         "curves" => scoring::curves,

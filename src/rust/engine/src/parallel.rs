@@ -7,7 +7,10 @@
 use crate::{Error, Result};
 use std::cmp::Ordering;
 use std::ops::Range;
+use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{channel, RecvTimeoutError};
+use std::time::Duration;
 
 /// Lets another thread stop a computation at the next chunk.
 #[derive(Debug, Default)]
@@ -108,6 +111,26 @@ pub fn fill<T: Send>(
         return stop.check().and_then(|()| parts.try_for_each(each));
     }
     map(stop, parts.collect(), &each).map(drop)
+}
+
+/// Runs a library call that cannot be stopped. A stop leaves it to end on a thread of its own.
+pub fn abandonable<T: Send + 'static>(
+    stop: &Stop,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T> {
+    stop.check()?;
+    if !in_pool() {
+        return Ok(work());
+    }
+    let (sender, receiver) = channel();
+    let thread = std::thread::spawn(move || drop(sender.send(work())));
+    loop {
+        match receiver.recv_timeout(Duration::from_millis(50)) {
+            Ok(found) => return Ok(found),
+            Err(RecvTimeoutError::Timeout) => stop.check()?,
+            Err(RecvTimeoutError::Disconnected) => resume_unwind(thread.join().unwrap_err()),
+        }
+    }
 }
 
 /// How many units of `cost` vector operations make a piece of work worth handing to a thread.

@@ -3,9 +3,11 @@
 
 mod invert;
 mod lists;
+mod singular;
 
 pub use invert::{invert, large_cholesky};
 pub use lists::{Lists, Sparse};
+pub use singular::partial_inverse;
 
 use faer::linalg::matmul::triangular::{matmul, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par, Side};
