@@ -59,8 +59,8 @@ engine_pack <- function(columns, values) {
   engine_call("pack", columns = columns, values = values)
 }
 
-# The distinct rows of `codes` in ltm's order: their `codes` and `counts` and, if `index` (flag), the
-# `index` of each row among them.
+# The distinct rows of `codes` in ltm's order: their `codes` and `counts` and, if `index` (flag),
+# the `index` of each row among them.
 engine_patterns <- function(codes, index = TRUE) {
   engine_call("patterns", codes = codes, index = index)
 }

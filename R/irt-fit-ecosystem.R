@@ -102,7 +102,7 @@ estfun.ltm <- function(x, ...) {
   jacobian <- sparse_rows(reported_values(x, parts$model)$jacobian, parts$map$pivot)
   gradients <- change_gradients(gradients, sparse_product(jacobian, map_matrix(parts$map)))
   first <- match(seq_len(ncol(gradients)), parts$slots$free)
-  `colnames<-`(gradients, slot_names(x)[first])
+  `colnames<-`(gradients, slot_names(x, parts$slots)[first])
 }
 
 #' @rdname irt_ecosystem

@@ -31,7 +31,7 @@ check_precision <- function(fit, parts, data, result, persons) {
   if (!can_rotate(fit, parts)) {
     warn_singular(model, map, result, covariance)
   }
-  share <- sum(unlist(fit$codebook$counts, FALSE, FALSE)) / (persons * length(model$items$name))
+  share <- sum(unlist(fit$codebook$counts)) / (persons * length(model$items$name))
   finer <- integration_shift(model, map, data, result, covariance, share = share)
   if (finer$shift > 1) {
     points <- min(301, max(finer$points, 2 * fit$control$GHk) %/% 2 * 2 + 1)

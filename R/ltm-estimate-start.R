@@ -29,7 +29,7 @@ computed_starts <- function(fit, parts, values, patterns) {
   slope <- model$layout$role == "slope"
   fixed <- any(parts$map$offset[slope] != 0)
   starts <- list(values)
-  if (!fixed && sum(slope) == length(model$items$name) && !inherits(fit, "tpm")) {
+  if (!any(fixed, sum(slope) > length(model$items$name), inherits(fit, "tpm"))) {
     return(starts)
   }
   if (model$factors == 2L) starts <- two_factor_starts(fit, parts, values, patterns)
@@ -38,13 +38,17 @@ computed_starts <- function(fit, parts, values, patterns) {
   if (small && fixed && !has_common_slope(fit)) {
     starts <- c(starts, lapply(starts, function(x) replace(x, slope, -x[slope])))
   }
-  products <- nrow(model$products)
-  scattered <- if (products > 0L) {
+  scattered <- seq_len(scattered_count(fit, model, small))
+  c(starts, lapply(scattered, scattered_start, model, values, parts$map))
+}
+
+# How many scattered starts to try, in a sample that is `small` (flag) or not.
+scattered_count <- function(fit, model, small) {
+  if (nrow(model$products) > 0L) {
     if (small) 4L + 16L * (model$factors - 1L) else 4L
   } else {
     if (small && (model$factors == 2L || inherits(fit, "tpm"))) 4L else 0L
   }
-  c(starts, lapply(seq_len(scattered), scattered_start, model, values, parts$map))
 }
 
 # Variation `number` on the one-trait start `values`. The fractions of k^2 sqrt(2) are spread like

@@ -75,8 +75,8 @@ ltm_nodes <- function(fit, parts) {
     z <- cbind(z, z[, products[, 1L], drop = FALSE] * z[, products[, 2L], drop = FALSE])
   }
   slots <- parts$slots
-  in_order <- z[, slots$within[slots$item == 1L & slots$role == "slope"]]
-  list(Z = if (is_binary_fit(fit)) cbind(1, in_order, deparse.level = 0L) else in_order, GHw = nodes$weights)
+  z <- z[, slots$within[slots$item == 1L & slots$role == "slope"]]
+  list(Z = if (is_binary_fit(fit)) cbind(1, z, deparse.level = 0L) else z, GHw = nodes$weights)
 }
 
 # `class` is a string; `responses` comes from ltm_responses(); `start` is the user's `start.val`;

@@ -45,7 +45,7 @@ shown_errors <- function(fit, parts, covariance) {
 }
 
 # ltm's name for each slot in vcov().
-slot_names <- function(fit) {
+slot_names <- function(fit, slots = ltm_slots(fit)) {
   class <- ltm_class(fit)
   coefficients <- fit$coefficients
   if (is.matrix(coefficients)) {
@@ -61,7 +61,7 @@ slot_names <- function(fit) {
     names <- if (class == "grm") paste0(own, ".", item) else paste0(item, ".", own)
   }
   common <- switch(class, rasch = "beta", grm = "Dscrmn", gpcm = "alpha")
-  if (!is.null(common) && has_common_slope(fit)) names[ltm_slots(fit)$role == "slope"] <- common
+  if (!is.null(common) && has_common_slope(fit)) names[slots$role == "slope"] <- common
   names
 }
 
@@ -70,13 +70,14 @@ ordinal_names <- function(fit) {
 }
 
 # vcov() from the result of hessian_covariance(), whose scale it shares except in two classes.
-named_covariance <- function(fit, covariance, parts = ltm_model(fit)) {
-  names <- slot_names(fit)
+# Most fits need neither `parts` nor `slots`.
+named_covariance <- function(fit, covariance, parts = ltm_model(fit), slots = ltm_slots(fit)) {
+  names <- slot_names(fit, slots)
   # The first slot of each free parameter.
   first <- seq_len(nrow(covariance))
-  if (length(first) < length(names)) first <- match(first, ltm_slots(fit)$free)
+  if (length(first) < length(names)) first <- match(first, slots$free)
   if (inherits(fit, c("tpm", "grm"))) {
-    signs <- stored_signs(fit, parts$slots$role[first])
+    signs <- stored_signs(fit, slots$role[first])
     covariance <- ltm_covariance(fit, parts, covariance) * tcrossprod(signs)
   }
   dimnames(covariance) <- list(names[first], names[first])

@@ -9,7 +9,7 @@ table_rows <- function(fit, slots) {
   } else if (inherits(fit, "rasch")) {
     rep(items, 2L)
   } else {
-    slot_names(fit)
+    slot_names(fit, slots)
   }
   rows <- setNames(seq_along(names), names)
   if (!has_common_slope(fit)) {

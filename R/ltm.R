@@ -83,7 +83,8 @@ ltm <- function(formula, constraint = NULL, IRT.param, start.val = NULL, na.acti
     warn("bad_argument", "`IRT.param = TRUE` is ignored: only `data ~ z1` has an IRT metric.")
   }
   ltst <- list(
-    factors = sum(labels == "z1", labels == "z2"), inter = any(labels == "z1:z2", labels == "z2:z1"),
+    factors = sum(labels == "z1", labels == "z2"),
+    inter = any(labels == "z1:z2", labels == "z2:z1"),
     quad.z1 = any(labels == "I(z1^2)"), quad.z2 = any(labels == "I(z2^2)"),
     nams = c("(Intercept)", labels)
   )
@@ -103,7 +104,7 @@ ltm <- function(formula, constraint = NULL, IRT.param, start.val = NULL, na.acti
   }
   draft <- c(draft, list(formula = formula, call = match.call()))
   draft$na.action <- na.action
-  iterations <- settings$iter.qN + if (any(names(control) == "iter.em")) settings$iter.em else 0
+  iterations <- settings$iter.qN + if ("iter.em" %in% names(control)) settings$iter.em else 0
   ltm_estimate(draft, "ltm", responses, start.val, iterations = iterations)
 }
 

@@ -24,9 +24,8 @@ invert_information <- function(information) {
 free_covariance <- function(fit) {
   inner <- !fit$held
   information <- if (all(inner)) fit$information else fit$information[inner, inner, drop = FALSE]
-  inverse <- engine_invert(information)
-  inflation <- if (is.null(inverse)) Inf else max(1, diagonal(inverse) * diagonal(information))
-  if (is.null(inverse)) inverse <- engine_partial_inverse(information)
+  inverse <- invert_information(information)
+  inflation <- if (anyNA(inverse)) Inf else max(1, diagonal(inverse) * diagonal(information))
   if (!all(inner)) {
     padded <- matrix(0, length(inner), length(inner))
     padded[inner, inner] <- inverse

@@ -162,7 +162,7 @@ clean_table <- function(data, arg = "data", rows = NULL, literal = FALSE) {
     named = !is.null(given), kinds = rep.int("number", p), levels = vector("list", p),
     orders = rep.int("given", p), labels = vector("list", p)
   )
-  if (is.matrix(data) && (is.integer(data) || is.double(data) || is.logical(data))) {
+  if (is.matrix(data) && any(typeof(data) == c("integer", "double", "logical"))) {
     table$columns <- if (is.null(rows)) data else data[rows, , drop = FALSE]
     if (is.logical(data)) table$kinds[] <- "logical"
     return(table)

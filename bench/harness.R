@@ -119,12 +119,12 @@ measure <- function(package, task, staged, timeout, timing = one_round) {
 }
 
 # As measure(). A busy host takes a core away for seconds at a time, which hurts threads most. So a
-# quick call that lost over 2% of its time is measured again, and the least disturbed attempt counts.
+# quick call that lost over 2% of its time is tried again, and the least disturbed attempt counts.
 measure_undisturbed <- function(...) {
   best <- measure(...)
-  for (attempt in 1:5) {
+  for (attempt in 1:3) {
     if (!isTRUE(best$stolen > 0.02) || best$slow) break
-    Sys.sleep(attempt)
+    Sys.sleep(2 * attempt)
     again <- measure(...)
     if (again$status != "ok" || again$stolen < best$stolen) best <- again
   }

@@ -15,7 +15,7 @@ for (pair in strsplit(option("SKIP", character()), ":", fixed = TRUE)) {
 scale <- number_option("SCALE", 1)
 timeout <- ceiling(number_option("TIMEOUT", 900))
 jobs <- number_option("JOBS", 1)
-rounds <- ceiling(number_option("ROUNDS", 8))
+rounds <- ceiling(number_option("ROUNDS", 6))
 folder <- output_folder(c("ROWS", "PEERS", "SCALE"))
 machine <- describe_machine()
 
@@ -63,8 +63,8 @@ measure_planned <- function(i, before = NULL) {
   found
 }
 
-# A shared machine's speed drifts within seconds. So the calls on one data set take turns, in `count`
-# short rounds, and each call's time is the median over all its rounds.
+# A shared machine's speed drifts within seconds. So the calls on one data set take turns, in
+# `count` short rounds, and each call's time is the median over all its rounds.
 take_turns <- function(measured, runs, count) {
   data <- vapply(rows[plan$name[runs]], function(row) paste(row$workload, row$scale), "")
   for (i in unlist(lapply(split(runs, factor(data, unique(data))), rep, count))) {

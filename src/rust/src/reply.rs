@@ -74,6 +74,7 @@ pub fn matrix<T: Element>(
 ) -> Result<Reply> {
     let (shape, length) = (dimensions(rows, columns)?, rows * columns);
     // SAFETY: the vector is new, has the type of its elements, and is owned until they are written.
+    // R leaves any bits in them, which are all valid numbers.
     let values = unsafe {
         let values = Robj::from_sexp(Rf_allocVector(T::TYPE, length as isize));
         fill(elements(values.get(), length, T::DATA))?;

@@ -1,6 +1,7 @@
 //! What each of a model's values stands for.
 
 use super::Model;
+use crate::items::Family;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Role {
@@ -51,8 +52,10 @@ impl Model {
                 let slope = Some(self.span(at).start + item.slope_set_of(step) * terms);
                 all.push(Meaning { slope, ..own(Role::Intercept, step) });
             }
-            let asymptotes = item.own_count() - (item.categories - 1);
-            all.extend([Role::Guess, Role::Ceiling][..asymptotes].iter().map(|&role| own(role, 0)));
+            match item.family {
+                Family::Asymptote(_) => all.extend([own(Role::Guess, 0), own(Role::Ceiling, 0)]),
+                Family::Graded(_) | Family::PartialCredit | Family::Nominal => {}
+            }
         }
         for group in 0..self.groups.len() {
             let latent = |role, u| Meaning { group: Some(group), term: Some(u), ..blank(role) };
