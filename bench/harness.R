@@ -112,23 +112,8 @@ measure <- function(package, task, staged, timeout, timing = one_round) {
   }
   found <- jsonlite::fromJSON(result, simplifyDataFrame = FALSE)
   seconds <- stats::median(found$times)
-  c(found, list(
-    status = "ok", seconds = seconds, slow = seconds > timing$slow,
-    stolen = ticks[["stolen"]] / ticks[["all"]]
-  ))
-}
-
-# As measure(). A busy host takes a core away for seconds at a time, which hurts threads most. So a
-# quick call that lost over 2% of its time is tried again, and the least disturbed attempt counts.
-measure_undisturbed <- function(...) {
-  best <- measure(...)
-  for (attempt in 1:3) {
-    if (!isTRUE(best$stolen > 0.02) || best$slow) break
-    Sys.sleep(2 * attempt)
-    again <- measure(...)
-    if (again$status != "ok" || again$stolen < best$stolen) best <- again
-  }
-  best
+  stolen <- ticks[["stolen"]] / ticks[["all"]]
+  c(found, list(status = "ok", seconds = seconds, slow = seconds > timing$slow, stolen = stolen))
 }
 
 # The columns of a results file that one measurement fills.

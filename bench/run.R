@@ -1,6 +1,6 @@
 # Times ltmrs and its peers side by side: `make bench`. README.md has the options.
 
-for (part in c("workloads", "rows", "contenders", "likelihood", "harness", "report")) {
+for (part in c("workloads", "rows", "contenders", "likelihood", "harness", "rounds", "report")) {
   source(file.path("bench", paste0(part, ".R")))
 }
 
@@ -15,7 +15,7 @@ for (pair in strsplit(option("SKIP", character()), ":", fixed = TRUE)) {
 scale <- number_option("SCALE", 1)
 timeout <- ceiling(number_option("TIMEOUT", 900))
 jobs <- number_option("JOBS", 1)
-rounds <- ceiling(number_option("ROUNDS", 6))
+patience <- number_option("PATIENCE", 600)
 folder <- output_folder(c("ROWS", "PEERS", "SCALE"))
 machine <- describe_machine()
 
@@ -47,40 +47,23 @@ plan <- do.call(rbind, lapply(names(rows), function(name) data.frame(name, row_r
 plan <- plan[!duplicated(plan$key), ]
 invisible(lapply(rows, stage_once))
 
-# `before` is the result of earlier rounds, or NULL. A call that failed or was slow is not repeated.
-measure_planned <- function(i, before = NULL) {
-  if (!is.null(before) && (before$status != "ok" || before$slow)) {
-    return(before)
-  }
+measure_planned <- function(i) {
   staged <- stage_once(rows[[plan$name[i]]])
-  found <- measure_undisturbed(plan$package[i], plan$task[i], staged, timeout, short_round)
+  found <- measure(plan$package[i], plan$task[i], staged, timeout, short_round)
   cat(plan$name[i], plan$package[i], plan$task[i], found$status, found$seconds, found$stolen, "\n")
-  if (found$status == "ok") {
-    found$times <- c(before$times, found$times)
-    found$stolen <- max(before$stolen, found$stolen)
-    found$seconds <- stats::median(found$times)
-  }
   found
 }
-
-# A shared machine's speed drifts within seconds. So the calls on one data set take turns, in
-# `count` short rounds, and each call's time is the median over all its rounds.
-take_turns <- function(measured, runs, count) {
-  data <- vapply(rows[plan$name[runs]], function(row) paste(row$workload, row$scale), "")
-  for (i in unlist(lapply(split(runs, factor(data, unique(data))), rep, count))) {
-    measured[[plan$key[i]]] <- measure_planned(i, measured[[plan$key[i]]])
-  }
-  measured
-}
-
 alone <- which(plan$package %in% c("ltmrs", "pypi"))
 others <- setdiff(seq_len(nrow(plan)), alone)
-measured <- take_turns(list(), alone, rounds - rounds %/% 2)
-measured[plan$key[others]] <- parallel::mclapply(
-  others, measure_planned,
-  mc.cores = jobs, mc.preschedule = FALSE
-)
-measured <- take_turns(measured, alone, rounds %/% 2)
+run_alone <- function(i) measure_planned(alone[i])
+wanted <- vapply(rows[plan$name[alone]], `[[`, 0, "rounds")
+
+# Half of the rounds come before the slow peers, and half after.
+histories <- take_turns(vector("list", length(alone)), run_alone, wanted / 2)
+of_peers <- parallel::mclapply(others, measure_planned, mc.cores = jobs, mc.preschedule = FALSE)
+histories <- take_turns(histories, run_alone, wanted)
+histories <- take_turns(histories, run_alone, wanted, most_stolen, patience)
+measured <- setNames(c(Map(pool_rounds, histories, wanted), of_peers), plan$key[c(alone, others)])
 
 # One line of the results file. The common rule is ltm's where the row times ltm's interface, since
 # that is the likelihood being maximised, and the fine grid where it times irt().

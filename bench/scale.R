@@ -13,7 +13,7 @@ folder <- output_folder("SCALE")
 # One row of results for `task` on `staged`. `fitter` and `input` (strings) label it.
 measure_row <- function(fitter, input, task, staged, persons = nrow(staged$y),
                         items = ncol(staged$y)) {
-  found <- measure_undisturbed("ltmrs", task, staged, timeout)
+  found <- measure("ltmrs", task, staged, timeout)
   number <- function(x) if (is.numeric(x)) x else NA
   data.frame(
     package = "ltmrs", fitter, input, persons, items, measurement_columns(found),
