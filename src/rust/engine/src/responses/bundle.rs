@@ -144,17 +144,12 @@ pub fn bundled(
     breaks: &[usize],
     stop: &Stop,
 ) -> Result<Sample> {
-    let answers = parallel::map(stop, columns.iter().zip(categories).collect(), &|(
-        column,
-        &most,
-    ): (
-        &&[u8],
-        &usize,
-    )| {
+    let count = |(column, &most): (&&[u8], &usize)| {
         let top = column.iter().fold(0, |top, &code| top.max(code));
         require(column.len() == persons && usize::from(top) <= most, "A code has no category.")?;
         Ok(count_answers(column))
-    })?;
+    };
+    let answers = parallel::map(stop, columns.iter().zip(categories).collect(), &count)?;
     let drafts = drafts(columns, &answers, persons, categories, breaks);
     let occurring =
         parallel::map(stop, drafts.iter().collect(), &|draft: &Draft| Ok(draft.occurring_keys()))?;
