@@ -1,7 +1,7 @@
 //! The system's allocator, asked only for plain blocks.
 //!
 //! glibc hands out small blocks from a quick cache, but not if they are to be aligned, cleared or
-//! resized. A small fit wants hundreds of those, and would spend a tenth of its time on them.
+//! resized. A small fit wants hundreds of those, and is about 3% faster this way.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 

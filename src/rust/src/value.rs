@@ -1,6 +1,6 @@
 //! R values, read in place and without trusting their types.
 //!
-//! extendr enters each `Robj` in a large hash table, which would take a tenth of a small fit. The
+//! extendr enters each `Robj` in a large hash table, and a small fit would make hundreds. The
 //! parts of a value live as long as it does, so they need no entry.
 
 use extendr_api::{GetSexp, Robj};
