@@ -48,7 +48,7 @@ shown_errors <- function(fit, parts, covariance) {
 slot_names <- function(fit, slots = ltm_slots(fit)) {
   class <- ltm_class(fit)
   coefficients <- fit$coefficients
-  if (is.matrix(coefficients)) {
+  if (is_binary_fit(fit)) {
     items <- dim(coefficients)[1L]
     stems <- switch(class,
       rasch = c("beta.", "beta."), ltm = paste0(dimnames(coefficients)[[2L]], "."),

@@ -157,6 +157,15 @@ impl Item {
     }
 }
 
+/// Where the parameters of each of `items` start when they stand end to end, and where they end.
+pub fn parameter_starts(items: &[Item], terms: &Terms) -> Vec<usize> {
+    let mut starts = vec![0; items.len() + 1];
+    for (at, item) in items.iter().enumerate() {
+        starts[at + 1] = starts[at] + item.parameter_count(terms.count());
+    }
+    starts
+}
+
 /// What starting values are made from.
 pub struct Margin {
     /// The share of each category, all positive.

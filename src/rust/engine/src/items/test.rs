@@ -1,6 +1,6 @@
 //! The items that one group answers, with their parameters.
 
-use super::{Item, Local, Want};
+use super::{parameter_starts, Item, Local, Want};
 use crate::lanes::Lanes;
 use crate::{Error, Result};
 use std::ops::Range;
@@ -43,10 +43,9 @@ pub struct Test {
 
 impl Test {
     pub fn new(items: Vec<Item>, terms: Terms, parameters: Vec<f64>) -> Result<Test> {
-        let mut starts = vec![0; items.len() + 1];
+        let starts = parameter_starts(&items, &terms);
         let mut cells = Vec::with_capacity(items.iter().map(|item| item.categories).sum());
         for (at, item) in items.iter().enumerate() {
-            starts[at + 1] = starts[at] + item.parameter_count(terms.count());
             cells.extend((0..item.categories).map(|category| (at, category)));
         }
         crate::error::require(

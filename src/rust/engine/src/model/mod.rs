@@ -14,7 +14,7 @@ pub use map::Map;
 pub use prior::{Density, Prior};
 
 use crate::error::require;
-use crate::items::{packed, Item, Terms, Test};
+use crate::items::{packed, parameter_starts, Item, Terms, Test};
 use crate::{linalg, Error, Result};
 use std::ops::Range;
 
@@ -48,10 +48,7 @@ impl Model {
             groups.iter().flatten().all(|&item| item < items.len()),
             "A group has an unknown item.",
         )?;
-        let mut starts = vec![0; items.len() + 1];
-        for (at, item) in items.iter().enumerate() {
-            starts[at + 1] = starts[at] + item.parameter_count(terms.count());
-        }
+        let starts = parameter_starts(&items, &terms);
         Ok(Model { specific: vec![None; items.len()], items, terms, groups, starts })
     }
 

@@ -137,31 +137,40 @@ fn list_rows(
     Ok(rows)
 }
 
-pub fn bundled(
-    columns: &[&[u8]],
-    persons: usize,
-    categories: &[usize],
-    breaks: &[usize],
-    stop: &Stop,
-) -> Result<Sample> {
-    let count = |(column, &most): (&&[u8], &usize)| {
-        let top = column.iter().fold(0, |top, &code| top.max(code));
-        require(column.len() == persons && usize::from(top) <= most, "A code has no category.")?;
-        Ok(count_answers(column))
-    };
-    let answers = parallel::map(stop, columns.iter().zip(categories).collect(), &count)?;
-    let drafts = drafts(columns, &answers, persons, categories, breaks);
-    let occurring =
-        parallel::map(stop, drafts.iter().collect(), &|draft: &Draft| Ok(draft.occurring_keys()))?;
-    let (mut bundles, mut cells, mut row_of) = (Vec::new(), Lists::default(), Vec::new());
-    for (draft, occurs) in drafts.iter().zip(&occurring) {
-        let first_row = cells.count();
-        row_of.push(draft.number_rows(occurs, &mut cells));
-        let items = draft.first_item..draft.first_item + draft.digits.len();
-        bundles.push(Bundle { items, rows: first_row..cells.count() });
+impl Sample {
+    /// From one column of codes for each item. A bundle never holds both `item - 1` and `item`
+    /// if `item` is in `breaks`.
+    pub fn wide(
+        columns: &[&[u8]],
+        persons: usize,
+        categories: &[usize],
+        breaks: &[usize],
+        stop: &Stop,
+    ) -> Result<Sample> {
+        require(columns.len() == categories.len(), "Each item needs a column of answers.")?;
+        let count = |(column, &most): (&&[u8], &usize)| {
+            let top = column.iter().fold(0, |top, &code| top.max(code));
+            require(
+                column.len() == persons && usize::from(top) <= most,
+                "A code has no category.",
+            )?;
+            Ok(count_answers(column))
+        };
+        let answers = parallel::map(stop, columns.iter().zip(categories).collect(), &count)?;
+        let drafts = drafts(columns, &answers, persons, categories, breaks);
+        let occurring = parallel::map(stop, drafts.iter().collect(), &|draft: &Draft| {
+            Ok(draft.occurring_keys())
+        })?;
+        let (mut bundles, mut cells, mut row_of) = (Vec::new(), Lists::default(), Vec::new());
+        for (draft, occurs) in drafts.iter().zip(&occurring) {
+            let first_row = cells.count();
+            row_of.push(draft.number_rows(occurs, &mut cells));
+            let items = draft.first_item..draft.first_item + draft.digits.len();
+            bundles.push(Bundle { items, rows: first_row..cells.count() });
+        }
+        let rows = list_rows(&drafts, &row_of, persons, stop)?;
+        Ok(Sample { categories: categories.to_vec(), bundles, cells, rows, weights: None })
     }
-    let rows = list_rows(&drafts, &row_of, persons, stop)?;
-    Ok(Sample { categories: categories.to_vec(), bundles, cells, rows, weights: None })
 }
 
 /// Counts in bytes, 255 codes at a time, which vectorises well.

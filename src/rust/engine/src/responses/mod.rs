@@ -67,19 +67,6 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// From one column of codes for each item. A bundle never holds both `item - 1` and `item`
-    /// if `item` is in `breaks`.
-    pub fn wide(
-        columns: &[&[u8]],
-        persons: usize,
-        categories: &[usize],
-        breaks: &[usize],
-        stop: &Stop,
-    ) -> Result<Sample> {
-        require(columns.len() == categories.len(), "Each item needs a column of answers.")?;
-        bundle::bundled(columns, persons, categories, breaks, stop)
-    }
-
     /// From `(person, item, code)` triples in any order.
     pub fn long(
         answers: impl Iterator<Item = (usize, usize, u8)> + Clone,
