@@ -3,9 +3,7 @@
 # A *rule* is list(method, ...): "ghermite", "mvaghermite" or "mcaghermite" with `points` for each
 # factor; "qmc" (adaptive quasi-Monte Carlo) with `points` in all; "lattice" with `spacing` and
 # `radius`; "nested", a lattice with `general` factors for a model that has `specific`; or, for
-# engine_fit() alone, "auto" with `tolerance` and optionally the most quasi-Monte Carlo `points`, or
-# "judge". That is a lattice just fine enough to judge the model's values by, if a person answers a
-# `share` of the items; it is "auto" unless the model has one standard normal trait.
+# engine_fit() alone, "auto" with `tolerance` and optionally the most quasi-Monte Carlo `points`.
 #
 # A model may have `specific`: for each item the number of its specific factor, or NA. No item may
 # have a slope on another specific factor, and those factors' covariances must be fixed at 0.
@@ -48,9 +46,10 @@ engine_call <- function(task, ..., status = function() "Working") {
 # Answers -----------------------------------------------------------------------------------------
 
 # The sorted distinct `values` of each column, their `counts`, and whether there were more than
-# `limit` (`overflow`). `columns` is a numeric or logical matrix, or a list of such vectors.
-engine_scan <- function(columns, limit) {
-  engine_call("scan", columns = columns, limit = limit)
+# `limit` (`overflow`). `columns` is a numeric or logical matrix, or a list of such vectors. The
+# `codes` are those of engine_pack() for these values if `pack` (flag), and otherwise have no rows.
+engine_scan <- function(columns, limit, pack = FALSE) {
+  engine_call("scan", columns = columns, limit = limit, pack = pack)
 }
 
 # The `codes` of `columns`, by position in the list `values` of numeric vectors, and the row and
@@ -107,12 +106,26 @@ engine_data <- function(model, codes, weights = NULL, group = NULL) {
 
 # Models ------------------------------------------------------------------------------------------
 
-# Parallel vectors with an element for each of the model's values: `role`; `item` (NA for latent
-# values); `step`, the number of an intercept or of a set of slopes; `term`, the term of a slope or
-# the factor of a latent value; `other`, the second factor of a covariance; `group`, for latent
-# values; and `slope`, the position of the first slope that stands beside an intercept.
+# The neutral `values` of a model, and its `layout`. That has parallel vectors with an element for
+# each value: `role`; `item` (NA for latent values); `step`, the number of an intercept or of a set
+# of slopes; `term`, the term of a slope or the factor of a latent value; `other`, the second factor
+# of a covariance; `group`, for latent values; and `slope`, the position of the first slope that
+# stands beside an intercept.
 engine_layout <- function(model) {
   engine_call("layout", model = model)
+}
+
+# The model of an ltm-shaped fit's `coefficients`. `family` is a string, `terms` comes from
+# ltm_terms(), `fixed` lists slots, and `common` (flag) says whether the items share their slope.
+#
+# Gives the `column` and `categories` of the fitted items; `laid_out`, as from engine_layout() but
+# with the coefficients among the values; the `value`, `free` and `pivot` of the map (`ties`); and
+# the `slots` of ltm_model().
+engine_slots <- function(coefficients, family, terms, fixed, common) {
+  engine_call(
+    "slots",
+    coefficients = coefficients, family = family, terms = terms, fixed = fixed, common = common
+  )
 }
 
 # Estimation --------------------------------------------------------------------------------------
@@ -134,14 +147,12 @@ engine_mean_start <- function(model, starts) {
 # How to optimise. `technique` is "auto", "newton", "quasi-newton", "conjugate-gradient" or "em".
 # The search ends when any rule from `gradient` to `relative_parameter_change` holds (0 is off)
 # and g' H^-1 g is below `required_gain` (0 is off). `hessian` asks for the information at the
-# estimates, and `blocks` for the item-wise covariance. `curvature` is the information matrix of a
-# similar fit, which saves most steps of a refit.
+# estimates, and `blocks` for the item-wise covariance.
 engine_control <- function(technique = "auto", iterations = 500, evaluations = Inf,
                            gradient = 1e-6, relative_gain = 0, value_change = 0,
                            relative_value_change = 0, parameter_change = 0,
                            relative_parameter_change = 0, required_gain = 0,
-                           hessian = TRUE, blocks = FALSE, curvature = NULL, numerical = FALSE,
-                           trace = FALSE) {
+                           hessian = TRUE, blocks = FALSE, numerical = FALSE, trace = FALSE) {
   as.list.environment(environment())
 }
 
@@ -159,7 +170,7 @@ engine_control <- function(technique = "auto", iterations = 500, evaluations = I
 # matrix.
 engine_fit <- function(model, map, data, start, rule, control = engine_control(), priors = list()) {
   if (on_workers(data)) {
-    return(fit_on_workers(model, map, data, start, rule, control, priors))
+    return(search_on_workers(engine_fit, model, map, data, start, rule, control, priors))
   }
   last <- "Starting"
   report <- function(line) {
@@ -199,10 +210,26 @@ engine_invert <- function(matrix) {
   engine_call("invert", matrix = matrix)
 }
 
-# For such a matrix, the inverse within the directions of positive curvature. The rows and columns
-# that reach outside them are NA.
-engine_partial_inverse <- function(matrix) {
-  engine_call("partial_inverse", matrix = matrix)
+# The `covariance` that an `information` matrix gives, and its diagonal (`variances`). Parameters
+# that are `held` (logical) on a bound get 0, and those that it does not determine get NA.
+# `inflated` has the factor by which the other parameters raise each variance; `inflation` is the
+# largest, or Inf.
+engine_covariance <- function(information, held = logical(dim(information)[1L])) {
+  engine_call("covariance", information = information, held = held)
+}
+
+# A finer rule moves the estimates of `fit`, a result of engine_fit() with the `variances`, by
+# `shift` standard errors at most. Gauss-Hermite would match that rule with about `points` nodes.
+# `share` is the share of the items that a person answers.
+engine_shift <- function(model, map, data, fit, variances, priors = list(), share = 1) {
+  if (on_workers(data)) {
+    return(search_on_workers(engine_shift, model, map, data, fit, variances, priors, share))
+  }
+  engine_call(
+    "shift",
+    model = model, map = map, data = data, fit = fit, variances = variances, priors = priors,
+    share = share
+  )
 }
 
 # At known parameters -----------------------------------------------------------------------------

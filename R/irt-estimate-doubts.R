@@ -18,9 +18,7 @@ warn_doubts <- function(problem, data, result) {
       "but determine those to the others: use more persons or items, or fix the variance."
     )
   } else if (result$converged && !steep) {
-    if (!is.null(result$covariance)) {
-      warn_singular(model, map, result, result$covariance, problem$settings$unit)
-    }
+    if (!is.null(result$covariance)) warn_singular(model, map, result, problem$settings$unit)
     warn_coarse_rule(problem, data, result)
   }
 }
@@ -63,9 +61,9 @@ warn_coarse_rule <- function(problem, data, result) {
     }
   } else if (error > 100 * tolerance && !is.null(result$covariance)) {
     # The information grows with the unit of the weights, and the standard errors do not shrink.
-    covariance <- result$covariance * problem$settings$unit
-    shift <- integration_shift(
-      problem$object$model, problem$map, data, result, covariance, problem$priors
+    variances <- result$variances * problem$settings$unit
+    shift <- engine_shift(
+      problem$object$model, problem$map, data, result, variances, problem$priors
     )$shift
     if (shift > 1) {
       warn(

@@ -53,12 +53,11 @@ maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
   result
 }
 
-# `result` with its model-based `covariance` and its `integration_error`. If it was `estimated`
+# `result` with the fields of engine_covariance() and its `integration_error`. If it was `estimated`
 # (flag), warns of whatever makes it doubtful.
 judge_result <- function(problem, data, result, estimated) {
   if (!is.null(result$information)) {
-    result$covariance <- free_covariance(result)
-    result$inflation <- attr(result$covariance, "inflation")
+    result <- c(result, engine_covariance(result$information, result$held))
   }
   if (problem$settings$rule$method != "auto") {
     exact <- maximise(
@@ -68,7 +67,6 @@ judge_result <- function(problem, data, result, estimated) {
     result$integration_error <- abs(exact$log_likelihood - result$log_likelihood)
   }
   if (estimated) warn_doubts(problem, data, result)
-  if (!is.null(result$covariance)) attr(result$covariance, "inflation") <- NULL
   result
 }
 

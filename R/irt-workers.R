@@ -122,8 +122,9 @@ start_on_workers <- function(model, data) {
   engine_mean_start(model, Filter(Negate(is.null), starts))
 }
 
-# engine_fit() for a `worker_data`. No error may pass through the engine, so one is kept for later.
-fit_on_workers <- function(model, map, data, ...) {
+# Calls `search`, which is engine_fit() or engine_shift(), for a `worker_data`. No error may pass
+# through the engine, so one is kept for later.
+search_on_workers <- function(search, model, map, data, ...) {
   ask_workers(data$pool, "keep_model", model = model)
   failure <- NULL
   sums <- function(request) {
@@ -133,7 +134,7 @@ fit_on_workers <- function(model, map, data, ...) {
     })
   }
   withCallingHandlers(
-    engine_fit(model, map, sums, ...),
+    search(model, map, sums, ...),
     ltmrs_worker = function(error) if (!is.null(failure)) stop(failure)
   )
 }

@@ -27,12 +27,12 @@ check_ltm_fit <- function(fit, parts, data, result, gradient, persons) {
 check_precision <- function(fit, parts, data, result, persons) {
   model <- parts$model
   map <- parts$map
-  covariance <- free_covariance(result)
+  result <- c(result, engine_covariance(result$information, result$held))
   if (!can_rotate(fit, parts)) {
-    warn_singular(model, map, result, covariance)
+    warn_singular(model, map, result)
   }
   share <- sum(unlist(fit$codebook$counts)) / (persons * length(model$items$name))
-  finer <- integration_shift(model, map, data, result, covariance, share = share)
+  finer <- engine_shift(model, map, data, result, result$variances, share = share)
   if (finer$shift > 1) {
     points <- min(301, max(finer$points, 2 * fit$control$GHk) %/% 2 * 2 + 1)
     warn(

@@ -29,7 +29,7 @@ ordinal_coefficients <- function(codebook, step, slope) {
 # `draft` with the values of its `constraint` matrix in their slots. As in ltm, a common slope is
 # positive.
 apply_constraint <- function(draft) {
-  constraint <- draft[["constraint"]]
+  constraint <- draft$constraint
   if (!is.matrix(constraint)) {
     return(draft)
   }
@@ -87,7 +87,7 @@ ltm_estimate <- function(draft, class, responses, start, hessian = TRUE,
   class(draft) <- class
   draft <- apply_constraint(draft)
   parts <- ltm_model(draft)
-  size <- sum(parts$slots$fitted)
+  size <- sum(!is.na(parts$slots$value))
   if (hessian) check_hessian_size(draft, size)
   patterns <- responses$patterns
   fitted <- if (inherits(draft, "rasch")) engine_condense(patterns) else patterns
@@ -129,7 +129,9 @@ new_ltm_fit <- function(draft, parts, result, derivatives, patterns) {
     GH = ltm_nodes(draft, parts),
     max.sc = derivatives$largest
   )
-  fit <- c(estimates, unclass(draft)[names(draft) != "coefficients"])
+  arguments <- unclass(draft)
+  arguments$coefficients <- NULL
+  fit <- c(estimates, arguments)
   class(fit) <- class(draft)
   fit
 }

@@ -6,8 +6,8 @@ ltm_hessian <- function(fit, parts) {
   if (inherits(fit, "grm") && is.null(fit$hessian)) {
     abort("no_hessian", "This fit has no standard errors. Fit it with `Hessian = TRUE`.")
   }
-  if (!is.null(fit$hessian) && !is.null(fit[["codebook"]])) {
-    return(`dimnames<-`(fit$hessian, NULL))
+  if (!is.null(fit$hessian) && !is.null(fit$codebook)) {
+    return(fit$hessian)
   }
   model <- parts$model
   result <- engine_fit(
@@ -20,7 +20,7 @@ ltm_hessian <- function(fit, parts) {
 # The covariance in the Hessian's metric; the sandwich estimate if `robust` (flag). A stored Hessian
 # needs no model, so `parts` may never be evaluated.
 hessian_covariance <- function(fit, robust = FALSE, parts = ltm_model(fit)) {
-  covariance <- invert_information(ltm_hessian(fit, parts))
+  covariance <- engine_covariance(ltm_hessian(fit, parts))$covariance
   if (robust) {
     meat <- engine_outer_product(parts$model, parts$map, ltm_data(fit, parts$model), parts$rule)
     metric <- hessian_metric(fit, parts)
@@ -76,11 +76,12 @@ named_covariance <- function(fit, covariance, parts = ltm_model(fit), slots = lt
   # The first slot of each free parameter.
   first <- seq_len(nrow(covariance))
   if (length(first) < length(names)) first <- match(first, slots$free)
+  own <- names[first]
   if (inherits(fit, c("tpm", "grm"))) {
     signs <- stored_signs(fit, slots$role[first])
     covariance <- ltm_covariance(fit, parts, covariance) * tcrossprod(signs)
   }
-  dimnames(covariance) <- list(names[first], names[first])
+  dimnames(covariance) <- list(own, own)
   if (inherits(fit, "tpm")) attr(covariance, "drop.ind") <- seq_along(names) %in% first
   covariance
 }

@@ -15,7 +15,7 @@ table_rows <- function(fit, slots) {
   if (!has_common_slope(fit)) {
     return(rows)
   }
-  slope <- which(slots$role == "slope" & slots$fitted)[1L]
+  slope <- which(slots$role == "slope" & !is.na(slots$value))[1L]
   label <- if (inherits(fit, "rasch") && !fit$IRT.param) "z" else "Dscrmn"
   c(rows[slots$role != "slope"], setNames(slope, label))
 }

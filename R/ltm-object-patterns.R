@@ -1,7 +1,7 @@
 # The answers that an ltm-shaped fit holds, and those that its methods are given.
 
 ltm_codebook <- function(fit) {
-  if (is.null(fit[["codebook"]])) {
+  if (is.null(fit$codebook)) {
     return(legacy_codebook(fit$X, ltm_class(fit), fit[["na.action"]]))
   }
   fit$codebook
@@ -43,7 +43,7 @@ first_stored_code <- function(fit) {
     return(rep(1, length(fit$coefficients)))
   }
   first <- rep.int(0, dim(fit$coefficients)[1L])
-  codebook <- fit[["codebook"]]
+  codebook <- fit$codebook
   for (item in which(codebook$categories == 1L)) first[item] <- codebook$values[[item]] != 0
   first
 }

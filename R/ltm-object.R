@@ -52,41 +52,6 @@ ltm_terms <- function(fit) {
   list(factors = factors, products = matrix(pairs, ncol = 2L, byrow = TRUE), term = term)
 }
 
-# For each slot: its `item`, `role` and `within` (the step of an intercept, the term of a slope),
-# what is `stored` in it, whether its item was `fitted`, and the number of its `free` parameter.
-ltm_slots <- function(fit, terms = ltm_terms(fit)) {
-  coefficients <- fit$coefficients
-  slots <- if (is.matrix(coefficients)) {
-    binary_slots(nrow(coefficients), c(if (inherits(fit, "tpm")) "guess", "intercept"), terms$term)
-  } else {
-    ordinal_slots(lengths(coefficients, use.names = FALSE))
-  }
-  slots$stored <- as.double(c(coefficients, recursive = TRUE, use.names = FALSE))
-  slots$fitted <- is.na(match(slots$item, slots$item[is.na(slots$stored)]))
-  slots$free <- free_slots(fit, slots)
-  slots
-}
-
-# A matrix with a row for each of `items` (a count): a column for each of `roles`, then the slopes
-# of `terms`.
-binary_slots <- function(items, roles, terms) {
-  list(
-    item = rep(seq_len(items), length(roles) + length(terms)),
-    role = rep(c(roles, rep("slope", length(terms))), each = items),
-    within = rep(c(rep(1L, length(roles)), terms), each = items)
-  )
-}
-
-# Vectors of the lengths `sizes`, each with its intercepts and then its slope.
-ordinal_slots <- function(sizes) {
-  last <- cumsum(sizes)
-  list(
-    item = rep(seq_along(sizes), sizes),
-    role = replace(rep("intercept", sum(sizes)), last, "slope"),
-    within = replace(sequence(sizes), last, 1L)
-  )
-}
-
 has_common_slope <- function(fit) {
   switch(ltm_class(fit),
     rasch = TRUE, ltm = FALSE, tpm = fit$type == "rasch", grm = fit$constrained,
@@ -96,34 +61,22 @@ has_common_slope <- function(fit) {
 
 # The slots that the rows of a binary fit's `constraint` name.
 constrained_slots <- function(fit) {
-  constraint <- fit[["constraint"]]
+  constraint <- fit$constraint
   if (is.null(constraint) || inherits(fit, "rasch")) {
     return(constraint[, 1L])
   }
   (constraint[, 2L] - 1L) * nrow(fit$coefficients) + constraint[, 1L]
 }
 
-# The number of each slot's free parameter, in ltm's order, where a common slope comes last; NA if
-# it is fixed or not fitted.
-free_slots <- function(fit, slots) {
-  if (inherits(fit, "ltm") && is.null(fit[["constraint"]]) && all(slots$fitted)) {
-    return(seq_along(slots$item))
-  }
-  slope <- slots$role == "slope"
-  fixed <- slope & identical(fit[["constraint"]], "rasch")
-  if (is_binary_fit(fit)) {
-    fixed[constrained_slots(fit)] <- TRUE
-  }
-  if (inherits(fit, "tpm") && fit$max.guessing == 0) {
-    fixed[slots$role == "guess"] <- TRUE
-  }
-  common <- slope & has_common_slope(fit)
-  fixed[common] <- any(fixed[common])
-  free <- slots$fitted & !fixed
-  number <- cumsum(free & !common)
-  number[common] <- number[length(number)] + 1L
-  number[!free] <- NA
-  number
+# The slots that are not estimated.
+fixed_slots <- function(fit) {
+  constraint <- fit$constraint
+  c(
+    integer(),
+    if (is.matrix(constraint)) constrained_slots(fit),
+    if (is.character(constraint) && constraint == "rasch") cumsum(lengths(fit$coefficients)),
+    if (inherits(fit, "tpm") && fit$max.guessing == 0) seq_len(nrow(fit$coefficients))
+  )
 }
 
 # A vector with an element for each slot, in the shape of `fit$coefficients`.

@@ -116,7 +116,7 @@ start_slots <- function(start, fit, slots) {
   free <- !is.na(slots$free)
   refuse_start(items[free & !is.finite(stored)], "is not finite")
   slope <- free & slots$role == "slope"
-  limit <- parameter_bounds["slope", 2L]
+  limit <- parameter_bounds$upper[parameter_bounds$role == "slope"]
   refuse_start(items[slope & abs(stored) > limit], paste("has a slope beyond", limit))
   if (inherits(fit, "grm")) {
     falls <- which(diff(stored) <= 0 & diff(slots$within) == 1L)
@@ -128,7 +128,7 @@ start_slots <- function(start, fit, slots) {
     most <- fit$max.guessing
     stored[guess] <- guessing_logit(pmin(check_guessing(stored[guess], 1, "start.val"), most), most)
   }
-  ifelse(free, stored, slots$stored)
+  ifelse(free, stored, unlist(fit$coefficients, use.names = FALSE))
 }
 
 refuse_start <- function(items, problem) {

@@ -6,35 +6,6 @@ converged_gradient <- 1e-4
 # The most free parameters for which the information matrix is formed, here and in the engine.
 most_dense <- 6000L
 
-# The diagonal of a square matrix. diag() takes as long as inverting a small one.
-diagonal <- function(x) {
-  order <- dim(x)[1L]
-  x[seq.int(1L, by = order + 1L, length.out = order)]
-}
-
-# The inverse of an information matrix, with NA for the parameters that it does not determine.
-invert_information <- function(information) {
-  inverse <- engine_invert(information)
-  if (is.null(inverse)) engine_partial_inverse(information) else inverse
-}
-
-# The covariance of the free parameters of `fit`. Those on a bound get 0: they are treated as known,
-# since the likelihood need not be concave there. The attribute "inflation" is the largest factor by
-# which the other parameters raise a variance.
-free_covariance <- function(fit) {
-  inner <- !fit$held
-  information <- if (all(inner)) fit$information else fit$information[inner, inner, drop = FALSE]
-  inverse <- invert_information(information)
-  inflation <- if (anyNA(inverse)) Inf else max(1, diagonal(inverse) * diagonal(information))
-  if (!all(inner)) {
-    padded <- matrix(0, length(inner), length(inner))
-    padded[inner, inner] <- inverse
-    inverse <- padded
-  }
-  attr(inverse, "inflation") <- inflation
-  inverse
-}
-
 # The names of the items that depend on any of the `free` parameters (logical).
 items_of_free <- function(model, map, free) {
   items <- model$layout$item[map$value[free[map$free]]]
@@ -107,35 +78,19 @@ warn_boundaries <- function(model, map, fit, steep = runaway_slopes(model, map, 
   }
 }
 
-# `covariance` comes from free_covariance(), and `unit` is the weight that counts as one person. A
-# variance inflated 1e7 times is a singular matrix seen through rounding. An error of 100 times its
-# estimate, and of 100 logits, is a ridge along which the search stopped for want of a slope.
-warn_singular <- function(model, map, fit, covariance, unit = 1) {
-  variances <- diagonal(covariance)
-  flat <- variances * unit > 1e4 * pmax.int(1, fit$free^2)
-  if (attr(covariance, "inflation") < 1e7 && !any(flat)) {
+# `fit` has the fields of engine_covariance() too, and `unit` is the weight that counts as one
+# person. A variance inflated 1e7 times is a singular matrix seen through rounding. An error of 100
+# times its estimate, and of 100 logits, is a ridge along which the search stopped for want of a
+# slope.
+warn_singular <- function(model, map, fit, unit = 1) {
+  flat <- fit$variances * unit > 1e4 * pmax.int(1, fit$free^2)
+  if (fit$inflation < 1e7 && !any(flat)) {
     return(invisible())
   }
-  inflation <- variances * diagonal(fit$information)
-  items <- items_of_free(model, map, is.na(inflation) | inflation > 1e5 | flat)
+  items <- items_of_free(model, map, is.na(fit$inflated) | fit$inflated > 1e5 | flat)
   warn(
     "singular_information", "The information matrix is singular or nearly so. The data do not ",
     "determine all parameters", if (length(items)) paste0(" (see ", name_items(items), ")"),
     " and their standard errors cannot be trusted. Fit a simpler model, or use more items."
   )
-}
-
-# A finer rule moves an estimate by `shift` standard errors at most, and Gauss-Hermite would match
-# it with about `points` nodes: near 0 those are pi / sqrt(points) apart. `share` is the share of
-# the items that a person answers.
-integration_shift <- function(model, map, data, fit, covariance, priors = list(), share = 1) {
-  tolerance <- max(0.25, 2e-6 * abs(fit$log_likelihood))
-  rule <- list(method = "judge", share = share, tolerance = tolerance)
-  control <- engine_control(
-    iterations = 40, gradient = 0, required_gain = 0.005, hessian = FALSE,
-    curvature = fit$information
-  )
-  finer <- engine_fit(model, map, data, fit$free, rule, control, priors)
-  shift <- abs(finer$free - fit$free) / sqrt(diagonal(covariance))
-  list(shift = max(0, shift[is.finite(shift)]), points = ceiling((pi / finer$rule$spacing)^2))
 }

@@ -6,25 +6,18 @@
 # Free parameter j is the model's value number `pivot[j]`, and lies from `lower[j]` to `upper[j]`.
 
 # A slope of 50 is a step function for any purpose, and stops a slope that has no finite maximum.
-parameter_bounds <- rbind(
-  slope = c(-50, 50), intercept = c(-Inf, Inf), guess = c(0, 1 - 1e-6), ceiling = c(1e-6, 1),
-  mean = c(-Inf, Inf), variance = c(1e-6, 2500), covariance = c(-Inf, Inf)
+parameter_bounds <- list(
+  role = c("slope", "intercept", "guess", "ceiling", "mean", "variance", "covariance"),
+  lower = c(-50, -Inf, 0, 1e-6, -Inf, 1e-6, -Inf),
+  upper = c(50, Inf, 1 - 1e-6, 1, Inf, 2500, Inf)
 )
 
 new_map <- function(model, offset, value, free, weight, pivot) {
-  bounds <- parameter_bounds[model$layout$role[pivot], , drop = FALSE]
-  dimnames(bounds) <- NULL
+  row <- match(model$layout$role, parameter_bounds$role)[pivot]
   list(
     offset = offset, value = value, free = free, weight = rep_len(as.double(weight), length(value)),
-    pivot = pivot, lower = bounds[, 1L], upper = bounds[, 2L]
+    pivot = pivot, lower = parameter_bounds$lower[row], upper = parameter_bounds$upper[row]
   )
-}
-
-# The map in which value i is free parameter number `free[i]`, or stays as it is where that is NA.
-tied_map <- function(model, free) {
-  value <- which(!is.na(free))
-  pivot <- match(seq_len(max(0L, free[value])), free)
-  new_map(model, replace(model$values, value, 0), value, free[value], 1, pivot)
 }
 
 # M, as in sparse.R.

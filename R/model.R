@@ -4,29 +4,20 @@
 # `values` holds every parameter in slope-intercept form, and `layout` says what each one is (see
 # engine_layout()). In every family a difficulty is minus an intercept over its slope.
 
-# The roles of an item's values, in the order in which they stand.
-item_roles <- c("slope", "intercept", "guess", "ceiling")
-
 # `name`, `family`, `link` (character), `categories` and `column` (integer; where the item's
 # answers are) have one element an item, or one for all. `products` is a two-column matrix of the
 # factors whose products are further terms. `groups` lists the item numbers of each group.
+# `laid_out` is the result of engine_layout(), if that is known.
 new_model <- function(name, family, categories, link = "logit", column = seq_along(name),
                       factors = 1L, products = matrix(0L, 0L, 2L),
-                      groups = list(seq_along(name))) {
+                      groups = list(seq_along(name)), laid_out = engine_layout(model)) {
   p <- length(name)
   items <- list(
     name = rep_len(name, p), family = rep_len(family, p), link = rep_len(link, p),
     categories = rep_len(as.integer(categories), p), column = rep_len(column, p)
   )
   model <- list(items = items, factors = factors, products = products, groups = groups)
-  layout <- engine_layout(model)
-  c(model, list(layout = layout, values = as.double(layout$role %in% c("ceiling", "variance"))))
-}
-
-# The position of the first value of each `item` (integer, or NA) that has the `role` (character).
-first_values <- function(model, item, role) {
-  key <- function(item, role) item * length(item_roles) + match(role, item_roles)
-  match(key(item, role), key(model$layout$item, model$layout$role), incomparables = NA)
+  c(model, laid_out)
 }
 
 # The model's values with each intercept replaced by its difficulty, and the `jacobian` of that

@@ -30,10 +30,10 @@ new_codebook <- function(items, values, counts = NULL, kinds = NULL, levels = NU
   )
 }
 
-# Adds engine_scan()'s `values`, `counts` and `overflow` to a cleaned table. `scan` may stand in
+# Adds the results of engine_scan(), which also gets `...`, to a cleaned table. `scan` may stand in
 # for that function.
-scan_table <- function(table, scan = engine_scan) {
-  found <- scan(table$columns, max_categories)
+scan_table <- function(table, scan = engine_scan, ...) {
+  found <- scan(table$columns, max_categories, ...)
   codes <- if (is.integer(table$columns)) 0 else unlist(found$values)
   blurred <- if (any(codes != round(codes))) {
     vapply(found$values, function(x) anyDuplicated(signif(x, code_digits)) > 0L, NA)
@@ -43,7 +43,7 @@ scan_table <- function(table, scan = engine_scan) {
       x <- column_of(table$columns, j)
       if (blurred[j]) signif(x, code_digits) else x
     })
-    found <- scan(table$columns, max_categories)
+    found <- scan(table$columns, max_categories, ...)
   }
   c(table, found)
 }
@@ -74,9 +74,8 @@ read_responses <- function(data, binary = FALSE, ordered = TRUE, arg = "data", r
                            notify = TRUE) {
   table <- clean_table(data, arg, rows)
   check_size(table, arg)
-  table <- scan_table(table)
-  codebook <- checked_codebook(table, binary, ordered, arg, notify)
-  list(codes = engine_pack(table$columns, table$values)$codes, codebook = codebook)
+  table <- scan_table(table, pack = TRUE)
+  list(codes = table$codes, codebook = checked_codebook(table, binary, ordered, arg, notify))
 }
 
 # Are there several items, each with two finite numbers and no labels? That suits every model and

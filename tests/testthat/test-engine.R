@@ -49,7 +49,7 @@ test_that("many persons with missing answers keep their own rows", {
 test_that("a large singular matrix loses only the parameters that it does not determine", {
   withr::local_seed(5)
   design <- matrix(rnorm(400L * 150L), 400L)
-  inverse <- invert_information(crossprod(cbind(design, design[, 150L])))
+  inverse <- engine_covariance(crossprod(cbind(design, design[, 150L])))$covariance
   expect_equal(inverse[1:149, 1:149], solve(crossprod(design))[1:149, 1:149])
   expect_true(all(is.na(inverse[150:151, ]), is.na(inverse[, 150:151])))
 })

@@ -4,7 +4,7 @@ use crate::fields::{malformed, Fields};
 use crate::reply::{list, matrix, positions, record, Reply};
 use crate::runtime::{Session, LARGE};
 use crate::value::Value;
-use ltmrs_engine::responses::columns::{Column, Tally};
+use ltmrs_engine::responses::columns::Column;
 use ltmrs_engine::responses::{patterns, sufficient};
 use ltmrs_engine::{association, parallel, Error, Result};
 
@@ -37,13 +37,27 @@ fn columns<'a>(arguments: &Fields<'a>) -> Result<(Vec<Column<'a>>, usize)> {
 
 pub fn scan(arguments: &Fields, session: &Session) -> Result<Reply> {
     let ((columns, persons), limit) = (columns(arguments)?, arguments.count("limit")?);
-    let found: Vec<Tally> = session.run(persons * columns.len(), |stop| {
-        parallel::map(stop, columns, &|column: Column<'_>| Ok(column.tally(limit)))
+    let (length, mut found) = (if arguments.flag("pack")? { persons } else { 0 }, Vec::new());
+    let codes = matrix(length, columns.len(), |out| {
+        let read = |(column, out): (&Column<'_>, &mut [u8])| {
+            let tally = column.tally(limit);
+            column.pack(&tally.values, out);
+            Ok(tally)
+        };
+        let outs = out.chunks_mut(length.max(1)).chain(std::iter::repeat_with(Default::default));
+        let jobs = columns.iter().zip(outs).collect();
+        found = session.run(persons * columns.len(), |stop| parallel::map(stop, jobs, &read))?;
+        Ok(())
     })?;
     let overflow: Vec<bool> = found.iter().map(|tally| tally.overflow).collect();
     let (values, counts): (Vec<_>, Vec<_>) =
         found.into_iter().map(|tally| (tally.values, tally.counts)).unzip();
-    Ok(record([("values", list(values)), ("counts", list(counts)), ("overflow", overflow.into())]))
+    Ok(record([
+        ("values", list(values)),
+        ("counts", list(counts)),
+        ("overflow", overflow.into()),
+        ("codes", codes),
+    ]))
 }
 
 pub fn pack(arguments: &Fields, session: &Session) -> Result<Reply> {

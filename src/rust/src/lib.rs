@@ -4,21 +4,23 @@
 //! value or two strings: the kind of error and its message. Errors travel as data because extendr
 //! would hand their text to R as a format string. `R/engine.R` describes each task.
 
-mod allocator;
 mod data;
 mod fields;
 mod fitting;
 mod loaded;
 mod pool;
+mod precision;
 mod reply;
 mod runtime;
 mod scoring;
+mod search;
+mod slots;
 mod specs;
 mod value;
 
 use extendr_api::{extendr, extendr_module, Robj};
 use fields::Fields;
-use ltmrs_engine::{Error, Result};
+use ltmrs_engine::{allocator, Error, Result};
 use reply::Reply;
 use runtime::Session;
 use std::panic::{catch_unwind, AssertUnwindSafe};
@@ -28,6 +30,7 @@ use value::Value;
 static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn perform(request: &Robj) -> Result<Robj> {
+    allocator::keep_blocks();
     let request = Fields::new(Value::of(request))?;
     let task: fn(&Fields, &Session) -> Result<Reply> = match request.text("task")? {
         "scan" => data::scan,
@@ -38,6 +41,7 @@ fn perform(request: &Robj) -> Result<Robj> {
         "cross_counts" => data::cross_counts,
         "polychoric" => data::polychoric,
         "layout" => specs::layout,
+        "slots" => slots::slots,
         "load" => loaded::load,
         "start" => fitting::start,
         "mean_start" => fitting::mean_start,
@@ -45,8 +49,9 @@ fn perform(request: &Robj) -> Result<Robj> {
         "sums" => fitting::sums,
         "gradients" => fitting::gradients,
         "outer_product" => fitting::outer_product,
-        "invert" => fitting::invert,
-        "partial_inverse" => fitting::partial_inverse,
+        "invert" => precision::invert,
+        "covariance" => precision::covariance,
+        "shift" => precision::shift,
         "nodes" => scoring::nodes,
         "scores" => scoring::scores,
         "curves" => scoring::curves,

@@ -50,7 +50,12 @@ pub fn list(values: impl IntoIterator<Item = impl Into<Reply>>) -> Reply {
 
 /// Positions counted from 0, as R's.
 pub fn positions(values: &[usize]) -> Reply {
-    Reply::Integers(values.iter().map(|&at| at as i32 + 1).collect())
+    optional_positions(values.iter().copied().map(Some))
+}
+
+/// As [`positions`], with NA for None.
+pub fn optional_positions(values: impl IntoIterator<Item = Option<usize>>) -> Reply {
+    Reply::Integers(values.into_iter().map(|at| at.map_or(i32::MIN, |at| at as i32 + 1)).collect())
 }
 
 /// `values` as a matrix, by columns.

@@ -1,14 +1,14 @@
 //! Models, rules and settings, between R's lists and the engine's types.
 
 use crate::fields::{malformed, Fields};
-use crate::reply::{record, Reply};
+use crate::reply::{optional_positions, record, Reply};
 use crate::runtime::Session;
 use crate::value::Value;
-use ltmrs_engine::fit::{judge, Adapt, Integration, Plan, Problem, Request};
+use ltmrs_engine::fit::{Adapt, Integration, Plan, Problem, Request, MOST_QUASI};
 use ltmrs_engine::items::{Family, Item, Terms};
-use ltmrs_engine::likelihood::{Order, MOST_DENSE};
+use ltmrs_engine::likelihood::Order;
 use ltmrs_engine::model::{Density, Map, Meaning, Model, Prior, Role};
-use ltmrs_engine::optimize::{Settings, Stopping, Technique};
+use ltmrs_engine::optimize::{Stopping, Technique};
 use ltmrs_engine::quadrature::{Centre, Rule};
 use ltmrs_engine::Result;
 
@@ -21,7 +21,7 @@ pub const ORDERS: [(&str, Order); 5] = [
 ];
 pub const ADAPTS: [(&str, Adapt); 3] =
     [("keep", Adapt::Keep), ("move", Adapt::Move), ("restart", Adapt::Restart)];
-const ROLES: [(&str, Role); 7] = [
+pub const ROLES: [(&str, Role); 7] = [
     ("slope", Role::Slope),
     ("intercept", Role::Intercept),
     ("guess", Role::Guess),
@@ -56,6 +56,15 @@ pub fn model(arguments: &Fields) -> Result<(Model, Vec<f64>)> {
     Ok((structure(arguments)?, arguments.fields("model")?.numbers("values")?))
 }
 
+pub fn terms(fields: &Fields) -> Result<Terms> {
+    let products = fields.indices("products")?;
+    let (first, second) = products.split_at(products.len() / 2);
+    Ok(Terms {
+        factors: fields.count("factors")?,
+        products: first.iter().copied().zip(second.iter().copied()).collect(),
+    })
+}
+
 /// The model without its values.
 pub fn structure(arguments: &Fields) -> Result<Model> {
     let fields = arguments.fields("model")?;
@@ -63,12 +72,7 @@ pub fn structure(arguments: &Fields) -> Result<Model> {
     let kinds = items.texts("family")?.zip(items.texts("link")?).zip(items.counts("categories")?);
     let items = kinds
         .map(|((family, link), categories)| Item::new(Family::named(family, link)?, categories));
-    let products = fields.indices("products")?;
-    let (first, second) = products.split_at(products.len() / 2);
-    let terms = Terms {
-        factors: fields.count("factors")?,
-        products: first.iter().copied().zip(second.iter().copied()).collect(),
-    };
+    let terms = terms(&fields)?;
     let mut model =
         Model::new(items.collect::<Result<_>>()?, terms, fields.each("groups", Value::indices)?)?;
     if let Some(specific) = fields.optional_numbers("specific")? {
@@ -80,11 +84,14 @@ pub fn structure(arguments: &Fields) -> Result<Model> {
 
 pub fn layout(arguments: &Fields, _: &Session) -> Result<Reply> {
     let layout = structure(arguments)?.layout();
-    let column = |field: fn(&Meaning) -> Option<usize>| {
-        let position = |meaning| field(meaning).map_or(i32::MIN, |at| at as i32 + 1);
-        Reply::Integers(layout.iter().map(position).collect())
-    };
-    Ok(record([
+    Ok(laid_out(&layout, layout.iter().map(Meaning::neutral).collect()))
+}
+
+/// The last two fields of a model.
+pub fn laid_out(layout: &[Meaning], values: Vec<f64>) -> Reply {
+    let column =
+        |field: fn(&Meaning) -> Option<usize>| optional_positions(layout.iter().map(field));
+    let layout = record([
         ("role", Reply::Texts(layout.iter().map(|value| name_of(value.role, &ROLES)).collect())),
         ("item", column(|value| value.item)),
         ("step", column(|value| value.step)),
@@ -92,7 +99,8 @@ pub fn layout(arguments: &Fields, _: &Session) -> Result<Reply> {
         ("other", column(|value| value.other)),
         ("group", column(|value| value.group)),
         ("slope", column(|value| value.slope)),
-    ]))
+    ]);
+    record([("layout", layout), ("values", values.into())])
 }
 
 pub fn map(arguments: &Fields) -> Result<Map> {
@@ -169,23 +177,23 @@ pub fn request<'a>(arguments: &Fields, values: &'a [f64]) -> Result<Request<'a>>
     Ok(Request { values, rule: rule(arguments)?, adapt: Adapt::Restart, order: Order::Value })
 }
 
-fn integration(arguments: &Fields, model: &Model, values: &[f64]) -> Result<Integration> {
+fn integration(arguments: &Fields) -> Result<Integration> {
     let fields = arguments.fields("rule")?;
-    let automatic = || {
-        let most_quasi = fields.find("points").map_or(Ok(1_024), |_| fields.count("points"))?;
-        Ok(Integration::Auto { tolerance: fields.number("tolerance")?, most_quasi })
-    };
-    match fields.text("method")? {
-        "auto" => automatic(),
-        "judge" => judge::rule(model, values, fields.number("share")?)?
-            .map_or_else(automatic, |rule| Ok(Integration::Fixed(rule))),
-        _ => Ok(Integration::Fixed(rule(arguments)?)),
+    if fields.text("method")? != "auto" {
+        return Ok(Integration::Fixed(rule(arguments)?));
     }
+    let most_quasi = fields.find("points").map_or(Ok(MOST_QUASI), |_| fields.count("points"))?;
+    Ok(Integration::Auto { tolerance: fields.number("tolerance")?, most_quasi })
 }
 
-/// `values` are the model's own, by which the rule may be chosen.
-pub fn plan(arguments: &Fields, problem: &Problem<'_>, values: &[f64]) -> Result<Plan> {
-    let (control, map) = (arguments.fields("control")?, arguments.fields("map")?);
+/// The lower and upper bounds of the free parameters.
+pub fn bounds(arguments: &Fields) -> Result<[Vec<f64>; 2]> {
+    let map = arguments.fields("map")?;
+    Ok([map.numbers("lower")?, map.numbers("upper")?])
+}
+
+pub fn plan(arguments: &Fields, problem: &Problem<'_>) -> Result<Plan> {
+    let control = arguments.fields("control")?;
     let stopping = Stopping {
         gradient: control.number("gradient")?,
         relative_gain: control.number("relative_gain")?,
@@ -199,17 +207,11 @@ pub fn plan(arguments: &Fields, problem: &Problem<'_>, values: &[f64]) -> Result
     };
     let technique = choice(&control, "technique", &TECHNIQUES)?;
     Ok(Plan {
-        integration: integration(arguments, problem.model, values)?,
-        settings: Settings {
-            technique,
-            stopping,
-            lower: map.numbers("lower")?,
-            upper: map.numbers("upper")?,
-            dense: problem.dense_order() <= MOST_DENSE,
-        },
+        integration: integration(arguments)?,
+        settings: problem.settings(technique, stopping, bounds(arguments)?),
         hessian: control.flag("hessian")?,
         numerical: control.flag("numerical")?,
         blocks: control.flag("blocks")?,
-        curvature: control.optional_numbers("curvature")?,
+        curvature: None,
     })
 }

@@ -5,7 +5,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
-use std::ptr::{null_mut, NonNull};
+use std::ptr::null_mut;
 
 /// The alignment that `malloc` gives unasked, and that of [`crate::lanes::Lanes`].
 const ALIGNMENTS: [usize; 2] = [16, 64];
@@ -15,29 +15,33 @@ const LARGEST: usize = 1 << 16;
 
 const SIZES: usize = LARGEST.ilog2() as usize + 1;
 
-/// Free blocks, each of which starts with the address of the next.
+/// The most blocks on a shelf. Large ones stop earlier, at the bytes of two of the [`LARGEST`].
+const SLOTS: usize = 47;
+
+/// Free blocks. A list that ran through them would have to wait for each to reach the cache.
 struct Shelf {
-    top: Cell<*mut u8>,
-    bytes: Cell<usize>,
+    count: Cell<usize>,
+    blocks: [Cell<*mut u8>; SLOTS],
 }
 
 struct Store {
-    /// The most bytes on one shelf.
-    room: Cell<usize>,
+    open: Cell<bool>,
     shelves: [Shelf; 2 * SIZES],
 }
 
 thread_local! {
     static STORE: Store = const {
-        let shelves = [const { Shelf { top: Cell::new(null_mut()), bytes: Cell::new(0) } }; 2 * SIZES];
-        Store { room: Cell::new(0), shelves }
+        const fn empty() -> Shelf {
+            Shelf { count: Cell::new(0), blocks: [const { Cell::new(null_mut()) }; SLOTS] }
+        }
+        Store { open: Cell::new(false), shelves: [const { empty() }; 2 * SIZES] }
     };
 }
 
-/// Lets this thread keep blocks, 3 MB at most. They are never freed, so it should be a thread that
-/// lives as long as the process.
+/// Lets this thread keep blocks, under 2 MB in all. They are never freed, so it should be a thread
+/// that lives as long as the process.
 pub fn keep_blocks() {
-    STORE.with(|store| store.room.set(2 * LARGEST));
+    STORE.with(|store| store.open.set(true));
 }
 
 /// The shelf for `layout`, if it is small, and the layout that all blocks of that shelf have.
@@ -51,29 +55,28 @@ fn class(layout: Layout) -> Option<(usize, Layout)> {
 pub struct Allocator;
 
 // SAFETY: every block is the system's, with the layout of its class or else its own. A block can
-// therefore go back to the system or onto a shelf from any thread. A shelf is used by one thread, and
-// the smallest class has the size and alignment for an address.
+// therefore go back to the system or onto a shelf from any thread. A shelf is used by one thread.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let Some((at, common)) = class(layout) else { return System.alloc(layout) };
         STORE.with(|store| {
-            let Shelf { top, bytes } = &store.shelves[at];
-            let Some(block) = NonNull::new(top.get()) else { return System.alloc(common) };
-            top.set(block.cast().read());
-            bytes.set(bytes.get() - common.size());
-            block.as_ptr()
+            let Shelf { count, blocks } = &store.shelves[at];
+            let Some(left) = count.get().checked_sub(1) else { return System.alloc(common) };
+            count.set(left);
+            blocks[left].get()
         })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         let Some((at, common)) = class(layout) else { return System.dealloc(block, layout) };
         STORE.with(|store| {
-            let Shelf { top, bytes } = &store.shelves[at];
-            if bytes.get() >= store.room.get() {
+            let Shelf { count, blocks } = &store.shelves[at];
+            let has_room = store.open.get() && count.get() * common.size() < 2 * LARGEST;
+            let Some(slot) = blocks.get(count.get()).filter(|_| has_room) else {
                 return System.dealloc(block, common);
-            }
-            block.cast::<*mut u8>().write(top.replace(block));
-            bytes.set(bytes.get() + common.size());
+            };
+            slot.set(block);
+            count.set(count.get() + 1);
         });
     }
 
@@ -146,21 +149,21 @@ mod tests {
 
     #[test]
     fn only_a_thread_that_asks_keeps_blocks_and_no_more_than_there_is_room_for() {
-        let layout = Layout::from_size_align(1_000, 8).unwrap();
-        let kept = || {
+        let kept = |size: usize| {
+            let layout = Layout::from_size_align(size, 8).unwrap();
             // SAFETY: each block is freed once with its layout.
             unsafe {
                 let blocks: Vec<_> = (0..500).map(|_| Allocator.alloc(layout)).collect();
                 blocks.into_iter().for_each(|block| Allocator.dealloc(block, layout));
             }
-            STORE.with(|store| store.shelves.iter().map(|shelf| shelf.bytes.get()).sum::<usize>())
+            STORE.with(|store| class(layout).map(|(at, _)| store.shelves[at].count.get()))
         };
         let both = || {
-            let before = kept();
+            let before = kept(100);
             keep_blocks();
-            [before, kept(), kept()]
+            [before, kept(100), kept(LARGEST - 1), kept(LARGEST + 1)]
         };
         let found = std::thread::scope(|scope| scope.spawn(both).join().unwrap());
-        assert_eq!(found, [0, 2 * LARGEST, 2 * LARGEST]);
+        assert_eq!(found, [Some(0), Some(SLOTS), Some(2), None]);
     }
 }

@@ -1,18 +1,22 @@
-//! A rule that is fine enough to judge another rule's estimates by, and no finer.
+//! How far a finer integration rule would move a fit's estimates.
 
+use super::{Integration, Outcome, Plan, Problem, MOST_QUASI};
+use crate::error::require;
 use crate::linalg;
 use crate::model::Model;
+use crate::optimize::{Stopping, Technique};
 use crate::parallel::Stop;
 use crate::quadrature::Rule;
 use crate::scoring::curves;
 use crate::Result;
+use std::f64::consts::PI;
 
 /// The traits at which the information is read: from -3 to 3.
 const PROBES: usize = 16;
 
-/// An even grid for one standard normal trait, or None for any other model. Its spacing follows the
-/// narrowest posterior and the steepest item. `share` is the share of the items that a person answers.
-pub fn rule(model: &Model, values: &[f64], share: f64) -> Result<Option<Rule>> {
+/// An even grid that is just fine enough for one standard normal trait, or None for any other model.
+/// Its spacing follows the narrowest posterior and the steepest item.
+fn rule(model: &Model, values: &[f64], share: f64) -> Result<Option<Rule>> {
     let standard = values.get(model.latent_span(0).start..) == Some(&[0.0, 1.0]);
     if !standard || model.terms.count() > 1 {
         return Ok(None);
@@ -27,4 +31,61 @@ pub fn rule(model: &Model, values: &[f64], share: f64) -> Result<Option<Rule>> {
     let steepest = (0..test.items.len()).flat_map(slopes).fold(0.0, |top, x| x.abs().max(top));
     let spacing = (1.5 / (1.0 + information).sqrt()).min(2.0 / steepest).clamp(0.02, 0.45);
     Ok(Some(Rule::Lattice { spacing, radius: 5.6 }))
+}
+
+/// The fit that is judged.
+pub struct Trial<'a> {
+    pub free: &'a [f64],
+    pub log_likelihood: f64,
+    pub information: &'a [f64],
+    pub variances: &'a [f64],
+    /// The share of the items that a person answers.
+    pub share: f64,
+}
+
+pub struct Verdict {
+    /// The most standard errors by which an estimate moves.
+    pub shift: f64,
+    /// About how many Gauss-Hermite nodes match the finer rule; 0 if that is no even grid.
+    pub points: f64,
+}
+
+impl Trial<'_> {
+    /// A rough search from the estimates under a finer rule, steered by their information.
+    pub fn plan(&self, problem: &Problem<'_>, bounds: [Vec<f64>; 2]) -> Result<Plan> {
+        let lengths = [self.free.len(), self.variances.len()];
+        require(lengths == [problem.map.free; 2], "The estimates are for another model.")?;
+        let tolerance = (2e-6 * self.log_likelihood.abs()).max(0.25);
+        let automatic = Integration::Auto { tolerance, most_quasi: MOST_QUASI };
+        let grid = rule(problem.model, &problem.map.values(self.free), self.share)?;
+        let stopping = Stopping {
+            required_gain: Some(0.005),
+            iterations: 40,
+            evaluations: usize::MAX,
+            ..Stopping::default()
+        };
+        Ok(Plan {
+            integration: grid.map_or(automatic, Integration::Fixed),
+            settings: problem.settings(Technique::Auto, stopping, bounds),
+            hessian: false,
+            numerical: false,
+            blocks: false,
+            curvature: Some(self.information.to_vec()),
+        })
+    }
+
+    /// `finer` is the outcome of [`Trial::plan`]. Estimates without a standard error do not count.
+    pub fn verdict(&self, finer: &Outcome) -> Verdict {
+        let moves = finer.point.x.iter().zip(self.free).zip(self.variances);
+        let shifts =
+            moves.map(|((after, before), variance)| (after - before).abs() / variance.sqrt());
+        // Near 0, n Gauss-Hermite nodes are pi / sqrt(n) apart.
+        let points = match finer.rule {
+            Rule::Lattice { spacing, .. } | Rule::Nested { spacing, .. } => {
+                (PI / spacing).powi(2).ceil()
+            }
+            Rule::Hermite { .. } | Rule::Adaptive { .. } | Rule::Quasi { .. } => 0.0,
+        };
+        Verdict { shift: shifts.filter(|shift| shift.is_finite()).fold(0.0, f64::max), points }
+    }
 }

@@ -1,5 +1,6 @@
 //! Fits a model: alternates between settling the integration rule and climbing the likelihood.
 
+pub mod covariance;
 pub mod inference;
 pub mod judge;
 mod objective;
@@ -28,6 +29,9 @@ pub enum Integration {
         most_quasi: usize,
     },
 }
+
+/// The usual `most_quasi` of [`Integration::Auto`].
+pub const MOST_QUASI: usize = 1_024;
 
 pub struct Plan {
     pub integration: Integration,

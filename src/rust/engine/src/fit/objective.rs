@@ -3,10 +3,10 @@
 use super::shard::{Adapt, Request, Source};
 use crate::error::require;
 use crate::items::{packed, Test};
-use crate::likelihood::{check_dense, Order};
+use crate::likelihood::{check_dense, Order, MOST_DENSE};
 use crate::linalg::{self, Sparse};
 use crate::model::{Fold, Map, Model, Prior};
-use crate::optimize::{Arrow, Objective, Point, Shape};
+use crate::optimize::{Arrow, Objective, Point, Settings, Shape, Stopping, Technique};
 use crate::parallel::Stop;
 use crate::quadrature::Rule;
 use crate::Result;
@@ -38,6 +38,16 @@ impl Problem<'_> {
         let of_group =
             |items: &Vec<usize>| items.iter().map(|&item| self.model.span(item).len()).sum();
         self.model.groups.iter().map(of_group).fold(self.map.free, usize::max)
+    }
+
+    pub fn settings(
+        &self,
+        technique: Technique,
+        stopping: Stopping,
+        bounds: [Vec<f64>; 2],
+    ) -> Settings {
+        let [lower, upper] = bounds;
+        Settings { technique, stopping, lower, upper, dense: self.dense_order() <= MOST_DENSE }
     }
 
     /// A free parameter belongs to an item's block if it acts on nothing else.

@@ -99,8 +99,18 @@ pub fn inverse(l: &[f64], n: usize) -> Vec<f64> {
         let mut x = MatMut::from_column_major_slice_mut(&mut out, n, n);
         l.solve_lower_triangular_in_place(x.as_mut());
         l.transpose().solve_upper_triangular_in_place(x);
-    } else if n > 0 {
-        out.chunks_mut(n).for_each(|column| solve(l, column));
+    } else {
+        // Row i of L^-1 adds its outer product, and is then taken out of the later rows.
+        let mut rows = std::mem::replace(&mut out, vec![0.0; n * n]);
+        for i in 0..n {
+            let (row, later) = rows[i * n..].split_at_mut(n);
+            let row = &mut row[..=i];
+            row.iter_mut().for_each(|x| *x /= l[i * n + i]);
+            for (k, other) in (i + 1..).zip(later.chunks_mut(n)) {
+                add_scaled(other, -l[k * n + i], row);
+            }
+            (0..=i).for_each(|j| add_scaled(&mut out[j * n..], row[j], &row[..=j]));
+        }
     }
     mirror(&mut out, n);
     out

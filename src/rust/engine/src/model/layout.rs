@@ -30,6 +30,13 @@ pub struct Meaning {
     pub slope: Option<usize>,
 }
 
+impl Meaning {
+    /// The value that leaves the trait standard normal, and an item flat and without asymptotes.
+    pub fn neutral(&self) -> f64 {
+        f64::from(matches!(self.role, Role::Ceiling | Role::Variance))
+    }
+}
+
 impl Model {
     /// The meaning of each value in turn.
     pub fn layout(&self) -> Vec<Meaning> {
