@@ -13,7 +13,8 @@
 #' @param starts The number of starting rotations, of which the best result is kept. They are always
 #'   the same, and no random numbers are drawn.
 #' @param tol A positive number: the search from a start ends when the norm of the criterion's
-#'   projected gradient is below it. It plays the part of SAS's `RCONVERGE`.
+#'   projected gradient is below it, or as near to 0 as rounding allows. It plays the part of SAS's
+#'   `RCONVERGE`.
 #' @param maxit The most iterations from each start (SAS's `RITER`).
 #'
 #' @section Methods:
@@ -218,12 +219,21 @@ descend_rotation <- function(loadings, start, criterion, rotation) {
     error = function(error) NULL
   )
   # Oblimin has no lower bound, and a search that falls down it stalls well before the collapse.
-  falling <- criterion$criterion == "oblimin" && !isTRUE(found$convergence)
+  converged <- !is.null(found) && (found$convergence || is_stalled_at_optimum(found))
+  falling <- criterion$criterion == "oblimin" && !converged
   if (!is.null(found) && min(svd(found$Th)$d) > if (falling) 0.25 else 0.01) {
     rotated <- unclass(found$loadings)
     value <- sum(rotated * criterion_gradient(rotated, criterion)) / 4
-    list(turn = found$Th, value = value, converged = found$convergence)
+    list(turn = found$Th, value = value, converged = converged)
   }
+}
+
+# Once a step gains less than the criterion's rounding error, GPArotation shortens it to nothing.
+# That happens at a gradient of about 1e-7 an item. Its `Table` has, for each iteration, the
+# gradient's decimal logarithm and the step in columns 3 and 4.
+is_stalled_at_optimum <- function(found) {
+  last <- found$Table[nrow(found$Table), ]
+  last[4L] < 1e-12 && 10^last[3L] < 1e-6 * nrow(found$loadings)
 }
 
 # The derivatives of the criterion, which is a quartic form, in the `loadings`.

@@ -80,6 +80,14 @@ test_that("scores, predictions, gradients and refits follow the rotation", {
   expect_output(print(summary(fit)), "Rotation: obparsimax.*Factor correlations")
 })
 
+test_that("a search that only rounding stops has converged", {
+  for (method in c("varimax", "quartimin", "biquartimin")) {
+    finest <- expect_silent(irt_rotate(unrotated, method, starts = 2, tol = 1e-12, maxit = 200))
+    usual <- irt_rotate(unrotated, method, starts = 2)
+    expect_equal(coef(finest), coef(usual), tolerance = 1e-5)
+  }
+})
+
 test_that("bad settings and failures are named", {
   expect_refusal(irt_rotate(irt(LSAT)), "not_exploratory")
   expect_refusal(irt_rotate(unrotated, "promax"), "bad_argument", "\"obequamax\"")
