@@ -16,7 +16,7 @@ const POLL: Duration = Duration::from_millis(100);
 
 /// A job of at most this many simple operations between two messages is over before a sleeping thread
 /// would wake.
-const SMALL: usize = 100_000;
+pub const SMALL: usize = 100_000;
 
 /// The size of a job that is not known to be small.
 pub const LARGE: usize = usize::MAX;

@@ -3,7 +3,7 @@
 use crate::fields::Fields;
 use crate::loaded::Loaded;
 use crate::reply::record;
-use crate::runtime::{call_back, Session, LARGE};
+use crate::runtime::{call_back, Session, LARGE, SMALL};
 use crate::specs::{self, name_of, ADAPTS, ORDERS};
 use crate::value::Value;
 use extendr_api::Function;
@@ -89,20 +89,24 @@ pub fn run(
     let mut data = remote.is_none().then(|| Loaded::of(arguments)).transpose()?;
     let size = data.as_ref().map_or(LARGE, |data| iteration_size(problem, plan, data));
     let shard = data.as_mut().map(|data| &mut data.shard);
-    let mut log = Vec::new();
+    // Waking R's thread takes a core from the search. A small job is on that thread, which needs the
+    // messages in order to look for an interrupt.
+    let (mut log, heard) = (Vec::new(), report.is_some() || size <= SMALL);
     let job = |stop: &Stop, send: &dyn Fn(Message)| {
         let mut workers = Remote(send);
         let source: &mut dyn Source = shard.map_or(&mut workers, |shard| shard);
-        let mut observer = |line: &Iteration| send(Message::Iteration(*line));
+        let mut observer = |line: &Iteration| {
+            log.push(log_line(line));
+            if heard {
+                send(Message::Iteration(*line));
+            }
+        };
         fit::fit(problem, source, start, plan, &mut observer, stop)
     };
     let outcome = session.converse(size, job, |message| match message {
-        Message::Iteration(line) => {
-            log.push(log_line(&line));
-            report
-                .iter()
-                .try_for_each(|report| call_back(report, log_line(&line).to_vec().into()).map(drop))
-        }
+        Message::Iteration(line) => report
+            .iter()
+            .try_for_each(|report| call_back(report, log_line(&line).to_vec().into()).map(drop)),
         Message::Request { values, rule, adapt, order, reply } => {
             let sums = ask(
                 remote.as_ref().ok_or(Error::Remote)?,

@@ -100,17 +100,18 @@ impl Shard {
     }
 
     /// A sixteenth of the persons, but enough that each item keeps [`SKETCHED`] answers.
-    fn thinned(&self) -> Shard {
+    fn thinned(&self, stop: &Stop) -> Result<Shard> {
         let thin = |sample: &Sample| {
             let least = SKETCHED * sample.categories.len().div_ceil(sample.answers_each());
             let count = (sample.persons() / 16).max(least);
             if count < sample.persons() {
-                sample.thinned(count)
+                sample.thinned(count, stop)
             } else {
-                sample.clone()
+                Ok(sample.clone())
             }
         };
-        Shard { grid: self.grid.clone(), ..Shard::new(self.samples.iter().map(thin).collect()) }
+        let samples = self.samples.iter().map(thin).collect::<Result<_>>()?;
+        Ok(Shard { grid: self.grid.clone(), ..Shard::new(samples) })
     }
 
     fn place<'a>(
@@ -135,7 +136,11 @@ impl Shard {
 impl Source for Shard {
     fn sums(&mut self, model: &Model, request: Request<'_>, stop: &Stop) -> Result<Vec<Sums>> {
         if request.order == Order::Sketch {
-            return self.thinned().sums(model, Request { order: Order::Hessian, ..request }, stop);
+            return self.thinned(stop)?.sums(
+                model,
+                Request { order: Order::Hessian, ..request },
+                stop,
+            );
         }
         self.each_group(model, request, stop, |fold, sample, integral| {
             let mut sums = integral.sums(request.order, stop)?;

@@ -229,7 +229,7 @@ impl<'a> Shared<'a> {
                     parallel::reduce(
                         stop,
                         block.clone(),
-                        (8 * count).max(2 * BATCH),
+                        (4 * count).max(2 * BATCH),
                         &outer,
                         &merge,
                     )

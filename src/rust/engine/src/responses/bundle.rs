@@ -22,11 +22,16 @@ struct Digit {
     first_cell: usize,
 }
 
-/// A bundle while it grows.
+/// A bundle before its rows are known.
 struct Draft {
     first_item: usize,
     digits: Vec<Digit>,
-    keys: Vec<u8>,
+}
+
+/// Each person's key in a bundle, and which keys occur.
+struct Keys {
+    of_persons: Vec<u8>,
+    occurs: [bool; 256],
 }
 
 impl Draft {
@@ -39,26 +44,17 @@ impl Draft {
         self.digits.iter().any(|digit| digit.lowest == 1)
     }
 
-    /// Whether the item's answers mostly come from persons who already have a row here. If not,
-    /// joining would add rows to the table and save no lookups.
-    fn overlaps(&self, column: &[u8], answers: usize) -> bool {
-        self.is_always_answered()
-            || 2 * self.keys.iter().zip(column).filter(|(&a, &b)| a != 0 && b != 0).count()
-                >= answers
-    }
-
-    fn join(&mut self, column: &[u8], digit: Digit) {
-        let place = self.key_count() as u8;
-        for (key, &code) in self.keys.iter_mut().zip(column) {
-            *key += place * (code - digit.lowest);
+    fn keys(&self, columns: &[&[u8]], persons: usize) -> Keys {
+        let (mut of_persons, mut place) = (vec![0u8; persons], 1);
+        for (digit, column) in self.digits.iter().zip(&columns[self.first_item..]) {
+            for (key, &code) in of_persons.iter_mut().zip(*column) {
+                *key += place as u8 * (code - digit.lowest);
+            }
+            place *= digit.radix;
         }
-        self.digits.push(digit);
-    }
-
-    fn occurring_keys(&self) -> [bool; 256] {
         let mut occurs = [false; 256];
-        self.keys.iter().for_each(|&key| occurs[usize::from(key)] = true);
-        occurs
+        of_persons.iter().for_each(|&key| occurs[usize::from(key)] = true);
+        Keys { of_persons, occurs }
     }
 
     /// Appends the rows that occur to `cells`, and gives the row of each key.
@@ -91,17 +87,28 @@ fn drafts(
 ) -> Vec<Draft> {
     let most = (persons / 32).min(MOST_ROWS);
     let (mut drafts, mut first_cell) = (Vec::<Draft>::new(), 0);
+    // Not 0 for those who have a row in the last draft, unless all do.
+    let mut holders = Vec::new();
     for (item, (&column, &answers)) in columns.iter().zip(answers).enumerate() {
         let lowest = u8::from(answers == persons);
         let digit = Digit { radix: categories[item] + 1 - usize::from(lowest), lowest, first_cell };
         first_cell += categories[item];
-        let fits =
-            |last: &Draft| last.key_count() * digit.radix <= most && last.overlaps(column, answers);
+        // Unless most of the answers come from holders, joining would add rows and save no lookups.
+        let shared = || holders.iter().zip(column).filter(|(&a, &b)| a != 0 && b != 0).count();
+        let fits = |last: &Draft| {
+            last.key_count() * digit.radix <= most
+                && (last.is_always_answered() || 2 * shared() >= answers)
+        };
         if breaks.contains(&item) || !drafts.last().is_some_and(fits) {
-            drafts.push(Draft { first_item: item, digits: Vec::new(), keys: vec![0; persons] });
+            drafts.push(Draft { first_item: item, digits: Vec::new() });
+            holders.clear();
         }
         if let Some(last) = drafts.last_mut() {
-            last.join(column, digit);
+            last.digits.push(digit);
+            if !last.is_always_answered() {
+                holders.resize(persons, 0u8);
+                holders.iter_mut().zip(column).for_each(|(holder, code)| *holder |= code);
+            }
         }
     }
     drafts
@@ -110,14 +117,15 @@ fn drafts(
 /// The rows of each person, given the row of each key of each draft.
 fn list_rows(
     drafts: &[Draft],
+    keys: &[Keys],
     row_of: &[Vec<Option<u32>>],
     persons: usize,
     stop: &Stop,
 ) -> Result<Lists<u32>> {
     let mut lengths = vec![drafts.len() as u32; persons];
     parallel::fill(stop, &mut lengths, 1, BATCH, |persons, lengths| {
-        for draft in drafts.iter().filter(|draft| !draft.is_always_answered()) {
-            let keys = &draft.keys[persons.clone()];
+        for (_, keys) in drafts.iter().zip(keys).filter(|(draft, _)| !draft.is_always_answered()) {
+            let keys = &keys.of_persons[persons.clone()];
             lengths.iter_mut().zip(keys).for_each(|(length, &key)| *length -= u32::from(key == 0));
         }
     })?;
@@ -125,8 +133,8 @@ fn list_rows(
     parallel::map(stop, rows.runs_mut(BATCH), &|(persons, out): (Range<usize>, &mut [u32])| {
         let mut filled = 0;
         for person in persons {
-            for (draft, row_of) in drafts.iter().zip(row_of) {
-                if let Some(row) = row_of[usize::from(draft.keys[person])] {
+            for (keys, row_of) in keys.iter().zip(row_of) {
+                if let Some(row) = row_of[usize::from(keys.of_persons[person])] {
                     out[filled] = row;
                     filled += 1;
                 }
@@ -158,17 +166,17 @@ impl Sample {
         };
         let answers = parallel::map(stop, columns.iter().zip(categories).collect(), &count)?;
         let drafts = drafts(columns, &answers, persons, categories, breaks);
-        let occurring = parallel::map(stop, drafts.iter().collect(), &|draft: &Draft| {
-            Ok(draft.occurring_keys())
+        let keys = parallel::map(stop, drafts.iter().collect(), &|draft: &Draft| {
+            Ok(draft.keys(columns, persons))
         })?;
         let (mut bundles, mut cells, mut row_of) = (Vec::new(), Lists::default(), Vec::new());
-        for (draft, occurs) in drafts.iter().zip(&occurring) {
+        for (draft, keys) in drafts.iter().zip(&keys) {
             let first_row = cells.count();
-            row_of.push(draft.number_rows(occurs, &mut cells));
+            row_of.push(draft.number_rows(&keys.occurs, &mut cells));
             let items = draft.first_item..draft.first_item + draft.digits.len();
             bundles.push(Bundle { items, rows: first_row..cells.count() });
         }
-        let rows = list_rows(&drafts, &row_of, persons, stop)?;
+        let rows = list_rows(&drafts, &keys, &row_of, persons, stop)?;
         Ok(Sample { categories: categories.to_vec(), bundles, cells, rows, weights: None })
     }
 }
