@@ -6,6 +6,7 @@ mod bundle;
 pub mod columns;
 pub mod patterns;
 pub mod sufficient;
+mod thin;
 
 use crate::error::require;
 use crate::lanes::vectorized;
@@ -13,9 +14,6 @@ use crate::linalg::Lists;
 use crate::parallel::{self, Stop};
 use crate::Result;
 use std::ops::Range;
-
-/// Persons among whom one thread draws.
-const THINNED_TOGETHER: usize = 1 << 15;
 
 /// A persons-by-columns matrix of codes, by columns.
 #[derive(Clone, Copy)]
@@ -115,60 +113,6 @@ impl Sample {
         )?;
         self.weights = weights;
         Ok(())
-    }
-
-    /// About `count` of the persons, drawn evenly by weight, with the same total weight.
-    pub fn thinned(&self, count: usize, stop: &Stop) -> Result<Sample> {
-        let pieces: Vec<_> = parallel::pieces(0..self.persons(), THINNED_TOGETHER).collect();
-        let weigh = |persons: &Range<usize>| Ok(persons.clone().map(|at| self.weight(at)).sum());
-        let totals: Vec<f64> = parallel::map(stop, pieces.iter().collect(), &weigh)?;
-        let whole: f64 = totals.iter().sum();
-        let draw = |(persons, total): (Range<usize>, f64)| {
-            Ok(self.draw(persons, total, (count as f64 * (total / whole)).ceil() as usize))
-        };
-        let drawn = parallel::map(stop, pieces.into_iter().zip(totals).collect(), &draw)?.concat();
-        let mut rows = Lists::sized(drawn.iter().map(|(span, _)| span.len()));
-        parallel::map(stop, rows.runs_mut(1_024), &|(run, mut out): (
-            Range<usize>,
-            &mut [u32],
-        )| {
-            for (span, _) in &drawn[run] {
-                let own;
-                (own, out) = out.split_at_mut(span.len());
-                own.copy_from_slice(&self.rows.values()[span.clone()]);
-            }
-            Ok(())
-        })?;
-        Ok(Sample {
-            categories: self.categories.clone(),
-            bundles: self.bundles.clone(),
-            cells: self.cells.clone(),
-            rows,
-            weights: Some(drawn.iter().map(|&(_, weight)| weight).collect()),
-        })
-    }
-
-    /// The place of the rows, and the new weight, of each of `persons` whom `count` draws hit. Their
-    /// weights add up to `total`. Each draw falls elsewhere in its stretch, so that no rhythm in the
-    /// order of the persons can bias them.
-    fn draw(&self, persons: Range<usize>, total: f64, count: usize) -> Vec<(Range<usize>, f64)> {
-        let step = total / count as f64;
-        let place =
-            |draw: usize| (draw as f64 + (draw as f64 * 0.618_033_988_749_895).fract()) * step;
-        let mut drawn = Vec::with_capacity(count);
-        let (mut passed, mut draw, mut next) = (0.0, 0, 0.0);
-        for person in persons {
-            passed += self.weight(person);
-            let before = draw;
-            while draw < count && next < passed {
-                draw += 1;
-                next = place(draw);
-            }
-            if draw > before {
-                drawn.push((self.rows.span(person), (draw - before) as f64 * step));
-            }
-        }
-        drawn
     }
 
     #[inline(always)]

@@ -1,0 +1,98 @@
+//! A few persons who stand for all.
+
+use super::Sample;
+use crate::linalg::Lists;
+use crate::parallel::{self, Stop};
+use crate::Result;
+use std::ops::Range;
+
+/// Persons among whom one thread draws.
+const PIECE: usize = 1 << 15;
+
+impl Sample {
+    /// About `count` of the persons, drawn evenly by weight, with the same total weight.
+    pub fn thinned(&self, count: usize, stop: &Stop) -> Result<Sample> {
+        let pieces: Vec<_> = parallel::pieces(0..self.persons(), PIECE).collect();
+        let weigh = |persons: &Range<usize>| Ok(persons.clone().map(|at| self.weight(at)).sum());
+        let totals: Vec<f64> = parallel::map(stop, pieces.iter().collect(), &weigh)?;
+        let whole: f64 = totals.iter().sum();
+        let draw = |(persons, total): (Range<usize>, f64)| {
+            Ok(self.draw(persons, total, (count as f64 * (total / whole)).ceil() as usize))
+        };
+        let drawn = parallel::map(stop, pieces.into_iter().zip(totals).collect(), &draw)?.concat();
+        let mut rows = Lists::sized(drawn.iter().map(|(span, _)| span.len()));
+        let copy = |(run, mut out): (Range<usize>, &mut [u32])| {
+            for (span, _) in &drawn[run] {
+                let own;
+                (own, out) = out.split_at_mut(span.len());
+                own.copy_from_slice(&self.rows.values()[span.clone()]);
+            }
+            Ok(())
+        };
+        parallel::map(stop, rows.runs_mut(1_024), &copy)?;
+        Ok(Sample {
+            categories: self.categories.clone(),
+            bundles: self.bundles.clone(),
+            cells: self.cells.clone(),
+            rows,
+            weights: Some(drawn.iter().map(|&(_, weight)| weight).collect()),
+        })
+    }
+
+    /// The place of the rows, and the new weight, of each of `persons` whom `count` draws hit. Their
+    /// weights add up to `total`. Each draw falls elsewhere in its stretch, so that no rhythm in the
+    /// order of the persons can bias them.
+    fn draw(&self, persons: Range<usize>, total: f64, count: usize) -> Vec<(Range<usize>, f64)> {
+        let step = total / count as f64;
+        let place =
+            |draw: usize| (draw as f64 + (draw as f64 * 0.618_033_988_749_895).fract()) * step;
+        let mut drawn = Vec::with_capacity(count);
+        let (mut passed, mut draw, mut next) = (0.0, 0, 0.0);
+        for person in persons {
+            passed += self.weight(person);
+            let before = draw;
+            while draw < count && next < passed {
+                draw += 1;
+                next = place(draw);
+            }
+            if draw > before {
+                drawn.push((self.rows.span(person), (draw - before) as f64 * step));
+            }
+        }
+        drawn
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The weight of those who chose each cell.
+    fn margins(sample: &Sample) -> Vec<f64> {
+        let (mut sums, mut cells) = (vec![0.0; sample.categories.iter().sum()], Vec::new());
+        for person in 0..sample.persons() {
+            sample.answers(person, &mut cells);
+            cells.iter().for_each(|&cell| sums[cell] += sample.weight(person));
+        }
+        sums
+    }
+
+    #[test]
+    fn uneven_pieces_and_a_rhythm_leave_the_margins_as_they_were() {
+        // The first item tells the piece. The second has the period of the draws, and gaps.
+        let (persons, stop) = (3 * PIECE + 4_096, Stop::default());
+        let piece: Vec<u8> = (0..persons).map(|at| (at / PIECE) as u8 + 1).collect();
+        let rhythm: Vec<u8> = (0..persons).map(|at| (at % 16 / 4) as u8).collect();
+        let mut sample = Sample::wide(&[&piece, &rhythm], persons, &[4, 3], &[], &stop).unwrap();
+        let weight = |&piece: &u8| [1.0, 0.0, 2.0, 1.0][usize::from(piece) - 1];
+        sample.set_weights(Some(piece.iter().map(weight).collect())).unwrap();
+
+        let few = sample.thinned(persons / 16, &stop).unwrap();
+        assert!(few.persons().abs_diff(persons / 16) < 200);
+        let found = margins(&few);
+        for (got, want) in found.iter().zip([PIECE, 0, 2 * PIECE, 4_096]) {
+            assert!((got - want as f64).abs() < 1e-6, "{found:?}");
+        }
+        assert!(found[4..].iter().all(|got| (got / persons as f64 - 0.25).abs() < 0.005));
+    }
+}
