@@ -135,6 +135,7 @@ long_entries <- function(rows, columns) {
 
 wide_entries <- function(rows, sheet, parts) {
   numeric <- parts$stem %in% item_stems
+  warn_unread_steps(names(sheet$columns), parts$stem)
   if (!"item" %in% parts$stem[is.na(parts$step)]) {
     # write.csv() puts row names into the first column.
     first <- !numeric[1L] && !parts$stem[1L] %in% names(rows) &&
@@ -157,6 +158,17 @@ wide_entries <- function(rows, sheet, parts) {
   given <- which(!is.na(entries$value))
   refuse_entries(rows, !seq_along(rows$place) %in% entries$row[given], "has no parameters.")
   list(entries = lapply(entries, `[`, given[order(entries$row[given])]), named = named)
+}
+
+# Warns of the columns, with `names` and `stems`, that would be parameters but for their number.
+warn_unread_steps <- function(names, stems) {
+  unread <- grepl("[0-9]$", stems) & split_names(sub("[0-9]+$", "", stems))$stem %in% item_stems
+  if (any(unread)) {
+    warn(
+      "unread_column", "The table is read without ", enumerate(names[unread]), ". The number in ",
+      "a parameter's name runs from 1 to 99, with no 0 in front."
+    )
+  }
 }
 
 # The column `x` as numbers. No parameter runs to thousands, so a comma is a decimal mark. A dash

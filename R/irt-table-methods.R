@@ -49,7 +49,7 @@
 #' does not apply. A `c` of 0 or a `d` of 1 counts as empty in a model that has none. `item`,
 #' `group`, `model`, `link`, `codes` and `format` are as above. Without `item` the names come from a
 #' column `id` or `name`, a first column of text, or the row names; without those, answers are
-#' matched by position.
+#' matched by position. Other columns are ignored, with a warning for one such as `b0` or `b300`.
 #'
 #' @section What may be left out:
 #' An item without a model is `"2pl"`, `"3pl"` or `"4pl"` as its parameters show. With several

@@ -56,7 +56,7 @@ One row for each item (and group), with a column for each parameter and empty ce
 does not apply. A \code{c} of 0 or a \code{d} of 1 counts as empty in a model that has none. \code{item},
 \code{group}, \code{model}, \code{link}, \code{codes} and \code{format} are as above. Without \code{item} the names come from a
 column \code{id} or \code{name}, a first column of text, or the row names; without those, answers are
-matched by position.
+matched by position. Other columns are ignored, with a warning for one such as \code{b0} or \code{b300}.
 }
 
 \section{What may be left out}{

@@ -52,6 +52,16 @@ test_that("pasted, summary and wrongly decoded rows are noticed", {
   expect_error(irt_model(bank), "Row 2 .*fileEncoding")
 })
 
+test_that("a column that only its number keeps from being a parameter is named", {
+  bank <- data.frame(item = "q", a = 1, b1 = 0, b2 = 1, year2019 = 5, model = "grm")
+  bank$codes <- "[1, 2, 3]"
+  plain <- expect_silent(irt_model(bank))
+  for (name in c("b0", "b03", "b101", "b300", "Threshold_0")) {
+    expect_warning(read <- irt_model(replace(bank, name, 2)), name, class = "ltmrs_unread_column")
+    expect_equal(coef(read), coef(plain))
+  }
+})
+
 test_that("a table survives a workbook", {
   skip_if_not_installed("openxlsx")
   path <- withr::local_tempfile(fileext = ".xlsx")
