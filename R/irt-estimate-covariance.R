@@ -3,13 +3,14 @@
 # The fields of a fit that describe its uncertainty. `result` comes from judge_result().
 irt_covariance <- function(problem, data, result, plan) {
   sample <- problem$sample
+  sandwich <- function(meat) list(covariance = sandwich_of(result$covariance, meat))
   found <- switch(plan$vce,
     none = list(covariance = NULL),
     oim = list(covariance = result$covariance),
     itemwise = list(covariance = itemwise_covariance(problem, data, result)),
-    robust = list(covariance = sandwich_of(result, robust_meat(problem, data, result))),
-    cluster = list(covariance = sandwich_of(result, cluster_meat(problem, result))),
-    linearized = list(covariance = sandwich_of(result, design_meat(problem, data, result, plan))),
+    robust = sandwich(robust_meat(problem, data, result)),
+    cluster = sandwich(cluster_meat(problem, result)),
+    linearized = sandwich(design_meat(problem, data, result, plan)),
     replicated_covariance(problem, result, plan)
   )
   clusters <- if (!is.null(sample$cluster)) cluster_count(sample)
@@ -23,17 +24,6 @@ irt_covariance <- function(problem, data, result, plan) {
     vce = plan$vce, covariance = found$covariance, replicates = found$replicates, rank = rank,
     clusters = clusters, df.residual = design_df
   )
-}
-
-# D meat D, for the model-based covariance D, whose NA stay with their own parameters. So does a
-# variance that rounding makes negative, as it can where D is nearly singular.
-sandwich_of <- function(result, meat) {
-  lost <- is.na(result$covariance)
-  bread <- replace(result$covariance, lost, 0)
-  covariance <- bread %*% meat %*% bread
-  negative <- which(diag(covariance) < 0)
-  lost[negative, ] <- lost[, negative] <- TRUE
-  replace((covariance + t(covariance)) / 2, lost, NA)
 }
 
 # A frequency weight f stands for f persons and gives f u u'; any other weight w gives w^2 u u'.

@@ -25,8 +25,7 @@ hessian_covariance <- function(fit, robust = FALSE, parts = ltm_model(fit)) {
     meat <- engine_outer_product(parts$model, parts$map, ltm_data(fit, parts$model), parts$rule)
     metric <- hessian_metric(fit, parts)
     if (!is.null(metric)) meat <- sparse_sandwich(sparse_transpose(metric$jacobian), meat)
-    covariance <- covariance %*% meat %*% covariance
-    covariance <- (covariance + t(covariance)) / 2
+    covariance <- sandwich_of(covariance, meat)
   }
   covariance
 }

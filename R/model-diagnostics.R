@@ -6,6 +6,17 @@ converged_gradient <- 1e-4
 # The most free parameters for which the information matrix is formed, here and in the engine.
 most_dense <- 6000L
 
+# D meat D, for a model-based `covariance` D, whose NA stay with their own parameters. So does a
+# variance that rounding makes negative, as it can where D is nearly singular.
+sandwich_of <- function(covariance, meat) {
+  lost <- is.na(covariance)
+  bread <- replace(covariance, lost, 0)
+  robust <- bread %*% meat %*% bread
+  negative <- which(diag(robust) < 0)
+  lost[negative, ] <- lost[, negative] <- TRUE
+  replace((robust + t(robust)) / 2, lost, NA)
+}
+
 # The names of the items that depend on any of the `free` parameters (logical).
 items_of_free <- function(model, map, free) {
   items <- model$layout$item[map$value[free[map$free]]]

@@ -69,6 +69,6 @@ test_that("a survey design gives the stratified variance, also for a subpopulati
 })
 
 test_that("a variance that rounding makes negative is missing, not 0", {
-  covariance <- sandwich_of(list(covariance = diag(2)), diag(c(4, -1e-12)))
+  covariance <- sandwich_of(diag(2), diag(c(4, -1e-12)))
   expect_identical(covariance, rbind(c(4, NA), NA))
 })
