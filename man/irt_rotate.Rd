@@ -25,7 +25,8 @@ Without it, the standardised loadings are rotated as they are.}
 the same, and no random numbers are drawn.}
 
 \item{tol}{A positive number: the search from a start ends when the norm of the criterion's
-projected gradient is below it. It plays the part of SAS's \code{RCONVERGE}.}
+projected gradient is below it, or as near to 0 as rounding allows. It plays the part of SAS's
+\code{RCONVERGE}.}
 
 \item{maxit}{The most iterations from each start (SAS's \code{RITER}).}
 }
