@@ -14,7 +14,7 @@ use std::ops::Range;
 /// Loadings are estimated from about this many answers an item.
 const ENOUGH: usize = 5_000;
 const MOST_ROUNDS: usize = 60;
-const SETTLED: f64 = 0.008;
+const SETTLED: f64 = 0.004;
 
 /// For each cell, the sum of `part(person)` over every `stride`th person who chose it.
 fn by_cell<const N: usize>(
@@ -61,13 +61,12 @@ fn margins(sample: &Sample, stop: &Stop) -> Result<(Vec<Margin>, Vec<f64>)> {
 
 /// One round of least squares on the correlations between different items, each over the persons
 /// who answered both: l_i = sum_j r_ij l_j / sum_j l_j^2. `standard` has the item and standardised
-/// value of each cell. The loadings go a `share` of the way. Returns the longest whole way.
+/// value of each cell. Returns the largest change.
 fn update_loadings(
     sample: &Sample,
     stride: usize,
     standard: &[(usize, f64)],
     margins: &mut [Margin],
-    share: f64,
     stop: &Stop,
 ) -> Result<f64> {
     let of_row = |row: usize| {
@@ -92,9 +91,10 @@ fn update_loadings(
     }
     Ok(margins.iter_mut().zip(ratios).fold(0.0, |largest, (margin, (above, below))| {
         let target = if below > 1e-9 { (above / below).clamp(-0.95, 0.95) } else { margin.loading };
-        let way = target - margin.loading;
-        margin.loading += share * way;
-        way.abs().max(largest)
+        // The full step would swing between too large and too small for ever.
+        let step = 0.5 * (target - margin.loading);
+        margin.loading += step;
+        step.abs().max(largest)
     }))
 }
 
@@ -108,10 +108,8 @@ fn of_group(items: &[Item], sample: &Sample, stop: &Stop) -> Result<Vec<(Vec<f64
         standard.extend((0..margin.shares.len()).map(|k| (item, (k as f64 - mean) / sd)));
     }
     let stride = (sample.persons() * sample.answers_each() / (ENOUGH * items.len().max(1))).max(1);
-    // Whole steps settle the loadings' proportions, but swing between too large and too small for
-    // ever. Half steps settle their size.
-    for share in [0.5, 1.0].into_iter().cycle().take(MOST_ROUNDS) {
-        if update_loadings(sample, stride, &standard, &mut margins, share, stop)? < SETTLED {
+    for _ in 0..MOST_ROUNDS {
+        if update_loadings(sample, stride, &standard, &mut margins, stop)? < SETTLED {
             break;
         }
     }
