@@ -213,7 +213,7 @@ engine_invert <- function(matrix) {
 # The `covariance` that an `information` matrix gives, and its diagonal (`variances`). Parameters
 # that are `held` (logical) on a bound get 0, and those that it does not determine get NA.
 # `inflated` has the factor by which the other parameters raise each variance; `inflation` is the
-# largest, or Inf.
+# largest, or Inf. `bread` is NULL, or a generalised inverse if the covariance has NA.
 engine_covariance <- function(information, held = logical(dim(information)[1L])) {
   engine_call("covariance", information = information, held = held)
 }

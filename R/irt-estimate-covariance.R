@@ -3,14 +3,13 @@
 # The fields of a fit that describe its uncertainty. `result` comes from judge_result().
 irt_covariance <- function(problem, data, result, plan) {
   sample <- problem$sample
-  sandwich <- function(meat) list(covariance = sandwich_of(result$covariance, meat))
   found <- switch(plan$vce,
     none = list(covariance = NULL),
     oim = list(covariance = result$covariance),
     itemwise = list(covariance = itemwise_covariance(problem, data, result)),
-    robust = sandwich(robust_meat(problem, data, result)),
-    cluster = sandwich(cluster_meat(problem, result)),
-    linearized = sandwich(design_meat(problem, data, result, plan)),
+    robust = list(covariance = sandwich_of(result, robust_meat(problem, data, result))),
+    cluster = list(covariance = sandwich_of(result, cluster_meat(problem, result))),
+    linearized = list(covariance = sandwich_of(result, design_meat(problem, data, result, plan))),
     replicated_covariance(problem, result, plan)
   )
   clusters <- if (!is.null(sample$cluster)) cluster_count(sample)

@@ -20,14 +20,14 @@ ltm_hessian <- function(fit, parts) {
 # The covariance in the Hessian's metric; the sandwich estimate if `robust` (flag). A stored Hessian
 # needs no model, so `parts` may never be evaluated.
 hessian_covariance <- function(fit, robust = FALSE, parts = ltm_model(fit)) {
-  covariance <- engine_covariance(ltm_hessian(fit, parts))$covariance
-  if (robust) {
-    meat <- engine_outer_product(parts$model, parts$map, ltm_data(fit, parts$model), parts$rule)
-    metric <- hessian_metric(fit, parts)
-    if (!is.null(metric)) meat <- sparse_sandwich(sparse_transpose(metric$jacobian), meat)
-    covariance <- sandwich_of(covariance, meat)
+  found <- engine_covariance(ltm_hessian(fit, parts))
+  if (!robust) {
+    return(found$covariance)
   }
-  covariance
+  meat <- engine_outer_product(parts$model, parts$map, ltm_data(fit, parts$model), parts$rule)
+  metric <- hessian_metric(fit, parts)
+  if (!is.null(metric)) meat <- sparse_sandwich(sparse_transpose(metric$jacobian), meat)
+  sandwich_of(found, meat)
 }
 
 # The covariance of the engine's free parameters, from that of hessian_covariance().

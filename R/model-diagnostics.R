@@ -6,11 +6,12 @@ converged_gradient <- 1e-4
 # The most free parameters for which the information matrix is formed, here and in the engine.
 most_dense <- 6000L
 
-# D meat D, for a model-based `covariance` D, whose NA stay with their own parameters. So does a
-# variance that rounding makes negative, as it can where D is nearly singular.
-sandwich_of <- function(covariance, meat) {
-  lost <- is.na(covariance)
-  bread <- replace(covariance, lost, 0)
+# D meat D, for the inverse D in `found`, which has the fields of engine_covariance(). The NA of the
+# covariance stay with their own parameters. So does a variance that rounding makes negative, as it
+# can where D is nearly singular.
+sandwich_of <- function(found, meat) {
+  lost <- is.na(found$covariance)
+  bread <- if (is.null(found$bread)) found$covariance else found$bread
   robust <- bread %*% meat %*% bread
   negative <- which(diag(robust) < 0)
   lost[negative, ] <- lost[, negative] <- TRUE

@@ -69,6 +69,18 @@ test_that("a survey design gives the stratified variance, also for a subpopulati
 })
 
 test_that("a variance that rounding makes negative is missing, not 0", {
-  covariance <- sandwich_of(diag(2), diag(c(4, -1e-12)))
+  covariance <- sandwich_of(engine_covariance(diag(2)), diag(c(4, -1e-12)))
   expect_identical(covariance, rbind(c(4, NA), NA))
+})
+
+test_that("undetermined parameters leave the others the robust errors of the smaller model", {
+  withr::local_seed(2)
+  x <- cbind(1, rnorm(50), runif(50))
+  residuals <- rnorm(50) * x[, 3L]
+  bread <- solve(crossprod(x))
+  smaller <- bread %*% crossprod(x * residuals) %*% bread
+  twice <- x[, c(1:3, 3L)]
+  found <- sandwich_of(engine_covariance(crossprod(twice)), crossprod(twice * residuals))
+  expect_equal(found[1:2, 1:2], smaller[1:2, 1:2])
+  expect_true(all(is.na(found[3:4, ]), is.na(found[, 3:4])))
 })

@@ -22,6 +22,15 @@ test_that("standard errors do not depend on which item comes first", {
   }
 })
 
+test_that("a free rotation does not change the robust errors of the intercepts", {
+  withr::local_seed(3)
+  z <- matrix(rnorm(1e4), 5000L)
+  y <- sapply(1:8, function(j) rbinom(5000L, 1L, plogis(2 + 1.2 * z[, 1L + j %% 2L])))
+  free <- ltm(y ~ z1 + z2, control = list(GHk = 61))
+  pinned <- update(free, constraint = cbind(1, 3, 0))
+  expect_equal(vcov(free, TRUE)[1:8, 1:8], vcov(pinned, TRUE)[1:8, 1:8], tolerance = 1e-4)
+})
+
 test_that("a guessing value on its bound counts as known", {
   fit <- hushed(tpm(textbook_samples$guessed, max.guessing = 0.05))
   held <- which(coef(fit)[, "Gussng"] > 0.05 - 1e-6)

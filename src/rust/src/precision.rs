@@ -33,6 +33,7 @@ pub fn covariance(arguments: &Fields, session: &Session) -> Result<Reply> {
         ("inflation", found.largest_inflation().into()),
         ("inflated", found.inflations.into()),
         ("variances", found.variances.into()),
+        ("bread", found.bread.map_or(Ok(Reply::Null), |bread| with_shape(bread, order, order))?),
         ("covariance", with_shape(found.matrix, order, order)?),
     ]))
 }

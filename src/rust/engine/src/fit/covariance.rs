@@ -6,6 +6,8 @@ use crate::Result;
 
 pub struct Covariance {
     pub matrix: Vec<f64>,
+    /// A generalised inverse, if `matrix` has unknown elements. A sandwich needs those too.
+    pub bread: Option<Vec<f64>>,
     pub variances: Vec<f64>,
     /// The factor by which estimating the other parameters raises each variance.
     pub inflations: Vec<f64>,
@@ -29,19 +31,25 @@ impl Covariance {
             }
             corner
         };
-        let mut matrix = match linalg::invert(corner(), inner.len(), stop)? {
-            Some(inverse) => inverse,
-            None => linalg::partial_inverse(corner(), inner.len(), unknown, stop)?,
+        let (mut matrix, lost) = match linalg::invert(corner(), inner.len(), stop)? {
+            Some(inverse) => (inverse, Vec::new()),
+            None => linalg::partial_inverse(corner(), inner.len(), stop)?,
         };
         if inner.len() < order {
             let inverse = std::mem::replace(&mut matrix, vec![0.0; order * order]);
             let places = inner.iter().flat_map(|&i| inner.iter().map(move |&j| i * order + j));
             places.zip(inverse).for_each(|(at, x)| matrix[at] = x);
         }
+        let bread = (!lost.is_empty()).then(|| matrix.clone());
+        for i in lost.into_iter().map(|at| inner[at]) {
+            for &j in &inner {
+                (matrix[i * order + j], matrix[j * order + i]) = (unknown, unknown);
+            }
+        }
         let variances: Vec<f64> = matrix.iter().step_by(order + 1).copied().collect();
         let own = information.iter().step_by(order + 1);
         let inflations = variances.iter().zip(own).map(|(variance, own)| variance * own).collect();
-        Ok(Covariance { matrix, variances, inflations })
+        Ok(Covariance { matrix, bread, variances, inflations })
     }
 
     /// Infinite if a parameter is not determined.

@@ -14,9 +14,9 @@ const LOST: f64 = 1e-6;
 /// Eigenvectors that go into one matrix product.
 const BATCH: usize = 128;
 
-/// The inverse within the directions of positive curvature, with `unknown` in the rows and columns
-/// that reach outside them. Elements that are not finite count as 0.
-pub fn partial_inverse(mut a: Vec<f64>, n: usize, unknown: f64, stop: &Stop) -> Result<Vec<f64>> {
+/// The inverse within the directions of positive curvature, and the rows that reach outside them.
+/// Elements that are not finite count as 0.
+pub fn partial_inverse(mut a: Vec<f64>, n: usize, stop: &Stop) -> Result<(Vec<f64>, Vec<usize>)> {
     a.iter_mut().filter(|x| !x.is_finite()).for_each(|x| *x = 0.0);
     let scale: Vec<f64> = (0..n).map(|i| a[i * n + i].abs().sqrt().max(1e-150)).collect();
     let rescale = |a: &mut [f64]| {
@@ -46,10 +46,7 @@ pub fn partial_inverse(mut a: Vec<f64>, n: usize, unknown: f64, stop: &Stop) -> 
     }
     mirror(&mut inverse, n);
     rescale(&mut inverse);
-    for i in (0..n).filter(|&i| lengths[i] < 1.0 - LOST) {
-        (0..n).for_each(|j| (inverse[i * n + j], inverse[j * n + i]) = (unknown, unknown));
-    }
-    Ok(inverse)
+    Ok((inverse, (0..n).filter(|&i| lengths[i] < 1.0 - LOST).collect()))
 }
 
 #[cfg(test)]
@@ -62,10 +59,10 @@ mod tests {
         // that sum as one parameter the matrix is [[400, 10], [10, 1]], whose inverse starts 1 / 300.
         let a = vec![400., 10., 10., 0., 10., 1., 1., 0., 10., 1., 1., 0., 0., 0., 0., f64::NAN];
         let stop = Stop::default();
-        let inverse = partial_inverse(a.clone(), 4, -1.0, &stop).unwrap();
+        let (inverse, lost) = partial_inverse(a.clone(), 4, &stop).unwrap();
         assert!((inverse[0] - 1.0 / 300.0).abs() < 1e-15);
-        assert_eq!(inverse[1..], [-1.0; 15]);
+        assert_eq!(lost, [1, 2, 3]);
         stop.request();
-        assert_eq!(partial_inverse(a, 4, -1.0, &stop), Err(crate::Error::Interrupted));
+        assert_eq!(partial_inverse(a, 4, &stop), Err(crate::Error::Interrupted));
     }
 }
