@@ -26,6 +26,9 @@ use runtime::Session;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use value::Value;
 
+// It needs native thread-local storage. Elsewhere Rust before 1.93 allocates that storage through
+// the allocator itself, without end.
+#[cfg(any(target_os = "linux", target_os = "macos"))]
 #[global_allocator]
 static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
