@@ -73,7 +73,7 @@ fixed_slots <- function(fit) {
   constraint <- fit$constraint
   c(
     integer(),
-    if (is.matrix(constraint)) constrained_slots(fit),
+    if (!is.null(dim(constraint))) constrained_slots(fit),
     if (is.character(constraint) && constraint == "rasch") cumsum(lengths(fit$coefficients)),
     if (inherits(fit, "tpm") && fit$max.guessing == 0) seq_len(nrow(fit$coefficients))
   )

@@ -1,13 +1,13 @@
 //! Finds the place in a model of each *slot*: an element of the `coefficients` of an ltm-shaped fit.
 
-use crate::fields::{malformed, Fields};
+use crate::fields::Fields;
 use crate::reply::{optional_positions, positions, record, Reply};
 use crate::runtime::Session;
 use crate::specs::{self, name_of, ROLES};
 use crate::value::Value;
 use ltmrs_engine::items::{Family, Item};
 use ltmrs_engine::model::{Meaning, Model, Role};
-use ltmrs_engine::Result;
+use ltmrs_engine::{Error, Result};
 
 struct Slot {
     item: usize,
@@ -17,24 +17,32 @@ struct Slot {
     stored: f64,
 }
 
+/// These arguments come straight from a `field` of the user's fit.
+fn damaged(field: &str) -> Error {
+    Error::Invalid(format!(
+        "This fit has an unusable `${field}`, which may have been edited. Fit the model again."
+    ))
+}
+
 /// A row for each item: any guessing value, the intercept, and the slope of each of `terms`.
 fn of_matrix(matrix: Value<'_>, family: Family, terms: &[usize]) -> Option<Vec<Slot>> {
     let guess = matches!(family, Family::Asymptote(_)).then_some((Role::Guess, 0));
     let slopes = terms.iter().map(|&term| (Role::Slope, term));
     let columns: Vec<_> = guess.into_iter().chain([(Role::Intercept, 0)]).chain(slopes).collect();
-    let (items, _) = matrix.shape().filter(|&(_, count)| count == columns.len())?;
+    let (items, _) = matrix.shape().filter(|&(_, count)| count >= columns.len())?;
     let slot = |(at, stored): (usize, f64)| {
         let (role, within) = columns[at / items];
         Slot { item: at % items, role, within, stored }
     };
-    Some(matrix.numbers()?.into_iter().enumerate().map(slot).collect())
+    Some(matrix.numbers()?.into_iter().take(items * columns.len()).enumerate().map(slot).collect())
 }
 
 /// A vector for each item: its intercepts and then its slope.
 fn of_list(list: Value<'_>) -> Option<Vec<Slot>> {
     let mut slots = Vec::new();
     for (item, own) in list.elements()?.enumerate() {
-        let mut own = own.numbers()?;
+        // An item that is all NA may be logical.
+        let mut own = own.numbers().or_else(|| Some(vec![f64::NAN; own.flags()?.len()]))?;
         let slope = Slot { item, role: Role::Slope, within: 0, stored: own.pop()? };
         let intercept = |(within, stored)| Slot { item, role: Role::Intercept, within, stored };
         slots.extend(own.into_iter().enumerate().map(intercept).chain([slope]));
@@ -60,7 +68,7 @@ fn free_parameters(
 ) -> Result<Vec<Option<usize>>> {
     let mut is_free: Vec<bool> = values.iter().map(Option::is_some).collect();
     for &at in fixed {
-        *is_free.get_mut(at).ok_or_else(|| malformed("fixed"))? = false;
+        *is_free.get_mut(at).ok_or_else(|| damaged("constraint"))? = false;
     }
     let is_common = |at: usize| common && slots[at].role == Role::Slope;
     let (mut free, mut count) = (vec![None; slots.len()], 0);
@@ -90,10 +98,12 @@ pub fn slots(arguments: &Fields, _: &Session) -> Result<Reply> {
         (Family::named(arguments.text("family")?, "logit")?, arguments.fields("terms")?);
     let (terms, slopes) = (specs::terms(&given)?, given.indices("term")?);
     if slopes.iter().any(|&term| term >= terms.count()) {
-        return Err(malformed("term"));
+        return Err(damaged("coefficients"));
     }
-    let slots =
-        arguments.read("coefficients", |x| of_list(x).or_else(|| of_matrix(x, family, &slopes)))?;
+    let slots = arguments
+        .find("coefficients")
+        .and_then(|x| of_list(x).or_else(|| of_matrix(x, family, &slopes)))
+        .ok_or_else(|| damaged("coefficients"))?;
 
     let mut counts = categories(&slots);
     let columns: Vec<usize> = (0..counts.len()).filter(|&item| counts[item] > 1).collect();
@@ -111,8 +121,9 @@ pub fn slots(arguments: &Fields, _: &Session) -> Result<Reply> {
     for (slot, place) in slots.iter().zip(&places) {
         place.iter().for_each(|&at| values[at] = slot.stored);
     }
-    let free =
-        free_parameters(&slots, &places, &arguments.indices("fixed")?, arguments.flag("common")?)?;
+    let given = arguments.indices("fixed").ok().zip(arguments.flag("common").ok());
+    let (fixed, common) = given.ok_or_else(|| damaged("constraint"))?;
+    let free = free_parameters(&slots, &places, &fixed, common)?;
 
     let numbers =
         |field: fn(&Slot) -> usize| optional_positions(slots.iter().map(|slot| Some(field(slot))));

@@ -249,6 +249,9 @@ pub fn add_dense_products(
     rows: &mut [f64],
     weight: impl Fn(usize) -> f64,
 ) {
+    if count == 0 {
+        return;
+    }
     for (row, line) in rows.chunks_mut(count).enumerate().filter(|&(row, _)| weight(row) != 1.0) {
         let root = weight(row).sqrt();
         line.iter_mut().for_each(|x| *x *= root);
