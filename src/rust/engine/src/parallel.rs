@@ -10,6 +10,7 @@ use std::ops::Range;
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{channel, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 /// Lets another thread stop a computation at the next chunk.
@@ -56,17 +57,20 @@ pub fn join<A: Send, B: Send>(
 /// The result of `work` on each of `inputs`, in their order.
 pub fn map<I: Send, T: Send>(
     stop: &Stop,
-    mut inputs: Vec<I>,
+    inputs: Vec<I>,
     work: &(impl Fn(I) -> Result<T> + Sync),
 ) -> Result<Vec<T>> {
-    if inputs.len() <= 1 || !in_pool() {
-        return inputs.into_iter().map(|input| stop.check().and_then(|()| work(input))).collect();
+    /// Not generic, so that each caller adds little code.
+    fn each(stop: &Stop, count: usize, work: &(dyn Fn(usize) -> Result<()> + Sync)) -> Result<()> {
+        reduce(stop, 0..count, 1, &|mut range| range.try_for_each(work), &|(), ()| ())
     }
-    let later = inputs.split_off(inputs.len() / 2);
-    let (left, right) = join(|| map(stop, inputs, work), || map(stop, later, work));
-    let mut all = left?;
-    all.extend(right?);
-    Ok(all)
+    let slots: Vec<_> = inputs.into_iter().map(|input| Mutex::new((Some(input), None))).collect();
+    each(stop, slots.len(), &|at| {
+        let (input, output) = &mut *slots[at].lock().unwrap_or_else(PoisonError::into_inner);
+        *output = input.take().map(work).transpose()?;
+        Ok(())
+    })?;
+    Ok(slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect())
 }
 
 /// Halves `range` until the pieces are no longer than `chunk`, and merges the results of `work`
