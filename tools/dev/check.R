@@ -16,10 +16,14 @@ setwd(arguments[1])
 Sys.setenv(`_R_CHECK_FORCE_SUGGESTS_` = "false", R_RD4PDF = "times,hyper")
 if (!as_cran || !nzchar(Sys.which("pdflatex"))) flags <- c(flags, "--no-manual")
 
-# R looks for dependency cycles in CRAN's index. An empty one keeps the check off the network.
+# R looks for dependency cycles and orphaned packages in CRAN's indexes. Empty ones keep the check
+# off the network.
 if (!as_cran || "--offline" %in% arguments) {
   dir.create("repository/src/contrib", recursive = TRUE, showWarnings = FALSE)
   invisible(file.create("repository/src/contrib/PACKAGES"))
+  dir.create("repository/web/packages", recursive = TRUE, showWarnings = FALSE)
+  maintainers <- data.frame(Package = character(), Maintainer = character())
+  saveRDS(maintainers, "repository/web/packages/packages.rds")
   repository <- c(CRAN = paste0("file://", normalizePath("repository")))
   writeLines(deparse(call("options", repos = repository)), "profile.R")
   Sys.setenv(
