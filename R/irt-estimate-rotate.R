@@ -218,8 +218,8 @@ descend_rotation <- function(loadings, start, criterion, rotation) {
     )),
     error = function(error) NULL
   )
-  # Oblimin has no lower bound, and a search that falls down it stalls well before the collapse.
   converged <- !is.null(found) && (found$convergence || is_stalled_at_optimum(found))
+  # Oblimin has no lower bound, and a search that falls down it stalls well before the collapse.
   falling <- criterion$criterion == "oblimin" && !converged
   if (!is.null(found) && min(svd(found$Th)$d) > if (falling) 0.25 else 0.01) {
     rotated <- unclass(found$loadings)

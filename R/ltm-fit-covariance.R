@@ -44,7 +44,7 @@ shown_errors <- function(fit, parts, covariance) {
 }
 
 # ltm's name for each slot in vcov().
-slot_names <- function(fit, slots = ltm_slots(fit)) {
+slot_names <- function(fit, slots) {
   class <- ltm_class(fit)
   coefficients <- fit$coefficients
   if (is_binary_fit(fit)) {
@@ -69,18 +69,17 @@ ordinal_names <- function(fit) {
 }
 
 # vcov() from the result of hessian_covariance(), whose scale it shares except in two classes.
-# Most fits need neither `parts` nor `slots`.
-named_covariance <- function(fit, covariance, parts = ltm_model(fit), slots = ltm_slots(fit)) {
-  names <- slot_names(fit, slots)
+# Most fits never evaluate `parts`.
+named_covariance <- function(fit, covariance, parts = ltm_model(fit)) {
+  names <- slot_names(fit, parts$slots)
   # The first slot of each free parameter.
   first <- seq_len(nrow(covariance))
-  if (length(first) < length(names)) first <- match(first, slots$free)
-  own <- names[first]
+  if (length(first) < length(names)) first <- match(first, parts$slots$free)
   if (inherits(fit, c("tpm", "grm"))) {
-    signs <- stored_signs(fit, slots$role[first])
+    signs <- stored_signs(fit, parts$slots$role[first])
     covariance <- ltm_covariance(fit, parts, covariance) * tcrossprod(signs)
   }
-  dimnames(covariance) <- list(own, own)
+  dimnames(covariance) <- list(names[first], names[first])
   if (inherits(fit, "tpm")) attr(covariance, "drop.ind") <- seq_along(names) %in% first
   covariance
 }

@@ -51,13 +51,11 @@ from_stored_scale <- function(fit, model, values) {
   role <- model$layout$role
   if (inherits(fit, "tpm")) {
     values[role == "guess"] <- plogis(values[role == "guess"]) * fit$max.guessing
-  } else if (inherits(fit, "grm")) {
-    values <- values * stored_signs(fit, role)
   } else if (stores_difficulties(fit)) {
     intercept <- role == "intercept"
     values[intercept] <- -values[intercept] * values[model$layout$slope[intercept]]
   }
-  values
+  values * stored_signs(fit, role)
 }
 
 # The model's values for the slots' contents `stored`.
@@ -88,10 +86,8 @@ reported_values <- function(fit, model, irt = FALSE) {
 # The slots' contents for a model.
 values_to_stored <- function(fit, model, slots) {
   values <- if (stores_difficulties(fit)) irt_metric(model)$values else model$values
-  stored <- values[slots$value]
-  if (inherits(fit, "grm")) {
-    stored <- stored * stored_signs(fit, slots$role)
-  } else if (inherits(fit, "tpm")) {
+  stored <- values[slots$value] * stored_signs(fit, slots$role)
+  if (inherits(fit, "tpm")) {
     guess <- slots$role == "guess"
     stored[guess] <- guessing_logit(stored[guess], fit$max.guessing)
   }
