@@ -23,7 +23,6 @@ engine_threads <- function() {
 # of the progress line.
 engine_call <- function(task, ..., status = function() "Working") {
   line <- NULL
-  on.exit(if (!is.null(line)) line$clear())
   # The engine calls this a few times a second, so a short task never does.
   tick <- function(seconds) {
     if (progress_wanted()) {
@@ -34,7 +33,9 @@ engine_call <- function(task, ..., status = function() "Working") {
     getOption("ltmrs.tick", invisible)()
   }
   request <- list(task = task, arguments = list(...), threads = engine_threads(), tick = tick)
-  result <- .Call(wrap__engine, request)
+  # Errors and interrupts come back as data, so this returns.
+  result <- .Call(ltmrs_engine, request)
+  if (!is.null(line)) line$clear()
   if (is.character(result)) {
     # The engine took the interrupt in order to stop its threads.
     if (result[1L] == "interrupted") raise_interrupt()

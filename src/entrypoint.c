@@ -1,7 +1,16 @@
-// Forwards routine registration to Rust, which also keeps the linker from dropping the library.
+// Registers the one routine, which is in rust/src/lib.rs.
 
-void R_init_ltmrs_extendr(void *dll);
+#include <Rinternals.h>
+#include <R_ext/Rdynload.h>
 
-void R_init_ltmrs(void *dll) {
-    R_init_ltmrs_extendr(dll);
+SEXP ltmrs_engine(SEXP request);
+
+static const R_CallMethodDef routines[] = {
+    {"ltmrs_engine", (DL_FUNC) &ltmrs_engine, 1},
+    {NULL, NULL, 0}
+};
+
+void R_init_ltmrs(DllInfo *dll) {
+    R_registerRoutines(dll, NULL, routines, NULL, NULL);
+    R_useDynamicSymbols(dll, FALSE);
 }

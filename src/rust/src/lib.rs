@@ -1,8 +1,8 @@
 //! The boundary between R and the engine: conversion, interrupts and the thread pool.
 //!
 //! R calls one routine with a request, which names a task and lists its arguments, and gets back its
-//! value or two strings: the kind of error and its message. Errors travel as data because extendr
-//! would hand their text to R as a format string. `R/engine.R` describes each task.
+//! value or two strings: the kind of error and its message. Errors travel as data because one
+//! raised by R would jump over Rust's frames. `R/engine.R` describes each task.
 
 mod data;
 mod fields;
@@ -18,7 +18,7 @@ mod slots;
 mod specs;
 mod value;
 
-use extendr_api::{extendr, extendr_module, Robj};
+use extendr_ffi::SEXP;
 use fields::Fields;
 use ltmrs_engine::{allocator, Error, Result};
 use reply::Reply;
@@ -32,9 +32,9 @@ use value::Value;
 #[global_allocator]
 static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
-fn perform(request: &Robj) -> Result<Robj> {
+fn perform(request: Value<'_>) -> Result<Reply> {
     allocator::keep_blocks();
-    let request = Fields::new(Value::of(request))?;
+    let request = Fields::new(request)?;
     let task: fn(&Fields, &Session) -> Result<Reply> = match request.text("task")? {
         "scan" => data::scan,
         "pack" => data::pack,
@@ -61,12 +61,15 @@ fn perform(request: &Robj) -> Result<Robj> {
         "sum_scores" => scoring::sum_scores,
         other => return Err(Error::Invalid(format!("The engine has no task '{other}'."))),
     };
-    Ok(task(&request.fields("arguments")?, &Session::new(&request)?)?.into_r())
+    task(&request.fields("arguments")?, &Session::new(&request)?)
 }
 
-#[extendr]
-fn engine(request: Robj) -> Robj {
-    let (kind, message) = match catch_unwind(AssertUnwindSafe(|| perform(&request))) {
+/// # Safety
+/// For `.Call()`, which protects the request and takes over the result.
+#[no_mangle]
+unsafe extern "C" fn ltmrs_engine(request: SEXP) -> SEXP {
+    let answer = || perform(Value::protected(request)).map(|reply| reply.make());
+    let (kind, message) = match catch_unwind(AssertUnwindSafe(answer)) {
         Ok(Ok(value)) => return value,
         Ok(Err(error)) => {
             let kind = match error {
@@ -86,10 +89,5 @@ fn engine(request: Robj) -> Robj {
             ("internal", format!("This is a bug in ltmrs: {}", text.unwrap_or("the engine failed")))
         }
     };
-    vec![kind, &message].into()
-}
-
-extendr_module! {
-    mod ltmrs;
-    fn engine;
+    reply::texts([kind, &message].into_iter())
 }

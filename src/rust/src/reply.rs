@@ -1,4 +1,4 @@
-//! What goes back to R. It is put together in Rust and becomes one `Robj` (see `value.rs` for why).
+//! What goes back to R. It is put together in Rust and becomes one value (see `value.rs` for why).
 
 use crate::value::Element;
 use extendr_api::{GetSexp, Robj};
@@ -114,7 +114,9 @@ unsafe fn copied<T: Element>(values: &[T]) -> SEXP {
     vector(T::TYPE, values.len(), |x| elements(x, values.len(), T::DATA).copy_from_slice(values))
 }
 
-unsafe fn texts<'a>(values: impl ExactSizeIterator<Item = &'a str>) -> SEXP {
+/// # Safety
+/// As for [`Reply::make`].
+pub unsafe fn texts<'a>(values: impl ExactSizeIterator<Item = &'a str>) -> SEXP {
     vector(SEXPTYPE::STRSXP, values.len(), |x| {
         for (text, at) in values.zip(0..) {
             let text = Rf_mkCharLenCE(text.as_ptr().cast(), text.len() as i32, cetype_t::CE_UTF8);
@@ -141,7 +143,7 @@ unsafe fn with_attribute(x: SEXP, name: SEXP, value: impl FnOnce() -> SEXP) -> S
 impl Reply {
     /// # Safety
     /// For R's thread. The result must be stored or protected before R next allocates.
-    unsafe fn make(&self) -> SEXP {
+    pub unsafe fn make(&self) -> SEXP {
         match self {
             Reply::Null => R_NilValue,
             Reply::Numbers(values) => copied(values),

@@ -32,8 +32,8 @@ impl Element for u8 {
     const DATA: unsafe extern "C" fn(SEXP) -> *mut u8 = RAW;
 }
 
-/// An `Robj`, or a part of one. The pointer keeps it on R's thread, and the lifetime keeps its owner
-/// alive: the unsafe calls below rely on both, and check the type first.
+/// A protected value, or a part of one. The pointer keeps it on R's thread, and the lifetime keeps
+/// its owner alive: the unsafe calls below rely on both, and check the type first.
 #[derive(Clone, Copy)]
 pub struct Value<'a>(SEXP, PhantomData<&'a Robj>);
 
@@ -41,6 +41,12 @@ impl<'a> Value<'a> {
     pub fn of(owner: &'a Robj) -> Value<'a> {
         // SAFETY: the value is only read.
         Value(unsafe { owner.get() }, PhantomData)
+    }
+
+    /// # Safety
+    /// For R's thread, and a value that stays protected for the lifetime.
+    pub unsafe fn protected(value: SEXP) -> Value<'a> {
+        Value(value, PhantomData)
     }
 
     /// For extendr's functions and external pointers.
