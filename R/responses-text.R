@@ -1,11 +1,32 @@
 # What a piece of text says as an answer: nothing, a number, a logical or a word.
 
-# Text in UTF-8 without the spaces around it; NA for the forms that stand for no answer.
-tidy_text <- function(text) {
+# Text in UTF-8 without the spaces around it, no-break and zero-width ones included.
+trim_spaces <- function(text) {
   text <- enc2utf8(text)
   broken <- !validUTF8(text)
   text[broken] <- iconv(text[broken], "UTF-8", "UTF-8", sub = "byte")
-  text <- trimws(text, whitespace = "[\\h\\v\u200b\ufeff]")
+  trimws(text, whitespace = "[\\h\\v\u200b\ufeff]")
+}
+
+# The form in which names and labels are compared: trimmed, with one plain space between words.
+# "NA" and "." are labels like any other.
+tidy_labels <- function(text) {
+  gsub("[\\h\\v\u00a0]+", " ", trim_spaces(text), perl = TRUE)
+}
+
+# match() for the character vectors `x` and `labels`. Spaces count only if the match is exact.
+match_labels <- function(x, labels) {
+  found <- match(x, labels)
+  lost <- which(is.na(found) & !is.na(x))
+  if (length(lost) && length(labels)) {
+    found[lost] <- match(tidy_labels(x[lost]), tidy_labels(labels))
+  }
+  found
+}
+
+# Trimmed text, with NA for the forms that stand for no answer.
+tidy_text <- function(text) {
+  text <- trim_spaces(text)
   replace(text, text %in% c("", ".", "NA", "NaN"), NA)
 }
 
