@@ -1,2 +1,2 @@
 # Stored unevaluated, so that data() reads the set from ltm when it is used: see R/data-ltm.R.
-delayedAssign("Environment", ltmrs:::ltm_data_set("Environment"), baseenv())
+delayedAssign("Environment", ltmrs:::promised_ltm_data("Environment"), baseenv())

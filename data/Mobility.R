@@ -1,2 +1,2 @@
 # Stored unevaluated, so that data() reads the set from ltm when it is used: see R/data-ltm.R.
-delayedAssign("Mobility", ltmrs:::ltm_data_set("Mobility"), baseenv())
+delayedAssign("Mobility", ltmrs:::promised_ltm_data("Mobility"), baseenv())

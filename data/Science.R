@@ -1,2 +1,2 @@
 # Stored unevaluated, so that data() reads the set from ltm when it is used: see R/data-ltm.R.
-delayedAssign("Science", ltmrs:::ltm_data_set("Science"), baseenv())
+delayedAssign("Science", ltmrs:::promised_ltm_data("Science"), baseenv())

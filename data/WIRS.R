@@ -1,2 +1,2 @@
 # Stored unevaluated, so that data() reads the set from ltm when it is used: see R/data-ltm.R.
-delayedAssign("WIRS", ltmrs:::ltm_data_set("WIRS"), baseenv())
+delayedAssign("WIRS", ltmrs:::promised_ltm_data("WIRS"), baseenv())

@@ -51,6 +51,27 @@ test_that("without ltm, the package can be attached and listed", {
   expect_identical(printed, c("list", "list", "list", "character"))
 })
 
+test_that("without ltm, taking stock after data() leaves nothing in place of the data", {
+  printed <- in_session_without_ltm({
+    data(Mobility, package = "ltmrs")
+    suppressMessages(attach_ltmrs())
+    data(Science)
+    listed <- capture.output(ls.str(globalenv()))
+    data(WIRS)
+    own <- new.env()
+    data(Abortion, envir = own)
+    invisible(capture.output(ls.str(own)))
+    writeLines(c(
+      outcome(mget("WIRS", globalenv())), outcome(Science), outcome(Mobility), outcome(WIRS),
+      outcome(suppressWarnings(own$Abortion))
+    ))
+    writeLines(toString(intersect(ls(globalenv()), c("Mobility", "Science", "WIRS"))))
+    writeLines(grep("^Science", listed, value = TRUE))
+  })
+  expect_identical(printed[1:6], c(rep("error ltmrs_missing_data", 5), ""))
+  expect_match(printed[7], "not installed")
+})
+
 test_that("an ltm that is installed later is found, and is not loaded", {
   printed <- in_session_without_ltm({
     attach_ltmrs()
