@@ -32,13 +32,16 @@ onward_sign <- function(codes, levels) {
   if (anyNA(places) || !is.unsorted(places)) ">=" else if (is.unsorted(-places)) "from " else "<="
 }
 
-# For each item of `object`, what its categories add to a sum: 0, 1, ... in their order or, if
-# `by_code` (flag), the numbers that they are or spell.
+# What the answers `codes` are worth: 0, 1, ... by their `ranks` or, if `by_code` (flag), the
+# numbers that they are or spell.
+answer_points <- function(codes, by_code, ranks = seq_along(codes)) {
+  if (by_code) codes <- spelt_numbers(codes)
+  if (by_code && !is.character(codes)) as.double(codes) else ranks - 1
+}
+
+# answer_points() for each item of `object`. For a sum over items, use summed_points().
 category_points <- function(object, by_code) {
-  Map(function(codes, ranks) {
-    if (by_code) codes <- spelt_numbers(codes)
-    if (by_code && !is.character(codes)) as.double(codes) else ranks - 1
-  }, item_codes(object), object$items$ranks)
+  Map(answer_points, item_codes(object), by_code, object$items$ranks)
 }
 
 # The score of each category of an item: 0, 1, ... in their order or, for a nominal item, in that of

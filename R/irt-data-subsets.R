@@ -2,8 +2,9 @@
 # persons, or in other groups.
 
 # The sample of `x`, a table of answers or a fit, with the further field `nominal`,
-# which marks the columns whose categories have no order. `persons` is a named list of `weights` and
-# other variables, each as irt() takes them; a fit brings its own weights.
+# which marks the columns whose categories have no order, and for a fit the `slopes` of
+# column_slopes(). `persons` is a named list of `weights` and other variables, each as irt() takes
+# them; a fit brings its own weights.
 as_sample <- function(x, persons = list(), weight_type = "frequency") {
   if (!is_answers(x)) {
     if (!is.null(persons$weights)) {
@@ -11,7 +12,8 @@ as_sample <- function(x, persons = list(), weight_type = "frequency") {
     }
     fit <- as_fit(x)
     nominal <- fit$model$items$column[unordered_items(fit$model)]
-    return(c(fit$sample, list(nominal = seq_along(fit$codebook$items) %in% nominal)))
+    nominal <- seq_along(fit$codebook$items) %in% nominal
+    return(c(fit$sample, list(nominal = nominal, slopes = column_slopes(fit))))
   }
   blocks <- as_blocks(NULL, item_names(x), reserved_columns(x, persons))
   sample <- read_sample(

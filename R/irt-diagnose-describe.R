@@ -14,6 +14,7 @@ answer_numbers <- function(sample, column) {
 #'
 #' Answers that are words or factor levels count as 0, 1, ... in their order. The standard deviation
 #' has the divisor `n - 1`, with weights other than frequencies scaled to add up to `n`.
+#' Each item is described as it was answered, also if it is reverse-worded.
 #'
 #' @param fit A fit from [irt()] or one of ltm's functions.
 #' @param items `NULL` for all items, or the names or numbers of some.
@@ -75,6 +76,9 @@ summarise_answers <- function(x, persons) {
 #' got on the items answered. That changes nothing for complete data, and is fair to booklets of
 #' about equal difficulty.
 #'
+#' Given a fit, reverse-worded items are turned round, in the sum and in their own rows, and a
+#' message says how. Given a table, they are named and left as they are. See [dif_mh()].
+#'
 #' @inheritParams polychoric_matrix
 #' @param x A matrix or data frame of answers (see [ltmrs-data]), or a fit from [irt()] or one of
 #'   ltm's functions.
@@ -99,6 +103,7 @@ item_statistics <- function(x, partitions = 4, ties = c("mean", "high", "low", "
   weight_type <- check_choice(weight_type)
   sample <- in_groups(as_sample(x, list(weights = weights), weight_type), group)
   columns <- ordered_columns(sample)
+  sample <- aligned_sample(sample, columns, by_code = TRUE)
   candidates <- sum(person_weights(sample)$count)
   if (check_flag(listwise)) sample <- complete_persons(sample, columns)
   points <- function(column) {
@@ -126,7 +131,7 @@ item_statistics <- function(x, partitions = 4, ties = c("mean", "high", "low", "
   sizes <- vapply(split(persons$count, part), sum, 0)
   notes <- c(
     paste0("Persons by group: ", paste(with_commas(sizes), collapse = "; "), "."),
-    left_out_note(candidates - sum(sizes))
+    left_out_note(candidates - sum(sizes)), sample$turned
   )
   table <- data.frame(item = sample$codebook$items[columns], t(found))
   structure(new_results(table, "Classical item statistics", notes), sizes = sizes)

@@ -8,7 +8,8 @@
 #' Because the traits are estimated from the same answers, Q3 averages about `-1 / (items - 1)` when
 #' the model is right. `adjusted` is Q3 less its average; above 0.2 it is commonly taken to show
 #' that two items share more than the traits. Each correlation is weighted, and uses the persons of
-#' all groups who answered both items. Categories are scored as for infit in [item_fit()].
+#' all groups who answered both items. Categories are scored as for infit in [item_fit()],
+#' but reverse-worded items are turned round as in [dif_mh()], so that dependence is positive.
 #'
 #' @param fit A fit from [irt()] or one of ltm's functions.
 #' @param method A string, the estimate of the traits as in [person_scores()]. Persons whose `"ML"`
@@ -36,6 +37,10 @@ residual_correlations <- function(fit, method = c("EAP", "MAP", "ML", "WLE"),
     residuals[answers$rows, match(fit$model$items$column[item], columns)] <-
       score_moments(answers, category_scores(fit$model, item))$residual
   }
+  # The average Q3 would mix correlations of both signs if reverse-worded items were not turned.
+  turned <- reversed_columns(column_slopes(fit), fewest = TRUE)[columns]
+  residuals[, turned] <- -residuals[, turned]
+  note <- report_turned(fit$codebook$items[columns[turned]])
   persons <- person_weights(fit$sample)
   q3 <- pairwise_correlations(residuals, persons$weight)
   names <- fit$codebook$items[columns]
@@ -51,7 +56,7 @@ residual_correlations <- function(fit, method = c("EAP", "MAP", "ML", "WLE"),
   )
   new_results(
     table[order(-abs(table$adjusted)), ], paste("Correlations of residuals at", method, "scores"),
-    sprintf("The average Q3 is %.3f.", average)
+    c(sprintf("The average Q3 is %.3f.", average), note)
   )
 }
 

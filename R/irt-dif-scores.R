@@ -9,6 +9,15 @@
 #' Constant and nominal items are left out, and weights must be frequencies; [dif_irt()] has neither
 #' limit. The formulas are those of the textbooks, and have not been compared with Stata's output.
 #'
+#' @section Reverse-worded items:
+#' A sum of items that run in opposite directions does not match persons on the trait, and then
+#' sound items are flagged. Given a fit, the items whose slopes have the rarer sign are turned
+#' round, in the total and in their own tests, and the message `ltmrs_turned_items` names them. With
+#' several traits, the slope is that on the general trait, or else on the item's strongest.
+#'
+#' A table of answers is added up as it stands. The message `ltmrs_opposed_items` names the items
+#' that clearly correlate negatively with the rest: recode them, or give a fit.
+#'
 #' @section Mantel-Haenszel:
 #' `dif_mh()` tests the tables of group by answer at each total, on one degree of freedom. The
 #' common odds ratio is above 1 if the item favours the focal group, and its interval is that of
@@ -111,6 +120,7 @@ matched_sample <- function(x, group, items, total, weights, listwise) {
     abort("bad_weights", "These tests allow only frequency weights. Use dif_irt().")
   }
   columns <- ordered_columns(sample, least = if (is.null(total)) 2L else 1L)
+  if (is.null(total) || !is_answers(x)) sample <- aligned_sample(sample, columns, by_code = FALSE)
   candidates <- sum(person_weights(sample)$count)
   if (listwise) sample <- complete_persons(sample, columns)
   notes <- c(
@@ -118,7 +128,7 @@ matched_sample <- function(x, group, items, total, weights, listwise) {
       "Reference group: ", sample$groups[1L], ". Odds ratios above 1 favour ",
       if (length(sample$groups) == 2L) paste("group", sample$groups[2L]) else "the other group", "."
     ),
-    left_out_note(candidates - sum(person_weights(sample)$count))
+    left_out_note(candidates - sum(person_weights(sample)$count)), sample$turned
   )
   tested <- columns[pick_names(items, sample$codebook$items[columns], "items")]
   c(list(sample = sample, columns = tested, notes = notes), matching_keys(sample, columns, total))

@@ -78,7 +78,7 @@ loading_values <- function(object, items, group = NULL, factors = NULL) {
 
 surface_values <- function(object, items, group = NULL, factors = 1:2, at = NULL,
                            value = c("score", "total", "probability"), categories = NULL,
-                           scores = NULL, range = NULL, n = 31) {
+                           scores = NULL, range = NULL, n = 31, reverse = TRUE) {
   value <- check_choice(value)
   unused <- if (value == "probability") list(scores = scores) else list(categories = categories)
   if (!is.null(unused[[1L]])) {
@@ -93,11 +93,12 @@ surface_values <- function(object, items, group = NULL, factors = 1:2, at = NULL
     heights <- category_curves(object, shown, theta)[, rows$cell]
     long_curves(rows[c("item", "group", "category")], points, heights, "probability")
   } else if (value == "score") {
-    heights <- expected_scores(object, shown, theta, scores)
+    heights <- expected_scores(object, shown, theta, curve_points(object, shown, scores))
     long_curves(item_frame(object, shown), points, heights, "score")
   } else {
     tests <- shown_tests(object, shown, group)
-    heights <- expected_scores(object, shown, theta, scores) %*% tests$members
+    worth <- curve_points(object, shown, scores, reverse)
+    heights <- expected_scores(object, shown, theta, worth) %*% tests$members
     long_curves(data.frame(group = tests$group), points, heights, "score")
   }
   structure(surfaces, factors = names(factors))

@@ -111,24 +111,31 @@ probability_values <- function(type) {
 
 # Scores and information --------------------------------------------------------------------------
 
-# The expected scores of the `shown` items, traits by items.
-expected_scores <- function(object, shown, theta, scores) {
-  worth <- category_points(object, check_choice(scores, c("codes", "ranks")) == "codes")
+# The points of each item's categories, given the user's `scores`. For a sum of the `shown` items,
+# `reverse` is the flag of summed_points().
+curve_points <- function(object, shown, scores, reverse = FALSE) {
+  by_code <- check_choice(scores, c("codes", "ranks")) == "codes"
+  summed_points(object, by_code, object$model$items$column[shown], check_flag(reverse))
+}
+
+# The expected scores of the `shown` items, traits by items. `worth` is from curve_points().
+expected_scores <- function(object, shown, theta, worth) {
   do.call(cbind, Map(`%*%`, engine_probabilities(object$model, theta, shown), worth[shown]))
 }
 
 item_score_values <- function(object, items, group = NULL, range = NULL, n = 300, scores = NULL) {
   shown <- shown_items(object, items, group)
   points <- trait_points(trait_range(object, range), n)
-  expected <- expected_scores(object, shown, points$theta, scores)
+  expected <- expected_scores(object, shown, points$theta, curve_points(object, shown, scores))
   long_curves(item_frame(object, shown), points, expected, "score")
 }
 
 test_score_values <- function(object, items, group = NULL, range = NULL, n = 300, scores = NULL,
-                              thetalines = NULL, scorelines = NULL) {
+                              thetalines = NULL, scorelines = NULL, reverse = TRUE) {
   shown <- shown_items(object, items, group)
   tests <- shown_tests(object, shown, group)
-  totals <- function(theta) expected_scores(object, shown, theta, scores) %*% tests$members
+  worth <- curve_points(object, shown, scores, reverse)
+  totals <- function(theta) expected_scores(object, shown, theta, worth) %*% tests$members
   curves <- data.frame(group = tests$group)
   markers <- rbind(
     if (!is.null(thetalines)) {

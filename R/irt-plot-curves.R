@@ -12,7 +12,8 @@
 #' * `"ccc"`: category characteristic curves. The same, with both categories of binary items.
 #' * `"bcc"`: boundary characteristic curves, which the further column `boundary` names.
 #' * `"score"`: each `item`'s expected `score` at each `theta`.
-#' * `"tcc"`: the test characteristic curve, which is the sum of those.
+#' * `"tcc"`: the test characteristic curve, which is the sum of those, with reverse-worded items
+#'   turned round.
 #' * `"iif"`: each `item`'s Fisher `information` at each `theta`.
 #' * `"tif"`: the sum of those, without a term for the prior, and `se`, 1 over its square root.
 #' * `"map"`: a person-item map. `theta` is the difficulty of each `item` and `boundary`.
@@ -55,6 +56,8 @@
 #'   \item{`scores`}{For `"score"`, `"tcc"` and `"surface"`: `"codes"` scores an answer by its
 #'     value, and `"ranks"` by its position from 0. Levels that spell numbers count as those, and
 #'     other words always score by position. Constant items add nothing.}
+#'   \item{`reverse`}{For `"tcc"`, and the `"total"` of `"surface"`: a flag, `TRUE` by default, to
+#'     turn reverse-worded items round as [sum_score_table()] does.}
 #'   \item{`persons`}{For `"map"`: the method of [person_scores()] (`"EAP"` by default, `"MAP"`,
 #'     `"ML"` or `"WLE"`), a vector of trait values, or `"latent"` for the model's normal
 #'     distributions, which is the default for a model without answers. A fit's weights count.}

@@ -10,6 +10,10 @@
 #' @param items `NULL`, or the names or numbers of the items to add up.
 #' @param points What an answer adds. With `"codes"` a number adds itself and must be whole, and
 #'   words count 0, 1, 2, ... in their order. With `"ranks"` all categories count that way.
+#' @param reverse Flag: turn reverse-worded items round. These are the items whose points fall as
+#'   the trait rises, in a model where others rise. On a scale from 1 to 5, the answer `x` then adds
+#'   `6 - x`; the message `ltmrs_turned_items` gives the items and the rule. Nominal items are never
+#'   turned.
 #'
 #' @return A data frame with a row for each sum that can occur (in each `group`, if there are any):
 #'   `score`, `theta`, `se`, the `proportion` of the population that the model expects to have the
@@ -21,13 +25,13 @@
 #' @examples
 #' sum_score_table(irt(LSAT))
 #' @export
-sum_score_table <- function(fit, items = NULL, points = c("codes", "ranks")) {
+sum_score_table <- function(fit, items = NULL, points = c("codes", "ranks"), reverse = TRUE) {
   by_code <- check_choice(points) == "codes"
   object <- as_irt(fit, vce = "none")
   model <- object$model
   if (model$factors > 1L) abort("bad_argument", "A table of sum scores needs a model of one trait.")
   columns <- chosen_columns(object, items)
-  worth <- category_points(object, by_code)
+  worth <- summed_points(object, by_code, columns, check_flag(reverse))
   check_points(object, worth, columns)
   nodes <- engine_nodes(scoring_rule(object))
   table_by_group(object, function(g) {
@@ -45,7 +49,7 @@ sum_score_table <- function(fit, items = NULL, points = c("codes", "ranks")) {
   })
 }
 
-# `worth` comes from category_points(), and only the items in `columns` matter.
+# `worth` comes from summed_points(), and only the items in `columns` matter.
 check_points <- function(object, worth, columns) {
   odd <- vapply(worth, function(x) any(x != round(x)) || diff(range(x)) > max_categories, NA)
   odd <- which(odd & object$model$items$column %in% columns)

@@ -46,6 +46,8 @@ bootstrap_alpha <- function(alpha_for, n, B, probs) {
 #' For \eqn{p} items with variances \eqn{s_i^2} whose sum has variance \eqn{s^2}, alpha is
 #' \eqn{p / (p - 1) \times (1 - \sum s_i^2 / s^2)}{p / (p - 1) * (1 - sum(s_i^2) / s^2)}. Numeric
 #' columns enter with their values, which may be continuous, and factors with their level positions.
+#' Items that run against the others, as reverse-worded ones do, lower alpha. They are named in a
+#' message and not recoded.
 #'
 #' @param data A matrix or data frame with a column for each item; see [ltmrs-data].
 #' @param standardized Logical: scale every item to variance 1 first?
@@ -77,6 +79,7 @@ cronbach.alpha <- function(data, standardized = FALSE, CI = FALSE, probs = c(0.0
   if (!check_flag(na.rm) && anyNA(values)) {
     check_complete(clean_table(data), "data", "`na.rm` is FALSE")
   }
+  report_opposed_values(values)
   values <- complete_rows(values)
   n <- nrow(values)
   if (n < 2L) {

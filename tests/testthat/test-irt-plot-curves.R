@@ -65,7 +65,7 @@ test_that("expected scores use the codes, or the ranks", {
 
 test_that("a score line marks every crossing of a curve that turns", {
   hill <- known_model("2pl", list(0:1, 0:1), c(2, -2), c(2, 2))
-  theta <- attr(irt_curves(hill, "tcc", scorelines = 1.5), "markers")$theta
+  theta <- attr(irt_curves(hill, "tcc", scorelines = 1.5, reverse = FALSE), "markers")$theta
   expect_equal(plogis(2 * theta + 2) + plogis(2 - 2 * theta), c(1.5, 1.5))
   expect_equal(theta[1], -theta[2])
 })

@@ -1,0 +1,113 @@
+# Reverse-worded items in a sum of answers. A fit knows them by their slopes, and they are turned
+# round. Answers without a fit are left as they are (responses-direction.R).
+
+# The slope of each column of the codebook, added over the groups' copies of its item; 0 for a
+# column that has no item or no order. Among several traits it is the slope on the general one, if
+# only one is measured by all items, and otherwise on the item's strongest.
+column_slopes <- function(object) {
+  model <- object$model
+  at <- slope_positions(model)
+  item <- model$layout$item[at[, 1L]]
+  slopes <- rowsum(array(model$values[at], dim(at)), model$items$column[item])
+  general <- which(colSums(slopes == 0) == 0L)
+  trait <- if (length(general) == 1L) general else max.col(abs(slopes), "first")
+  found <- numeric(length(object$codebook$items))
+  found[sort(unique(model$items$column))] <- slopes[cbind(seq_len(nrow(slopes)), trait)]
+  replace(found, model$items$column[unordered_items(model)], 0)
+}
+
+# Which columns run against the others: those whose points fall as the trait rises, unless all do.
+# `slopes` are from column_slopes(). `points` lists what the categories of each column add to the
+# sum, or is NULL for their ranks. With `fewest` (flag), for a sum that is not set against the
+# trait, the items that rise are marked instead if they are outnumbered.
+reversed_columns <- function(slopes, points = NULL, fewest = FALSE) {
+  if (!is.null(points)) {
+    slopes <- slopes * vapply(points, function(x) sum((x - mean(x)) * seq_along(x)), 0)
+  }
+  if (fewest && sum(slopes < 0) > sum(slopes > 0)) slopes <- -slopes
+  slopes < 0 & any(slopes > 0)
+}
+
+# For each column, the number from which its `points` (a list) are subtracted to turn it round: the
+# sum of the two ends of its scale. An item whose points span three quarters or more of the scale
+# that most items have is taken to be on that scale, with an end that nobody chose.
+turning_constants <- function(points) {
+  ends <- vapply(points, function(x) if (length(x)) range(x) else c(0, 0), c(0, 0))
+  scale <- paste(ends[1L, ], ends[2L, ])
+  first <- match(scale, scale)
+  usual <- ends[, which.max(tabulate(first))]
+  inside <- ends[1L, ] >= usual[1L] & ends[2L, ] <= usual[2L]
+  ifelse(inside & ends[2L, ] - ends[1L, ] >= 0.75 * diff(usual), sum(usual), colSums(ends))
+}
+
+# Says that the `items` (names) are turned round, and returns that sentence as a note for a table;
+# NULL for no items. `constants` is NULL or from turning_constants(), and `more` a further sentence.
+report_turned <- function(items, constants = NULL, more = NULL) {
+  if (length(items) == 0L) {
+    return(NULL)
+  }
+  rules <- if (length(constants)) paste(vapply(constants, format, ""), "- x")
+  same <- length(unique(rules)) == 1L
+  shown <- paste0("'", items, "'", if (length(rules) && !same) paste0(" (", rules, ")"))
+  note <- paste0(
+    "Turned round as reverse-worded, by the sign of the slope: ",
+    if (length(items) == 1L) "item " else "items ", enumerate(shown, "", most = 50L), ".",
+    if (same) paste0(" An answer x counts as ", rules[1L], ".")
+  )
+  inform("turned_items", paste(c(note, more), collapse = " "))
+  note
+}
+
+# report_turned() for a statistic that scores the categories of `fit` in the order in which they
+# rise with the trait. Turning all items changes no such statistic, so the fewer side is named.
+report_rising_scores <- function(fit) {
+  report_turned(fit$codebook$items[reversed_columns(column_slopes(fit), fewest = TRUE)])
+}
+
+# For each item of `object`, what its categories add to a sum: category_points(), with the
+# reverse-worded items turned round if `reverse` (flag). The message names those among `columns`.
+summed_points <- function(object, by_code, columns, reverse = TRUE) {
+  worth <- category_points(object, by_code)
+  if (!reverse) {
+    return(worth)
+  }
+  column <- object$model$items$column
+  points <- lapply(object$codebook$values, answer_points, by_code)
+  reversed <- reversed_columns(column_slopes(object), points)
+  constants <- if (by_code) turning_constants(points) else lengths(points) - 1
+  named <- intersect(which(reversed), columns)
+  report_turned(
+    object$codebook$items[named], constants[named],
+    "Use `reverse = FALSE` to add the answers as they stand."
+  )
+  turned <- which(reversed[column])
+  replace(worth, turned, Map(`-`, constants[column[turned]], worth[turned]))
+}
+
+# A sample from as_sample() whose `columns` are about to be added up. The reverse-worded items of a
+# fit are turned round, and the field `turned` is a note that says so. Those of a table are named.
+# `by_code` (flag) says whether the sum is of the answers' numbers or of their ranks.
+aligned_sample <- function(sample, columns, by_code) {
+  codebook <- sample$codebook
+  if (is.null(sample$slopes)) {
+    seen <- spread_ranks(sample$codes, frequencies(sample))
+    opposed <- opposed_items(seen$ranks[, columns, drop = FALSE], seen$weights)
+    sample$turned <- report_opposed(
+      codebook$items[columns[opposed]], "Recode the answers, or give a fit from irt() instead."
+    )
+    return(sample)
+  }
+  numbers <- by_code & !vapply(codebook$values, is.character, NA)
+  points <- Map(answer_points, codebook$values, numbers)
+  turned <- which(reversed_columns(sample$slopes, points, fewest = TRUE))
+  constants <- ifelse(numbers, turning_constants(points), lengths(points) - 1)
+  bytes <- code_bytes(sample$codes)
+  for (j in turned) {
+    cells <- column_cells(sample$codes, j)
+    bytes[cells] <- change_ranks(bytes[cells], rev(seq_along(points[[j]])))
+    sample$codebook$values[[j]] <- rev(constants[j] - points[[j]])
+  }
+  sample$codes <- with_bytes(sample$codes, bytes)
+  sample$turned <- report_turned(codebook$items[turned], if (by_code) constants[turned])
+  sample
+}
