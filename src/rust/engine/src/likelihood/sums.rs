@@ -156,16 +156,23 @@ pub struct Stack {
     /// By columns of [`STACK`] nodes.
     values: Vec<f64>,
     filled: usize,
+    /// The sign of the weights of the nodes that are stacked, which their roots cannot carry.
+    sign: f64,
 }
 
 impl Stack {
     pub fn new(parameters: usize) -> Stack {
-        Stack { values: vec![0.0; STACK * parameters], filled: 0 }
+        Stack { values: vec![0.0; STACK * parameters], filled: 0, sign: 1.0 }
     }
 
-    /// `scores` and `means` have an element for each parameter.
+    /// `scores` and `means` have an element for each parameter. The `weights` are one person's, so
+    /// they share a sign.
     pub fn push(&mut self, scores: &[Lanes], means: &[f64], weights: Lanes, total: &mut [f64]) {
-        let roots = weights.map(f64::sqrt);
+        if weights.0.iter().any(|weight| weight * self.sign < 0.0) {
+            self.flush(total);
+            self.sign = -self.sign;
+        }
+        let roots = weights.map(|weight| weight.abs().sqrt());
         for ((column, &score), &mean) in self.values.chunks_mut(STACK).zip(scores).zip(means) {
             column[self.filled..][..WIDTH].copy_from_slice(&((score - mean) * roots).0);
         }
@@ -179,7 +186,7 @@ impl Stack {
         if self.filled > 0 {
             let all =
                 MatRef::from_column_major_slice(&self.values, STACK, self.values.len() / STACK);
-            linalg::add_cross_product(total, -1.0, all.subrows(0, self.filled));
+            linalg::add_cross_product(total, -self.sign, all.subrows(0, self.filled));
             self.filled = 0;
         }
     }
@@ -252,9 +259,19 @@ pub fn add_dense_products(
     if count == 0 {
         return;
     }
+    // Rows of negative weight are moved to a product of their own, which is subtracted.
+    let mut negative = Vec::new();
     for (row, line) in rows.chunks_mut(count).enumerate().filter(|&(row, _)| weight(row) != 1.0) {
-        let root = weight(row).sqrt();
+        let root = weight(row).abs().sqrt();
         line.iter_mut().for_each(|x| *x *= root);
+        if weight(row) < 0.0 {
+            negative.extend_from_slice(line);
+            line.fill(0.0);
+        }
+    }
+    if !negative.is_empty() {
+        let rows = MatRef::from_row_major_slice(&negative, negative.len() / count, count);
+        linalg::add_cross_product(total, -1.0, rows);
     }
     let rows = MatRef::from_row_major_slice(rows, rows.len() / count, count);
     linalg::add_cross_product(total, 1.0, rows);

@@ -103,14 +103,10 @@ impl Sample {
         Ok(Sample { categories: categories.to_vec(), bundles, cells, rows, weights: None })
     }
 
+    /// A weight may be negative, as some replicate weights of a calibrated survey are.
     pub fn set_weights(&mut self, weights: Option<Vec<f64>>) -> Result<()> {
-        let valid = |w: &Vec<f64>| {
-            w.len() == self.persons() && w.iter().all(|w| w.is_finite() && *w >= 0.0)
-        };
-        require(
-            weights.as_ref().is_none_or(valid),
-            "Each person needs a finite weight of 0 or more.",
-        )?;
+        let valid = |w: &Vec<f64>| w.len() == self.persons() && w.iter().all(|w| w.is_finite());
+        require(weights.as_ref().is_none_or(valid), "Each person needs a finite weight.")?;
         self.weights = weights;
         Ok(())
     }

@@ -10,10 +10,12 @@ use std::ops::Range;
 const PIECE: usize = 1 << 15;
 
 impl Sample {
-    /// About `count` of the persons, drawn evenly by weight, with the same total weight.
+    /// About `count` of the persons, drawn evenly by absolute weight. They keep their signs, and
+    /// have the same total of absolute weights.
     pub fn thinned(&self, count: usize, stop: &Stop) -> Result<Sample> {
         let pieces: Vec<_> = parallel::pieces(0..self.persons(), PIECE).collect();
-        let weigh = |persons: &Range<usize>| Ok(persons.clone().map(|at| self.weight(at)).sum());
+        let size = |person: usize| self.weight(person).abs();
+        let weigh = |persons: &Range<usize>| Ok(persons.clone().map(size).sum());
         let totals: Vec<f64> = parallel::map(stop, pieces.iter().collect(), &weigh)?;
         let whole: f64 = totals.iter().sum();
         let draw = |(persons, total): (Range<usize>, f64)| {
@@ -40,8 +42,8 @@ impl Sample {
     }
 
     /// The place of the rows, and the new weight, of each of `persons` whom `count` draws hit. Their
-    /// weights add up to `total`. Each draw falls elsewhere in its stretch, so that no rhythm in the
-    /// order of the persons can bias them.
+    /// absolute weights add up to `total`. Each draw falls elsewhere in its stretch, so that no
+    /// rhythm in the order of the persons can bias them.
     fn draw(&self, persons: Range<usize>, total: f64, count: usize) -> Vec<(Range<usize>, f64)> {
         let step = total / count as f64;
         let place =
@@ -49,14 +51,16 @@ impl Sample {
         let mut drawn = Vec::with_capacity(count);
         let (mut passed, mut draw, mut next) = (0.0, 0, 0.0);
         for person in persons {
-            passed += self.weight(person);
+            let weight = self.weight(person);
+            passed += weight.abs();
             let before = draw;
             while draw < count && next < passed {
                 draw += 1;
                 next = place(draw);
             }
             if draw > before {
-                drawn.push((self.rows.span(person), (draw - before) as f64 * step));
+                drawn
+                    .push((self.rows.span(person), (draw - before) as f64 * step.copysign(weight)));
             }
         }
         drawn
