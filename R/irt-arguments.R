@@ -30,13 +30,14 @@ pick_names <- function(chosen, known, arg) {
   if (!is.character(chosen) || length(chosen) == 0L) {
     abort_argument(arg, "NULL or some names", chosen)
   }
-  if (!all(chosen %in% known)) {
+  found <- match_labels(chosen, known)
+  if (anyNA(found)) {
     abort(
-      "bad_argument", "`", arg, "` names ", enumerate(setdiff(chosen, known)), ", but ",
+      "bad_argument", "`", arg, "` names ", enumerate(unique(chosen[is.na(found)])), ", but ",
       if (length(known)) paste("the choices are", enumerate(known)) else "the model has none", "."
     )
   }
-  match(unique(chosen), known)
+  unique(found)
 }
 
 # The numbers of the columns of `object` that `items` (NULL, names or numbers) picks.
@@ -50,7 +51,7 @@ chosen_columns <- function(object, items, arg = "items") {
   if (!mode(items) %in% c("character", "numeric") || !length(items) || anyDuplicated(items)) {
     abort_argument(arg, "the distinct names or numbers of items", items)
   }
-  columns <- match(items, if (is.character(items)) names else seq_along(names))
+  columns <- if (is.numeric(items)) match(items, seq_along(names)) else match_labels(items, names)
   if (!all(columns %in% fitted)) {
     abort(
       "wrong_items", "`", arg, "` has ", enumerate(items[!columns %in% fitted]), ", but the model ",

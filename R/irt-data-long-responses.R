@@ -48,7 +48,7 @@ long_complete <- function(long, rows, listed, group) {
 # For the persons `rows` of `long`: whether `codebook` has all their answers (`known`), and the
 # `codes` of those for whom it has.
 long_left_out <- function(long, rows, codebook) {
-  own <- long_answers(long_items(long, match(codebook$items, long$items)), rows)
+  own <- long_answers(long_items(long, match_labels(codebook$items, long$items)), rows)
   ranks <- lapply(seq_along(own$answers), function(j) {
     if (length(own$answers[[j]])) tolerant_ranks(own$answers[[j]], pick_entries(codebook, j))
   })
@@ -60,7 +60,7 @@ long_left_out <- function(long, rows, codebook) {
 
 # recode_responses() for new long data. Only the answers to the `columns` of `codebook` are read.
 recode_long <- function(long, codebook, columns) {
-  column <- match(long$items, codebook$items)
+  column <- match_labels(long$items, codebook$items)
   if (anyNA(column)) {
     text <- paste0("The model does not have the ", name_items(long$items[is.na(column)]))
     if (all(is.na(column))) abort("wrong_items", text, ", nor any other item of `newdata`.")

@@ -23,6 +23,10 @@
 #' are numbers, and of their first appearance if they are text. Unused levels are dropped. Wherever
 #' a message or an argument speaks of rows, it means the persons in this order.
 #'
+#' Identifiers that differ only in spaces, no-break ones included, are the same person or item.
+#' Numbers of up to 16 digits and those of class `integer64` are exact. A number beyond `2^53` may
+#' have lost digits when it was read, which gives a warning of class `ltmrs_rounded_labels`.
+#'
 #' @section Groups, weights, clusters and subsets:
 #' Each of `group`, `weights` and `cluster` may be the name of a column of `data`, a vector with a
 #' value for each row of `data`, a vector named by the persons' identifiers, or an unnamed vector
@@ -126,8 +130,10 @@ number_keys <- function(x, arg) {
   if (!is.atomic(x) || is.raw(x) || is.complex(x) || length(x) != NROW(x)) {
     abort_argument(arg, "a column of numbers, text or a factor", x)
   }
-  plain <- if (is.null(attributes(x))) x else bare_vector(x)
+  x <- unify_labels(x)
+  plain <- exact_keys(x)
   first <- which(!duplicated(plain))
+  warn_rounded_labels(x[first], arg)
   lost <- first[is_missing(x[first])]
   if (length(lost)) {
     abort("bad_argument", "`", arg, "` is missing in row ", lost[1L], ". Leave out such rows.")
@@ -161,7 +167,7 @@ long_variable <- function(x, long, arg) {
   if (is.null(x) || !is.atomic(x)) {
     return(x)
   }
-  at <- if (!is.null(names(x))) match(person_text(long), names(x))
+  at <- if (!is.null(names(x))) match_labels(person_text(long), names(x))
   by_name <- all(!is.null(at), !anyNA(at), !anyDuplicated(names(x)))
   if (length(x) == length(long$owner) && !by_name) {
     return(one_each(x, long, arg))
@@ -178,7 +184,8 @@ long_variable <- function(x, long, arg) {
 # The value that `x`, with an element for each row of the data, has for each person.
 one_each <- function(x, long, arg) {
   last <- replace(integer(nrow(long)), long$owner, seq_along(long$owner))
-  plain <- bare_vector(x)
+  x <- unify_labels(x)
+  plain <- exact_keys(x)
   expected <- plain[last][long$owner]
   if (!identical(plain, expected)) {
     row <- which(plain != expected | is.na(plain) != is.na(expected))[1L]

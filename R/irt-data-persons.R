@@ -6,8 +6,8 @@
 
 # What a sample keeps of `data` so that each of its rows can be scored: the row `names`, the name of
 # the `group_column`, and the `rows`, `codes` and `group` labels of the persons who were left out.
-# `group` is irt()'s argument.
-describe_input <- function(data, sample, group = NULL) {
+# `group` is irt()'s argument, and `values` its value for each row.
+describe_input <- function(data, sample, group = NULL, values = NULL) {
   input <- list(names = row_labels(data), group_column = if (is_column_name(group)) group)
   if (is_long(data)) input$id <- data$id
   if (length(sample$rows) == sample$input_rows) {
@@ -18,7 +18,7 @@ describe_input <- function(data, sample, group = NULL) {
   rows <- rows[read$known]
   c(input, list(
     rows = rows, codes = read$codes,
-    group = if (!is.null(group)) group_text(person_variable(group, data, "group")[rows])
+    group = if (!is.null(group)) group_text(values[rows])
   ))
 }
 
@@ -207,7 +207,7 @@ group_numbers <- function(object, x) {
   keys <- bare_vector(x)
   distinct <- x[!duplicated(keys)]
   labels <- group_text(distinct)
-  numbers <- match(labels, object$groups)
+  numbers <- match_labels(labels, object$groups)
   unknown <- is.na(numbers) & !is_missing(distinct)
   if (any(unknown)) {
     abort(

@@ -45,11 +45,12 @@ source_sample <- function(data, spec, persons, how) {
   if (is_sharded(data)) {
     return(sharded_sample(data, spec, persons, how))
   }
-  sample <- read_sample(
-    data, spec$blocks, read_persons(persons, data, how$weight_type, how$design), how$weight_type,
-    subset_rows(how$subset, nrow(data)), how$listwise, how$coding
-  )
+  values <- read_persons(persons, data, how$weight_type, how$design)
+  rows <- subset_rows(how$subset, nrow(data))
+  sample <- read_sample(data, spec$blocks, values, how$weight_type, rows, how$listwise, how$coding)
+  warn_lost_groups(values$group[rows], sample)
+  warn_small_groups(sample)
   sample <- align_anchors(sample, spec)
-  sample$input <- describe_input(data, sample, persons$group)
+  sample$input <- describe_input(data, sample, persons$group, values$group)
   sample
 }

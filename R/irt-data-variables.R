@@ -14,10 +14,13 @@ person_variable <- function(x, data, arg) {
     if (is_long(data)) wanted <- "a column's name, or a vector with a value for each person or row"
     abort_argument(arg, wanted, x)
   }
-  if (is.null(attr(x, "na_values")) && is.null(attr(x, "na_range"))) {
-    return(x)
+  if (!is.null(attr(x, "na_values")) || !is.null(attr(x, "na_range"))) {
+    x <- drop_user_missing(bare_vector(x), attributes(x))
   }
-  drop_user_missing(bare_vector(x), attributes(x))
+  if (arg %in% c("group", "cluster")) {
+    return(read_labels(x, arg))
+  }
+  if (inherits(x, "integer64")) as.double(with_bit64(x)) else x
 }
 
 # The position among `names` of the column `name`, which the argument `arg` gave.
@@ -34,11 +37,6 @@ named_column <- function(names, name, arg) {
 
 is_column_name <- function(x) {
   is.character(x) && length(x) == 1L && !is.na(x)
-}
-
-# Values of a grouping variable as the text that labels them.
-group_text <- function(x) {
-  if (is.numeric(x)) sprintf("%.15g", as.double(bare_vector(x))) else as.character(x)
 }
 
 # Which elements of a person variable are missing; blank text is.
@@ -68,28 +66,6 @@ number_groups <- function(x) {
     )
   }
   list(group = match(labels, groups)[match(keys, distinct)], groups = groups)
-}
-
-check_weights <- function(weights, type) {
-  if (!is.numeric(weights)) {
-    abort_argument("weights", "numbers", weights)
-  }
-  weights <- as.double(bare_vector(weights))
-  refuse <- function(bad, wanted, cure = NULL) {
-    row <- which(bad)[1L]
-    if (!is.na(row)) {
-      abort("bad_weights", wanted, ", but that of row ", row, " is ", weights[row], ".", cure)
-    }
-  }
-  refuse(weights < 0 | weights == Inf, "Weights must be finite and not negative")
-  if (type == "frequency") {
-    refuse(
-      abs(weights - round(weights)) > 1e-8, "Frequency weights must be whole numbers",
-      " For other weights set `weight_type` to \"sampling\" or \"importance\"."
-    )
-    weights <- round(weights)
-  }
-  weights
 }
 
 # The numbers of the rows that `subset` (NULL, logical, or row numbers) picks from `count` rows.
@@ -134,9 +110,10 @@ read_persons <- function(persons, data, weight_type, design) {
       abort("bad_argument", "`design` holds the weights and clusters; leave out those arguments.")
     }
     persons$weights <- design_weights(design, nrow(data))
+    check_design_order(design, data)
   }
   if (!is.null(persons$weights)) {
-    persons$weights <- check_weights(persons$weights, weight_type)
+    persons$weights <- check_weights(persons$weights, weight_type, data)
   }
   persons
 }

@@ -20,6 +20,14 @@
 #' compares the groups' slopes and intercepts under their robust covariance. It gives `NA` for an
 #' item of which some group never used a category.
 #'
+#' With clusters or a design, that covariance is itself uncertain, and the chi-squared distribution
+#' would reject too often. The statistic `W` on `q` degrees of freedom is then referred to
+#' Hotelling's distribution: `W (d - q + 1) / (d q)` is F on `q` and `d - q + 1` degrees of freedom
+#' (Korn and Graubard, 1990). Here `d` combines the groups' own numbers of clusters as Welch's test
+#' does, and is at most that of the whole design. Without a design, clusters of unequal weight count
+#' for less, and `W` is first reduced for the bias of a variance from few of them. There is no test
+#' unless `d` exceeds `q`.
+#'
 #' @param fit A fit from [irt()] or one of ltm's functions.
 #' @param group `NULL` if the fit has groups. Otherwise a vector with a value for each row of the
 #'   data that were fitted; each group but the first then gets its own mean and variance.
@@ -30,7 +38,7 @@
 #' @param adjust A string, the method of [p.adjust()] for the number of tests.
 #' @param max_p A number: keep only the rows whose unadjusted p-value is at most this.
 #' @return A [table][print.irt_results] with the columns `item`, `statistic`, `df`, `p.value` and
-#'   `p.adjusted`.
+#'   `p.adjusted`; with clusters or a design, also `f.statistic` and its `df.residual`.
 #' @seealso [dif_mh()] and [dif_logistic()], which need no model.
 #' @examples
 #' fit <- irt(exam[9:15], group = examinees$group)
@@ -79,7 +87,13 @@ dif_irt <- function(fit, group = NULL, items = NULL, anchors = NULL, test = NULL
     paste0("Groups: ", enumerate(sample$groups, ""), "."),
     paste0("Anchors: ", if (anchored) enumerate(chosen$anchors, "") else "all other items", ".")
   )
-  dif_results(with_p_values(table, table$statistic, table$df, adjust), title, notes, adjust, max_p)
+  if (is.null(design) && is.null(sample$cluster)) {
+    table <- with_p_values(table, table$statistic, table$df, adjust)
+  } else {
+    table <- with_cluster_p_values(table, sample, design, adjust)
+    notes <- c(notes, "The p-values are those of F, which allows for the number of clusters.")
+  }
+  dif_results(table, title, notes, adjust, max_p)
 }
 
 dif_test_kind <- function(fit, test) {
@@ -107,6 +121,13 @@ check_same_design <- function(fit, design) {
   ratio <- design_weights(design, fit$sample$input_rows)[fit$sample$rows] / fit$sample$weights
   if (!is_sampled(fit$sample) || diff(range(ratio)) >= 1e-8 * max(ratio)) {
     abort("bad_argument", "`design` must be the one that the fit used, but its weights differ.")
+  }
+  known <- fit[["design_signature"]]
+  if (!is.null(known) && !isTRUE(all.equal(known, design_signature(design)))) {
+    abort(
+      "design_order", "`design` must be the one that the fit used, but it has other sampling ",
+      "units or replicates, or its rows are in another order."
+    )
   }
 }
 
@@ -183,29 +204,4 @@ nominal_parameters <- function(fit) {
   }
   sample$counts <- sample$counts + answered
   length(build_map(suppressWarnings(build_model(fit$spec, sample)), fit$spec)$pivot)
-}
-
-# The Wald `statistic` and `df` for equal values in all groups' copies of the item named `item`.
-equality_test <- function(fit, item) {
-  model <- fit$model
-  column <- match(item, fit$codebook$items)
-  copies <- which(model$items$column == column)
-  whole <- lengths(fit$items$ranks[copies]) == fit$codebook$categories[column]
-  groups <- sum(answer_counts(fit$sample)[column, ] > 0)
-  if (groups < 2L || sum(whole) < groups) {
-    return(list(statistic = NA_real_, df = NA_real_))
-  }
-  values <- matrix(which(model$layout$item %in% copies), ncol = length(copies))
-  later <- c(values[, -1L])
-  first <- rep_len(values[, 1L], length(later))
-  contrast <- sparse_sum(pick_values(model, later), pick_values(model, first), -1)
-  covariance <- sparse_sandwich(sparse_product(contrast, map_matrix(fit$map)), fit$covariance)
-  if (anyNA(covariance)) {
-    return(list(statistic = NA_real_, df = NA_real_))
-  }
-  # Constraints make some differences 0, and others repeat.
-  axes <- eigen(covariance, symmetric = TRUE)
-  kept <- axes$values > 1e-10 * max(axes$values)
-  along <- crossprod(axes$vectors[, kept, drop = FALSE], model$values[later] - model$values[first])
-  list(statistic = sum(along^2 / axes$values[kept]), df = as.double(sum(kept)))
 }

@@ -13,7 +13,6 @@ irt_covariance <- function(problem, data, result, plan) {
     replicated_covariance(problem, result, plan)
   )
   clusters <- if (!is.null(sample$cluster)) cluster_count(sample)
-  design_df <- if (!is.null(plan$design)) survey::degf(plan$design)
   rank <- if (!is.null(found$covariance)) {
     most <- c(clusters - 1L, if (plan$vce %in% vce_types) nrow(found$replicates) - 1L)
     free <- seq_along(result$free)
@@ -21,7 +20,8 @@ irt_covariance <- function(problem, data, result, plan) {
   }
   list(
     vce = plan$vce, covariance = found$covariance, replicates = found$replicates, rank = rank,
-    clusters = clusters, df.residual = design_df
+    clusters = clusters, df.residual = if (!is.null(plan$design)) design_df(plan$design, sample),
+    design_signature = if (!is.null(plan$design)) design_signature(plan$design)
   )
 }
 
@@ -49,29 +49,6 @@ cluster_meat <- function(problem, result, cells = 4e6) {
   }
   clusters <- cluster_count(sample)
   crossprod(totals) * clusters / (clusters - 1)
-}
-
-# Survey designs -----------------------------------------------------------------------------------
-
-# The sampling weights of `design`, whose rows must be the `rows` (a count) of the data.
-design_weights <- function(design, rows) {
-  check_class(design, c("survey.design", "svyrep.design"))
-  if (!requireNamespace("survey", quietly = TRUE)) {
-    abort("missing_package", "`design` needs the survey package. Install it first.")
-  }
-  weights <- as.double(unlist(weights(design, type = "sampling"), use.names = FALSE))
-  if (length(weights) != rows) {
-    abort(
-      "bad_argument", "`design` has ", length(weights), " rows and `data` has ", rows, ". They ",
-      "must be the same persons in the same order; use `subset` to analyse a subpopulation."
-    )
-  }
-  weights
-}
-
-# What the weights of `sample` were multiplied by since they left `design`.
-design_factor <- function(design, sample) {
-  sum(sample$weights) / sum(design_weights(design, sample$input_rows)[sample$rows])
 }
 
 # The design variance of the total gradient. Rows outside the sample stay in the design with a

@@ -30,7 +30,8 @@ replicated_covariance <- function(problem, result, plan) {
 refit_replicate <- function(replicate, problem, result, scheme) {
   object <- problem$object
   sample <- replace(problem$sample, "weights", list(scheme$weights(replicate)))
-  counts <- category_counts(sample, sample$weights)
+  # A category whose weights add up to less than 0 has no finite estimate, like an empty one.
+  counts <- pmax(category_counts(sample, sample$weights), 0)
   check_observed(object, problem$map, counts, problem$priors)
   if (any(colSums(counts) == 0)) {
     abort("no_persons", "Nobody is left in a group.")
@@ -96,10 +97,15 @@ jackknife_scheme <- function(sample) {
   )
 }
 
+# Replicate weights may be negative, as after calibration.
 design_scheme <- function(sample, design, free) {
   weights <- as.matrix(weights(design, type = "analysis"))[sample$rows, , drop = FALSE]
-  if (!all(is.finite(weights) & weights >= 0)) {
-    abort("bad_weights", "The replicate weights of `design` must be finite and not negative.")
+  bad <- which(!is.finite(weights), arr.ind = TRUE)
+  if (nrow(bad)) {
+    abort(
+      "bad_weights", "The replicate weights of `design` must be finite, but that of row ",
+      sample$rows[bad[1L, 1L]], " in replicate ", bad[1L, 2L], " is ", weights[bad][1L], "."
+    )
   }
   list(
     count = ncol(weights), weights = column_reader(weights * design_factor(design, sample)),

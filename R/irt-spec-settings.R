@@ -37,7 +37,7 @@ read_settings <- function(x, members, noun, arg) {
 }
 
 setting_members <- function(x, members, noun, arg) {
-  member <- match(names(x), members)
+  member <- match_labels(names(x), members)
   if (length(member) && !anyNA(member) && !anyDuplicated(member)) {
     return(member)
   }

@@ -109,12 +109,12 @@ tallied_sample <- function(tallies, items, spec, grouped, coding) {
   persons <- list(weights = unlist(field("weights")))
   if (grouped) {
     own <- lapply(tallies, `[[`, "groups")
-    groups <- join_shards(own, "the groups")
+    groups <- unify_labels(join_shards(own, "the groups"))
     persons$group <- groups[(cumsum(lengths(own)) - lengths(own))[shard] + unlist(field("group"))]
   }
   sample <- read_sample(long, spec$blocks, persons, "frequency", cells, FALSE, coding)
   sample <- align_anchors(sample, spec)
-  numbers <- lapply(tallies, function(own) match(group_text(own$groups), sample$groups))
+  numbers <- lapply(tallies, function(own) match_labels(group_text(own$groups), sample$groups))
   if (anyNA(unlist(numbers))) {
     silent <- setdiff(group_text(groups), sample$groups)
     abort("no_persons", "Nobody in group ", enumerate(silent), " answered an item.")
@@ -135,6 +135,7 @@ sharded_sample <- function(data, spec, persons, how) {
     abort("no_persons", "No shard has a row that can be used.")
   }
   merged <- tallied_sample(tallies, items, spec, !is.null(persons$group), how$coding)
+  warn_lost_groups(unlist(lapply(tallies, `[[`, "labels")), merged)
   column <- factor(merged$codes$column, seq_along(items))
   own <- lapply(seq_along(tallies), function(k) {
     mine <- merged$shard == k
@@ -146,7 +147,7 @@ sharded_sample <- function(data, spec, persons, how) {
     codebook = merged$codebook["categories"], groups = merged$groups, own = own
   ))
   weight <- if (!is.null(persons$weights)) total("weight") / total("rows")
-  list(
+  sample <- list(
     codes = structure(list(rowSums(merged$counts)), class = "remote_codes"),
     codebook = merged$codebook, rows = NULL,
     input_rows = total("input_rows"), group = NULL, groups = merged$groups, weights = weight,
@@ -154,6 +155,8 @@ sharded_sample <- function(data, spec, persons, how) {
     correlations = if (spec$factors > 1L) pooled_correlations(pool),
     totals = c(totals, weight = weight), input = list(group_column = persons$group)
   )
+  warn_small_groups(sample)
+  sample
 }
 
 # The shards' polychoric correlations, averaged over their persons: enough for starting values.

@@ -55,12 +55,13 @@ load_shard <- function(loader, shard, shards) {
 }
 
 # The distinct `groups` of the shard and, for each of `items` (names), the tally of tally_answers().
-# The other arguments are those of source_sample().
+# `labels` has the groups of all rows, used or not. The other arguments are those of
+# source_sample().
 tally_shard <- function(items, blocks, persons, how) {
   input <- worker_state$input
   persons <- read_persons(persons, input, how$weight_type, NULL)
   rows <- usable_rows(seq_len(nrow(input)), persons)
-  columns <- match(items, item_names(input))
+  columns <- match_labels(items, item_names(input))
   if (is_long(input)) {
     input <- long_items(input, columns)
     input$items <- items
@@ -92,6 +93,7 @@ tally_shard <- function(items, blocks, persons, how) {
   )
   list(
     items = lapply(tallies, `[[`, "cells"), groups = persons$group[rows[first]],
+    labels = group_text(unique(persons$group[!is_missing(persons$group)])),
     input_rows = nrow(input), rows = length(rows), weight = sum(sample$weights)
   )
 }
@@ -115,7 +117,8 @@ tally_answers <- function(x, item, group, weights) {
 }
 
 # Makes the shard's sample from the `ranks` of each item's cells and the `numbers` that its groups
-# have among all the `groups`. Returns how many `rows` have an answer, and the groups' `sizes`.
+# have among all the `groups`. Returns how many `rows` have an answer, the groups' `sizes`, and
+# whether it has frequencies that are not plainly counts of patterns (`uncounted`).
 code_shard <- function(ranks, numbers, codebook, groups) {
   tally <- worker_state$tally
   ranks <- Map(`[`, ranks, tally$index)
@@ -131,7 +134,10 @@ code_shard <- function(ranks, numbers, codebook, groups) {
   sample$blank <- blank_rows(sample)
   worker_state$tally <- NULL
   worker_state$sample <- sample
-  list(rows = length(answering(sample)), sizes = group_sizes(sample))
+  list(
+    rows = length(answering(sample)), sizes = group_sizes(sample),
+    uncounted = !is.null(frequencies(sample)) && !counts_patterns(sample)
+  )
 }
 
 # The shard's correlations `rho` times their `persons`, who are 0 where there is no correlation.

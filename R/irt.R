@@ -14,11 +14,14 @@
 #'   have only the logit.
 #' @param group,weights,cluster Each `NULL`, a vector with a value for each row, or the name of a
 #'   column of `data`, which is then not an item. Rows where one is missing are left out with a
-#'   warning.
+#'   warning. Labels that differ only in spaces are the same, and `integer64` ones stay exact.
 #' @param weight_type A string: `"frequency"` (a row stands for that many persons), `"sampling"`
 #'   (inverse probabilities of selection) or `"importance"` (multipliers of the log likelihood).
+#'   Left out, it means frequencies, with a message unless the rows are plainly a table of distinct
+#'   patterns and their counts.
 #' @param design `NULL`, or a design of the survey package for the rows of `data`, from
-#'   `svydesign()` or with replicate weights. It replaces `weights`, `cluster` and `vce`.
+#'   `svydesign()` or with replicate weights. It replaces `weights`, `cluster` and `vce`. Its rows
+#'   must be in the order of those of `data`, which is checked by the columns that both have.
 #' @param vce `NULL`, or a string that names the standard errors: `"oim"`, `"robust"`, `"cluster"`,
 #'   `"bootstrap"`, `"jackknife"`, `"itemwise"` or `"none"`.
 #' @param listwise Flag: leave out the persons who skipped any item of their group.
@@ -113,7 +116,8 @@
 #' Exploratory models do not have them.
 #'
 #' With `design`, the survey package computes the variance, by linearization or from refits with the
-#' replicate weights. Analyse a subpopulation with `subset`, which keeps the design whole.
+#' replicate weights, which may be negative. Analyse a subpopulation with `subset`, which keeps the
+#' design whole; the degrees of freedom then count only the strata and units that hold some of it.
 #' Replicates that fail are left out with a warning. All covariances are found in slope-intercept
 #' form and carried to difficulties by the delta method.
 #'
@@ -140,6 +144,10 @@
 #' | `nonlinear_constraint` | error | equal difficulties with unrelated slopes |
 #' | `bad_weights` | error | a weight is negative or infinite, or a frequency is not whole |
 #' | `different_scales` | error, message | items of a rating scale have different codes |
+#' | `design_order` | error, warning | `data` and `design` differ, or may differ, in row order |
+#' | `empty_group` | warning | a group has no weight, or no usable row |
+#' | `small_group` | warning | a group has fewer than 10 persons |
+#' | `rounded_labels` | warning | a group or cluster is a number too long to be exact |
 #' | `dropped_rows` | warning | a group, weight or cluster is missing |
 #' | `not_converged` | warning | the search ended early |
 #' | `boundary` | warning | an estimate is on its bound or unbounded, or a slope is 0 |
@@ -147,6 +155,7 @@
 #' | `few_nodes` | warning | the integration rule is too coarse |
 #' | `failed_replicates` | warning | some refits failed |
 #' | `unused_prior` | warning | a prior covers no free parameter |
+#' | `assumed_frequencies` | message | whole weights without a `weight_type` may not be counts |
 #' | `ignored_answers` | message | a group answered an item that no block lists for it |
 #' | `reversed_trait` | message | fixed difficulties make most slopes negative |
 #' | `logit_only` | message | some items have no probit form |
@@ -198,6 +207,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
     blocks = pattern_blocks(model, spec$pattern, item_names(data), reserved_columns(data, persons)),
     link = check_choice(link), latent = latent, prior = read_priors(prior), unshared = character()
   ))
+  untyped <- missing(weight_type) || is.null(weight_type)
   weight_type <- check_choice(weight_type)
   if (!is.null(design)) weight_type <- "sampling"
   if (any(all.vars(substitute(subset)) %in% variable_names(data))) {
@@ -207,6 +217,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
     weight_type = weight_type, design = design, subset = subset, listwise = check_flag(listwise),
     coding = list(order = check_choice(response_order), descending = check_flag(descending))
   ))
+  if (untyped) note_assumed_frequencies(sample)
   if (is.null(model)) spec$blocks <- default_blocks(sample$codebook)
   # A prior is weighed against the persons in the sample, not those in the population.
   if (length(prior) && is_sampled(sample)) sample$weights <- sample$weights / mean(sample$weights)
