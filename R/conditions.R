@@ -12,6 +12,20 @@ user_call <- function() {
   NULL
 }
 
+# Does the exported function that is now at work have the argument `name` (string)? A message that
+# several functions share can then offer the cure that its reader is able to use.
+caller_takes <- function(name) {
+  home <- topenv(environment())
+  exported <- mget(getNamespaceExports(home), home, inherits = TRUE)
+  for (frame in rev(seq_len(sys.nframe()))) {
+    running <- sys.function(frame)
+    if (identical(environment(running), home) && any(vapply(exported, identical, NA, running))) {
+      return(name %in% names(formals(running)))
+    }
+  }
+  FALSE
+}
+
 new_condition <- function(kind, type, text) {
   structure(
     list(message = text, call = user_call()),

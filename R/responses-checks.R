@@ -31,6 +31,11 @@ report_item_values <- function(signal, kind, before, items, values, after) {
   if (any(odd)) signal(kind, before, show_item_values(items[odd], values[odd]), after)
 }
 
+# How to have a code read as a missing answer, as the end of a sentence.
+no_answer_cure <- function() {
+  if (caller_takes("na_codes")) "list it in `na_codes`" else "set it to NA"
+}
+
 check_size <- function(table, arg, least = 2L) {
   if (length(table$items) < least) {
     abort(
@@ -94,7 +99,8 @@ check_category_limit <- function(table, arg) {
   if (any(table$overflow)) {
     abort_items(
       "too_many_categories", arg, table$items[table$overflow], "has more than ", max_categories,
-      " different values, the most that an item can have. Group them, or leave this column out."
+      " different values, the most that an item can have. Group them, or leave this column out. ",
+      "If they are imputed values among whole numbers, set them back to NA."
     )
   }
 }
@@ -108,7 +114,7 @@ check_binary <- function(codebook, binary, arg,
     abort_items(
       "not_binary", arg, codebook$items[bad], "must be binary but has the ", length(values),
       " codes ", show_values(values), ", of which ", show_values(rarest), " is the rarest. ",
-      "Set codes that are not answers to NA. ", cure
+      "If a code is not an answer, ", no_answer_cure(), ". ", cure
     )
   }
 }
@@ -183,7 +189,7 @@ report_stray_codes <- function(codebook, graded) {
   stray[uneven] <- Map(stray_codes, codebook$values[uneven], codebook$counts[uneven])
   report_item_values(
     inform, "stray_code", "A code lies far from the others in ", codebook$items, stray,
-    ". It counts as an answer; set it to NA if it means that none was given."
+    paste0(". It counts as an answer. If it means that none was given, ", no_answer_cure(), ".")
   )
   stray
 }
@@ -193,14 +199,20 @@ report_skipped_categories <- function(codebook, graded, stray) {
   skipped <- vector("list", length(values))
   scales <- unique(values[codebook$kinds == "number"])
   for (j in uneven_items(codebook, graded)) {
-    skipped[j] <- list(skipped_codes(setdiff(values[[j]], stray[[j]]), scales))
+    own <- setdiff(values[[j]], stray[[j]])
+    if (length(own) > 1L) skipped[j] <- list(skipped_codes(own, scales))
   }
   factors <- graded & codebook$kinds == "factor" & codebook$categories > 1L
   factors <- factors & lengths(codebook$levels) > codebook$categories
   skipped[factors] <- Map(skipped_levels, values[factors], codebook$levels[factors])
   report_item_values(
     inform, "skipped_category", "Nobody chose a category of ", codebook$items, skipped,
-    ". It is dropped, and new data that have it cannot be scored until it is recoded."
+    paste0(
+      ". It is dropped, and new data that have it cannot be scored until it is recoded.",
+      if (caller_takes("categories")) {
+        " A partial credit or rating scale item keeps it if the scale is stated in `categories`."
+      }
+    )
   )
 }
 

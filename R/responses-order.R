@@ -36,7 +36,8 @@ follows_scale <- function(words) {
 # "reversed" against the meaning of two words, or "none".
 judge_word_order <- function(j, table) {
   words <- held_values(table, j)
-  if (length(words) < 2L || is_word_pair(words)) {
+  if (length(words) < 2L || is_word_pair(words) ||
+        identical(numbered_order(words), seq_along(words))) {
     "stated"
   } else if (table$kinds[j] == "factor") {
     judge_level_order(words)
@@ -71,14 +72,15 @@ check_word_order <- function(table, ordered, arg) {
   text <- words[is.na(parse_numbers(words))]
   trouble <- if (length(text) <= length(words) / 2) {
     c(
-      "has ", show_values(text), " among its numbers. Replace such text with a number, or with ",
-      "NA if it means no answer, and remove any rows of headings (see `na.strings` and `skip` in ",
-      "read.csv())."
+      "has ", show_values(text), " among its numbers. Replace such text with a number or, if it ",
+      "means no answer, ", no_answer_cure(), ". Remove any rows of headings (see `na.strings` and ",
+      "`skip` in read.csv())."
     )
   } else {
     c(
       "has the answers ", show_values(words), ", which have no order but the alphabet's. ",
-      "State their order with ordered(x, levels = ), or leave out a column that is not an item."
+      "State their order with ordered(x, levels = ), or leave out a column that is not an item. ",
+      "If a label means no answer, ", no_answer_cure(), "."
     )
   }
   abort_items("unordered_words", arg, table$items[bad], paste(trouble, collapse = ""))

@@ -59,8 +59,51 @@ is_word_pair <- function(words) {
   length(words) == 2L && any(word_pairs == words[1L] & names(word_pairs) == words[2L])
 }
 
+# The code that each label carries, as in "1 - Never", "(1) Never", "Never (1)" or a bare "1"; NULL
+# unless all have one. A space alone sets off a code only if the numbers run in steps of about one
+# and do not count different units, since "1 hour" is longer than "2 minutes".
+label_codes <- function(words) {
+  found <- function(pattern) {
+    if (all(grepl(pattern, words, perl = TRUE))) as.numeric(sub(pattern, "\\1", words, perl = TRUE))
+  }
+  codes <- found("^[(\\[]?([+-]?\\d+)(?:| ?[\\])=:].*|[.] .*| ?[-\u2013\u2014._] ?[^\\d ].*)$")
+  if (is.null(codes)) codes <- found("^(?:.*[(\\[=] ?)?([+-]?\\d+)[\\])]?$")
+  if (is.null(codes)) {
+    units <- regexpr("second|minute|hour|day|week|month|year", tolower(words))
+    codes <- found("^([+-]?\\d+)(?: \\D.*)?$")
+    mixed <- length(unique(regmatches(tolower(words), units))) > 1L
+    if (is.null(codes) || mixed || median(diff(sort(codes))) > 1) return(NULL)
+  }
+  codes
+}
+
+# The first number of each label, if the labels have the same words: "level 2" and "level 10", or
+# "<1", "1-2" and ">2". Otherwise NULL, as also where a comma may be part of a number.
+label_amounts <- function(words) {
+  first <- regexpr("((?<![[:alnum:]])-)?\\d*[.]?\\d+", words, perl = TRUE)
+  same <- length(unique(gsub("[^[:alpha:]]|s$", "", tolower(words)))) == 1L
+  if (same && all(first > 0L) && !any(grepl("^[^([]*[0-9],[0-9]", words))) {
+    as.numeric(regmatches(words, first)) + 1e-6 * (startsWith(words, ">") - startsWith(words, "<"))
+  }
+}
+
+# The order that the numbers in the labels `words` give them, or NULL if they give none.
+numbered_order <- function(words) {
+  if (length(words) < 2L || !all(grepl("[0-9]", words))) {
+    return(NULL)
+  }
+  words <- gsub("\u2212", "-", words, fixed = TRUE)
+  numbers <- label_codes(words)
+  if (is.null(numbers)) numbers <- label_amounts(words)
+  if (length(numbers) && !anyDuplicated(numbers)) order(numbers)
+}
+
 # The same order in every locale.
 sort_words <- function(words) {
+  numbered <- numbered_order(words)
+  if (length(numbered)) {
+    return(words[numbered])
+  }
   words <- words[order(tolower(words), words, method = "radix")]
   if (is_word_pair(rev(words))) rev(words) else words
 }
