@@ -56,11 +56,16 @@ share_table <- function(described, labelled) {
   table
 }
 
+# Each person's sum of the answers given, and NA for a person who gave none.
+person_totals <- function(scores) {
+  replace(rowSums(scores, na.rm = TRUE), rowSums(!is.na(scores)) == 0L, NA)
+}
+
 # The frequency of every total from the lowest possible to the highest, or of the totals that
 # occur if they are not whole numbers within a readable range.
 total_frequencies <- function(described) {
   scores <- described$scores
-  totals <- signif(rowSums(scores, na.rm = TRUE), code_digits)
+  totals <- signif(na.omit(person_totals(scores)), code_digits)
   answered <- which(described$codebook$categories > 0L)
   limits <- if (described$binary) {
     c(0, ncol(scores))
@@ -130,8 +135,9 @@ item_total_statistics <- function(scores) {
 #'
 #' In a binary test the total score counts the higher answers, whatever their codes. Otherwise it
 #' sums the codes, or the level positions of factors. The table of totals and the plot cover every
-#' person, with the sum of the answers given. Alpha and the item-total correlations use the persons
-#' who answered every item, and are `NA` if there are fewer than two.
+#' person who gave an answer, with the sum of those given; an empty row has no total. Alpha and the
+#' item-total correlations use the persons who answered every item, and are `NA` if there are fewer
+#' than two.
 #'
 #' Each pair of items is tested for independence by [chisq.test()] on the persons who answered
 #' both, with a simulated p-value if an expected count is below 5. Items that measure one trait
@@ -151,7 +157,7 @@ item_total_statistics <- function(scores) {
 #' * `bisCorr`, `ExBisCorr`: for a binary test, each item's correlation with the total score, and
 #'   with the total of the other items.
 #' * `alpha`: alpha for all the items, and without each in turn.
-#' * `complete`: the number of persons who answered every item.
+#' * `complete`, `empty`: the numbers of persons who answered every item, and none.
 #' * `n.print`, `data` and the `name` of the data.
 #' @seealso [plot.descript()], [cronbach.alpha()], [rcor.test()]
 #' @examples
@@ -182,6 +188,7 @@ descript <- function(data, n.print = 10, chi.squared = TRUE, B = 1000) {
   rows <- c("All Items", paste("Excluding", described$codebook$items))
   result$alpha <- matrix(statistics$alpha, dimnames = list(rows, "value"))
   result$complete <- nrow(complete)
+  result$empty <- nrow(scores) - sum(result$items)
   structure(result, class = "descript")
 }
 
@@ -206,7 +213,8 @@ print.descript <- function(x, digits = max(4, getOption("digits") - 4), ...) {
   )
   section("Proportions for each level of response", rounded(x$perc), "\n")
   section("Missing responses", rounded(x$missin), "\n")
-  section("Frequencies of total scores", x$items)
+  without <- if (isTRUE(x$empty > 0)) paste0(" (", x$empty, " without any answer left out)")
+  section(paste0("Frequencies of total scores", without), x$items)
   section(
     paste0("Point Biserial correlation with Total Score", basis),
     rounded(cbind(Included = x$bisCorr, Excluded = x$ExBisCorr))
@@ -239,8 +247,9 @@ plot.descript <- function(x, items = NULL, includeFirstLast = FALSE, xlab = "Tot
   check_class(x, "descript")
   described <- read_scores(x$data, notify = FALSE)
   check_binary(described$codebook, TRUE, "x$data", "This plot is for binary items only.")
-  scores <- described$scores
-  totals <- rowSums(scores, na.rm = TRUE)
+  totals <- person_totals(described$scores)
+  scores <- described$scores[!is.na(totals), , drop = FALSE]
+  totals <- totals[!is.na(totals)]
   shares <- t(rowsum(scores, totals, na.rm = TRUE) / rowsum(1 - is.na(scores), totals))
   if (!described$codebook$named) {
     rownames(shares) <- paste0("V", seq_len(nrow(shares)))

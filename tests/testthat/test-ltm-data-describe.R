@@ -92,3 +92,16 @@ test_that("results and printing agree with ltm", {
 test_that("printing checks `digits`", {
   expect_error(print(descript(LSAT), digits = "a"), "`digits`", class = "ltmrs_bad_argument")
 })
+
+test_that("an empty row has no total", {
+  withr::local_pdf(NULL)
+  for (answers in list(attitudes, LSAT)) {
+    plain <- descript(answers, chi.squared = FALSE)
+    padded <- descript(answers[c(NA, seq_len(nrow(answers)), NA), ], chi.squared = FALSE)
+    expect_identical(padded$items, plain$items)
+    expect_output(print(padded), "2 without any answer")
+  }
+  expect_identical(plot(padded), plot(plain))
+  gifted <- rbind(LSAT[rowSums(LSAT) > 0, ], NA)
+  expect_identical(colnames(plot(descript(gifted, chi.squared = FALSE))), c("2", "3", "4"))
+})
