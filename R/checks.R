@@ -11,7 +11,10 @@ describe_value <- function(x) {
 }
 
 abort_argument <- function(arg, wanted, x) {
-  abort("bad_argument", "`", arg, "` must be ", wanted, ", not ", describe_value(x), ".")
+  abort(
+    "bad_argument", "`", arg, "` must be ", wanted, ", not ", describe_value(x), ".",
+    counterpart_advice(x)
+  )
 }
 
 describe_range <- function(min, max) {

@@ -64,7 +64,7 @@ stack_item <- function(item, forms) {
 }
 
 read_forms <- function(forms) {
-  if (!is.list(forms) || is.data.frame(forms) || length(forms) == 0L) {
+  if (!is.list(forms) || inherits(forms, c("data.frame", "irt_model")) || length(forms) == 0L) {
     abort_argument("DataList", "a list of matrices or data frames", forms)
   }
   lapply(seq_along(forms), function(i) {

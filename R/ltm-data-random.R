@@ -162,7 +162,7 @@ rmvordlogis <- function(n, thetas, IRT = TRUE, model = c("gpcm", "grm"),
   if (model == "gpcm" && link == "probit") {
     abort("bad_argument", "The partial credit model has no probit `link`; `model = \"grm\"` has.")
   }
-  if (!is.list(thetas) || length(thetas) == 0L) {
+  if (!is.list(thetas) || inherits(thetas, "irt_model") || length(thetas) == 0L) {
     abort_argument("thetas", "a list with a numeric vector for each item", thetas)
   }
   check_flag(IRT)
