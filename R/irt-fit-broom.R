@@ -11,11 +11,12 @@
 #'   of the rows that it can score.
 #' @param newdata,method As in [person_scores()].
 #' @param conf.level A number between 0 and 1.
+#' @param vcov `NULL`, or a matrix like `vcov(x)` to take the standard errors from.
 #' @param ... For `tidy()`, the `metric` of [irt_fit]. For `augment()`, further arguments of
 #'   [person_scores()].
 #'
 #' @return `tidy()` gives the table that [irt_fit] describes. For a model of [ltm()] that [as_irt()]
-#'   cannot convert, `parameter` is the term of the formula and the columns end at `conf.high`.
+#'   cannot convert, `parameter` is the term of the formula, and only `term` follows `conf.high`.
 #'
 #'   `glance()` gives one row: `nobs`, `items`, `factors`, `groups`, `npar` (the free parameters),
 #'   `logLik`, `AIC`, `BIC` and `converged`.
@@ -49,13 +50,21 @@ generics::augment
 #' @rawNamespace S3method(tidy, grm, tidy.ltm)
 #' @rawNamespace S3method(tidy, gpcm, tidy.ltm)
 #' @export
-tidy.ltm <- function(x, conf.level = 0.95, ...) {
+tidy.ltm <- function(x, conf.level = 0.95, ..., vcov = NULL) {
   parts <- ltm_model(x)
+  if (!is.null(vcov)) check_covariance(vcov, ltm_free_names(x, parts))
   if (is_convertible(parts$model)) {
-    return(tidy(as_irt(x), conf.level = conf.level, ...))
+    fit <- as_irt(x)
+    if (!is.null(vcov)) {
+      # The two forms have the same values, but each has its own free parameters among them.
+      change <- sparse_rows(map_matrix(parts$map), fit$map$pivot)
+      free <- free_covariance(vcov, ltm_jacobian(x, parts))
+      fit$covariance <- sparse_times(change, t(sparse_times(change, free)))
+    }
+    return(tidy(fit, conf.level = conf.level, ...))
   }
   reach <- qnorm((1 + check_level(conf.level)) / 2)
-  se <- sqrt(diag(ltm_covariance(x, parts)))[parts$slots$free]
+  se <- sqrt(diag(if (is.null(vcov)) ltm_covariance(x, parts) else vcov))[parts$slots$free]
   estimate <- c(x$coefficients)
   table <- data.frame(
     item = ltm_items(x)[parts$slots$item],
@@ -64,6 +73,7 @@ tidy.ltm <- function(x, conf.level = 0.95, ...) {
     p.value = 2 * pnorm(-abs(estimate / se)), conf.low = estimate - reach * se,
     conf.high = estimate + reach * se
   )
+  table$term <- make.names(paste(table$item, gsub("[()]", "", table$parameter)), unique = TRUE)
   `rownames<-`(table[intersect(order(parts$slots$item), which(!is.na(estimate))), ], NULL)
 }
 

@@ -15,7 +15,7 @@
 #' | `testnl` | `car::deltaMethod(fit, "q1.a / q2.a", rhs = 1)`; for a joint test see the examples |
 #' | `lrtest` | `lmtest::lrtest(small, large)`, or `anova(small, large)`, which checks the samples |
 #' | `predictnl` | `predict(fit, se.fit = TRUE)` |
-#' | `vce(robust)`, `vce(cluster)` | `sandwich::vcovCL(fit)`, `sandwich::vcovCL(fit, cluster)` |
+#' | `vce(robust)`, `vce(cluster)` | `sandwich::vcovCL(fit)`, `sandwich::vcovCL(fit, ~school)` |
 #'
 #' The names are those of `coef(fit)`, in the IRT metric. For Stata's own `_b[]`, pass `coef()` and
 #' `vcov()` with `metric = "slope-intercept"`.
@@ -25,6 +25,8 @@
 #' @param ... For `waldtest()`, one more fit of the same items. Otherwise ignored.
 #' @param vcov `NULL`, a covariance matrix for `coef()` of the larger model, or a function that
 #'   gives one.
+#' @param test A string: `"Chisq"`, or `"F"` for that statistic over its degrees of freedom. The
+#'   denominator has those of the survey design, or else the persons less the parameters.
 #'
 #' @section sandwich:
 #' `estfun()` and `bread()` are on the scale of `vcov()`. For an `irt()` fit, `vcovCL()` equals the
@@ -34,6 +36,10 @@
 #' `estfun()` has a row for each person that `nobs()` counts. A row with a frequency weight is
 #' repeated, so `cluster` must be repeated likewise; other weights multiply their rows. Without
 #' frequency weights, `cluster` for an `irt()` fit may also cover every row of the data.
+#'
+#' A formula such as `cluster = ~school` finds the right rows by itself, whatever the weights. It
+#' names columns of the data in the fit's call, which must still exist with their rows in the same
+#' order. For `irt(survey[1:9])` it looks in all of `survey`.
 #'
 #' @section waldtest:
 #' lmtest would test that the parameters which one model lacks are 0, and that is wrong where they
@@ -99,10 +105,39 @@ estfun.ltm <- function(x, ...) {
   parts <- ltm_model(x)
   data <- engine_data(parts$model, ltm_sample(x, parts$model)$codes)
   gradients <- engine_gradients(parts$model, parts$map, data, parts$rule)
-  jacobian <- sparse_rows(reported_values(x, parts$model)$jacobian, parts$map$pivot)
-  gradients <- change_gradients(gradients, sparse_product(jacobian, map_matrix(parts$map)))
-  first <- match(seq_len(ncol(gradients)), parts$slots$free)
-  `colnames<-`(gradients, slot_names(x, parts$slots)[first])
+  `colnames<-`(change_gradients(gradients, ltm_jacobian(x, parts)), ltm_free_names(x, parts))
+}
+
+# The derivatives of the parameters of vcov(fit) in the engine's free ones, for an ltm-shaped fit
+# and its ltm_model(): a square sparse matrix.
+ltm_jacobian <- function(fit, parts) {
+  jacobian <- sparse_rows(reported_values(fit, parts$model)$jacobian, parts$map$pivot)
+  sparse_product(jacobian, map_matrix(parts$map))
+}
+
+ltm_free_names <- function(fit, parts) {
+  slot_names(fit, parts$slots)[match(seq_along(parts$map$pivot), parts$slots$free)]
+}
+
+# The user's `vcov`, which must be a covariance matrix of the parameters called `names`.
+check_covariance <- function(vcov, names) {
+  if (!is.numeric(vcov) || !identical(dim(vcov), rep(length(names), 2L))) {
+    abort_argument("vcov", paste("a matrix of order", length(names)), vcov)
+  }
+  if (!is.null(colnames(vcov)) && !identical(colnames(vcov), names)) {
+    abort(
+      "bad_argument", "`vcov` is for ", enumerate(colnames(vcov), most = 4L), ", but the ",
+      "parameters are ", enumerate(names, most = 4L), "."
+    )
+  }
+  vcov
+}
+
+# The covariance of the free parameters, J^-1 V J^-T, from the `covariance` V of the parameters that
+# have the sparse `jacobian` J in them.
+free_covariance <- function(covariance, jacobian) {
+  inverse <- change_gradients(diag(jacobian$rows), jacobian)
+  inverse %*% tcrossprod(covariance, inverse)
 }
 
 #' @rdname irt_ecosystem
@@ -119,32 +154,45 @@ bread.ltm <- function(x, ...) {
 #' @rdname irt_ecosystem
 #' @method waldtest irt_fit
 #' @exportS3Method lmtest::waldtest irt_fit
-waldtest.irt_fit <- function(object, ..., vcov = NULL) {
+waldtest.irt_fit <- function(object, ..., vcov = NULL, test = c("Chisq", "F")) {
+  test <- check_choice(test)
   fits <- list(object, ...)
   if (length(fits) != 2L || !inherits(fits[[2L]], "irt_fit")) {
     abort(
-      "bad_argument", "waldtest() takes two fits of irt(), and perhaps `vcov`. For hypotheses ",
-      "about one fit, use car::linearHypothesis()."
+      "bad_argument", "waldtest() takes two fits of irt(), and perhaps `vcov` and `test`. For ",
+      "hypotheses about one fit, use car::linearHypothesis()."
     )
   }
   sizes <- lengths(lapply(fits, `[[`, "free"))
   large <- fits[[which.max(sizes)]]
   broken <- broken_constraints(fits[[3L - which.max(sizes)]], large)
   if (is.null(vcov)) vcov <- stats::vcov
-  covariance <- if (is.function(vcov)) vcov(large) else vcov
-  if (!is.numeric(covariance) || !identical(dim(covariance), rep(max(sizes), 2L))) {
-    abort_argument("vcov", paste("a matrix of order", max(sizes)), covariance)
-  }
+  covariance <- check_covariance(if (is.function(vcov)) vcov(large) else vcov, names(coef(large)))
   slopes <- change_gradients(broken$jacobian, coef_jacobian(large))
   inverse <- engine_invert(slopes %*% covariance %*% t(slopes))
   if (is.null(inverse)) {
     abort("singular_information", "The constrained parameters have a singular covariance matrix.")
   }
   statistic <- drop(broken$by %*% inverse %*% broken$by)
-  table <- data.frame(npar = sizes, Df = c(NA, diff(sizes)), Chisq = c(NA, statistic))
-  table[["Pr(>Chisq)"]] <- pchisq(table$Chisq, abs(table$Df), lower.tail = FALSE)
+  table <- wald_table(statistic, sizes, test, large)
   titles <- paste0("Model ", 1:2, ": ", vapply(fits, `[[`, "", "title"), collapse = "\n")
   structure(table, heading = c("Wald test\n", titles), class = c("anova", "data.frame"))
+}
+
+# The rows of waldtest() for the chi-squared `statistic`, and two fits with `sizes` free parameters
+# of which `large` has more.
+wald_table <- function(statistic, sizes, test, large) {
+  table <- data.frame(npar = sizes, Df = c(NA, diff(sizes)))
+  df <- abs(table$Df)
+  if (test == "Chisq") {
+    table$Chisq <- c(NA, statistic)
+    table[["Pr(>Chisq)"]] <- pchisq(statistic, df, lower.tail = FALSE)
+    return(table)
+  }
+  table$Res.Df <- c(NA, max(1, c(large[["df.residual"]], nobs(large) - max(sizes))[1L]))
+  table[["F"]] <- statistic / df
+  table[["Pr(>F)"]] <- pf(statistic / df, df, table$Res.Df, lower.tail = FALSE)
+  table
 }
 
 # For independent constraints that the fit `small` adds to `large`: `by` how much the estimates of

@@ -30,6 +30,7 @@
 #' | `model`, `link` | as in [irt()] |
 #' | `codes` | the item's answers in order, as a JSON array: `[0, 1]` or `["no", "yes"]` |
 #' | `vce` | `"itemwise"`; only in a fit with such errors, see [irt()] |
+#' | `term` | the row's name in `coef()`; a fixed or shared parameter is named in the same way |
 #'
 #' With several traits the names and columns differ a little; see [irt_factors].
 #'
@@ -81,7 +82,7 @@
 #'
 #' @return `coef()` gives a named vector, `vcov()` and `confint()` matrices, `tidy()` a data frame,
 #'   `logLik()` a [logLik] object with the number of free parameters, and `nobs()` a number.
-#' @seealso [irt()], [summary.irt_fit()], [anova.irt_fit()]
+#' @seealso [irt()], [summary.irt_fit()], [anova.irt_fit()], [fitted.irt_model()]
 #' @examples
 #' fit <- irt(LSAT)
 #' coef(fit)
@@ -147,11 +148,22 @@ confint.irt_fit <- function(object, parm, level = object$level,
 }
 
 #' @rdname irt_fit
+#' @param vcov `NULL`, or a covariance matrix of `coef()` in `metric` for `tidy()` to use in place
+#'   of the fit's, as `modelsummary(fit, vcov = )` asks.
 #' @export
-tidy.irt_model <- function(x, metric = c("irt", "slope-intercept"), conf.level = NULL, ...) {
+tidy.irt_model <- function(x, metric = c("irt", "slope-intercept"), conf.level = NULL, ...,
+                           vcov = NULL) {
+  metric <- check_choice(metric)
+  if (!is.null(vcov)) {
+    given <- check_covariance(vcov, names(coef(as_fit(x), metric)))
+    x$covariance <- free_covariance(given, coef_jacobian(x, metric))
+    x$vce <- "given"
+  }
   level <- check_level(c(conf.level, if (is.null(conf.level)) c(x$level, 0.95)[1L]), "conf.level")
-  table <- parameter_table(x, value_statistics(x, check_choice(metric), level))
+  statistics <- value_statistics(x, metric, level)
+  table <- parameter_table(x, statistics)
   if (identical(x[["vce"]], "itemwise")) table$vce <- x$vce
+  table$term <- value_names(x, statistics$parameter)[shown_values(x)]
   table
 }
 

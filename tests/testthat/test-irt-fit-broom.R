@@ -39,3 +39,30 @@ test_that("a model with product terms is tidied by term", {
   expect_equal(augment(fit)[c(".theta1", ".se1", ".theta2", ".se2")], scores, ignore_attr = TRUE)
   expect_equal(glance(fit)$factors, 2)
 })
+
+test_that("`term` names each row once, as coef() does", {
+  fit <- irt(scoring_data(), scoring_blocks(), group = "group")
+  for (metric in c("irt", "slope-intercept")) {
+    table <- tidy(fit, metric)
+    free <- coef(fit, metric)
+    expect_equal(table$estimate[match(names(free), table$term)], unname(free))
+  }
+  expect_identical(tidy(irt(LSAT, "1pl"))$term[1:3], c("Item.1.a", "Item.1.b", "Item.2.a"))
+  expect_identical(tidy(ltm(LSAT ~ z1 + I(z1^2)))$term[1:2], c("Item.1.Intercept", "Item.1.z1"))
+})
+
+test_that("tidy() uses the covariance that it is given", {
+  robust <- irt(LSAT, "1pl", vce = "robust")
+  plain <- irt(LSAT, "1pl")
+  expect_equal(tidy(plain, vcov = vcov(robust)), tidy(robust))
+  other <- vcov(robust, "slope-intercept")
+  expect_equal(tidy(plain, "slope-intercept", vcov = other), tidy(robust, "slope-intercept"))
+  expect_error(tidy(plain, vcov = other), "alpha", class = "ltmrs_bad_argument")
+  fits <- list(
+    rasch(LSAT), grm(attitudes[1:3], Hessian = TRUE), gpcm(attitudes[1:3], "1PL"),
+    ltm(LSAT ~ z1, cbind(1, 2, 1)), ltm(LSAT ~ z1 + I(z1^2))
+  )
+  for (fit in fits) {
+    expect_equal(tidy(fit, vcov = 4 * vcov(fit))$std.error, 2 * tidy(fit)$std.error)
+  }
+})

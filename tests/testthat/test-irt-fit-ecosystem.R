@@ -74,3 +74,14 @@ test_that("waldtest() tests an item's equality across groups", {
   expected <- wald(gaps, coef(large, metric)[own], vcov(large, metric)[own, own])
   expect_equal(c(found$Df[2], found$Chisq[2]), c(2, expected))
 })
+
+test_that("waldtest() takes lmtest's choice of test", {
+  skip_if_not_installed("lmtest")
+  equal <- irt(LSAT, "1pl")
+  statistic <- wald(equal_slopes)
+  chisq <- lmtest::waldtest(equal, fit, test = "Chisq")
+  expect_equal(chisq[["Pr(>Chisq)"]], c(NA, pchisq(statistic, 4, lower.tail = FALSE)))
+  f <- lmtest::waldtest(fit, equal, test = "F")
+  expect_equal(f[["Pr(>F)"]], c(NA, pf(statistic / 4, 4, 990, lower.tail = FALSE)))
+  expect_error(lmtest::waldtest(equal, fit, test = "LR"), class = "ltmrs_bad_argument")
+})

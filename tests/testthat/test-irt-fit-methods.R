@@ -3,7 +3,7 @@ test_that("coef, vcov, confint and tidy agree", {
   table <- tidy(fit)
   expect_named(table, c(
     "item", "parameter", "group", "estimate", "std.error", "statistic", "p.value", "conf.low",
-    "conf.high", "model", "link", "codes"
+    "conf.high", "model", "link", "codes", "term"
   ))
   free <- table[!is.na(table$std.error), ]
   expect_identical(names(coef(fit))[c(1L, 9:10)], c("short1.a", "mean.focal", "variance.focal"))
