@@ -61,6 +61,7 @@ reference:
   - sum_score_table
   - marginal_reliability
   - predict.irt_model
+  - fitted.irt_model
   - simulate.irt_model
 - title: Plot
   contents:
