@@ -16,10 +16,13 @@ as_sample <- function(x, persons = list(), weight_type = "frequency") {
     return(c(fit$sample, list(nominal = nominal, slopes = column_slopes(fit))))
   }
   blocks <- as_blocks(NULL, item_names(x), reserved_columns(x, persons))
+  persons <- read_persons(persons, x, weight_type, NULL)
   sample <- read_sample(
-    x, blocks, read_persons(persons, x, weight_type, NULL), weight_type, seq_len(nrow(x)), FALSE,
+    x, blocks, persons, weight_type, seq_len(nrow(x)), FALSE,
     list(order = "internal", descending = FALSE)
   )
+  warn_lost_groups(persons$group, sample)
+  warn_small_groups(sample)
   c(sample, list(nominal = logical(ncol(sample$codes))))
 }
 
@@ -87,6 +90,7 @@ regroup_sample <- function(sample, group) {
     sample <- keep_persons(sample, match(kept, sample$rows))
     sample[c("group", "groups")] <- number_groups(group[kept])
     sample <- count_sample(sample)
+    warn_small_groups(sample)
   }
   check_compared_groups(sample)
 }

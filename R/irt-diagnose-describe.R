@@ -100,8 +100,11 @@ item_statistics <- function(x, partitions = 4, ties = c("mean", "high", "low", "
                             weight_type = c("frequency", "sampling", "importance"), group = NULL) {
   check_count(partitions, 2, 20)
   ties <- check_choice(ties)
+  assumed <- missing(weight_type) && !is.null(weights)
   weight_type <- check_choice(weight_type)
-  sample <- in_groups(as_sample(x, list(weights = weights), weight_type), group)
+  sample <- as_sample(x, list(weights = weights), weight_type)
+  if (assumed) note_assumed_frequencies(sample)
+  sample <- in_groups(sample, group)
   columns <- ordered_columns(sample)
   sample <- aligned_sample(sample, columns, by_code = TRUE)
   candidates <- sum(person_weights(sample)$count)
