@@ -12,8 +12,8 @@ irt_counterparts <- c(
   mult.choice = "update(fit, key = )", rasch = "update(fit, model = \"1pl\")",
   ltm = "update(fit, model = \"2pl\")", tpm = "update(fit, model = \"3pl\")",
   grm = "update(fit, model = \"grm\")", gpcm = "update(fit, model = \"gpcm\")",
-  anova = "anova() with that fit first", coef = "coef()", fitted = "fitted()", plot = "plot()",
-  residuals = "residuals()", summary = "summary()", vcov = "vcov()"
+  anova = "anova() with as_irt() of the other fit", coef = "coef()", fitted = "fitted()",
+  plot = "plot()", residuals = "residuals()", summary = "summary()", vcov = "vcov()"
 )
 
 # A sentence that names the counterpart of the function that the user called, if that is one of

@@ -31,18 +31,25 @@ cluster_frame <- function(fit, cluster) {
   rows <- sample$rows[if (own) counted_rows(sample) else TRUE]
   scope <- environment(cluster)
   data <- fitted_data(fit$call, sample, scope)
+  # sandwich evaluates terms such as factor(school) itself, from the variables given here.
   terms <- as.list(attr(terms(cluster), "variables"))[-1L]
-  # sandwich evaluates the terms again, so only plain names can be given their rows.
-  if (!all(vapply(terms, is.name, NA))) {
-    abort_cluster("`cluster` must name variables, as ~school or ~school + year does.")
-  }
-  columns <- lapply(setNames(nm = all.vars(cluster)), cluster_values, data, scope)
-  list2DF(lapply(columns, `[`, rows))
+  computed <- unlist(lapply(Filter(is.call, terms), all.vars))
+  columns <- lapply(setNames(nm = all.vars(cluster)), function(name) {
+    cluster_values(name, data, scope, numbered = !name %in% computed)[rows]
+  })
+  list2DF(Filter(length, columns), length(rows))
 }
 
-# The cluster number of each person of `data`, or NA, from the variable called `name` (string).
-cluster_values <- function(name, data, scope) {
-  values <- if (name %in% variable_names(data)) name else get0(name, scope)
+# The variable called `name` (string) for each person of `data`. If `numbered` (flag), it is a
+# cluster, and is read as irt() reads one. Otherwise it is part of a term, and NULL unless it
+# describes the persons.
+cluster_values <- function(name, data, scope, numbered) {
+  column <- name %in% variable_names(data)
+  values <- if (column) name else get0(name, scope)
+  if (!numbered) {
+    personal <- column || (is.atomic(values) && length(values) == nrow(data))
+    return(if (personal) person_variable(values, data, "cluster"))
+  }
   if (is.null(values) || is.function(values)) {
     abort_cluster("`cluster` names '", name, "', which is not a column of the fit's data.")
   }

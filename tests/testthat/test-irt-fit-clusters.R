@@ -7,6 +7,7 @@ test_that("a formula gives irt()'s own cluster errors, whatever rows the fit lef
   for (type in c("frequency", "sampling")) {
     fit <- irt(data, scoring_blocks(), weights = "w", weight_type = type, subset = c(500:3, 1))
     expect_equal(sandwich::vcovCL(fit, cluster = ~school), vcov(update(fit, cluster = "school")))
+    expect_equal(sandwich::vcovCL(fit, ~ factor(school)), sandwich::vcovCL(fit, ~school))
   }
 })
 
@@ -16,6 +17,7 @@ test_that("the variables are found beside the items, in long data, and outside t
   truth <- vcov(irt(LSAT, cluster = data$school))
   expect_equal(sandwich::vcovCL(fit, ~school), truth)
   expect_equal(sandwich::vcovCL(fit, ~ school + year), sandwich::vcovCL(fit, data[6:7]))
+  expect_equal(sandwich::vcovCL(fit, ~ data$school), truth)
   class <- data$school
   expect_equal(sandwich::vcovCL(irt(LSAT), ~class), truth)
   long <- data.frame(person = 1:1000, item = rep(names(LSAT), each = 1000), response = unlist(LSAT))
@@ -32,7 +34,6 @@ test_that("data that changed since the fit, and unknown variables, are refused",
   data <- cbind(LSAT, school = 1:1000 %% 37)
   fit <- irt(data[1:5])
   expect_error(sandwich::vcovCL(fit, ~shcool), "shcool", class = "ltmrs_bad_argument")
-  expect_error(sandwich::vcovCL(fit, ~ I(school > 3)), class = "ltmrs_bad_argument")
   data <- data[order(data$school), ]
   expect_error(sandwich::vcovCL(fit, ~school), "order", class = "ltmrs_bad_argument")
 })
