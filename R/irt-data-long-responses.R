@@ -2,9 +2,10 @@
 # as a column of its own length.
 
 # clean_table() for the list `answers` to `items`, which a number of `persons` gave.
-ragged_table <- function(answers, items, persons, arg = "data") {
+ragged_table <- function(answers, items, persons, arg = "data", na_codes = NULL) {
   rows <- .set_row_names(persons)
-  clean_table(structure(answers, names = items, class = "data.frame", row.names = rows), arg)
+  data <- structure(answers, names = items, class = "data.frame", row.names = rows)
+  clean_table(data, arg, na_codes = na_codes)
 }
 
 # engine_scan() for columns of different lengths. `times` is NULL or says, for each column, how many
@@ -21,23 +22,23 @@ scan_ragged <- function(columns, limit, times = NULL) {
   list(values = values, counts = counts, overflow = unlist(field("overflow")))
 }
 
-# read_responses() for the persons `rows` (integer, or NULL for all) of `long`.
-read_long <- function(long, ordered, rows) {
+# scan_responses() for the persons `rows` (integer, or NULL for all) of `long`.
+scan_long <- function(long, rows, na_codes) {
   own <- long_answers(long, rows)
-  table <- ragged_table(own$answers, long$items, if (is.null(rows)) nrow(long) else length(rows))
+  persons <- if (is.null(rows)) nrow(long) else length(rows)
+  table <- ragged_table(own$answers, long$items, persons, na_codes = na_codes)
   check_size(table, "data")
   table <- scan_table(table, function(columns, limit) scan_ragged(columns, limit, long$times))
-  codebook <- checked_codebook(table, FALSE, ordered, "data")
   pack <- function(x, values) as.raw(match(unclass(x), values, 0L))
   ranks <- Map(pack, table$columns, table$values)
-  list(codes = join_columns(own$persons, ranks, table$persons), codebook = codebook)
+  c(table, list(codes = join_columns(own$persons, ranks, persons)))
 }
 
 # For each of the persons `rows` of `long`: is every item answered that is `listed` (items by
 # groups) for the person's `group` number?
-long_complete <- function(long, rows, listed, group) {
+long_complete <- function(long, rows, listed, group, na_codes) {
   own <- long_answers(long, rows)
-  table <- ragged_table(own$answers, long$items, length(rows))
+  table <- ragged_table(own$answers, long$items, length(rows), na_codes = na_codes)
   given <- lapply(seq_along(long$items), function(j) {
     persons <- own$persons[[j]][!is.na(table$columns[[j]])]
     persons[listed[j, group[persons]]]
@@ -68,7 +69,8 @@ recode_long <- function(long, codebook, columns) {
   }
   columns <- sort(intersect(columns, column))
   long <- long_items(long, match(columns, column))
-  table <- ragged_table(long$answers, long$items, nrow(long), "newdata")
+  na_codes <- codebook[["na_codes"]][columns]
+  table <- ragged_table(long$answers, long$items, nrow(long), "newdata", na_codes)
   read <- lapply(seq_along(columns), function(k) {
     entry <- codebook_entry(codebook, columns[k])
     text <- is_text(long$answers, k)
@@ -76,10 +78,10 @@ recode_long <- function(long, codebook, columns) {
     # The error is raised again from the whole column, so that it names the row in the user's data.
     tryCatch(rank(table, k), ltmrs_unseen_code = function(error) {
       whole <- take_marked(long$answers[[k]], match(seq_along(long$owner), long$rows[[k]]))
-      rank(ragged_table(list(whole), long$items[k], length(whole), "newdata"), 1L)
+      rank(ragged_table(list(whole), long$items[k], length(whole), "newdata", na_codes[k]), 1L)
     })
   })
-  report_level_positions(read, pick_entries(codebook, columns), "newdata")
+  report_readings(read, pick_entries(codebook, columns), "newdata")
   persons <- replace(vector("list", length(codebook$items)), columns, long_answers(long)$persons)
   ranks <- lapply(read, function(own) as.raw(replace(own$ranks, is.na(own$ranks), 0L)))
   join_columns(persons, ranks, nrow(long))

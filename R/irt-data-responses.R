@@ -1,80 +1,76 @@
-# What irt() adds to the input layer: one scale for a rating scale block, and the categories' order.
+# What irt() adds to the input layer: the user's coding (irt-data-coding.R), the categories that
+# each model keeps, and their order.
 
 # The `codes` and `codebook` of the `rows` (integer, or NULL for all) of `answers`, as `blocks` need
-# them. `coding` is list(order, descending); `weights` are frequencies or NULL.
+# them. `weights` are frequencies or NULL.
 irt_responses <- function(answers, blocks, rows, coding, weights) {
+  items <- item_names(answers)
   models <- block_field(blocks, "model")
-  any_block <- function(chosen) item_names(answers) %in% block_items(blocks)[chosen]
-  ordered <- any_block(model_trait(models, "family") != "nominal") & coding$order == "internal"
-  binary <- any_block(model_trait(models, "binary"))
-  # Codes are reported below, once it is known which categories are really dropped.
-  read <- suppressMessages(
-    if (is_long(answers)) {
-      read_long(answers, ordered, rows)
-    } else {
-      read_responses(answers, ordered = ordered, rows = rows)
-    },
-    classes = c("ltmrs_stray_code", "ltmrs_skipped_category")
-  )
+  any_block <- function(chosen) items %in% block_items(blocks)[chosen]
+  stated <- function(name) items %in% names(coding[[name]])
+  nominal <- !any_block(model_trait(models, "family") != "nominal")
+  binary <- any_block(binary_only(models))
+  # The order of these items' categories is read from the data.
+  ordered <- !nominal & !stated("key") & !stated("categories") & coding$order == "internal"
+  na_codes <- coding_of(coding, "na_codes", items)
+  table <- (if (is_long(answers)) scan_long else scan_responses)(answers, rows, na_codes)
+  read <- list(codes = table$codes, codebook = usable_codebook(table, ordered))
+  if (length(na_codes)) read$codebook$na_codes <- Map(with_labelled_codes, na_codes, table$labels)
+  scales <- coding_of(coding, "categories", items)
+  if (length(scales)) scales <- Map(labelled_scale, scales, table$labels)
+  read <- with_key(with_declared(read, scales), coding_of(coding, "key", items), !nominal, scales)
   check_binary(
-    read$codebook, binary, "data", "Items with more categories need a model such as \"grm\"."
+    read$codebook, binary, "data",
+    "Score multiple-choice answers with `key`; more categories need a model such as \"grm\"."
   )
+  if (!is.null(coding$known)) read <- with_empty_categories(read, blocks, scales, coding$known)
+  check_variation(read$codebook, "data")
+  report_idle_items(read$codebook, "Such an item plays no part in the fit or the scores.")
+  report_assumed_order(table, ordered)
   for (block in blocks[model_trait(vapply(blocks, `[[`, "", "model"), "common_steps")]) {
     read <- share_scale(read, match(block$items, read$codebook$items))
   }
-  stray <- report_stray_codes(read$codebook, ordered & !binary)
-  report_skipped_categories(read$codebook, ordered & !binary, stray)
+  report_uneven_codes(read$codebook, ordered & !binary)
+  report_dropped_categories(read$codebook, scales, !binary & (nominal | !stated("key")))
   order_categories(read, coding, weights)
 }
 
-# `read` in which the categories of each of `columns` are its element of the list `values`: the old
-# ones in any order, and perhaps more.
-with_categories <- function(read, columns, values) {
+# Names the declared categories (the list `scales`) that the `chosen` (logical) columns lack.
+report_dropped_categories <- function(codebook, scales, chosen) {
+  columns <- intersect(which(chosen & codebook$categories > 1L), which(lengths(scales) > 0L))
+  report_item_values(
+    inform, "skipped_category", "Nobody chose a category of ", codebook$items[columns],
+    Map(setdiff, scales[columns], codebook$values[columns]),
+    ". Only a partial credit or rating scale item can keep it, so it is dropped."
+  )
+}
+
+# `read` in which the categories of each of `columns` are its element of the list `values`. `ranks`
+# lists the new rank of each old category; by default they keep their codes.
+with_categories <- function(read, columns, values,
+                            ranks = Map(match, read$codebook$values[columns], values)) {
   codebook <- read$codebook
   bytes <- code_bytes(read$codes)
-  for (k in which(!mapply(identical, codebook$values[columns], values))) {
+  for (k in seq_along(columns)) {
     j <- columns[k]
-    old <- match(values[[k]], codebook$values[[j]])
-    cells <- column_cells(read$codes, j)
-    bytes[cells] <- change_ranks(bytes[cells], match(codebook$values[[j]], values[[k]]))
-    codebook$counts[[j]] <- replace(codebook$counts[[j]][old], is.na(old), 0)
-    codebook$labels[j] <- list(codebook$labels[[j]][old])
+    size <- length(values[[k]])
+    if (!identical(ranks[[k]], seq_along(ranks[[k]]))) {
+      cells <- column_cells(read$codes, j)
+      bytes[cells] <- change_ranks(bytes[cells], ranks[[k]])
+    }
+    codebook$counts[[j]] <- sum_by(ranks[[k]], size, as.double(codebook$counts[[j]]))
+    codebook$labels[j] <- list(codebook$labels[[j]][match(seq_len(size), ranks[[k]])])
     codebook$values[[j]] <- values[[k]]
   }
   codebook$categories <- lengths(codebook$values)
   list(codes = with_bytes(read$codes, bytes), codebook = codebook)
 }
 
-# Gives the `columns` of a rating scale block the same categories. An item may lack some that others
-# have, since the common steps determine them.
-share_scale <- function(read, columns) {
-  columns <- columns[read$codebook$categories[columns] > 1L]
-  values <- read$codebook$values[columns]
-  if (length(unique(values)) < 2L) {
-    return(read)
-  }
-  sizes <- lengths(values)
-  widest <- values[[which.max(sizes)]]
-  within <- vapply(values, function(own) isFALSE(is.unsorted(match(own, widest))), NA)
-  short <- sizes < length(widest)
-  if (any(short & !within)) {
-    odd <- c(which.max(sizes), which(short & !within)[1L])
-    abort(
-      "different_scales", "The items of a rating scale block need the same categories, but there ",
-      "are ", show_item_values(read$codebook$items[columns[odd]], values[odd]),
-      ". Use a block for each scale, or \"pcm\"."
-    )
-  }
-  other <- which(!short & !within)
-  if (length(other)) {
-    inform(
-      "different_scales", "A rating scale block matches categories by rank, though the codes ",
-      "differ: ", show_item_values(
-        read$codebook$items[columns[c(which.max(sizes), other)]], c(list(widest), values[other])
-      ), "."
-    )
-  }
-  with_categories(read, columns[short], rep(list(widest), sum(short)))
+# `read` in which the categories of `columns` are no longer the levels of a factor.
+as_plain_codes <- function(read, columns) {
+  read$codebook$kinds[columns] <- value_kinds(read$codebook$values[columns])
+  read$codebook$levels[columns] <- list(NULL)
+  read
 }
 
 order_categories <- function(read, coding, weights) {
@@ -86,7 +82,9 @@ order_categories <- function(read, coding, weights) {
   first <- first_cells(read$codebook) - 1L
   with_categories(read, columns, lapply(columns, function(j) {
     values <- read$codebook$values[[j]]
-    ranks <- category_order(read, j, coding$order, counts[first[j] + seq_along(values)])
+    stated <- read$codebook$items[j] %in% c(names(coding$categories), names(coding$key))
+    by <- if (stated) "internal" else coding$order
+    ranks <- category_order(read, j, by, counts[first[j] + seq_along(values)])
     values[if (coding$descending) rev(ranks) else ranks]
   }))
 }

@@ -9,16 +9,17 @@
 #   input             what is kept of the data to score all its rows (irt-data-persons.R)
 
 # Those of `rows` in which every item of the person's group is answered.
-listwise_rows <- function(answers, rows, blocks, group) {
+listwise_rows <- function(answers, rows, blocks, group, coding) {
+  na_codes <- coding_of(coding, "na_codes", item_names(answers))
   numbered <- number_groups(group[rows])
   # These rows may be a shard, without some group that a block names.
   named <- if (!is.null(group)) unlist(lapply(blocks, `[[`, "group"))
   listed <- listed_items(blocks, item_names(answers), union(numbered$groups, named))
   if (is_long(answers)) {
     group <- if (is.null(group)) rep(1L, length(rows)) else numbered$group
-    return(rows[long_complete(answers, rows, listed, group)])
+    return(rows[long_complete(answers, rows, listed, group, na_codes)])
   }
-  table <- clean_table(answers)
+  table <- clean_table(answers, na_codes = na_codes)
   complete <- rep(TRUE, length(rows))
   for (j in seq_along(table$items)) {
     gaps <- which(is.na(column_of(table$columns, j))[rows])
@@ -49,7 +50,7 @@ read_sample <- function(data, blocks, persons, weight_type, rows, listwise, codi
   answers <- item_columns(data, blocks)
   rows <- usable_rows(rows, persons)
   if (listwise && length(rows)) {
-    rows <- listwise_rows(answers, rows, blocks, persons$group)
+    rows <- listwise_rows(answers, rows, blocks, persons$group, coding)
   }
   if (length(rows) == 0L && nrow(data) > 0L) {
     abort("no_persons", "No row of `data` is left after `subset`, `listwise` and the weights.")

@@ -17,7 +17,8 @@
 #'
 #' @return A list of `nsim` data frames, with the attribute `"seed"` of [simulate()]. Each has a
 #'   column for each item, coded as the model's answers are, and then any groups. Its attribute
-#'   `"theta"` holds the traits. An item is `NA` for the groups that do not have it.
+#'   `"theta"` holds the traits. An item is `NA` for the groups that do not have it. An item that
+#'   [irt()] scored with a `key` has its right option or one wrong one.
 #' @examples
 #' bank <- irt_model(data.frame(item = c("q1", "q2", "q3"), a = c(1, 1.5, 2), b = c(-1, 0, 1)))
 #' simulate(bank, persons = 5, seed = 1)[[1]]
@@ -107,6 +108,9 @@ answer_frame <- function(object, codes, group) {
   columns <- lapply(seq_along(codebook$items), function(j) {
     values <- codebook$values[[j]]
     ranks <- c(NA, seq_along(values))[as.integer(codes[, j]) + 1L]
+    if (!is.null(codebook[["options"]][[j]])) {
+      return(raw_answers(codebook, j)[ranks])
+    }
     if (is.character(values)) values <- factor(values, values, ordered = j %in% ordered)
     values[ranks]
   })

@@ -31,6 +31,11 @@ model_trait <- function(models, trait) {
   .subset2(irt_models, trait)[match(models, rownames(irt_models))]
 }
 
+# Which of the names `models` refuse an item with more than two categories?
+binary_only <- function(models) {
+  model_trait(models, "binary") & models != "rasch"
+}
+
 check_model_name <- function(model) {
   known <- rownames(irt_models)
   if (!is.character(model) || length(model) != 1L || !tolower(model) %in% known) {
@@ -78,6 +83,8 @@ check_model_name <- function(model) {
 #' An item that belongs to one group has only the categories which that group used, with a message,
 #' and its difficulties are numbered accordingly. It keeps them all in an `"rsm"` block or if its
 #' difficulties are constrained; then the constraints must determine those of the empty category.
+#' A partial credit item also keeps an empty category between two others, so that its scores are the
+#' same in every group; see `categories` in [irt()].
 #'
 #' @return An object of class `irt_block`.
 #' @seealso [irt()]
@@ -190,7 +197,14 @@ name_block_items <- function(block, columns) {
     }
     block$items <- columns[block$items]
   }
+  block$items <- as_in_data(block$items, columns)
   block
+}
+
+# The names `items` with their spaces as in `columns`, where they differ in nothing else.
+as_in_data <- function(items, columns) {
+  at <- match_labels(items, columns)
+  replace(items, !is.na(at), columns[at[!is.na(at)]])
 }
 
 check_item_columns <- function(items, columns, reserved) {
@@ -218,13 +232,14 @@ block_groups <- function(blocks, groups) {
         "`, so irt() needs `group` too."
       )
     }
-    if (!all(block$group %in% groups)) {
+    found <- match_labels(as.character(block$group), as.character(groups))
+    if (anyNA(found)) {
       abort(
-        "bad_argument", "A block names the group ", enumerate(setdiff(block$group, groups)),
+        "bad_argument", "A block names the group ", enumerate(block$group[is.na(found)]),
         ", but the groups in the sample are ", enumerate(groups), "."
       )
     }
-    if (is.null(block$group)) NA_integer_ else match(block$group, groups)
+    if (is.null(block$group)) NA_integer_ else found
   })
 }
 

@@ -3,17 +3,19 @@
 # The `irt_model`, without values, that `spec` describes for `sample` (see irt-object.R).
 build_model <- function(spec, sample) {
   items <- drop_unused(plan_items(spec, sample), spec, sample)
-  models <- block_field(spec$blocks, "model")[items$entry]
   object <- new_irt_model(
-    sample$codebook, items$column, models, item_links(models, spec$link), items$group, items$ranks,
-    sample$groups, spec$factors
+    sample$codebook, items$column, items$model, item_links(items$model, spec$link), items$group,
+    items$ranks, sample$groups, spec$factors
   )
   object$items[c("block", "entry", "unit")] <- items[c("block", "entry", "unit")]
+  object$items$empty <- empty_categories(items, spec, sample)
+  report_empty_categories(object)
   with_factors(object, spec, sample)
 }
 
 # The fields of the items, in the order of the columns. An entry of a block becomes one item for all
-# groups if it can, since the engine then has less to do, and otherwise a copy for each group.
+# groups if it can, since the engine then has less to do, and otherwise a copy for each group. An item
+# of a "rasch" block that has several steps is a partial credit item; see slope_forms().
 plan_items <- function(spec, sample) {
   blocks <- spec$blocks
   names <- block_items(blocks)
@@ -25,13 +27,20 @@ plan_items <- function(spec, sample) {
   entry <- rep(seq_along(groups), lengths(groups))
   column <- match(names, sample$codebook$items)[entry]
   categories <- sample$codebook$categories[column]
+  models <- block_field(blocks, "model")[entry]
   items <- list(
+    model = replace(models, models == "rasch" & categories > 2L, "pcm"),
     entry = entry, block = block[entry], column = column, group = unlist(groups),
     unit = ifelse(unshared[entry], length(names) + seq_along(entry), entry),
     ranks = lapply(categories, seq_len)
   )
   sorted <- order(column, items$group)
   lapply(items, `[`, sorted[categories[sorted] > 1L])
+}
+
+# The `slope` in irt_models for each item of `object`, which its block decides.
+slope_forms <- function(object, blocks) {
+  model_trait(block_field(blocks, "model")[object$items$entry], "slope")
 }
 
 item_links <- function(models, link) {
@@ -56,9 +65,16 @@ item_counts <- function(items, column, codebook, counts) {
   rowsum(own, key, reorder = FALSE)[key]
 }
 
+# For each of `items`, which of its categories were chosen.
+used_categories <- function(items, sample) {
+  used <- item_counts(items, items$column, sample$codebook, sample$counts) > 0
+  unname(split(used, rep(seq_along(items$ranks), lengths(items$ranks))))
+}
+
 # `items` without what their groups never used. The likelihood rises as such a category's
 # probability falls to 0, so leaving it out gives the maximum. Where constraints or a rating scale
-# number the categories, they all stay.
+# number the categories, they all stay. A partial credit item keeps those that were declared or lie
+# between two others (irt-spec-empty.R), and priors keep an item that would be constant.
 drop_unused <- function(items, spec, sample) {
   if (all(is.na(items$group))) {
     return(items)
@@ -73,8 +89,12 @@ drop_unused <- function(items, spec, sample) {
   left_out <- "Such an item plays no part in the fit or the scores of that group."
   tell(warn, "unanswered_item", !answered & named, "Nobody answered", left_out)
 
-  used <- item_counts(items, items$column, codebook, sample$counts) > 0
-  used <- split(used, rep(seq_along(items$ranks), lengths(items$ranks)))
+  used <- used_categories(items, sample)
+  varying <- vapply(used, sum, 0L) > 1L
+  credit <- varying & model_trait(items$model, "family") == "partial_credit"
+  used[credit] <- lapply(used[credit], function(x) cumsum(x) > 0 & rev(cumsum(rev(x))) > 0)
+  declared <- items$column %in% which(as.logical(codebook[["declared"]]))
+  used[(credit & declared) | (!varying & known_entries(spec)$estimable[items$entry])] <- TRUE
   thinned <- answered & !vapply(used, all, NA) & !numbered_entries(spec$blocks)[items$entry]
   items$ranks[thinned] <- lapply(used[thinned], which)
   constant <- lengths(items$ranks) < 2L
@@ -93,4 +113,12 @@ numbered_entries <- function(blocks) {
   nominal <- model_trait(models[given$entry], "family") == "nominal"
   stepped <- given$kind %in% c("b", "beta") | nominal
   model_trait(models, "common_steps") | seq_along(models) %in% given$entry[stepped]
+}
+
+# The title of a fit of `object`. Polytomous items do not make a Rasch model a hybrid.
+fit_title <- function(object, spec) {
+  if (all(slope_forms(object, spec$blocks) == "one") && "pcm" %in% object$items$model) {
+    return("Rasch partial credit model")
+  }
+  model_title(object$items$model, object$model$items$link)
 }

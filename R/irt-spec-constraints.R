@@ -9,7 +9,8 @@ build_map <- function(object, spec) {
   ))
   check_labels(object, settings)
   equations <- sparse_stack(c(
-    family_equations(object, spec$blocks), list(copy_equations(object, spec$blocks)),
+    family_equations(object, spec$blocks), empty_equations(object),
+    list(copy_equations(object, spec$blocks)),
     setting_equations(object, settings), list(fix_rows(pick_values(model, object$absent), 0))
   ))
   contradiction <- function(values) abort_contradiction(object, values)
@@ -50,8 +51,9 @@ family_equations <- function(object, blocks) {
   }
   is <- function(trait, value) model_trait(items$model, trait) == value
   block <- items$block[layout$item]
-  ones <- c(of_role("slope", is("slope", "one")), of_role("ceiling", is("ceiling", "one")))
-  slopes <- of_role("slope", is("slope", "common"))
+  form <- slope_forms(object, blocks)
+  ones <- c(of_role("slope", form == "one"), of_role("ceiling", is("ceiling", "one")))
+  slopes <- of_role("slope", form == "common")
   separate <- block_field(blocks, "sepguessing")[items$entry]
   guesses <- of_role("guess", is("guess", "common") & !separate)
   by_group <- ifelse(block_field(blocks, "gsepguessing")[items$entry], items$group, 0L)

@@ -35,6 +35,7 @@ read_pattern <- function(factors, columns) {
   Map(function(items, name) {
     arg <- paste0("factors$", name)
     items <- check_block_items(items, arg)
+    if (is.character(items)) items <- as_in_data(items, columns)
     unknown <- setdiff(items, if (is.numeric(items)) seq_along(columns) else columns)
     if (length(unknown)) {
       abort("wrong_items", "`", arg, "` has ", name_items(unknown), ", which `data` lacks.")

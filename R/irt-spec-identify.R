@@ -134,7 +134,11 @@ unobserved_values <- function(object, map, counts) {
   seen <- item_counts(object$items, items$column, object$codebook, counts) > 0
   intercepts <- which(layout$role == "intercept")
   item <- layout$item[intercepts]
-  before <- (cumsum(items$categories) - items$categories)[item]
+  before <- cumsum(items$categories) - items$categories
+  # A constraint determines the categories of irt-spec-empty.R.
+  empty <- object$items[["empty"]]
+  seen[rep(before[seq_along(empty)], lengths(empty)) + unlist(empty)] <- TRUE
+  before <- before[item]
   step <- layout$step[intercepts]
   lower <- ifelse(items$family[item] == "nominal", 1L, step)
   informed <- intercepts[seen[before + lower] & seen[before + step + 1L]]

@@ -73,6 +73,9 @@ prior_values <- function(prior, object, varying) {
   if (prior$kind == "b" && model$factors > 1L) {
     abort("bad_argument", "An item of several traits has no difficulty, and so no `prior$b`.")
   }
+  if (length(prior$items)) {
+    prior$items <- as_in_data(as.character(prior$items), object$codebook$items)
+  }
   unknown <- setdiff(prior$items, object$codebook$items)
   if (length(unknown)) {
     abort("bad_argument", "`prior$", prior$kind, "` names the unknown ", name_items(unknown), ".")

@@ -37,7 +37,7 @@ read_settings <- function(x, members, noun, arg) {
 }
 
 setting_members <- function(x, members, noun, arg) {
-  member <- match_labels(names(x), members)
+  member <- match_labels(names(x), as.character(members))
   if (length(member) && !anyNA(member) && !anyDuplicated(member)) {
     return(member)
   }
@@ -102,8 +102,8 @@ read_parameter_name <- function(name, model) {
   kind <- parts[2L]
   step <- max(1L, as.integer(parts[3L]), na.rm = TRUE)
   stepped <- c(
-    a = model_trait(model, "family") == "nominal", b = !model_trait(model, "binary"),
-    beta = !model_trait(model, "binary"), c = if (model_trait(model, "guess") != "none") FALSE,
+    a = model_trait(model, "family") == "nominal", b = !binary_only(model),
+    beta = !binary_only(model), c = if (model_trait(model, "guess") != "none") FALSE,
     d = if (model_trait(model, "ceiling") == "own") FALSE
   )
   if (!kind %in% names(stepped) || (step > 1L && !stepped[[kind]])) {
@@ -143,7 +143,7 @@ latent_settings <- function(object, spec) {
       "it has ", enumerate(names(latent), "`"), "."
     )
   }
-  unit <- layout$role == "slope" & (model_trait(object$items$model, "slope") == "one")[layout$item]
+  unit <- layout$role == "slope" & (slope_forms(object, spec$blocks) == "one")[layout$item]
   scaled <- layout$term[setdiff(which(unit), object$absent)]
   bind_fields(lapply(kinds, function(kind) {
     position <- which(layout$role == kind)

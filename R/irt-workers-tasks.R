@@ -68,7 +68,7 @@ tally_shard <- function(items, blocks, persons, how) {
     input$answers[is.na(columns)] <- list(logical())
   }
   if (how$listwise && length(rows)) {
-    rows <- listwise_rows(item_columns(input, blocks), rows, blocks, persons$group)
+    rows <- listwise_rows(item_columns(input, blocks), rows, blocks, persons$group, how$coding)
   }
   group <- bare_vector(persons$group[rows])
   first <- which(!duplicated(group))

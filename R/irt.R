@@ -41,6 +41,12 @@
 #' @param level A number between 0 and 1, the confidence level that the fit reports by default.
 #' @param rotation For an exploratory model: `NULL` for varimax, the name of a method of
 #'   [irt_rotate()], or a list of that function's arguments.
+#' @param key `NULL`, or the right answer of each multiple-choice item: a vector in the order of the
+#'   items (`NA` for one that needs no key) or named by them. A list allows several right answers.
+#' @param na_codes `NULL`, or the values or labels that mean no answer: a vector for all items, or a
+#'   list named by some.
+#' @param categories `NULL`, or the possible answers in their order, such as `0:3`: a vector for all
+#'   items, or a list named by some. Any other answer is an error.
 #'
 #' @section Models:
 #' The trait `t` is normal, and `F` is the logistic or the normal distribution function, with no
@@ -50,7 +56,7 @@
 #' |---|---|
 #' | `"2pl"` | `P(1) = F(a (t - b))` |
 #' | `"1pl"` | the same with one slope for the block |
-#' | `"rasch"` | the same with slopes of 1 and a free variance |
+#' | `"rasch"` | the same with slopes of 1 and a free variance; `"pcm"` for more than two categories |
 #' | `"3pl"` | `P(1) = c + (1 - c) F(a (t - b))`, with one `c` for the block unless `sepguessing` |
 #' | `"4pl"` | `P(1) = c + (d - c) F(a (t - b))`, with `c` and `d` for each item |
 #' | `"grm"` | `P(k or more) = F(a (t - bk))` |
@@ -60,8 +66,25 @@
 #' | `"nrm"` | `log(P(k) / P(0)) = ak (t - bk)` |
 #'
 #' The trait points the way that makes most slopes positive, unless constraints or priors decide.
-#' An item of an `"rsm"` block may lack categories that another has. Constant and unanswered columns
-#' are left out with a warning.
+#' The scale of an `"rsm"` block is the union of its items' codes, so an item may lack some.
+#'
+#' Constant and unanswered columns are left out with a warning. An item that everyone passed or
+#' failed still counts if its difficulties are fixed or have a prior, and its other parameters are
+#' too or are shared. Its scale is then that of `categories`, of its anchor, or of the other items.
+#'
+#' @section Keys, missing codes and categories:
+#' The fit stores `key`, `na_codes` and `categories`, and reads new data by them.
+#'
+#' A keyed item is scored as 0 or 1. New data and the answers from [simulate()] are options, as the
+#' original data were. `"nrm"` keeps the options instead, and points the trait towards the right
+#' ones. Without a key its direction is arbitrary unless the codes form a scale, and a message says
+#' so. For a keyed item, `categories` lists the options.
+#'
+#' A category that nobody chose is dropped, which moves those above it down by one score. With
+#' `categories`, a `"rasch"`, `"pcm"`, `"gpcm"` or `"rsm"` item keeps its scores. The empty category
+#' then has a probability of nearly 0, which is where the likelihood is highest. That sets the
+#' difficulties next to it some 30 logits out and saves one parameter; between two chosen categories
+#' only the sum of those difficulties is an estimate.
 #'
 #' @section Groups and the trait's distribution:
 #' Items are equal across groups unless a block names a group. The first group (the first level, or
@@ -158,6 +181,10 @@
 #' | `assumed_frequencies` | message | whole weights without a `weight_type` may not be counts |
 #' | `ignored_answers` | message | a group answered an item that no block lists for it |
 #' | `reversed_trait` | message | fixed difficulties make most slopes negative |
+#' | `arbitrary_direction` | message | nothing says which way a nominal model points |
+#' | `empty_category` | message | a partial credit item keeps a category that nobody chose |
+#' | `unchosen_key` | warning, message | nobody chose an item's right answer |
+#' | `unseen_option` | warning | new data have an option that no keyed item had |
 #' | `logit_only` | message | some items have no probit form |
 #' | `no_standard_errors` | message | the model is too large for them |
 #'
@@ -188,7 +215,8 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
                 cluster = NULL, design = NULL, vce = NULL, listwise = FALSE, latent = NULL,
                 prior = NULL, start = NULL, control = irt_control(), ..., subset = NULL,
                 response_order = c("internal", "formatted", "data", "frequency"),
-                descending = FALSE, replicates = 200, level = 0.95, rotation = NULL) {
+                descending = FALSE, replicates = 200, level = 0.95, rotation = NULL,
+                key = NULL, na_codes = NULL, categories = NULL) {
   check_no_dots("irt", ...)
   control <- as_control(control)
   check_source(if (!missing(data)) data, control$workers)
@@ -213,15 +241,20 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   if (any(all.vars(substitute(subset)) %in% variable_names(data))) {
     subset <- evaluate_subset(substitute(subset), data, parent.frame())
   }
+  coding <- read_coding(list(
+    order = check_choice(response_order), descending = check_flag(descending), key = key,
+    na_codes = na_codes, categories = categories
+  ), spec, item_names(data))
   sample <- source_sample(data, spec, persons, list(
     weight_type = weight_type, design = design, subset = subset, listwise = check_flag(listwise),
-    coding = list(order = check_choice(response_order), descending = check_flag(descending))
+    coding = coding
   ))
   if (untyped) note_assumed_frequencies(sample)
   if (is.null(model)) spec$blocks <- default_blocks(sample$codebook)
   # A prior is weighed against the persons in the sample, not those in the population.
   if (length(prior) && is_sampled(sample)) sample$weights <- sample$weights / mean(sample$weights)
   fit <- fit_irt(spec, sample, control, start, variance_plan(vce, sample, design, replicates))
+  report_arbitrary_direction(fit)
   fit$level <- level
   fit$call <- without_workers(match.call())
   fit

@@ -153,7 +153,8 @@ abort_column_type <- function(x, item, arg) {
 # The cleaned table: `columns` (a matrix or a list, ready for the engine), the number of
 # `persons`, the `items`' names, whether they were `named`, and for each item the `kinds`,
 # `levels`, `orders` and `labels` of new_column(). `rows` (integer or NULL) are the rows to keep.
-clean_table <- function(data, arg = "data", rows = NULL, literal = FALSE) {
+# `na_codes` is NULL, or lists for each item the codes that mean no answer.
+clean_table <- function(data, arg = "data", rows = NULL, literal = FALSE, na_codes = NULL) {
   given <- if (is.matrix(check_table(data, arg))) dimnames(data)[[2L]] else names(data)
   items <- item_names(data, given)
   p <- length(items)
@@ -162,12 +163,16 @@ clean_table <- function(data, arg = "data", rows = NULL, literal = FALSE) {
     named = !is.null(given), kinds = rep.int("number", p), levels = vector("list", p),
     orders = rep.int("given", p), labels = vector("list", p)
   )
-  if (is.matrix(data) && any(typeof(data) == c("integer", "double", "logical"))) {
+  coded <- which(lengths(na_codes) > 0L)
+  if (is.matrix(data) && !length(coded) && any(typeof(data) == c("integer", "double", "logical"))) {
     table$columns <- if (is.null(rows)) data else data[rows, , drop = FALSE]
     if (is.logical(data)) table$kinds[] <- "logical"
     return(table)
   }
   columns <- if (is.matrix(data)) lapply(seq_len(p), column_of, columns = data) else unclass(data)
+  for (j in coded) {
+    if (holds_answers(columns[[j]])) columns[[j]] <- without_na_codes(columns[[j]], na_codes[[j]])
+  }
   table$columns <- unname(columns[seq_len(p)])
   plain <- vapply(columns, is.numeric, NA) & lengths(lapply(columns, attributes)) == 0L
   clean_columns(table, which(!plain | !is.null(rows)), arg, rows, literal)

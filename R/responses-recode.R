@@ -7,12 +7,12 @@
 recode_responses <- function(data, codebook, arg = "resp.patterns", by_name = FALSE,
                              stored_codes = NULL) {
   data <- align_items(as_person_rows(data, arg), codebook, arg, by_name)
-  table <- clean_table(data, arg, literal = isTRUE(codebook$literal))
+  table <- clean_table(data, arg, NULL, isTRUE(codebook$literal), codebook[["na_codes"]])
   if (table$persons == 0L) {
     return(matrix(raw(), 0L, length(codebook$items)))
   }
   same_kind <- table$kinds == codebook$kinds & table$kinds %in% c("number", "logical")
-  if (all(same_kind & codebook$categories > 1L)) {
+  if (all(same_kind & codebook$categories > 1L) && !any(lengths(codebook[["options"]]) > 0L)) {
     packed <- engine_pack(table$columns, lapply(codebook$values, as.double))
     if (length(packed$unseen) == 0L) {
       return(packed$codes)
@@ -21,7 +21,7 @@ recode_responses <- function(data, codebook, arg = "resp.patterns", by_name = FA
   read <- lapply(seq_along(codebook$items), function(j) {
     rank_column(table, j, codebook_entry(codebook, j), is_text(data, j), stored_codes, arg)
   })
-  report_level_positions(read, codebook, arg)
+  report_readings(read, codebook, arg)
   ranks <- lapply(codebook$categories, function(k) as.double(seq_len(k)))
   engine_pack(lapply(read, `[[`, "ranks"), ranks)$codes
 }
@@ -42,9 +42,10 @@ is_text <- function(data, j) {
   is.character(x) || is.factor(x)
 }
 
-# The column named after each item, or NA. Names also match once data.frame() has repaired them.
+# The column named after each item, or NA. Names also match with stray spaces, and once
+# data.frame() has repaired them.
 find_items <- function(items, columns) {
-  found <- match(items, columns)
+  found <- match_labels(items, columns)
   if (anyNA(found) && all(validEnc(c(items, columns)))) {
     repaired <- match(make.names(items), make.names(columns))
     if (!anyNA(repaired) && !anyDuplicated(repaired)) {
@@ -105,7 +106,8 @@ pick_columns <- function(data, found, columns, arg) {
 }
 
 codebook_entry <- function(codebook, j) {
-  lapply(codebook[c("items", "values", "kinds", "levels", "labels")], `[[`, j)
+  fields <- c("items", "values", "kinds", "levels", "labels", "key", "options")
+  lapply(codebook[intersect(fields, names(codebook))], `[[`, j)
 }
 
 match_numbers <- function(x, table) {
@@ -162,10 +164,13 @@ rank_numbers <- function(numbers, item, stored_codes) {
 
 # The `ranks` of column `j` of a cleaned table. For numbers read as level positions, `doubt` says
 # that one of them could also be a label or a stored code, and `proof` that one could be neither.
+# For an item that a key scores, `novel` lists the answers that are no option of the test.
 rank_column <- function(table, j, item, was_text, stored_codes, arg) {
   if (length(item$values) < 2L) {
     return(list(ranks = rep(NA_integer_, table$persons)))
   }
+  scored <- if (!is.null(item[["options"]])) item
+  if (!is.null(scored)) item <- scored$options
   x <- bare_vector(column_of(table$columns, j))
   keys <- unique(x)
   keys <- keys[!is.na(keys)]
@@ -176,14 +181,20 @@ rank_column <- function(table, j, item, was_text, stored_codes, arg) {
   } else {
     rank_text(as.character(answers), item)
   }
-  if (anyNA(ranks)) {
+  # An option that nobody chose before is wrong, provided that it is written like the others.
+  open <- !is.null(item[["others"]]) && is.character(answers) == is.character(item$values)
+  if (anyNA(ranks) && !open) {
     abort_unseen(answers[is.na(ranks)], match(keys[is.na(ranks)][1L], x), item, stored_codes, arg)
   }
-  read <- list(ranks = replace(as.integer(ranks), ranks == 0L, NA)[match(x, keys)])
-  if (as_numbers && takes_positions(item, stored_codes)) {
-    read <- c(read, weigh_positions(answers, ranks, item, stored_codes))
+  read <- if (as_numbers && takes_positions(item, stored_codes)) {
+    weigh_positions(answers, ranks, item, stored_codes)
   }
-  read
+  if (!is.null(scored)) {
+    read$novel <- setdiff(answers[is.na(ranks)], item$others)
+    right <- ranks %in% match(scored$key, item$values)
+    ranks <- ifelse(ranks %in% 0L, 0L, match(as.double(right), scored$values))
+  }
+  c(read, list(ranks = replace(as.integer(ranks), ranks == 0L, NA)[match(x, keys)]))
 }
 
 weigh_positions <- function(numbers, ranks, item, stored_codes) {
@@ -192,7 +203,14 @@ weigh_positions <- function(numbers, ranks, item, stored_codes) {
   list(doubt = any(other != ranks, na.rm = TRUE), proof = anyNA(other))
 }
 
-report_level_positions <- function(read, codebook, arg) {
+# `read` lists the result of rank_column() for each item of `codebook`.
+report_readings <- function(read, codebook, arg) {
+  report_item_values(
+    warn, "unseen_option",
+    paste0("`", arg, "` has answers that the original data had nowhere, in "), codebook$items,
+    lapply(read, `[[`, "novel"),
+    ". They are scored as wrong. The model has a key, and so takes the chosen options, not scores."
+  )
   flagged <- function(name) vapply(read, function(column) isTRUE(column[[name]]), NA)
   doubted <- which(flagged("doubt"))
   if (length(doubted) && !any(flagged("proof"))) {

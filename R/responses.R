@@ -14,20 +14,26 @@ code_digits <- 12L
 #   levels      all the levels of a factor (NA for one that means no answer), else NULL
 #   labels      the value label of each category (NA for none) of a labelled column, else NULL
 # and two flags: `named` (the items had names) and `literal` (see literal_column()).
+# The codebook of an irt() fit may have further such fields, which are absent if nothing needs them:
+#   na_codes    the codes that mean no answer
+#   declared    whether the user stated the categories
+#   key         the right answers
+#   options     for an item that the key scores as 0 and 1, the codebook entry of its raw answers
 # `items` and `values` are enough to make one, as for a table of known parameters.
 new_codebook <- function(items, values, counts = NULL, kinds = NULL, levels = NULL, labels = NULL,
                          named = TRUE, literal = FALSE) {
   none <- vector("list", length(items))
-  if (is.null(kinds)) {
-    kinds <- c(numeric = "number", logical = "logical", character = "words")
-    kinds <- unname(kinds[vapply(values, mode, "")])
-  }
+  if (is.null(kinds)) kinds <- value_kinds(values)
   list(
     items = items, named = named, values = values, categories = lengths(values, FALSE),
     counts = if (is.null(counts)) none else counts, kinds = kinds,
     levels = if (is.null(levels)) none else levels, labels = if (is.null(labels)) none else labels,
     literal = literal
   )
+}
+
+value_kinds <- function(values) {
+  unname(c(numeric = "number", logical = "logical", character = "words")[vapply(values, mode, "")])
 }
 
 # Adds the results of engine_scan(), which also gets `...`, to a cleaned table. `scan` may stand in
@@ -72,10 +78,15 @@ table_codebook <- function(table, literal = FALSE) {
 # the items. `rows` (integer) are the rows to keep; `notify = FALSE` leaves only the errors.
 read_responses <- function(data, binary = FALSE, ordered = TRUE, arg = "data", rows = NULL,
                            notify = TRUE) {
-  table <- clean_table(data, arg, rows)
-  check_size(table, arg)
-  table <- scan_table(table, pack = TRUE)
+  table <- scan_responses(data, rows, arg = arg)
   list(codes = table$codes, codebook = checked_codebook(table, binary, ordered, arg, notify))
+}
+
+# The cleaned and scanned table of calibration data, with its `codes`. See clean_table().
+scan_responses <- function(data, rows, na_codes = NULL, arg = "data") {
+  table <- clean_table(data, arg, rows, na_codes = na_codes)
+  check_size(table, arg)
+  scan_table(table, pack = TRUE)
 }
 
 # Are there several items, each with two finite numbers and no labels? That suits every model and
@@ -85,6 +96,18 @@ is_plain_binary <- function(table) {
   length(plain) > 1L && all(plain, lengths(table$labels) == 0L, is.finite(unlist(table$values)))
 }
 
+# The codebook of a scanned table whose columns can all be items. `ordered` and `binary` are as in
+# read_responses().
+usable_codebook <- function(table, ordered, binary = FALSE, arg = "data") {
+  check_finite(table, arg)
+  check_identifiers(table, arg)
+  check_category_limit(table, arg)
+  codebook <- table_codebook(table)
+  check_binary(codebook, binary, arg)
+  check_word_order(table, ordered, arg)
+  codebook
+}
+
 # The codebook of a scanned table, after the checks and reports of read_responses().
 checked_codebook <- function(table, binary, ordered, arg, notify = TRUE) {
   if (is_plain_binary(table)) {
@@ -92,12 +115,7 @@ checked_codebook <- function(table, binary, ordered, arg, notify = TRUE) {
   }
   binary <- rep_len(binary, length(table$items))
   ordered <- rep_len(ordered, length(table$items))
-  check_finite(table, arg)
-  check_identifiers(table, arg)
-  check_category_limit(table, arg)
-  codebook <- table_codebook(table)
-  check_binary(codebook, binary, arg)
-  check_word_order(table, ordered, arg)
+  codebook <- usable_codebook(table, ordered, binary, arg)
   check_variation(codebook, arg)
   if (notify) {
     report_idle_items(codebook, "Such an item plays no part in the fit or the scores.")

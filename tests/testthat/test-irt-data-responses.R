@@ -27,7 +27,7 @@ test_that("words need an order only in an ordinal model", {
   words <- as.data.frame(lapply(exam[13:15], function(x) c("red", "green", "blue", "grey")[x + 1L]))
   expect_refusal(irt(words), "unordered_words")
   expect_equal(
-    logLik(expect_silent(irt(words, "nrm"))), logLik(irt(exam[13:15], "nrm")), tolerance = 1e-7
+    logLik(suppressMessages(irt(words, "nrm"), classes = "ltmrs_arbitrary_direction")), logLik(irt(exam[13:15], "nrm")), tolerance = 1e-7
   )
 })
 

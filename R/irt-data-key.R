@@ -1,0 +1,131 @@
+# Multiple-choice items in irt(): their answers are scored with a key, or the key says which way a
+# nominal model points. The codebook's fields `key` and `options` are described in responses.R.
+
+# `read` (codes and codebook) with `key`, a list with the right answers or NULL for each column. The
+# keyed columns among `scored` (logical) become 0 for wrong and 1 for right. `scales` lists the
+# declared options.
+with_key <- function(read, key, scored, scales) {
+  keyed <- which(lengths(key) > 0L)
+  if (length(keyed) == 0L) {
+    return(read)
+  }
+  codebook <- read$codebook
+  ranks <- key_ranks(key[keyed], pick_entries(codebook, keyed))
+  codebook$key <- codebook$options <- vector("list", length(key))
+  codebook$key[keyed] <- lapply(keyed, function(j) spelt_key(key[[j]], codebook_entry(codebook, j)))
+  columns <- keyed[scored[keyed]]
+  codebook$options[columns] <- item_options(codebook, columns, scales)
+  points <- Map(function(count, right) as.double(seq_len(count) %in% right),
+                codebook$categories[columns], ranks[scored[keyed]])
+  values <- lapply(points, function(x) sort(unique(x)))
+  codebook$labels[columns] <- list(NULL)
+  read$codebook <- codebook
+  as_plain_codes(with_categories(read, columns, values, Map(match, points, values)), columns)
+}
+
+# The right answers `key` of `item` (a codebook entry), written as its answers are.
+spelt_key <- function(key, item) {
+  found <- locate_key(key, item, "key")
+  unchosen <- as.character(found$unchosen)
+  unchosen <- switch(mode(item$values),
+    numeric = if (!anyNA(parse_numbers(unchosen))) parse_numbers(unchosen) else unchosen,
+    logical = as.logical(found$unchosen),
+    unchosen
+  )
+  c(item$values[found$ranks], unchosen)
+}
+
+# For each of `columns`, a codebook entry for its raw answers, with the right ones among them.
+# Unless they were declared, `others` lists the options of the whole test, which a small sample need
+# not have chosen in every item.
+item_options <- function(codebook, columns, scales) {
+  kinds <- vapply(codebook$values[columns], mode, "")
+  pooled <- lapply(split(codebook$values[columns], kinds), function(x) unique(unlist(x)))
+  Map(function(j, kind) {
+    entry <- codebook_entry(codebook, j)[c("items", "values", "kinds", "levels", "labels")]
+    entry$values <- unique(c(entry$values, scales[[j]], codebook$key[[j]]))
+    entry$others <- if (is.null(scales[[j]])) pooled[[kind]]
+    entry
+  }, columns, kinds)
+}
+
+# The raw answers that stand for the categories (0 or 1) of the scored column `j`: the first right
+# answer, and the first wrong option.
+raw_answers <- function(codebook, j) {
+  options <- codebook$options[[j]]
+  key <- codebook$key[[j]]
+  wrong <- setdiff(c(options$values, options$others), key)
+  c(wrong[1L], key[1L])[codebook$values[[j]] + 1]
+}
+
+# Direction ----------------------------------------------------------------------------------------
+
+# The slopes of the categories of the nominal item number `i`, factors by categories.
+nominal_slopes <- function(model, values, i) {
+  cbind(0, matrix(values[model$layout$item %in% i & model$layout$role == "slope"], model$factors))
+}
+
+# For each item of `object`, which of its categories are right, or NULL unless it is nominal and has
+# both right and wrong ones.
+right_categories <- function(object) {
+  items <- object$model$items
+  key <- object$codebook[["key"]][items$column]
+  right <- vector("list", length(items$column))
+  keyed <- intersect(which(items$family == "nominal"), which(lengths(key) > 0L))
+  right[keyed] <- Map(`%in%`, item_codes(object)[keyed], key[keyed])
+  replace(right, !vapply(right, function(x) any(x) && !all(x), NA), list(NULL))
+}
+
+# The nominal items of `object` that have no key, unless the codes of most of them are a scale,
+# along which the slopes in `values` rise or fall. With one right option among three, slopes and
+# codes correlate at most sqrt(3) / 2 = 0.87 if the wrong options are alike.
+aimless_items <- function(object, values, right = right_categories(object)) {
+  model <- object$model
+  unkeyed <- which(model$items$family == "nominal" & lengths(right) == 0L)
+  scaled <- vapply(unkeyed, function(i) {
+    slopes <- nominal_slopes(model, values, i)
+    slopes <- slopes[which.max(rowSums(slopes^2)), ]
+    sd(slopes) > 0 && abs(cor(slopes, seq_along(slopes))) > 0.92
+  }, NA)
+  if (sum(scaled) > length(scaled) / 2) integer() else unkeyed
+}
+
+# `values` as they bear on the direction of the traits. Each slope of a keyed nominal item becomes
+# the mean slope of its right options less that of its wrong ones. Items that have no direction get
+# slopes of 0, if any others are left.
+directing_values <- function(object, values) {
+  model <- object$model
+  if (!"nominal" %in% model$items$family) {
+    return(values)
+  }
+  slope <- model$layout$role == "slope"
+  right <- right_categories(object)
+  aimless <- aimless_items(object, values, right)
+  for (i in which(lengths(right) > 0L)) {
+    contrast <- ifelse(right[[i]], 1 / sum(right[[i]]), -1 / sum(!right[[i]]))
+    values[slope & model$layout$item %in% i] <- drop(nominal_slopes(model, values, i) %*% contrast)
+  }
+  if (length(aimless) < length(right)) values[slope & model$layout$item %in% aimless] <- 0
+  values
+}
+
+# Says so if nothing but the order of the options decided which way the trait of `fit` points.
+report_arbitrary_direction <- function(fit) {
+  model <- fit$model
+  layout <- model$layout
+  nominal <- all(model$items$family == "nominal")
+  if (!nominal || length(aimless_items(fit, model$values)) < length(model$items$name)) {
+    return(invisible())
+  }
+  mirrored <- ifelse(layout$role %in% c("slope", "mean"), -model$values, model$values)
+  leaning <- vapply(fit$spec$prior, function(prior) {
+    prior$kind == "a" && (prior$first != 0 || prior$density == "lognormal")
+  }, NA)
+  if (satisfies_map(fit$map, mirrored) && !any(leaning)) {
+    inform(
+      "arbitrary_direction", "The options of these nominal items have no order, so the direction ",
+      "of the trait is arbitrary: high scores may mean low ability. Give the right answers in ",
+      "`key`."
+    )
+  }
+}

@@ -1,0 +1,96 @@
+# Partial credit items that keep a category which nobody chose.
+#
+# Category k has the log odds k a t + c_k, where c_k is the sum of the first k intercepts. Leaving
+# out an empty category would change the scores k of those above it. The likelihood is highest as
+# its c_k falls without limit, so c_k is held far below the line through the lowest and highest
+# chosen categories. That constraint is the same wherever the trait is centred and however it is
+# stretched, and it takes away the one parameter that the data cannot determine.
+#
+# `items$empty` lists, for each item of an irt_fit, the numbers (from 1) of such categories.
+
+# exp(-30) is lost in the rounding of any sample's log likelihood.
+empty_depth <- 30
+
+# The field `empty` for `items` (see plan_items()). Fixed difficulties, priors and the other items of
+# a rating scale determine an empty category, and then it needs no constraint.
+empty_categories <- function(items, spec, sample) {
+  empty <- vector("list", length(items$entry))
+  credit <- model_trait(items$model, "family") == "partial_credit"
+  if (!any(credit) || all(sample$counts > 0)) {
+    return(empty)
+  }
+  used <- used_categories(items, sample)
+  given <- block_constraints(spec$blocks)
+  stepped <- given$kind %in% c("b", "beta")
+  rating <- model_trait(items$model, "common_steps")
+  for (members in split(which(rating), items$block[rating])) {
+    pinned <- any(stepped & given$step > 1L & given$entry %in% items$entry[members])
+    used[members] <- list(Reduce(`|`, used[members], pinned))
+  }
+  settled <- known_entries(spec)$prior[items$entry] | (items$entry %in% given$entry[stepped] & !rating)
+  open <- credit & !settled & vapply(used, sum, 0L) > 1L
+  replace(empty, open, lapply(used[open], function(x) which(!x)))
+}
+
+# For an item of `count` categories, the weights of its intercepts (columns) in the depth of each
+# of its `empty` categories (rows), and the `depth` that each must have. Beyond the chosen
+# categories the line is extrapolated, so the depth grows with the distance.
+empty_contrasts <- function(empty, count) {
+  ends <- range(setdiff(seq_len(count), empty))
+  sums <- function(categories) outer(categories, seq_len(count - 1L), ">")
+  along <- (empty - ends[1L]) / diff(ends)
+  line <- cbind(1 - along, along) %*% sums(ends)
+  list(
+    weights = unname(line - sums(empty)),
+    depth = empty_depth * pmax(1, ends[1L] - empty, empty - ends[2L])
+  )
+}
+
+item_intercepts <- function(model, i) {
+  which(model$layout$item == i & model$layout$role == "intercept")
+}
+
+# The equations (model-equations.R) for the empty categories of `object`, as a list. Items that share
+# their steps need them once.
+empty_equations <- function(object) {
+  model <- object$model
+  items <- object$items
+  rating <- model_trait(items$model, "common_steps")
+  first <- !duplicated(ifelse(rating, -items$block, items$unit))
+  lapply(which(first & lengths(items$empty) > 0L), function(i) {
+    found <- empty_contrasts(items$empty[[i]], model$items$categories[i])
+    cells <- which(abs(found$weights) > 1e-12, arr.ind = TRUE, useNames = FALSE)
+    depths <- sparse_matrix(
+      cells[, 1L], item_intercepts(model, i)[cells[, 2L]], found$weights[cells],
+      nrow(found$weights), length(model$values) + 1L
+    )
+    fix_rows(depths, found$depth)
+  })
+}
+
+# The starting `values` with each empty category at its depth, and the others as they were.
+sink_empty <- function(object, values) {
+  for (i in which(lengths(object$items[["empty"]]) > 0L)) {
+    empty <- object$items$empty[[i]]
+    at <- item_intercepts(object$model, i)
+    found <- empty_contrasts(empty, length(at) + 1L)
+    sums <- cumsum(c(0, values[at]))
+    sums[empty] <- sums[empty] + drop(found$weights %*% values[at]) - found$depth
+    values[at] <- diff(sums)
+  }
+  values
+}
+
+report_empty_categories <- function(object) {
+  chosen <- which(lengths(object$items$empty) > 0L)
+  if (length(chosen)) {
+    codes <- Map(`[`, item_codes(object)[chosen], object$items$empty[chosen])
+    shown <- paste0(vapply(chosen, describe_items, "", object = object), " (",
+                    vapply(codes, show_values, ""), ")")
+    inform(
+      "empty_category", "Nobody chose a category of ", enumerate(shown, "", 6L), ". The other ",
+      "categories keep their scores, and this one gets a probability of nearly 0. The difficulties ",
+      "next to it are therefore set far out, and are not estimates."
+    )
+  }
+}
