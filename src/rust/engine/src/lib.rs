@@ -9,6 +9,7 @@ pub mod allocator;
 pub mod association;
 mod error;
 pub mod fit;
+pub mod item_fit;
 pub mod items;
 pub mod lanes;
 pub mod likelihood;
