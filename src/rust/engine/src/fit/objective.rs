@@ -205,6 +205,18 @@ impl Objective for Likelihood<'_> {
         Ok(if cheap { self.point(x, Order::Sketch)?.observed } else { None })
     }
 
+    /// The items of a long test all but fix each person's trait, so the complete-data information
+    /// takes a shift or a stretch of all items for well determined. In truth only the latent
+    /// distribution resists those moves. A model that can be sketched needs no such help.
+    fn flat_directions(&self, x: &[f64]) -> Vec<Vec<f64>> {
+        let Problem { model, map, .. } = *self.problem;
+        let large = self.problem.dense_order() > MOST_SKETCHED;
+        if !large || model.terms.count() > 1 || self.rule.centre().is_some() {
+            return Vec::new();
+        }
+        model.trait_moves(&map.values(x)).iter().map(|change| map.following(change)).collect()
+    }
+
     fn value(&mut self, x: &[f64]) -> Result<f64> {
         let values = self.problem.map.values(x);
         let request = self.request(&values, Order::Value);

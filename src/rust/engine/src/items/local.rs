@@ -26,6 +26,7 @@ pub const fn packed(i: usize, j: usize) -> usize {
 }
 
 /// Working space for one evaluation, sized once for the largest item.
+#[derive(Debug, Clone)]
 pub struct Local {
     pub probability: Lanes,
     pub projections: Vec<Lanes>,

@@ -39,6 +39,8 @@ pub struct Test {
     starts: Vec<usize>,
     /// The item and category of each *cell*; cells number all categories of all items in turn.
     cells: Vec<(usize, usize)>,
+    /// Sizing it takes a look at every item, which a piece of work on a long test cannot afford.
+    workspace: Local,
 }
 
 impl Test {
@@ -52,7 +54,8 @@ impl Test {
             starts.last() == Some(&parameters.len()),
             "Wrong number of parameters.",
         )?;
-        let test = Test { items, terms, parameters, starts, cells };
+        let workspace = Local::new(&items, terms.count());
+        let test = Test { items, terms, parameters, starts, cells, workspace };
         let admissible = |at: usize| test.items[at].admissible(test.parameters_of(at));
         (0..test.items.len()).all(admissible).then_some(()).ok_or(Error::Inadmissible)?;
         Ok(test)
@@ -97,7 +100,7 @@ impl Test {
     }
 
     pub fn workspace(&self) -> Local {
-        Local::new(&self.items, self.terms.count())
+        self.workspace.clone()
     }
 
     /// A cell's item, that item's parameters, and the category.

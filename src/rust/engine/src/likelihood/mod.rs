@@ -6,6 +6,7 @@
 
 mod adaptive;
 mod nested;
+mod occupied;
 mod pairs;
 mod pass;
 pub mod placement;
@@ -26,6 +27,7 @@ use crate::{Error, Result};
 use adaptive::Adaptive;
 use nested::Nested;
 use shared::Shared;
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// The most parameters of one group for which the dense information matrix is formed.
@@ -67,8 +69,13 @@ pub fn integral<'a>(
 ) -> Result<Box<dyn Integral + 'a>> {
     Ok(match placements {
         Some(placements) => Box::new(Adaptive::new(test, sample, grid, placements)),
-        None if grid.outer.is_empty() => Box::new(Shared::new(test, sample, grid, stop)?),
-        None => Box::new(Nested::new(Shared::new(test, sample, grid, stop)?, specific)?),
+        None if grid.outer.is_empty() => {
+            let grid = occupied::part(test, sample, grid, stop)?;
+            Box::new(Shared::new(test, sample, grid, stop)?)
+        }
+        None => {
+            Box::new(Nested::new(Shared::new(test, sample, Cow::Borrowed(grid), stop)?, specific)?)
+        }
     })
 }
 

@@ -76,7 +76,7 @@ impl<'a> Nested<'a> {
     }
 
     fn person(&self) -> Person {
-        let grid = self.shared.grid;
+        let grid = &self.shared.grid;
         Person {
             rows: vec![Vec::new(); self.factors.len()],
             outer: grid.outer.clone(),
@@ -174,7 +174,7 @@ impl<'a> Nested<'a> {
     /// Within a cluster the covariance of the scores is found as for any shared nodes. Between
     /// clusters it is that of their means given the general factors.
     fn add_covariances(&self, observed: &mut [f64], stop: &Stop) -> Result<()> {
-        let Shared { test, sample, grid, .. } = self.shared;
+        let Shared { test, sample, ref grid, .. } = self.shared;
         let merge = |total: &mut [Vec<f64>; 2], part: [Vec<f64>; 2]| {
             total
                 .iter_mut()
@@ -264,7 +264,7 @@ impl Integral for Nested<'_> {
     }
 
     fn moments(&self, persons: Range<usize>, out: &mut [f64]) {
-        let (grid, factors) = (self.shared.grid, self.shared.test.terms.factors);
+        let (grid, factors) = (&self.shared.grid, self.shared.test.terms.factors);
         let mut state = self.person();
         // The factors at the outer nodes, with each specific one at its conditional mean.
         let mut centres: Vec<Lanes> =

@@ -3,7 +3,7 @@
 //! The loop over persons is inside the loop over tiles of nodes, so that one tile of the tables
 //! stays in the cache and a person's product stays in registers.
 
-use super::tables::{count, mass, times, Table, NIL_IN_GRADIENT, UNSAFE_TOTAL};
+use super::tables::{count, mass, times, Table, LONG_TEST, NIL_IN_GRADIENT, UNSAFE_TOTAL};
 use crate::lanes::{in_tiles, tile, vectorized, Lanes, TILE};
 use crate::responses::Sample;
 use std::ops::Range;
@@ -51,7 +51,9 @@ impl<'a> Pass<'a> {
     ) -> f64 {
         let log_likelihood = LogSum { sum: 0.0, product: 1.0 };
         let mut pass = Pass { sample, table, prior, counts, log_likelihood, unlikely: Vec::new() };
-        if prior.len() <= TILE {
+        if pass.starts_unlikely(persons.clone()) {
+            pass.unlikely.extend(persons);
+        } else if prior.len() <= TILE {
             in_tiles!(prior.len(), |_first, N| vectorized!(
                 pass.one_tile::<N, { N - 1 }>(persons.clone())
             ));
@@ -59,6 +61,16 @@ impl<'a> Pass<'a> {
             pass.many_tiles(persons);
         }
         pass.finish()
+    }
+
+    /// Whether the plain product underflows for the first of `persons`. On a long test it then does
+    /// for most of them, and is not worth trying.
+    fn starts_unlikely(&self, mut persons: Range<usize>) -> bool {
+        self.sample.answers_each() >= LONG_TEST
+            && persons.next().is_some_and(|person| {
+                let (rows, mut joint) = (self.sample.rows.get(person), self.prior.to_vec());
+                vectorized!(self.table.joint(self.prior, rows, &mut joint)).1 < UNSAFE_TOTAL.ln()
+            })
     }
 
     /// `SHORT` is `N - 1`: the last block has the outermost nodes, which few posteriors reach.

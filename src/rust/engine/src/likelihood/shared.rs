@@ -3,7 +3,7 @@
 use super::pass::Pass;
 use super::scores::Scores;
 use super::sums::{add_dense_products, add_outer_products, is_sparse, ItemSums, Order, Sums};
-use super::tables::{Live, Reach, Table};
+use super::tables::{Live, Reach, Table, LONG_TEST};
 use super::{moment_count, pairs, write_moments, Integral};
 use crate::items::Test;
 use crate::lanes::{add_to, in_tiles, vectorized, Lanes};
@@ -12,6 +12,7 @@ use crate::parallel::{self, Stop};
 use crate::quadrature::Grid;
 use crate::responses::Sample;
 use crate::Result;
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -25,20 +26,25 @@ pub(super) const BATCH: usize = 128;
 pub struct Shared<'a> {
     pub(super) test: &'a Test,
     pub(super) sample: &'a Sample,
-    pub(super) grid: &'a Grid,
+    pub(super) grid: Cow<'a, Grid>,
     pub(super) rows: Table,
     scores: OnceLock<Scores>,
 }
 
 impl<'a> Shared<'a> {
-    pub fn new(test: &'a Test, sample: &'a Sample, grid: &'a Grid, stop: &Stop) -> Result<Self> {
+    pub fn new(
+        test: &'a Test,
+        sample: &'a Sample,
+        grid: Cow<'a, Grid>,
+        stop: &Stop,
+    ) -> Result<Self> {
         Table::check_size(sample.cells.count().max(test.cell_count()), grid.width())?;
-        let rows = Table::of_rows(test, sample, grid, stop)?;
+        let rows = Table::of_rows(test, sample, &grid, stop)?;
         Ok(Shared { test, sample, grid, rows, scores: OnceLock::new() })
     }
 
     pub(super) fn scores(&self) -> &Scores {
-        self.scores.get_or_init(|| Scores::new(self.test, self.sample, self.grid))
+        self.scores.get_or_init(|| Scores::new(self.test, self.sample, &self.grid))
     }
 
     /// Writes a person's posterior and returns the log likelihood.
@@ -87,48 +93,51 @@ impl<'a> Shared<'a> {
         (sums.log_likelihood, counts) =
             parallel::reduce(stop, 0..self.sample.persons(), self.chunk(), &work, &merge)?;
         if let Some(counts) = counts {
-            self.add_item_sums(&mut sums, &counts, order, stop)?;
+            self.add_item_sums(&mut sums, counts, order, stop)?;
         }
         Ok(sums)
     }
 
     /// Adds each item's derivatives, from the expected counts of the rows.
+    ///
+    /// Among many items, some have few answers in a category, and the outer product of their scores
+    /// is then a poor guide for the search. So on a long test it is weighted by the counts that the
+    /// item's curves predict, which gives Fisher's information.
     fn add_item_sums(
         &self,
         total: &mut Sums,
-        rows: &Table,
+        rows: Table,
         order: Order,
         stop: &Stop,
     ) -> Result<()> {
-        let (test, grid) = (self.test, self.grid);
-        let mut cells = Table::zeros(test.cell_count(), grid.width());
-        vectorized!(cells.add_rows(self.sample, 0..self.sample.cells.count(), rows));
+        let (test, grid) = (self.test, &*self.grid);
+        let cells = rows.into_cells(test, self.sample);
+        let fisher = order == Order::Gradient && test.items.len() >= LONG_TEST;
         let mut space = Vec::new();
         let mut items = ItemSums::for_test(test, order, &mut space);
-        parallel::fill(
-            stop,
-            &mut items,
-            1,
-            parallel::chunk_for(200 * grid.width()),
-            |items, out| {
-                let mut local = test.workspace();
-                vectorized!(for (item, sums) in items.zip(out) {
-                    for cell in test.cells_of(item) {
-                        for (block, &counts) in cells.line(cell).iter().enumerate() {
-                            test.evaluate(cell, grid.block(block), order.want(), &mut local);
-                            let found =
-                                sums.add(&test.items[item], &mut local, grid.block(block), counts);
-                            sums.add_outer(
-                                &local,
-                                test.items[item].slope_sets() * test.terms.count(),
-                                found,
-                                counts,
-                            );
-                        }
+        let chunk = parallel::chunk_for(200 * grid.width());
+        parallel::fill(stop, &mut items, 1, chunk, |items, out| {
+            let mut local = test.workspace();
+            vectorized!(for (at, sums) in items.zip(out) {
+                let (item, own) = (&test.items[at], test.cells_of(at));
+                for block in 0..grid.width() {
+                    let (terms, mut answers) = (grid.block(block), Lanes::ZERO);
+                    for cell in own.clone() {
+                        answers += cells.line(cell)[block];
                     }
-                })
-            },
-        )?;
+                    if answers == Lanes::ZERO {
+                        continue;
+                    }
+                    for cell in own.clone() {
+                        let counts = cells.line(cell)[block];
+                        test.evaluate(cell, terms, order.want(), &mut local);
+                        let found = sums.add(item, &mut local, terms, counts);
+                        let weights = if fisher { answers * local.probability } else { counts };
+                        sums.add_outer(&local, item.slope_sets() * terms.len(), found, weights);
+                    }
+                }
+            })
+        })?;
         total.absorb(test, &items, true);
         Ok(())
     }

@@ -15,6 +15,9 @@ const MOST_BYTES: usize = 1 << 30;
 const STRIDE: usize = 24;
 pub const UNSAFE_TOTAL: f64 = 1e-200;
 
+/// A test of this many items is *long*: posteriors are narrow, and their products may underflow.
+pub const LONG_TEST: usize = 200;
+
 /// Most of a large grid holds next to nothing of any one person's posterior, and is skipped: runs of
 /// nodes with less than this share in the gradient, where it is lost in rounding,
 pub const NIL_IN_GRADIENT: f64 = 1e-16;
@@ -102,6 +105,12 @@ impl Live {
     }
 }
 
+/// Whether each row is one cell, as it is when persons are too few for items to share a row.
+fn rows_are_cells(test: &Test, sample: &Sample) -> bool {
+    let count = test.cell_count();
+    sample.cells.count() == count && (0..count).all(|row| sample.cells.get(row) == [row as u32])
+}
+
 /// Lines of one value a node.
 #[derive(Clone)]
 pub struct Table {
@@ -165,6 +174,10 @@ impl Table {
                 }
             },
         )?;
+        if rows_are_cells(test, sample) {
+            vectorized!(cells.values.iter_mut().for_each(|p| *p = p.at_least(SMALLEST)));
+            return Ok(cells);
+        }
         let mut rows = Table::zeros(sample.cells.count(), width);
         parallel::fill(
             stop,
@@ -240,17 +253,20 @@ impl Table {
         }
     }
 
-    /// Adds each of the sample's rows in `rows` to the lines of its cells.
-    #[inline(always)]
-    pub fn add_rows(&mut self, sample: &Sample, rows: std::ops::Range<usize>, counts: &Table) {
-        for row in rows {
-            let (width, part) = (self.width, counts.line(row));
+    /// The counts of the cells, from these counts of the sample's rows.
+    pub fn into_cells(self, test: &Test, sample: &Sample) -> Table {
+        if rows_are_cells(test, sample) {
+            return self;
+        }
+        let (width, mut cells) = (self.width, Table::zeros(test.cell_count(), self.width));
+        vectorized!(for row in 0..sample.cells.count() {
             in_tiles!(width, |first, N| {
-                let (values, part) = (self.onward_mut(first), *tile::<N>(part, first));
+                let (values, part) = (cells.onward_mut(first), *tile::<N>(self.line(row), first));
                 for &cell in sample.cells.get(row) {
                     add_to(tile_mut::<N>(values, cell as usize * width), &part);
                 }
             });
-        }
+        });
+        cells
     }
 }

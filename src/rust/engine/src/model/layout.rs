@@ -74,4 +74,21 @@ impl Model {
         }
         all
     }
+
+    /// For a model of one trait, the derivatives of the `values` as that trait is shifted, and as it
+    /// is stretched, in every group. Neither move changes the likelihood.
+    pub fn trait_moves(&self, values: &[f64]) -> [Vec<f64>; 2] {
+        let layout = self.layout();
+        let shift = |meaning: &Meaning| match meaning.slope {
+            Some(slope) => -values[slope],
+            None => f64::from(meaning.role == Role::Mean),
+        };
+        let stretch = |(meaning, value): (&Meaning, &f64)| match meaning.role {
+            Role::Slope => -value,
+            Role::Mean => *value,
+            Role::Variance | Role::Covariance => 2.0 * value,
+            Role::Intercept | Role::Guess | Role::Ceiling => 0.0,
+        };
+        [layout.iter().map(shift).collect(), layout.iter().zip(values).map(stretch).collect()]
+    }
 }

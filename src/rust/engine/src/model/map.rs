@@ -39,6 +39,19 @@ impl Map {
         self.offset.iter().enumerate().map(value).collect()
     }
 
+    /// A change in the free parameters that comes close to a `change` in the values. Each parameter
+    /// follows the first value that depends on it alone.
+    pub fn following(&self, change: &[f64]) -> Vec<f64> {
+        let mut free = vec![0.0; self.free];
+        for (value, change) in change.iter().enumerate().rev() {
+            match *self.row(value) {
+                [(j, x)] if x != 0.0 => free[j] = change / x,
+                _ => {}
+            }
+        }
+        free
+    }
+
     /// Adds `x` to the elements (a, b) and (b, a) of a matrix in the values, as seen in the free
     /// parameters by `add(i, j, x)`.
     pub fn add_pair(&self, a: usize, b: usize, x: f64, add: &mut impl FnMut(usize, usize, f64)) {

@@ -14,7 +14,7 @@ pub use arrow::{Arrow, Shape};
 pub use numerical::Numerical;
 pub use stopping::{Status, Stopping};
 
-use crate::linalg::{self, dot};
+use crate::linalg::{self, add_scaled, dot};
 use crate::parallel::Stop;
 use crate::{Error, Result};
 use curvature::{Dense, Memory};
@@ -56,6 +56,12 @@ pub trait Objective {
     /// An estimate of the negative Hessian, if one costs no more than a few gradients.
     fn sketch(&mut self, _x: &[f64]) -> Result<Option<Vec<f64>>> {
         Ok(None)
+    }
+
+    /// Directions in which the function may be far flatter than [`Point::complete`] says. Steps of
+    /// length [`SHORT_STEP`] along them must be short.
+    fn flat_directions(&self, _x: &[f64]) -> Vec<Vec<f64>> {
+        Vec::new()
     }
 }
 
@@ -100,6 +106,8 @@ pub struct Optimizer<'a> {
     dense: Option<Dense>,
     sketch: Option<Dense>,
     may_sketch: bool,
+    /// The inverse curvature along each of [`Objective::flat_directions`], once it is measured.
+    flatness: Vec<f64>,
     next_hessian: usize,
     change: Option<Change>,
 }
@@ -138,6 +146,7 @@ impl<'a> Optimizer<'a> {
             dense: None,
             sketch: None,
             may_sketch: settings.technique == Technique::Auto && settings.dense,
+            flatness: Vec::new(),
             next_hessian,
             change: None,
         }
@@ -211,7 +220,43 @@ impl<'a> Optimizer<'a> {
         Ok(())
     }
 
-    fn direction(&mut self, point: &Point, gradient: &[f64], held: &[bool]) -> Result<Vec<f64>> {
+    /// The objective's flat directions v, each over the root of its curvature v' H v. That is
+    /// measured once a run, by the fall in the slope over a short step.
+    fn scaled_flat_directions(
+        &mut self,
+        objective: &mut dyn Objective,
+        point: &Point,
+        held: &[bool],
+    ) -> Result<Vec<Vec<f64>>> {
+        let near = self.change.is_some_and(|change| change.parameter < 5.0 * SHORT_STEP);
+        let wanted = self.settings.technique == Technique::Auto && self.dense.is_none();
+        if !wanted || (self.flatness.is_empty() && !near) {
+            return Ok(Vec::new());
+        }
+        let mut directions = objective.flat_directions(&point.x);
+        for (at, direction) in directions.iter_mut().enumerate() {
+            *direction = masked(direction, held);
+            if at == self.flatness.len() {
+                let fall =
+                    self.try_step(objective, point, direction, SHORT_STEP)?.map_or(0.0, |to| {
+                        dot(&point.gradient, direction) - dot(&to.gradient, direction)
+                    });
+                self.flatness.push(if fall > 0.0 { SHORT_STEP / fall } else { 0.0 });
+            }
+            direction.iter_mut().for_each(|x| *x *= self.flatness[at].sqrt());
+        }
+        Ok(directions)
+    }
+
+    /// Each of the scaled directions `flat` adds its outer product to the inverse of
+    /// [`Point::complete`].
+    fn direction(
+        &mut self,
+        point: &Point,
+        gradient: &[f64],
+        held: &[bool],
+        flat: &[Vec<f64>],
+    ) -> Result<Vec<f64>> {
         let (memory, technique) = (&mut self.memory, self.settings.technique);
         let mut turn = |solve: &dyn Fn(&mut [f64])| match technique {
             Technique::ConjugateGradient => memory.conjugate(gradient, solve),
@@ -219,7 +264,14 @@ impl<'a> Optimizer<'a> {
         };
         let direction = match self.dense.as_mut().or(self.sketch.as_mut()) {
             Some(dense) => turn(&dense.solver(held, self.stop)?),
-            None => turn(&point.complete.solver(held, self.stop)?),
+            None => {
+                let solve = point.complete.solver(held, self.stop)?;
+                turn(&|x| {
+                    let shares: Vec<f64> = flat.iter().map(|flat| dot(flat, x)).collect();
+                    solve(x);
+                    flat.iter().zip(shares).for_each(|(flat, share)| add_scaled(x, share, flat));
+                })
+            }
         };
         Ok(masked(&direction, held))
     }
@@ -250,6 +302,7 @@ impl<'a> Optimizer<'a> {
     ) -> Result<Status> {
         let stopping = &self.settings.stopping;
         let (mut idle, mut flattest) = (0, f64::INFINITY);
+        self.flatness.clear();
         loop {
             let held = self.held(point);
             let gradient = masked(&point.gradient, &held);
@@ -261,7 +314,8 @@ impl<'a> Optimizer<'a> {
                 self.refresh(objective, point)?;
             }
             self.consider_sketch(objective, point, &held)?;
-            let direction = self.direction(point, &gradient, &held)?;
+            let flat = self.scaled_flat_directions(objective, point, &held)?;
+            let direction = self.direction(point, &gradient, &held, &flat)?;
             let gain = dot(&gradient, &direction);
             if stopping.holds(point.value, steepest, gain, self.change) {
                 return Ok(Status::Converged);

@@ -175,6 +175,16 @@ impl Grid {
         }
     }
 
+    /// The grid of only some of the `nodes`, by their numbers. The rule must not be nested.
+    pub fn of_nodes(&self, nodes: &[usize]) -> Grid {
+        let point = |&node: &usize| {
+            self.block(node / WIDTH)[..self.terms.factors].iter().map(move |x| x.0[node % WIDTH])
+        };
+        let weight = |&node: &usize| self.weights[node / WIDTH].0[node % WIDTH];
+        let points = nodes.iter().flat_map(point).collect();
+        Grid::new(&Nodes { points, weights: nodes.iter().map(weight).collect() }, &self.terms)
+    }
+
     /// The number of blocks.
     #[inline(always)]
     pub fn width(&self) -> usize {
