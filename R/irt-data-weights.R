@@ -62,8 +62,8 @@ counts_patterns <- function(sample) {
 }
 
 # Says that the weights of `sample` were taken for frequencies, unless they plainly are. For a call
-# that gave no `weight_type`.
-note_assumed_frequencies <- function(sample) {
+# that gave no `weight_type`. `where` (string or NULL) says where to give it, if not in that call.
+note_assumed_frequencies <- function(sample, where = NULL) {
   if (is.null(frequencies(sample))) {
     return(invisible())
   }
@@ -73,8 +73,8 @@ note_assumed_frequencies <- function(sample) {
       "assumed_frequencies", "The weights are taken as frequencies, so ",
       with_commas(sample$input_rows - unused_rows(sample)), " rows count as ",
       with_commas(sum(group_sizes(sample))), " persons. If they are survey weights, that makes ",
-      "standard errors too small: set `weight_type = \"sampling\"`. If they are counts, ",
-      "`weight_type = \"frequency\"` says so."
+      "standard errors too small: set `weight_type = \"sampling\"`", where, ". If they are ",
+      "counts, `weight_type = \"frequency\"` says so."
     )
   }
 }

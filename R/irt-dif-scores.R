@@ -108,6 +108,7 @@ matched_sample <- function(x, group, items, total, weights, listwise) {
   if (is_answers(x)) {
     persons <- list(group = group, weights = weights, total = total)
     sample <- check_compared_groups(as_sample(x, persons))
+    note_assumed_frequencies(sample, " in irt(), and test that fit")
     total <- person_variable(total, x, "total")
   } else {
     sample <- regroup_sample(as_sample(x, list(weights = weights)), group)

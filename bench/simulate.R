@@ -1,7 +1,7 @@
 # Is the package right on data with a known truth, and honest on awkward data? `make simulate`
-# writes two CSV files and prints the tables of docs/simulation.md.
+# writes three CSV files and prints the tables of docs/simulation.md.
 
-own <- paste0("simulate-", c("models", "recovery", "awkward-data", "awkward"))
+own <- paste0("simulate-", c("models", "recovery", "clusters", "awkward-data", "awkward"))
 for (part in c("harness", "report", own)) source(file.path("bench", paste0(part, ".R")))
 
 count_option <- function(name, default) {
@@ -44,6 +44,16 @@ print_recovery <- function(results) {
   ))
 }
 
+print_clusters <- function(results) {
+  level <- function(name) {
+    sprintf("%s (%s)", percent(results[[name]]), percent(results[[paste0(name, "_mcse")]]))
+  }
+  print_table("Level of the test", data.frame(
+    Clusters = results$design, `Chi-squared` = level("chi_squared"), F = level("corrected"),
+    check.names = FALSE
+  ))
+}
+
 print_awkward <- function(results) {
   titles <- c(irt = "irt()", ltm = "ltm's fitters")
   outcomes <- function(by) {
@@ -64,7 +74,7 @@ print_awkward <- function(results) {
 }
 
 write_results <- function(results, name) {
-  path <- file.path(output_folder(c("REPLICATIONS", "SETS")), name)
+  path <- file.path(output_folder(c("REPLICATIONS", "CLUSTERED", "SETS")), name)
   rounded <- rapply(results, signif, "numeric", how = "replace", digits = 5)
   utils::write.csv(rounded, path, row.names = FALSE)
 }
@@ -72,12 +82,18 @@ write_results <- function(results, name) {
 # Threads change no result, and fits this small gain little from them.
 options(ltmrs.threads = 1)
 replications <- count_option("REPLICATIONS", 200)
+clustered <- count_option("CLUSTERED", 700)
 sets <- count_option("SETS", 1000)
 
 if (replications > 0) {
   recovery <- run_recovery(replications)
   write_results(recovery, "recovery.csv")
   print_recovery(recovery)
+}
+if (clustered > 0) {
+  clusters <- run_clusters(clustered)
+  write_results(clusters, "clusters.csv")
+  print_clusters(clusters)
 }
 if (sets > 0) {
   awkward <- run_awkward(seq_len(sets))

@@ -83,3 +83,25 @@ test_that("negative replicate weights give the maxima of the weighted likelihood
     expect_equal(sort(unname(errors[!duplicated(errors)])), sort(expected), tolerance = 1e-3)
   }
 })
+
+test_that("the information is linear in the weights, whatever their signs", {
+  weights <- rep_len(c(2, 1, -0.5, 1, -1), 300)
+  answers <- exam[1:300, 1:12]
+  bifactor <- list(all = 1:12, first = 1:4, second = 5:8, third = 9:12)
+  apart <- list(covariance = 0)
+  still <- function(...) irt_control(..., technique = "none")
+  fits <- list(
+    irt(answers, control = still("ghermite", 21), vce = "none"),
+    irt(answers, control = still("mcaghermite", 7), vce = "none"),
+    irt(answers, factors = bifactor, latent = apart, control = still("ghermite", 5), vce = "none")
+  )
+  for (fit in fits) {
+    problem <- build_problem(fit$spec, fit$sample, fit$control)
+    information <- function(weights) {
+      data <- irt_data(fit, fit$sample$codes, weights)
+      maximise(problem, data, fit$free, fit$rule, hessian = TRUE)$information
+    }
+    expect_equal(dim(information(weights)), rep(length(fit$free), 2))
+    expect_equal(information(weights), information(weights + 2) - information(rep(2, 300)))
+  }
+})

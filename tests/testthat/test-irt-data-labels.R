@@ -110,3 +110,10 @@ test_that("shards may spell a group or an item in different ways", {
   )
   expect_equal(coef(fit), coef(expected), tolerance = 1e-4)
 })
+
+test_that("the tests of differential functioning name a tiny group", {
+  group <- replace(as.character(examinees$group), 1:9, "other")
+  warned <- function(code) grep("'other' (9 persons)", capture_warnings(code), fixed = TRUE)
+  expect_length(warned(dif_mh(exam[9:12], group, listwise = FALSE)), 1L)
+  expect_length(warned(dif_irt(irt(exam[9:12]), group, items = 1)), 1L)
+})

@@ -41,3 +41,9 @@ test_that("the row of a bad weight is named", {
   )
   expect_error(irt(irt_long(long), weights = "w"), "person 'Bo' (row 3) is -2", fixed = TRUE)
 })
+
+test_that("the tools that take weights say what they assume too", {
+  weights <- rep(30, nrow(exam))
+  expect_message(item_statistics(exam[9:12], weights = weights), "sampling")
+  expect_message(dif_mh(exam[9:12], examinees$group, weights = weights), "sampling")
+})
