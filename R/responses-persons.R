@@ -5,6 +5,10 @@
 # The most codes at one end of a scale that can be found to mean no answer.
 most_end_codes <- 3L
 
+# Codes that hold more than this share of the answers are taken for answers. Without them, too
+# little of the scale would be left to say who is extreme.
+most_end_share <- 0.3
+
 # Reports the codes at the ends of the scales whose persons are not extreme on the other items, and
 # adds them to `stray`. The items that end in the same code are judged together.
 report_unextreme_codes <- function(codebook, seen, open, stray) {
@@ -14,18 +18,15 @@ report_unextreme_codes <- function(codebook, seen, open, stray) {
     seen$ranks[!seen$ranks[, j] %in% kept[[j]], j] <- NA
   }
   found <- vector("list", length(open))
-  for (side in c(1, -1)) {
-    items <- which(open & lengths(kept) > 2L)
-    inward <- if (side > 0) lapply(kept, rev) else kept
-    ends <- vapply(items, function(j) as.character(codebook$values[[j]][inward[[j]][1L]]), "")
-    for (pool in split(items, ends)) {
-      depth <- unextreme_depth(seen, pool, inward[pool], side)
-      for (j in pool[depth > 0L]) {
-        ranks <- sort(inward[[j]][seq_len(depth[pool == j])])
-        found[[j]] <- c(codebook$values[[j]][ranks], found[[j]])
-        kept[[j]] <- setdiff(kept[[j]], ranks)
-        seen$ranks[seen$ranks[, j] %in% ranks, j] <- NA
-      }
+  for (end in scale_ends(codebook, which(open & lengths(kept) > 2L), kept)) {
+    inward <- if (end$side > 0) lapply(kept[end$pool], rev) else kept[end$pool]
+    depth <- unextreme_depth(seen, end$pool, inward, end$side)
+    for (k in which(depth > 0L)) {
+      j <- end$pool[k]
+      ranks <- inward[[k]][seq_len(depth[k])]
+      kept[[j]] <- setdiff(kept[[j]], ranks)
+      found[[j]] <- setdiff(codebook$values[[j]][-kept[[j]]], stray[[j]])
+      seen$ranks[seen$ranks[, j] %in% ranks, j] <- NA
     }
   }
   report_item_values(
@@ -38,9 +39,25 @@ report_unextreme_codes <- function(codebook, seen, open, stray) {
   Map(c, stray, found)
 }
 
+# The ends of the scales of `items` (numbers), whose ranks are listed in `kept`. Each has a `side`,
+# 1 for the top and -1 for the bottom, and the `pool` of items that have one code there. The rarest
+# comes first: it is the likeliest to mean no answer, and would blur the test of the others.
+scale_ends <- function(codebook, items, kept) {
+  ends <- list()
+  for (side in c(1, -1)) {
+    last <- vapply(kept[items], if (side > 0) max else min, 0L)
+    code <- unlist(Map(function(x, k) as.character(x[k]), codebook$values[items], last))
+    share <- unlist(Map(function(n, k) n[k] / sum(n), codebook$counts[items], last))
+    ends <- c(ends, lapply(split(seq_along(items), match(code, code)), function(at) {
+      list(side = side, pool = items[at], share = mean(share[at]))
+    }))
+  }
+  ends[order(vapply(ends, `[[`, 0, "share"))]
+}
+
 # For each of the items `pool`, how many codes at one end mean no answer. `inward` lists their ranks
-# from that end, and `side` is 1 for the top and -1 for the bottom. Codes are peeled off until one
-# is clearly more extreme than its neighbour, since "refused" may lie beyond "don't know".
+# from the end on that `side`. Codes are peeled off until one is clearly more extreme than its
+# neighbour, since "refused" may lie beyond "don't know".
 unextreme_depth <- function(seen, pool, inward, side) {
   found <- integer(length(pool))
   for (depth in seq_len(most_end_codes)) {
@@ -53,42 +70,59 @@ unextreme_depth <- function(seen, pool, inward, side) {
   found
 }
 
-# Compares the persons who chose one of the `depth` outermost codes with those who chose the next,
-# by their mean score on the other items. That score leaves the outer codes out, because a person
-# who declines one item tends to decline others, and would seem extreme for that reason alone.
-#
-# Under any ordered model the outer persons lie further out. The result is "extreme" if they clearly
-# do, and "unextreme" if they lie less than half as far from the mean, by four standard errors.
+# Compares the persons who chose one of the `depth` outermost codes with those who chose the next.
+# The result is that of compare_ends(), with a score on the other items in which the outer codes
+# count as that next one.
 end_standing <- function(seen, pool, inward, depth, side) {
   weights <- seen$weights
   own <- seen$ranks[, pool, drop = FALSE]
-  beyond <- side * (own - rep(vapply(inward, `[`, 0L, depth + 1L), each = nrow(own)))
-  outer <- !is.na(own) & beyond > 0
-  inner <- !is.na(own) & beyond == 0
-  seen$ranks[, pool] <- replace(own, outer, NA)
-  others <- rowSums(!is.na(seen$ranks))
+  given <- !is.na(own)
+  edge <- rep(vapply(inward, `[`, 0L, depth + 1L), each = nrow(own))
+  outer <- given & side * (own - edge) > 0
+  chosen <- rowSums(outer)
+  answered <- rowSums(given)
+  share <- sum(weights * chosen) / sum(weights * answered)
+  if (!isTRUE(share > 0 && share <= most_end_share)) {
+    return("extreme")
+  }
   # Persons who gave no answer at all have the code throughout, and hardly anyone else has it.
-  chosen <- weights * rowSums(outer)
-  if (length(pool) > 3L && sum(weights[others == 0 & chosen > 0]) >= 5 &&
-        sum(chosen[others == 0]) > 0.95 * sum(chosen)) {
+  blank <- chosen > 3L & chosen == answered
+  if (sum(weights[blank]) >= 5 && sum((weights * chosen)[blank]) > 0.95 * sum(weights * chosen)) {
     return("unextreme")
   }
-  component <- first_component(seen$ranks, weights)
-  # Scores are means over the items answered, and point towards this end of each item.
-  rest <- function(cells, count) {
-    cells <- cells & count > 0
-    sums <- drop((cells * component$rest[, pool]) %*% (side * component$loadings[pool]))
-    clustered_mean(sums / pmax(count, 1), drop(cells %*% abs(component$loadings[pool])), weights)
+  # Those who decline one item often decline others, and would seem extreme for that reason alone.
+  # So codes that cluster within persons are left out of the score. Others are not, because on a
+  # weak scale the score would then measure little but the habit of agreeing.
+  repeats <- sum(weights * chosen * (chosen - 1)) / sum(weights * chosen * (answered - 1))
+  clustered <- isTRUE(repeats > 2.5 * share)
+  seen$ranks[, pool] <- replace(own, outer, if (clustered) NA else edge[outer])
+  compare_ends(seen, pool, outer, given & own == edge, side)
+}
+
+# `outer` and `inner` (logical, persons by the items of `pool`) mark the answers at the end and next
+# to it. Under any ordered model the outer persons lie further out on the other items. The result is
+# "extreme" if they clearly do, "unextreme" if they lie less than half as far from the mean as the
+# inner ones and four standard errors short of them, and otherwise "unclear".
+compare_ends <- function(seen, pool, outer, inner, side) {
+  component <- first_component(seen$ranks, seen$weights)
+  given <- !is.na(seen$ranks)
+  others <- rowSums(given) - given[, pool, drop = FALSE]
+  # A score is a mean over the other items answered, and points towards this end of each item.
+  scores <- component$rest[, pool, drop = FALSE] / pmax(others, 1)
+  loadings <- side * component$loadings[pool]
+  standing <- function(cells) {
+    cells <- cells & others > 0
+    clustered_mean(drop((cells * scores) %*% loadings), drop(cells %*% abs(loadings)), seen$weights)
   }
-  far <- rest(outer, others)
-  near <- rest(inner, others - 1)
-  z <- (far$mean - near$mean) / sqrt(sum(weights * (far$influence - near$influence)^2))
-  if (!is.finite(z) || min(far$persons, near$persons) < 10) {
+  far <- standing(outer)
+  near <- standing(inner)
+  z <- (far$mean - near$mean) / sqrt(sum(seen$weights * (far$influence - near$influence)^2))
+  if (!is.finite(z) || min(far$persons, near$persons) < 10 || near$mean <= 0) {
     "unclear"
-  } else if (z < -4 && near$mean > 0 && far$mean < near$mean / 2) {
+  } else if (z < -4 && far$mean < near$mean / 2) {
     "unextreme"
   } else {
-    if (z > 3 && near$mean > 0) "extreme" else "unclear"
+    if (z > 3) "extreme" else "unclear"
   }
 }
 
@@ -132,16 +166,19 @@ coding_shift <- function(ranks, size, weights) {
     return(NULL)
   }
   band <- rep(1:3, c(shift, size - 2L * shift, shift))
+  low <- drop(used %*% (band == 1L)) > 0
+  high <- drop(used %*% (band == 3L)) > 0
   if (!any(band == 2L)) {
     varied <- rowSums(used > 0) > 1
-    low <- rowSums(used[, band == 1L]) > 0
-    return(if (min(sum(weights[varied & low]), sum(weights[varied & !low])) >= 10) shift)
+    return(if (min(sum(weights[varied & low]), sum(weights[varied & high])) >= 10) shift)
   }
   # The pairs of a low and a high answer that one scale would give, if the odds ratio of that corner
   # of the table were the geometric mean of the two on its diagonal (uniform association).
   n <- rowsum(t(rowsum(pairs, band)), band) + 0.5
   odds <- sqrt(n[1L, 1L] * n[3L, 3L]) * n[2L, 2L] / (n[1L, 2L] * n[2L, 3L])
   expected <- n[1L, 2L] * n[2L, 3L] / n[2L, 2L] / max(odds, 1)
+  # Less evidence is needed if the two kinds of rows come in a few blocks, as from stacked files.
+  blocks <- min(sum(low), sum(high)) >= 15L && sum(diff(low[low | high]) != 0) <= 3L
   # One person can supply many pairs, the more so on a long test.
-  if (expected > 3 * mean(rowSums(used))) shift
+  if (expected > if (blocks) 1 else 3 * mean(rowSums(used))) shift
 }
