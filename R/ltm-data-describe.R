@@ -139,6 +139,9 @@ item_total_statistics <- function(scores) {
 #' item-total correlations use the persons who answered every item, and are `NA` if there are fewer
 #' than two.
 #'
+#' Items that run against the others, as reverse-worded ones do, are named in a message and added up
+#' as they stand.
+#'
 #' Each pair of items is tested for independence by [chisq.test()] on the persons who answered
 #' both, with a simulated p-value if an expected count is below 5. Items that measure one trait
 #' should be associated, so the pairs with the largest p-values come first.
@@ -173,6 +176,7 @@ descript <- function(data, n.print = 10, chi.squared = TRUE, B = 1000) {
   check_count(B)
   described <- read_scores(data)
   scores <- described$scores
+  report_opposed_values(scores)
   complete <- complete_rows(scores)
   statistics <- item_total_statistics(complete)
   gaps <- colSums(is.na(scores))

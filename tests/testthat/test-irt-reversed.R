@@ -69,6 +69,7 @@ test_that("without a fit, reverse-worded items are named and not changed", {
   named(found <- item_statistics(d$worded))
   expect_equal(found$item_total, c(cor(d$worded, rowSums(d$worded))))
   named(cronbach.alpha(d$worded))
+  named(descript(d$worded, chi.squared = FALSE))
   named(cronbach.alpha(worded_scale(5:8)$worded), "'q5', 'q6', 'q7' and 'q8'")
   expect_silent(dif_mh(d$worded, d$group, total = rowSums(d$meant)))
   expect_silent(cronbach.alpha(d$meant))
