@@ -105,7 +105,7 @@ person_column <- function(data, name) {
 # `y` or a recoding of it, "shuffled" if it has the same values elsewhere, "unrelated" if neither,
 # and "silent" if they cannot tell.
 compare_rows <- function(x, y) {
-  if (!is.atomic(x) || !is.atomic(y) || length(x) != length(y)) {
+  if (!all(is.atomic(x), is.atomic(y), length(x) == length(y))) {
     return("silent")
   }
   keys <- joint_keys(x, y)

@@ -14,7 +14,8 @@ listwise_rows <- function(answers, rows, blocks, group, coding) {
   numbered <- number_groups(group[rows])
   # These rows may be a shard, without some group that a block names.
   named <- if (!is.null(group)) unlist(lapply(blocks, `[[`, "group"))
-  listed <- listed_items(blocks, item_names(answers), union(numbered$groups, named))
+  absent <- unique(named[is.na(match_labels(named, numbered$groups))])
+  listed <- listed_items(blocks, item_names(answers), c(numbered$groups, absent))
   if (is_long(answers)) {
     group <- if (is.null(group)) rep(1L, length(rows)) else numbered$group
     return(rows[long_complete(answers, rows, listed, group, na_codes)])

@@ -117,3 +117,18 @@ test_that("the tests of differential functioning name a tiny group", {
   expect_length(warned(dif_mh(exam[9:12], group, listwise = FALSE)), 1L)
   expect_length(warned(dif_irt(irt(exam[9:12]), group, items = 1)), 1L)
 })
+
+test_that("a block finds its group and its items whatever their spaces", {
+  blocks <- list(
+    irt_block("2pl", paste0("short", 1:3)),
+    irt_block("2pl", "short4", group = "focal"), irt_block("2pl", "short4", group = "reference")
+  )
+  data <- long_exam()
+  data$group <- as.character(examinees$group)
+  data <- data[-(1:40), ]
+  expected <- irt(irt_long(data), blocks, group = "group", listwise = TRUE)
+  data[c("item", "group")] <- lapply(data[c("item", "group")], paste0, " ")
+  fit <- irt(irt_long(data), blocks, group = "group", listwise = TRUE)
+  expect_equal(logLik(fit), logLik(expected))
+  expect_equal(nobs(fit), nrow(exam) - 40)
+})
