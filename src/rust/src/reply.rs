@@ -81,11 +81,18 @@ pub fn matrix<T: Element>(
     // SAFETY: the vector is new, has the type of its elements, and is owned until they are written.
     // R leaves any bits in them, which are all valid numbers.
     let values = unsafe {
-        let values = Robj::from_sexp(Rf_allocVector(T::TYPE, length as isize));
+        let values = owned(Rf_allocVector(T::TYPE, length as isize));
         fill(elements(values.get(), length, T::DATA))?;
         values
     };
     Ok(Reply::Shaped(Box::new(Reply::Made(values)), shape))
+}
+
+/// extendr allocates on its first use, before it protects the value that it is given.
+unsafe fn owned(value: SEXP) -> Robj {
+    let owner = Robj::from_sexp(Rf_protect(value));
+    Rf_unprotect(1);
+    owner
 }
 
 /// # Safety
@@ -168,6 +175,6 @@ impl Reply {
     pub fn into_r(self) -> Robj {
         // SAFETY: a reply can hold an `Robj`, which keeps it on R's thread, and the new one protects
         // the result.
-        unsafe { Robj::from_sexp(self.make()) }
+        unsafe { owned(self.make()) }
     }
 }
