@@ -19,11 +19,12 @@ engine_threads <- function() {
   as.integer(check_count(threads, max = 1024, arg = "options(ltmrs.threads)"))
 }
 
-# Runs `task` (string) on the named arguments in `...`. `status` is a function that gives the text
-# of the progress line.
-engine_call <- function(task, ..., status = function() "Working") {
+# The value of `routine`, a function that passes its argument, the *session*, to one routine of the
+# engine. `status` is a function that gives the text of the progress line.
+engine_run <- function(routine, status = function() "Working") {
   line <- NULL
-  # The engine calls this a few times a second, so a short task never does.
+  on.exit(if (!is.null(line)) line$clear())
+  # The engine calls this a few times a second, so a short job never does.
   tick <- function(seconds) {
     if (progress_wanted()) {
       if (is.null(line)) line <<- progress_line()
@@ -32,13 +33,14 @@ engine_call <- function(task, ..., status = function() "Working") {
     # A worker sets this option to learn when to stop.
     getOption("ltmrs.tick", invisible)()
   }
-  request <- list(task = task, arguments = list(...), threads = engine_threads(), tick = tick)
-  # Errors and interrupts come back as data, so this returns.
-  result <- .Call(ltmrs_engine, request)
-  if (!is.null(line)) line$clear()
+  engine_value(routine(list(threads = engine_threads(), tick = tick)))
+}
+
+# The `result` of a routine, unless that is the kind and the text of an error. An interrupt, a time
+# limit or a failed allocation was held up while the engine stopped its threads, and now goes on.
+engine_value <- function(result) {
   if (is.character(result)) {
-    # The engine took the interrupt in order to stop its threads.
-    if (result[1L] == "interrupted") raise_interrupt()
+    if (result[1L] == "jump") .External(ltmrs_resume_jump)
     abort(result[1L], result[2L])
   }
   result
@@ -50,39 +52,37 @@ engine_call <- function(task, ..., status = function() "Working") {
 # `limit` (`overflow`). `columns` is a numeric or logical matrix, or a list of such vectors. The
 # `codes` are those of engine_pack() for these values if `pack` (flag), and otherwise have no rows.
 engine_scan <- function(columns, limit, pack = FALSE) {
-  engine_call("scan", columns = columns, limit = limit, pack = pack)
+  engine_run(function(session) .Call(wrap__scan, columns, limit, pack, session))
 }
 
 # The `codes` of `columns`, by position in the list `values` of numeric vectors, and the row and
 # column of the first answer that is not among them (`unseen`).
 engine_pack <- function(columns, values) {
-  engine_call("pack", columns = columns, values = values)
+  engine_run(function(session) .Call(wrap__pack, columns, values, session))
 }
 
 # The distinct rows of `codes` in ltm's order: their `codes` and `counts` and, if `index` (flag),
 # the `index` of each row among them.
 engine_patterns <- function(codes, index = TRUE) {
-  engine_call("patterns", codes = codes, index = index)
+  engine_run(function(session) .Call(wrap__distinct_patterns, codes, index, session))
 }
 
 # Fewer `patterns` (`codes` and `counts`) of binary items, which have the same likelihood as long as
 # the items are logistic and share a slope. They are nobody's answers, and serve only to fit.
 engine_condense <- function(patterns) {
-  engine_call("condense", codes = patterns$codes, weights = patterns$counts)
+  engine_run(function(session) .Call(wrap__condense, patterns$codes, patterns$counts, session))
 }
 
 # A double matrix with NA for missing answers, in which each column's categories count from `first`.
 engine_decode <- function(codes, first = 1) {
-  engine_call("decode", codes = codes, first = rep_len(first, dim(codes)[2L]))
+  engine_run(function(session) .Call(wrap__decode, codes, rep_len(first, ncol(codes)), session))
 }
 
 # For each row of the matrix `sets` of column numbers, the weighted cross-tabulation of the persons
 # who answered all of them, as a vector in which the first item varies fastest.
 engine_cross_counts <- function(codes, categories, sets, weights = NULL) {
-  engine_call(
-    "cross_counts",
-    codes = as.matrix(codes), categories = categories, sets = sets, weights = weights
-  )
+  tables <- list(codes = as.matrix(codes), categories = categories, sets = sets, weights = weights)
+  engine_run(function(session) .Call(wrap__cross_counts, tables, session))
 }
 
 # The matrix of two-step polychoric correlations, each from the persons who answered both items.
@@ -90,10 +90,8 @@ engine_cross_counts <- function(codes, categories, sets, weights = NULL) {
 engine_polychoric <- function(codes, categories, weights = NULL) {
   rho <- diag(ncol(codes))
   pairs <- which(lower.tri(rho), arr.ind = TRUE)
-  found <- engine_call(
-    "polychoric",
-    codes = as.matrix(codes), categories = categories, sets = pairs, weights = weights
-  )
+  tables <- list(codes = as.matrix(codes), categories = categories, sets = pairs, weights = weights)
+  found <- engine_run(function(session) .Call(wrap__polychoric, tables, session))
   rho[pairs] <- rho[pairs[, 2:1, drop = FALSE]] <- replace(found, is.nan(found), NA)
   rho
 }
@@ -102,7 +100,9 @@ engine_polychoric <- function(codes, categories, weights = NULL) {
 # into the engine's memory: never store it in a fit. `group` gives each person's group number.
 # Long data are `codes = list(person, column, code, persons)`: integer, integer, raw, and a count.
 engine_data <- function(model, codes, weights = NULL, group = NULL) {
-  engine_call("load", model = model, codes = codes, weights = weights, group = group)
+  engine_run(function(session) {
+    .Call(wrap__load, model, model$items$column, codes, weights, group, session)
+  })
 }
 
 # Models ------------------------------------------------------------------------------------------
@@ -113,20 +113,7 @@ engine_data <- function(model, codes, weights = NULL, group = NULL) {
 # of a covariance; `group`, for latent values; and `slope`, the position of the first slope that
 # stands beside an intercept.
 engine_layout <- function(model) {
-  engine_call("layout", model = model)
-}
-
-# The model of an ltm-shaped fit's `coefficients`. `family` is a string, `terms` comes from
-# ltm_terms(), `fixed` lists slots, and `common` (flag) says whether the items share their slope.
-#
-# Gives the `column` and `categories` of the fitted items; `laid_out`, as from engine_layout() but
-# with the coefficients among the values; the `value`, `free` and `pivot` of the map (`ties`); and
-# the `slots` of ltm_model().
-engine_slots <- function(coefficients, family, terms, fixed, common) {
-  engine_call(
-    "slots",
-    coefficients = coefficients, family = family, terms = terms, fixed = fixed, common = common
-  )
+  engine_value(.Call(wrap__layout, model))
 }
 
 # Estimation --------------------------------------------------------------------------------------
@@ -136,13 +123,13 @@ engine_start <- function(model, data) {
   if (on_workers(data)) {
     return(start_on_workers(model, data))
   }
-  engine_call("start", model = model, data = data)
+  engine_run(function(session) .Call(wrap__start_values, model, data, session))
 }
 
 # The mean of several `starts`, turned to agree. Each has the `values` of engine_start() and the
 # positive weight of the `answers` to each item.
 engine_mean_start <- function(model, starts) {
-  engine_call("mean_start", model = model, starts = starts)
+  engine_value(.Call(wrap__mean_start, model, starts))
 }
 
 # How to optimise. `technique` is "auto", "newton", "quasi-newton", "conjugate-gradient" or "em".
@@ -158,10 +145,9 @@ engine_control <- function(technique = "auto", iterations = 500, evaluations = I
 }
 
 # Maximises the likelihood from the free parameters `start`. `data` comes from engine_data(), or is
-# a function that answers a request as engine_sums() would, for persons held elsewhere, and gives
-# NULL if it cannot. Each of `priors` is list(density, first, second, value, slope): a "normal",
-# "lognormal" or "beta" density on one of the model's values or, if `slope` is given, on the
-# difficulty that the two make.
+# a function that answers a request as engine_sums() would, for persons held elsewhere. Each of
+# `priors` is list(density, first, second, value, slope): a "normal", "lognormal" or "beta" density
+# on one of the model's values or, if `slope` is given, on the difficulty that the two make.
 #
 # Returns `free`, `values`, `log_likelihood`, `objective` (with the priors) and its `gradient` and
 # `information`, `held` (pressing on a bound), `status`, `iterations`, `evaluations`, the final
@@ -178,37 +164,39 @@ engine_fit <- function(model, map, data, start, rule, control = engine_control()
     last <<- sprintf("Iteration %d: log likelihood = %.4f", line[1L], line[2L])
     if (control$trace) cat(last, "\n", sep = "")
   }
-  engine_call(
-    "fit",
-    model = model, map = map, data = data, start = start, rule = rule, control = control,
-    priors = priors, report = if (control$trace || progress_wanted()) report,
-    status = function() last
-  )
+  if (!control$trace && !progress_wanted()) report <- NULL
+  engine_run(status = function() last, function(session) {
+    .Call(wrap__fit, model, map, priors, data, start, rule, control, report, session)
+  })
 }
 
 # For each group, the sums over the persons of `data` that answer `request` (values, rule, adapt
 # and order). Those of different persons add up element by element.
 engine_sums <- function(model, data, request) {
-  model$values <- request$values
-  engine_call(
-    "sums",
-    model = model, data = data, rule = request$rule, adapt = request$adapt, order = request$order
-  )
+  engine_run(function(session) {
+    .Call(
+      wrap__sums, model, request$values, data, request$rule, request$adapt, request$order, session
+    )
+  })
 }
 
 # Each person's unweighted gradient in the free parameters, persons by parameters.
 engine_gradients <- function(model, map, data, rule) {
-  engine_call("gradients", model = model, map = map, data = data, rule = rule)
+  engine_run(function(session) {
+    .Call(wrap__gradients, model, model$values, map, data, rule, session)
+  })
 }
 
 # The sum of those gradients' outer products, each times the person's weight to the `power`.
 engine_outer_product <- function(model, map, data, rule, power = 1L) {
-  engine_call("outer_product", model = model, map = map, data = data, rule = rule, power = power)
+  engine_run(function(session) {
+    .Call(wrap__outer_product, model, model$values, map, data, rule, power, session)
+  })
 }
 
 # The inverse of a symmetric matrix, or NULL if it is not positive definite.
 engine_invert <- function(matrix) {
-  engine_call("invert", matrix = matrix)
+  engine_run(function(session) .Call(wrap__invert, matrix, session))
 }
 
 # The `covariance` that an `information` matrix gives, and its diagonal (`variances`). Parameters
@@ -216,7 +204,7 @@ engine_invert <- function(matrix) {
 # `inflated` has the factor by which the other parameters raise each variance; `inflation` is the
 # largest, or Inf. `bread` is NULL, or a generalised inverse if the covariance has NA.
 engine_covariance <- function(information, held = logical(dim(information)[1L])) {
-  engine_call("covariance", information = information, held = held)
+  engine_run(function(session) .Call(wrap__covariance, information, held, session))
 }
 
 # A finer rule moves the estimates of `fit`, a result of engine_fit() with the `variances`, by
@@ -226,24 +214,24 @@ engine_shift <- function(model, map, data, fit, variances, priors = list(), shar
   if (on_workers(data)) {
     return(search_on_workers(engine_shift, model, map, data, fit, variances, priors, share))
   }
-  engine_call(
-    "shift",
-    model = model, map = map, data = data, fit = fit, variances = variances, priors = priors,
-    share = share
-  )
+  engine_run(function(session) {
+    .Call(wrap__shift, model, map, priors, data, fit, variances, share, session)
+  })
 }
 
 # At known parameters -----------------------------------------------------------------------------
 
 # A rule's `points` (nodes by factors) and `weights` for the standard normal distribution.
 engine_nodes <- function(rule, factors = 1L) {
-  engine_call("nodes", rule = rule, factors = factors)
+  engine_value(.Call(wrap__nodes, rule, factors))
 }
 
 # For each person: the marginal `log_likelihood` under `rule`, the estimate `theta` by `method`
 # ("EAP", "MAP", "ML" or "WLE"), its `se`, and its `covariance` (the lower triangle by rows).
 engine_scores <- function(model, data, rule, method) {
-  found <- engine_call("scores", model = model, data = data, rule = rule, method = method)
+  found <- engine_run(function(session) {
+    .Call(wrap__scores, model, model$values, data, rule, method, session)
+  })
   if (anyNA(found)) found[is.na(found)] <- NA
   factors <- seq_len(model$factors)
   covariance <- found[, -c(1L, 1L + factors), drop = FALSE]
@@ -256,7 +244,9 @@ engine_scores <- function(model, data, rule, method) {
 engine_curves <- function(model, theta, items, information) {
   model$groups[[1L]] <- items
   points <- as.double(if (model$factors == 1L) theta else t(matrix(theta, ncol = model$factors)))
-  found <- engine_call("curves", model = model, points = points, information = information)
+  found <- engine_run(function(session) {
+    .Call(wrap__item_curves, model, model$values, points, information, session)
+  })
   if (anyNA(points)) found[is.na(found)] <- NA
   found
 }
@@ -277,5 +267,7 @@ engine_information <- function(model, theta, items = seq_along(model$items$famil
 # The probability of each sum of category numbers (from 0), traits by sums, for a non-empty list
 # like that of engine_probabilities().
 engine_sum_scores <- function(probabilities) {
-  engine_call("sum_scores", probabilities = probabilities, points = nrow(probabilities[[1L]]))
+  engine_run(function(session) {
+    .Call(wrap__sum_distribution, probabilities, nrow(probabilities[[1L]]), session)
+  })
 }

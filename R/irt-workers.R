@@ -122,21 +122,11 @@ start_on_workers <- function(model, data) {
   engine_mean_start(model, Filter(Negate(is.null), starts))
 }
 
-# Calls `search`, which is engine_fit() or engine_shift(), for a `worker_data`. No error may pass
-# through the engine, so one is kept for later.
+# Calls `search`, which is engine_fit() or engine_shift(), for a `worker_data`.
 search_on_workers <- function(search, model, map, data, ...) {
   ask_workers(data$pool, "keep_model", model = model)
-  failure <- NULL
-  sums <- function(request) {
-    tryCatch(add_up(ask_workers(data$pool, "shard_sums", request = request)), error = function(e) {
-      failure <<- e
-      NULL
-    })
-  }
-  withCallingHandlers(
-    search(model, map, sums, ...),
-    ltmrs_worker = function(error) if (!is.null(failure)) stop(failure)
-  )
+  sums <- function(request) add_up(ask_workers(data$pool, "shard_sums", request = request))
+  search(model, map, sums, ...)
 }
 
 # engine_outer_product() for either kind of `data`.

@@ -4,23 +4,20 @@ ltm_families <- c(
   rasch = "graded", ltm = "graded", tpm = "asymptote", grm = "graded", gpcm = "partial_credit"
 )
 
-# The engine's `model` and `map` for a fit, its integration `rule`, and its `slots`. Each slot has
-# its `item`, `role` and `within` (the step of an intercept, the term of a slope), its position
-# among the model's values (`value`; NA if its item was not fitted), and the number of its `free`
-# parameter (NA if it has none). Those are in ltm's order, where a common slope comes last.
+# The engine's `model` and `map` for a fit, its integration `rule`, and its `slots` (see
+# ltm_slots()), each with its position among the model's values (`value`; NA if it was not fitted).
 ltm_model <- function(fit) {
   terms <- ltm_terms(fit)
-  family <- ltm_families[[ltm_class(fit)]]
-  found <- engine_slots(fit$coefficients, family, terms, fixed_slots(fit), has_common_slope(fit))
+  slots <- ltm_slots(fit, terms)
+  steps <- tabulate(slots$item[slots$fitted & slots$role == "intercept"])
+  columns <- which(steps > 0L)
   model <- new_model(
-    ltm_items(fit)[found$column], family, found$categories,
-    column = found$column, factors = terms$factors, products = terms$products,
-    laid_out = found$laid_out
+    ltm_items(fit)[columns], ltm_families[[ltm_class(fit)]], steps[columns] + 1L,
+    column = columns, factors = terms$factors, products = terms$products
   )
-  model$values <- offset <- from_stored_scale(fit, model, model$values)
-  ties <- found$ties
-  offset[ties$value] <- 0
-  map <- new_map(model, offset, ties$value, ties$free, 1, ties$pivot)
+  slots$value <- first_values(model, match(slots$item, columns), slots$role) + slots$within - 1L
+  model$values <- stored_to_values(fit, model, slots, slots$stored)
+  map <- tied_map(model, slots$free[match(seq_along(model$values), slots$value)])
   if (inherits(fit, "tpm")) {
     # Guessing values are stored as logits, which must stay finite. They must also differ, because
     # ltm's vcov() takes equal estimates for one parameter.
@@ -30,11 +27,7 @@ ltm_model <- function(fit) {
     map$upper[guess] <- (1 - margin) * fit$max.guessing
   }
   rule <- list(method = "ghermite", points = fit$control$GHk)
-  list(model = model, map = map, slots = found$slots, rule = rule)
-}
-
-ltm_slots <- function(fit) {
-  ltm_model(fit)$slots
+  list(model = model, map = map, slots = slots, rule = rule)
 }
 
 # Does a row of a binary fit's `constraint` fix a slope?
@@ -46,8 +39,9 @@ stores_difficulties <- function(fit) {
   inherits(fit, "gpcm") && fit$IRT.param
 }
 
-# The model's `values`, if they are given on the scale on which `fit` stores them.
-from_stored_scale <- function(fit, model, values) {
+# The model's values for the slots' contents `stored`.
+stored_to_values <- function(fit, model, slots, stored) {
+  values <- replace(model$values, slots$value[slots$fitted], stored[slots$fitted])
   role <- model$layout$role
   if (inherits(fit, "tpm")) {
     values[role == "guess"] <- plogis(values[role == "guess"]) * fit$max.guessing
@@ -56,12 +50,6 @@ from_stored_scale <- function(fit, model, values) {
     values[intercept] <- -values[intercept] * values[model$layout$slope[intercept]]
   }
   values * stored_signs(fit, role)
-}
-
-# The model's values for the slots' contents `stored`.
-stored_to_values <- function(fit, model, slots, stored) {
-  fitted <- !is.na(slots$value)
-  from_stored_scale(fit, model, replace(model$values, slots$value[fitted], stored[fitted]))
 }
 
 # grm() stores minus the intercepts. `role` is a character vector.

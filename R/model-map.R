@@ -20,6 +20,13 @@ new_map <- function(model, offset, value, free, weight, pivot) {
   )
 }
 
+# The map in which value i is free parameter number `free[i]`, or stays as it is where that is NA.
+tied_map <- function(model, free) {
+  value <- which(!is.na(free))
+  pivot <- match(seq_len(max(0L, free[value])), free)
+  new_map(model, replace(model$values, value, 0), value, free[value], 1, pivot)
+}
+
 # M, as in sparse.R.
 map_matrix <- function(map) {
   sparse_matrix(map$value, map$free, map$weight, length(map$offset), length(map$pivot))

@@ -7,17 +7,23 @@
 # `name`, `family`, `link` (character), `categories` and `column` (integer; where the item's
 # answers are) have one element an item, or one for all. `products` is a two-column matrix of the
 # factors whose products are further terms. `groups` lists the item numbers of each group.
-# `laid_out` is the result of engine_layout(), if that is known.
 new_model <- function(name, family, categories, link = "logit", column = seq_along(name),
                       factors = 1L, products = matrix(0L, 0L, 2L),
-                      groups = list(seq_along(name)), laid_out = engine_layout(model)) {
+                      groups = list(seq_along(name))) {
   p <- length(name)
   items <- list(
     name = rep_len(name, p), family = rep_len(family, p), link = rep_len(link, p),
     categories = rep_len(as.integer(categories), p), column = rep_len(column, p)
   )
   model <- list(items = items, factors = factors, products = products, groups = groups)
-  c(model, laid_out)
+  c(model, engine_layout(model))
+}
+
+# The position of the first value of each `item` (integer, or NA) that has the `role` (character).
+first_values <- function(model, item, role) {
+  roles <- unique(model$layout$role)
+  key <- function(item, role) item * length(roles) + match(role, roles)
+  match(key(item, role), key(model$layout$item, model$layout$role), incomparables = NA)
 }
 
 # The model's values with each intercept replaced by its difficulty, and the `jacobian` of that

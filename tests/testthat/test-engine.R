@@ -64,17 +64,3 @@ test_that("arguments of the wrong type are refused", {
     expect_error(engine_nodes(list(method = x)), class = "ltmrs_engine_input")
   }
 })
-
-test_that("what the engine makes survives a garbage collection at any allocation", {
-  model <- new_model(c("p", "q"), "graded", 2L)
-  answers <- cbind(c(1, 2, 2), c(5, NA, 7))
-  make <- function() {
-    list(engine_layout(model), engine_scan(answers, 9L), engine_pack(answers, list(1:2, c(5, 7))))
-  }
-  expected <- make()
-  withr::defer(gctorture(FALSE))
-  gctorture(TRUE)
-  found <- make()
-  gctorture(FALSE)
-  expect_identical(found, expected)
-})

@@ -1,118 +1,168 @@
-//! Tasks that estimate parameters, and sum the persons' derivatives.
+//! Functions that estimate parameters, and sum the persons' derivatives.
 
-use crate::fields::Fields;
-use crate::loaded::Loaded;
-use crate::reply::{list, positions, record, with_shape, Reply};
-use crate::runtime::{Session, LARGE};
-use crate::search::{self, LOG_COLUMNS};
-use crate::specs::{self, choice, name_of, ADAPTS, ORDERS};
-use extendr_api::CanBeNA;
-use ltmrs_engine::fit::start::Start;
-use ltmrs_engine::fit::{self, inference, Outcome, Problem, Request, Source};
+use crate::from_r::{read, Arg, Each, Fields, FromR, Named, Positions};
+use crate::loaded::Handle;
+use crate::model::BoundedMap;
+use crate::search::{Persons, Search, LOG_COLUMNS};
+use crate::session::{Session, LARGE};
+use crate::settings::{request, Control};
+use crate::to_r::{answer, list, named_list, record, square, ToR};
+use extendr_api::{extendr, extendr_module, CanBeNA, Function, Robj};
+use ltmrs_engine::fit::start::{self, Start};
+use ltmrs_engine::fit::{inference, Adapt, Integration, Outcome, Problem, Request, Source};
+use ltmrs_engine::likelihood::Order;
+use ltmrs_engine::model::{Map, Model, Prior};
 use ltmrs_engine::optimize::Status;
-use ltmrs_engine::quadrature::ladder;
+use ltmrs_engine::quadrature::{ladder, Rule};
 use ltmrs_engine::Result;
 
-const STATUSES: [(&str, Status); 4] = [
-    ("converged", Status::Converged),
-    ("iteration limit", Status::IterationLimit),
-    ("evaluation limit", Status::EvaluationLimit),
-    ("stalled", Status::Stalled),
-];
-
-pub fn sums(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let ((model, values), mut data) = (specs::model(arguments)?, Loaded::of(arguments)?);
-    let (adapt, order) =
-        (choice(arguments, "adapt", &ADAPTS)?, choice(arguments, "order", &ORDERS)?);
-    let (request, shard) =
-        (Request { adapt, order, ..specs::request(arguments, &values)? }, &mut data.shard);
-    Ok(list(session.run(LARGE, |stop| shard.sums(&model, request, stop))?.into_iter().map(
-        |sums| {
-            record([
-                ("log_likelihood", sums.log_likelihood.into()),
-                ("gradient", sums.gradient.into()),
-                ("complete", sums.complete.into()),
-                ("observed", sums.observed.into()),
-            ])
-        },
-    )))
+impl Named for Status {
+    const NAMES: &'static [(&'static str, Status)] = &[
+        ("converged", Status::Converged),
+        ("iteration limit", Status::IterationLimit),
+        ("evaluation limit", Status::EvaluationLimit),
+        ("stalled", Status::Stalled),
+    ];
 }
 
-pub fn start(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let (model, data) = (specs::structure(arguments)?, Loaded::of(arguments)?);
-    let shard = &data.shard;
-    let size = data.pass_size(ladder::first(1, 0), 1);
-    Ok(session.run(size, |stop| fit::start::values(&model, shard, stop))?.into())
+impl FromR for Start {
+    fn from_r(value: &Robj, name: &str) -> Result<Self> {
+        let fields = Fields::from_r(value, name)?;
+        Ok(Start { values: fields.get("values")?, answers: fields.get("answers")? })
+    }
 }
 
-pub fn mean_start(arguments: &Fields, _: &Session) -> Result<Reply> {
-    let read = |fields: &Fields| {
-        Ok(Start { values: fields.numbers("values")?, answers: fields.numbers("answers")? })
-    };
-    let starts: Vec<Start> =
-        arguments.records("starts")?.iter().map(read).collect::<Result<_>>()?;
-    Ok(fit::start::mean(&specs::structure(arguments)?, &starts)?.into())
+#[extendr]
+fn start_values(model: Arg<Model>, data: Arg<Handle>, session: Arg<Session>) -> Robj {
+    answer(|| {
+        read!(model, data, session);
+        let data = data.open()?;
+        let (shard, size) = (&data.shard, data.pass_size(ladder::first(1, 0), 1));
+        session.run(size, |stop| start::values(&model, shard, stop))
+    })
 }
 
-fn triplets(entries: Vec<(usize, usize, f64)>) -> Reply {
+#[extendr]
+fn mean_start(model: Arg<Model>, starts: Arg<Each<Start>>) -> Robj {
+    answer(|| {
+        read!(model, starts);
+        start::mean(&model, &starts.0)
+    })
+}
+
+fn triplets(entries: Vec<(usize, usize, f64)>) -> Result<Robj> {
     let (rows, (columns, x)): (Vec<_>, (Vec<_>, Vec<f64>)) =
         entries.into_iter().map(|(i, j, x)| (i, (j, x))).unzip();
-    record([("row", positions(&rows)), ("column", positions(&columns)), ("x", x.into())])
+    record! { row: Positions(rows), column: Positions(columns), x: x }
 }
 
-fn outcome_to_r(outcome: Outcome, values: Vec<f64>, log: &[[f64; 5]]) -> Result<Reply> {
-    let point = outcome.point;
-    let column = |j: usize| log.iter().map(|line| line[j]).collect::<Vec<f64>>().into();
-    let log = Reply::Record(LOG_COLUMNS.into_iter().zip((0..).map(column)).collect());
-    let free = point.x.len();
-    Ok(record([
-        ("free", point.x.into()),
-        ("values", values.into()),
-        ("log_likelihood", outcome.log_likelihood.into()),
-        ("objective", point.value.into()),
-        ("gradient", point.gradient.into()),
-        (
-            "information",
-            point.observed.map_or(Ok(Reply::Null), |matrix| with_shape(matrix, free, free))?,
-        ),
-        ("block_covariance", outcome.block_covariance.map_or(Reply::Null, triplets)),
-        ("held", outcome.held.into()),
-        ("status", name_of(outcome.status, &STATUSES).into()),
-        ("iterations", outcome.iterations.into()),
-        ("evaluations", outcome.evaluations.into()),
-        ("rule", specs::rule_to_r(outcome.rule)),
-        ("integration_error", outcome.integration_error.unwrap_or(f64::na()).into()),
-        ("log", log),
-    ]))
+fn outcome_to_r(outcome: Outcome, map: &Map, log: &[[f64; 5]]) -> Result<Robj> {
+    let (values, point) = (map.values(&outcome.point.x), outcome.point);
+    let column = |j: usize| log.iter().map(|line| line[j]).collect::<Vec<f64>>().to_r();
+    let log = (0..LOG_COLUMNS.len()).map(column).collect::<Result<_>>()?;
+    record! {
+        free: point.x,
+        values: values,
+        log_likelihood: outcome.log_likelihood,
+        objective: point.value,
+        gradient: point.gradient,
+        information: point.observed.map(|matrix| square(matrix, map.free)),
+        block_covariance: outcome.block_covariance.map(triplets).transpose()?,
+        held: outcome.held,
+        status: outcome.status.name(),
+        iterations: outcome.iterations,
+        evaluations: outcome.evaluations,
+        rule: outcome.rule,
+        integration_error: outcome.integration_error.unwrap_or(f64::na()),
+        log: named_list(&LOG_COLUMNS, log)?,
+    }
 }
 
-pub fn fit(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let (model, map, priors) =
-        (specs::structure(arguments)?, specs::map(arguments)?, specs::priors(arguments)?);
-    let problem = Problem { model: &model, map: &map, priors: &priors };
-    let (plan, start) = (specs::plan(arguments, &problem)?, arguments.numbers("start")?);
-    let (outcome, log) = search::run(arguments, session, &problem, &start, &plan)?;
-    let values = map.values(&outcome.point.x);
-    outcome_to_r(outcome, values, &log)
+#[extendr]
+fn fit(
+    model: Arg<Model>,
+    map: Arg<BoundedMap>,
+    priors: Arg<Each<Prior>>,
+    data: Arg<Persons>,
+    start: Arg<Vec<f64>>,
+    rule: Arg<Integration>,
+    control: Arg<Control>,
+    report: Arg<Option<Function>>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, map, priors, data, start, rule, control, report, session);
+        let problem = Problem { model: &model, map: &map.map, priors: &priors.0 };
+        let plan = control.plan(&problem, rule, map.bounds);
+        let (outcome, log) = Search { data, report, session }.run(&problem, &start, &plan)?;
+        outcome_to_r(outcome, problem.map, &log)
+    })
 }
 
-pub fn gradients(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let ((model, values), map, mut data) =
-        (specs::model(arguments)?, specs::map(arguments)?, Loaded::of(arguments)?);
-    let (problem, request) =
-        (Problem { model: &model, map: &map, priors: &[] }, specs::request(arguments, &values)?);
-    let shard = &mut data.shard;
-    let found = session.run(LARGE, |stop| inference::gradients(&problem, shard, request, stop))?;
-    data.by_row(&found, map.free)
+#[extendr]
+fn sums(
+    model: Arg<Model>,
+    values: Arg<Vec<f64>>,
+    data: Arg<Handle>,
+    rule: Arg<Rule>,
+    adapt: Arg<Adapt>,
+    order: Arg<Order>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, values, data, rule, adapt, order, session);
+        let (request, shard) =
+            (Request { values: &values, rule, adapt, order }, &mut data.open()?.shard);
+        list(session.run(LARGE, |stop| shard.sums(&model, request, stop))?)
+    })
 }
 
-pub fn outer_product(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let ((model, values), map, mut data) =
-        (specs::model(arguments)?, specs::map(arguments)?, Loaded::of(arguments)?);
-    let (problem, request) =
-        (Problem { model: &model, map: &map, priors: &[] }, specs::request(arguments, &values)?);
-    let (shard, power) = (&mut data.shard, arguments.count("power")? as i32);
-    let found = session
-        .run(LARGE, |stop| inference::outer_product(&problem, shard, request, power, stop))?;
-    with_shape(found, map.free, map.free)
+#[extendr]
+fn gradients(
+    model: Arg<Model>,
+    values: Arg<Vec<f64>>,
+    map: Arg<Map>,
+    data: Arg<Handle>,
+    rule: Arg<Rule>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, values, map, data, rule, session);
+        let (problem, mut data) = (Problem { model: &model, map: &map, priors: &[] }, data.open()?);
+        let (request, shard) = (request(&values, rule), &mut data.shard);
+        let found =
+            session.run(LARGE, |stop| inference::gradients(&problem, shard, request, stop))?;
+        data.by_row(&found, map.free)
+    })
+}
+
+#[extendr]
+fn outer_product(
+    model: Arg<Model>,
+    values: Arg<Vec<f64>>,
+    map: Arg<Map>,
+    data: Arg<Handle>,
+    rule: Arg<Rule>,
+    power: Arg<usize>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, values, map, data, rule, power, session);
+        let problem = Problem { model: &model, map: &map, priors: &[] };
+        let (request, shard) = (request(&values, rule), &mut data.open()?.shard);
+        let found = session.run(LARGE, |stop| {
+            inference::outer_product(&problem, shard, request, power as i32, stop)
+        })?;
+        Ok(square(found, map.free))
+    })
+}
+
+extendr_module! {
+    mod fitting;
+    fn start_values;
+    fn mean_start;
+    fn fit;
+    fn sums;
+    fn gradients;
+    fn outer_product;
 }

@@ -1,15 +1,17 @@
-//! Answers laid out for a model, and held by R between tasks.
+//! Answers laid out for a model, and held by R between calls.
 
-use crate::fields::{malformed, Fields};
-use crate::reply::{matrix, Reply};
-use crate::runtime::{Session, LARGE};
-use crate::specs;
-use extendr_api::ExternalPtr;
+use crate::from_r::{malformed, read, Arg, CodeMatrix, Fields, FromR, InPlace, Positions};
+use crate::jumps::guarded;
+use crate::session::{Session, LARGE};
+use crate::to_r::{answer, matrix, ToR};
+use extendr_api::{extendr, extendr_module, ExternalPtr, Rinternals, Robj};
 use ltmrs_engine::fit::Shard;
+use ltmrs_engine::model::Model;
 use ltmrs_engine::parallel::{self, Stop};
 use ltmrs_engine::quadrature::Rule;
 use ltmrs_engine::responses::{Codes, Sample};
 use ltmrs_engine::Result;
+use std::cell::{RefCell, RefMut};
 
 /// R holds one only for the length of a call; fits never do.
 pub struct Loaded {
@@ -19,14 +21,34 @@ pub struct Loaded {
     persons: usize,
 }
 
-impl Loaded {
-    pub fn of(arguments: &Fields) -> Result<ExternalPtr<Loaded>> {
-        arguments.read("data", |data| {
-            let handle = ExternalPtr::<Loaded>::try_from(data.owned()).ok()?;
-            handle.try_addr().is_ok().then_some(handle)
-        })
-    }
+/// R's pointer to loaded answers. The cell guards against R calling the engine on the same answers
+/// from within a callback.
+pub struct Handle(ExternalPtr<RefCell<Option<Loaded>>>);
 
+impl FromR for Handle {
+    fn from_r(value: &Robj, name: &str) -> Result<Self> {
+        guarded(|| ExternalPtr::try_from(value).ok())?.map(Handle).ok_or_else(|| malformed(name))
+    }
+}
+
+impl Handle {
+    pub fn open(&self) -> Result<RefMut<'_, Loaded>> {
+        let content = self.0.try_borrow_mut().ok();
+        let loaded = content.and_then(|content| RefMut::filter_map(content, Option::as_mut).ok());
+        loaded.ok_or_else(|| malformed("data"))
+    }
+}
+
+/// The pointer is made empty and then filled, so that a failure to make it leaks nothing.
+impl ToR for Loaded {
+    fn to_r(self) -> Result<Robj> {
+        let pointer = guarded(|| ExternalPtr::new(RefCell::new(None)))?;
+        RefCell::replace(&pointer, Some(self));
+        Ok(pointer.into())
+    }
+}
+
+impl Loaded {
     /// The size, for [`Session::run`], of a pass over the persons.
     pub fn pass_size(&self, rule: Rule, factors: usize) -> usize {
         if rule.centre().is_some() {
@@ -53,7 +75,7 @@ impl Loaded {
     }
 
     /// One matrix in the order of the input's rows, from each group's `width` values a person.
-    pub fn by_row(&self, groups: &[Vec<f64>], width: usize) -> Result<Reply> {
+    pub fn by_row(&self, groups: &[Vec<f64>], width: usize) -> Result<Robj> {
         matrix(self.persons, width, |out| {
             for (group, values) in groups.iter().enumerate() {
                 for (person, values) in values.chunks(width.max(1)).enumerate() {
@@ -62,6 +84,39 @@ impl Loaded {
                 }
             }
             Ok(())
+        })
+    }
+}
+
+/// The answers as R holds them.
+enum Given {
+    Wide(CodeMatrix),
+    Long { person: InPlace<i32>, column: InPlace<i32>, code: InPlace<u8>, persons: usize },
+}
+
+impl FromR for Given {
+    fn from_r(value: &Robj, name: &str) -> Result<Self> {
+        if !value.is_list() {
+            return CodeMatrix::from_r(value, name).map(Given::Wide);
+        }
+        let fields = Fields::from_r(value, name)?;
+        Ok(Given::Long {
+            person: fields.get("person")?,
+            column: fields.get("column")?,
+            code: fields.get("code")?,
+            persons: fields.get("persons")?,
+        })
+    }
+}
+
+impl Given {
+    /// The answers in a form that other threads may read, and the number of persons.
+    fn view(&self) -> Result<(Answers<'_>, usize)> {
+        Ok(match self {
+            Given::Wide(codes) => (Answers::Wide(codes.view()?), codes.rows),
+            Given::Long { person, column, code, persons } => {
+                (Answers::Long { person, column, code }, *persons)
+            }
         })
     }
 }
@@ -130,50 +185,50 @@ fn inverse(members: &[usize]) -> Vec<Option<usize>> {
     places
 }
 
-pub fn load(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let model = specs::structure(arguments)?;
-    let columns = arguments.fields("model")?.fields("items")?.indices("column")?;
-    let long = arguments.fields("codes").ok();
-    let (answers, persons) = match &long {
-        Some(long) => (
-            Answers::Long {
-                person: long.slice("person")?,
-                column: long.slice("column")?,
-                code: long.slice("code")?,
-            },
-            long.count("persons")?,
-        ),
-        None => (Answers::Wide(arguments.codes("codes")?), arguments.shape("codes")?.0),
-    };
-    let mut rows = None;
-    if model.groups.len() > 1 {
-        let groups = arguments.indices("group")?;
-        if groups.len() != persons || groups.iter().any(|&group| group >= model.groups.len()) {
-            return Err(malformed("group"));
-        }
-        let rows = rows.insert(vec![Vec::new(); model.groups.len()]);
-        groups.iter().enumerate().for_each(|(row, &group)| rows[group].push(row));
-    }
-    let sample = |(group, items): (usize, &Vec<usize>), stop: &Stop| {
-        let (columns, categories): (Vec<_>, Vec<_>) =
-            items.iter().map(|&item| (columns[item], model.items[item].categories)).unzip();
-        let specific = model.specific_in(group);
-        let breaks: Vec<usize> =
-            (1..items.len()).filter(|&at| specific[at] != specific[at - 1]).collect();
-        answers.sample(
-            persons,
-            rows.as_ref().map(|rows| &rows[group][..]),
-            &columns,
-            &categories,
-            &breaks,
-            stop,
-        )
-    };
-    let size = if long.is_some() { LARGE } else { persons * columns.len() };
-    let groups = model.groups.iter().enumerate().collect();
-    let samples =
-        session.run(size, |stop| parallel::map(stop, groups, &|group| sample(group, stop)))?;
-    let mut loaded = Loaded { shard: Shard::new(samples), rows, persons };
-    loaded.set_weights(arguments.optional_numbers("weights")?)?;
-    Ok(Reply::Made(ExternalPtr::new(loaded).into()))
+/// The rows of each of `count` groups, from the `group` of each of the `persons`.
+fn group_rows(group: Option<Positions>, persons: usize, count: usize) -> Result<Vec<Vec<usize>>> {
+    let fits = |group: &Positions| group.0.len() == persons && group.0.iter().all(|&g| g < count);
+    let Positions(group) = group.filter(fits).ok_or_else(|| malformed("group"))?;
+    let mut rows = vec![Vec::new(); count];
+    group.iter().enumerate().for_each(|(row, &group)| rows[group].push(row));
+    Ok(rows)
+}
+
+#[extendr]
+fn load(
+    model: Arg<Model>,
+    columns: Arg<Positions>,
+    codes: Arg<Given>,
+    weights: Arg<Option<Vec<f64>>>,
+    group: Arg<Option<Positions>>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, columns, codes, weights, group, session);
+        let ((answers, persons), Positions(columns)) = (codes.view()?, columns);
+        let count = model.groups.len();
+        let rows = (count > 1).then(|| group_rows(group, persons, count)).transpose()?;
+        let sample = |(group, items): (usize, &Vec<usize>), stop: &Stop| {
+            let (columns, categories): (Vec<_>, Vec<_>) =
+                items.iter().map(|&item| (columns[item], model.items[item].categories)).unzip();
+            let specific = model.specific_in(group);
+            let breaks: Vec<usize> =
+                (1..items.len()).filter(|&at| specific[at] != specific[at - 1]).collect();
+            let own = rows.as_ref().map(|rows| &rows[group][..]);
+            answers.sample(persons, own, &columns, &categories, &breaks, stop)
+        };
+        let size =
+            if matches!(codes, Given::Long { .. }) { LARGE } else { persons * columns.len() };
+        let groups = model.groups.iter().enumerate().collect();
+        let samples =
+            session.run(size, |stop| parallel::map(stop, groups, &|group| sample(group, stop)))?;
+        let mut loaded = Loaded { shard: Shard::new(samples), rows, persons };
+        loaded.set_weights(weights)?;
+        Ok(loaded)
+    })
+}
+
+extendr_module! {
+    mod loaded;
+    fn load;
 }

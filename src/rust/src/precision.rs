@@ -1,56 +1,90 @@
-//! Tasks on how well the data and the nodes determine the estimates.
+//! Functions that say how well the data and the nodes determine the estimates.
 
-use crate::fields::Fields;
-use crate::reply::{record, with_shape, Reply};
-use crate::runtime::Session;
-use crate::{search, specs};
-use extendr_api::CanBeNA;
+use crate::from_r::{malformed, read, Arg, Each, Fields, InPlace, Matrix};
+use crate::model::BoundedMap;
+use crate::search::{Persons, Search};
+use crate::session::Session;
+use crate::to_r::{answer, record, square};
+use extendr_api::{extendr, extendr_module, CanBeNA, Robj};
 use ltmrs_engine::fit::covariance::Covariance;
 use ltmrs_engine::fit::judge::Trial;
 use ltmrs_engine::fit::Problem;
+use ltmrs_engine::model::{Model, Prior};
 use ltmrs_engine::{linalg, Result};
 
-/// The order of the square matrix `name`, and the size of the job of inverting it.
-fn square(arguments: &Fields, name: &str) -> Result<(usize, usize)> {
-    let (order, _) =
-        arguments.read(name, |x| x.shape().filter(|(rows, columns)| rows == columns))?;
-    Ok((order, order.saturating_pow(3) / 3))
+/// The order of a square matrix, and the size of the job of inverting it.
+fn order_and_size<V>(matrix: &Matrix<V>, name: &str) -> Result<(usize, usize)> {
+    let order = matrix.rows;
+    (order == matrix.columns)
+        .then_some((order, order.saturating_pow(3) / 3))
+        .ok_or_else(|| malformed(name))
 }
 
-pub fn invert(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let ((order, size), matrix) = (square(arguments, "matrix")?, arguments.numbers("matrix")?);
-    let inverse = session.run(size, |stop| linalg::invert(matrix, order, stop))?;
-    inverse.map_or(Ok(Reply::Null), |inverse| with_shape(inverse, order, order))
+#[extendr]
+fn invert(matrix: Arg<Matrix<Vec<f64>>>, session: Arg<Session>) -> Robj {
+    answer(|| {
+        read!(matrix, session);
+        let (order, size) = order_and_size(&matrix, "matrix")?;
+        let inverse = session.run(size, |stop| linalg::invert(matrix.values, order, stop))?;
+        Ok(inverse.map(|inverse| square(inverse, order)))
+    })
 }
 
-pub fn covariance(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let ((order, size), information) =
-        (square(arguments, "information")?, arguments.slice("information")?);
-    let held = arguments.read("held", |x| x.flags().filter(|held| held.len() == order))?;
-    let held: Vec<bool> = held.iter().map(|&flag| flag != 0).collect();
-    let found = session.run(size, |stop| Covariance::new(information, &held, f64::na(), stop))?;
-    Ok(record([
-        ("inflation", found.largest_inflation().into()),
-        ("inflated", found.inflations.into()),
-        ("variances", found.variances.into()),
-        ("bread", found.bread.map_or(Ok(Reply::Null), |bread| with_shape(bread, order, order))?),
-        ("covariance", with_shape(found.matrix, order, order)?),
-    ]))
+#[extendr]
+fn covariance(
+    information: Arg<Matrix<InPlace<f64>>>,
+    held: Arg<Vec<bool>>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(information, held, session);
+        let (order, size) = order_and_size(&information, "information")?;
+        if held.len() != order {
+            return Err(malformed("held"));
+        }
+        let (information, missing) = (&information.values[..], f64::na());
+        let found = session.run(size, |stop| Covariance::new(information, &held, missing, stop))?;
+        record! {
+            inflation: found.largest_inflation(),
+            inflated: found.inflations,
+            variances: found.variances,
+            bread: found.bread.map(|bread| square(bread, order)),
+            covariance: square(found.matrix, order),
+        }
+    })
 }
 
-pub fn shift(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let (model, map, priors) =
-        (specs::structure(arguments)?, specs::map(arguments)?, specs::priors(arguments)?);
-    let (problem, fit) =
-        (Problem { model: &model, map: &map, priors: &priors }, arguments.fields("fit")?);
-    let trial = Trial {
-        free: fit.slice("free")?,
-        log_likelihood: fit.number("log_likelihood")?,
-        information: fit.slice("information")?,
-        variances: arguments.slice("variances")?,
-        share: arguments.number("share")?,
-    };
-    let plan = trial.plan(&problem, specs::bounds(arguments)?)?;
-    let verdict = trial.verdict(&search::run(arguments, session, &problem, trial.free, &plan)?.0);
-    Ok(record([("shift", verdict.shift.into()), ("points", verdict.points.into())]))
+#[extendr]
+fn shift(
+    model: Arg<Model>,
+    map: Arg<BoundedMap>,
+    priors: Arg<Each<Prior>>,
+    data: Arg<Persons>,
+    fit: Arg<Fields>,
+    variances: Arg<Vec<f64>>,
+    share: Arg<f64>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, map, priors, data, fit, variances, share, session);
+        let problem = Problem { model: &model, map: &map.map, priors: &priors.0 };
+        let trial = Trial {
+            free: &fit.get::<InPlace<f64>>("free")?,
+            log_likelihood: fit.get("log_likelihood")?,
+            information: &fit.get::<InPlace<f64>>("information")?,
+            variances: &variances,
+            share,
+        };
+        let plan = trial.plan(&problem, map.bounds)?;
+        let (finer, _) = Search { data, report: None, session }.run(&problem, trial.free, &plan)?;
+        let verdict = trial.verdict(&finer);
+        record! { shift: verdict.shift, points: verdict.points }
+    })
+}
+
+extendr_module! {
+    mod precision;
+    fn invert;
+    fn covariance;
+    fn shift;
 }

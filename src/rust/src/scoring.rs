@@ -1,64 +1,101 @@
-//! Tasks at known parameters.
+//! Functions of known parameters.
 
-use crate::fields::Fields;
-use crate::loaded::Loaded;
-use crate::reply::{matrix, record, with_shape, Reply};
-use crate::runtime::{Session, LARGE};
-use crate::specs::{self, choice};
-use crate::value::Value;
+use crate::from_r::{read, Arg, Each, Matrix, Named};
+use crate::loaded::Handle;
+use crate::session::{Session, LARGE};
+use crate::settings::request;
+use crate::to_r::{answer, matrix, record};
+use extendr_api::{extendr, extendr_module, Robj};
 use ltmrs_engine::likelihood::moment_count;
+use ltmrs_engine::model::Model;
+use ltmrs_engine::quadrature::Rule;
 use ltmrs_engine::scoring::{self, curves, sum_scores, Method};
-use ltmrs_engine::Result;
 
-const METHODS: [(&str, Method); 4] = [
-    ("EAP", Method::Mean),
-    ("MAP", Method::Mode),
-    ("ML", Method::Likelihood),
-    ("WLE", Method::Weighted),
-];
-
-pub fn nodes(arguments: &Fields, _: &Session) -> Result<Reply> {
-    let factors = arguments.count("factors")?.max(1);
-    let nodes = specs::rule(arguments)?.nodes(factors)?;
-    let of_factor = |factor: usize| nodes.points.iter().skip(factor).step_by(factors).copied();
-    let points = (0..factors).flat_map(of_factor).collect();
-    Ok(record([
-        ("points", with_shape(points, nodes.weights.len(), factors)?),
-        ("weights", nodes.weights.into()),
-    ]))
+impl Named for Method {
+    const NAMES: &'static [(&'static str, Method)] = &[
+        ("EAP", Method::Mean),
+        ("MAP", Method::Mode),
+        ("ML", Method::Likelihood),
+        ("WLE", Method::Weighted),
+    ];
 }
 
-pub fn scores(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let ((model, values), mut data) = (specs::model(arguments)?, Loaded::of(arguments)?);
-    let (request, method) =
-        (specs::request(arguments, &values)?, choice(arguments, "method", &METHODS)?);
-    let shard = &mut data.shard;
-    let found = session.run(LARGE, |stop| scoring::scores(&model, shard, request, method, stop))?;
-    data.by_row(&found, moment_count(model.terms.factors))
+#[extendr]
+fn nodes(rule: Arg<Rule>, factors: Arg<usize>) -> Robj {
+    answer(|| {
+        read!(rule, factors);
+        let columns = factors.max(1);
+        let nodes = rule.nodes(columns)?;
+        let of_factor = |factor: usize| nodes.points.iter().skip(factor).step_by(columns).copied();
+        let values: Vec<f64> = (0..columns).flat_map(of_factor).collect();
+        record! {
+            points: Matrix { values, rows: nodes.weights.len(), columns },
+            weights: nodes.weights,
+        }
+    })
 }
 
-pub fn curves(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let (model, values) = specs::model(arguments)?;
-    let (test, points) = (model.test(&values, 0)?, arguments.numbers("points")?);
-    let count = points.len() / model.terms.factors;
-    let size = 20 * count * test.cell_count();
-    if arguments.flag("information")? {
-        matrix(count, test.items.len(), |out| {
-            session.run(size, |stop| curves::information(&test, &points, out, stop))
-        })
-    } else {
-        matrix(count, test.cell_count(), |out| {
-            session.run(size, |stop| curves::probabilities(&test, &points, out, stop))
-        })
-    }
+#[extendr]
+fn scores(
+    model: Arg<Model>,
+    values: Arg<Vec<f64>>,
+    data: Arg<Handle>,
+    rule: Arg<Rule>,
+    method: Arg<Method>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, values, data, rule, method, session);
+        let mut data = data.open()?;
+        let (request, shard) = (request(&values, rule), &mut data.shard);
+        let found =
+            session.run(LARGE, |stop| scoring::scores(&model, shard, request, method, stop))?;
+        data.by_row(&found, moment_count(model.terms.factors))
+    })
 }
 
-pub fn sum_scores(arguments: &Fields, session: &Session) -> Result<Reply> {
-    let (items, points) =
-        (arguments.each("probabilities", Value::numbers)?, arguments.count("points")?);
-    let found = session.run(LARGE, |stop| {
-        sum_scores::distribution(&items.iter().map(Vec::as_slice).collect::<Vec<_>>(), points, stop)
-    })?;
-    let scores = found.len() / points;
-    with_shape(found, points, scores)
+#[extendr]
+fn item_curves(
+    model: Arg<Model>,
+    values: Arg<Vec<f64>>,
+    points: Arg<Vec<f64>>,
+    information: Arg<bool>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, values, points, information, session);
+        let (test, count) = (model.test(&values, 0)?, points.len() / model.terms.factors);
+        let size = 20 * count * test.cell_count();
+        if information {
+            matrix(count, test.items.len(), |out| {
+                session.run(size, |stop| curves::information(&test, &points, out, stop))
+            })
+        } else {
+            matrix(count, test.cell_count(), |out| {
+                session.run(size, |stop| curves::probabilities(&test, &points, out, stop))
+            })
+        }
+    })
+}
+
+#[extendr]
+fn sum_distribution(
+    probabilities: Arg<Each<Vec<f64>>>,
+    points: Arg<usize>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(probabilities, points, session);
+        let items: Vec<&[f64]> = probabilities.0.iter().map(Vec::as_slice).collect();
+        let values = session.run(LARGE, |stop| sum_scores::distribution(&items, points, stop))?;
+        Ok(Matrix { rows: points, columns: values.len() / points, values })
+    })
+}
+
+extendr_module! {
+    mod scoring;
+    fn nodes;
+    fn scores;
+    fn item_curves;
+    fn sum_distribution;
 }

@@ -1,12 +1,11 @@
 //! Runs the optimiser, on persons who are loaded here or held by other processes.
 
-use crate::fields::Fields;
-use crate::loaded::Loaded;
-use crate::reply::record;
-use crate::runtime::{call_back, Session, LARGE, SMALL};
-use crate::specs::{self, name_of, ADAPTS, ORDERS};
-use crate::value::Value;
-use extendr_api::Function;
+use crate::from_r::{Each, Fields, FromR, Named};
+use crate::jumps::call_back;
+use crate::loaded::{Handle, Loaded};
+use crate::session::{Session, LARGE, SMALL};
+use crate::to_r::{record, ToR};
+use extendr_api::{Function, Rinternals, Robj};
 use ltmrs_engine::fit::{self, Adapt, Integration, Outcome, Plan, Problem, Request, Source};
 use ltmrs_engine::likelihood::{Order, Sums};
 use ltmrs_engine::model::Model;
@@ -33,25 +32,38 @@ impl Source for Remote<'_> {
     }
 }
 
-fn ask(remote: &Function, request: Request<'_>) -> Result<Vec<Sums>> {
-    let question = record([
-        ("values", request.values.to_vec().into()),
-        ("rule", specs::rule_to_r(request.rule)),
-        ("adapt", name_of(request.adapt, &ADAPTS).into()),
-        ("order", name_of(request.order, &ORDERS).into()),
-    ]);
-    let answer = call_back(remote, question)?;
-    let read = |group: Value<'_>| {
-        let fields = Fields::new(group)?;
+impl ToR for Sums {
+    fn to_r(self) -> Result<Robj> {
+        record! {
+            log_likelihood: self.log_likelihood,
+            gradient: self.gradient,
+            complete: self.complete,
+            observed: self.observed,
+        }
+    }
+}
+
+impl FromR for Sums {
+    fn from_r(value: &Robj, name: &str) -> Result<Self> {
+        let fields = Fields::from_r(value, name)?;
         Ok(Sums {
-            log_likelihood: fields.numbers("log_likelihood")?.iter().sum(),
-            gradient: fields.numbers("gradient")?,
-            complete: fields.numbers("complete")?,
-            observed: fields.numbers("observed")?,
+            // Read as a vector, because it may be NaN.
+            log_likelihood: fields.get::<Vec<f64>>("log_likelihood")?.iter().sum(),
+            gradient: fields.get("gradient")?,
+            complete: fields.get("complete")?,
+            observed: fields.get("observed")?,
         })
-    };
-    let groups = Value::of(&answer).elements().ok_or(Error::Remote)?;
-    groups.map(read).collect()
+    }
+}
+
+fn ask(remote: &Function, request: Request<'_>) -> Result<Vec<Sums>> {
+    let question = record! {
+        values: request.values.to_vec(),
+        rule: request.rule,
+        adapt: request.adapt.name(),
+        order: request.order.name(),
+    }?;
+    Ok(Each::from_r(&call_back(remote, &question)?, "sums")?.0)
 }
 
 /// The size of an iteration. Small ones have few parameters, and a rule whose size is known.
@@ -77,43 +89,66 @@ fn log_line(line: &Iteration) -> [f64; 5] {
     ]
 }
 
-/// The outcome for the argument `data`, and the lines of the log, which the argument `report` is told.
-pub fn run(
-    arguments: &Fields,
-    session: &Session,
-    problem: &Problem<'_>,
-    start: &[f64],
-    plan: &Plan,
-) -> Result<(Outcome, Vec<[f64; 5]>)> {
-    let (remote, report) = (arguments.function("data"), arguments.function("report"));
-    let mut data = remote.is_none().then(|| Loaded::of(arguments)).transpose()?;
-    let size = data.as_ref().map_or(LARGE, |data| iteration_size(problem, plan, data));
-    let shard = data.as_mut().map(|data| &mut data.shard);
-    // Waking R's thread takes a core from the search. A small job is on that thread, which needs the
-    // messages in order to look for an interrupt.
-    let (mut log, heard) = (Vec::new(), report.is_some() || size <= SMALL);
-    let job = |stop: &Stop, send: &dyn Fn(Message)| {
-        let mut workers = Remote(send);
-        let source: &mut dyn Source = shard.map_or(&mut workers, |shard| shard);
-        let mut observer = |line: &Iteration| {
-            log.push(log_line(line));
-            if heard {
-                send(Message::Iteration(*line));
-            }
-        };
-        fit::fit(problem, source, start, plan, &mut observer, stop)
-    };
-    let outcome = session.converse(size, job, |message| match message {
-        Message::Iteration(line) => report
-            .iter()
-            .try_for_each(|report| call_back(report, log_line(&line).to_vec().into()).map(drop)),
-        Message::Request { values, rule, adapt, order, reply } => {
-            let sums = ask(
-                remote.as_ref().ok_or(Error::Remote)?,
-                Request { values: &values, rule, adapt, order },
-            )?;
-            reply.send(sums).map_err(|_| Error::Remote)
+/// Persons who are loaded here, or the R function that asks other processes for their sums.
+pub enum Persons {
+    Here(Handle),
+    Elsewhere(Function),
+}
+
+impl FromR for Persons {
+    fn from_r(value: &Robj, name: &str) -> Result<Self> {
+        if value.is_function() {
+            Function::from_r(value, name).map(Persons::Elsewhere)
+        } else {
+            Handle::from_r(value, name).map(Persons::Here)
         }
-    })?;
-    Ok((outcome, log))
+    }
+}
+
+pub struct Search {
+    pub data: Persons,
+    /// It is told each line of the log.
+    pub report: Option<Function>,
+    pub session: Session,
+}
+
+impl Search {
+    /// The outcome, and the lines of the log.
+    pub fn run(
+        &self,
+        problem: &Problem<'_>,
+        start: &[f64],
+        plan: &Plan,
+    ) -> Result<(Outcome, Vec<[f64; 5]>)> {
+        let (mut data, remote) = match &self.data {
+            Persons::Here(handle) => (Some(handle.open()?), None),
+            Persons::Elsewhere(function) => (None, Some(function)),
+        };
+        let size = data.as_ref().map_or(LARGE, |data| iteration_size(problem, plan, data));
+        let shard = data.as_mut().map(|data| &mut data.shard);
+        // Waking R's thread takes a core from the search. A small job is on that thread, which needs
+        // the messages in order to look for an interrupt.
+        let (mut log, heard) = (Vec::new(), self.report.is_some() || size <= SMALL);
+        let job = |stop: &Stop, send: &dyn Fn(Message)| {
+            let mut workers = Remote(send);
+            let source: &mut dyn Source = shard.map_or(&mut workers, |shard| shard);
+            let mut observer = |line: &Iteration| {
+                log.push(log_line(line));
+                if heard {
+                    send(Message::Iteration(*line));
+                }
+            };
+            fit::fit(problem, source, start, plan, &mut observer, stop)
+        };
+        let outcome = self.session.converse(size, job, |message| match message {
+            Message::Iteration(line) => self.report.iter().try_for_each(|report| {
+                call_back(report, &log_line(&line).to_vec().to_r()?).map(drop)
+            }),
+            Message::Request { values, rule, adapt, order, reply } => {
+                let request = Request { values: &values, rule, adapt, order };
+                reply.send(ask(remote.ok_or(Error::Remote)?, request)?).map_err(|_| Error::Remote)
+            }
+        })?;
+        Ok((outcome, log))
+    }
 }

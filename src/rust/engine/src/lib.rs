@@ -5,7 +5,6 @@
 //! persons of a [`responses::Sample`] with a rule from [`quadrature`]; [`fit`] carries the sums
 //! back to the free parameters and hands them to [`optimize`].
 
-pub mod allocator;
 pub mod association;
 mod error;
 pub mod fit;

@@ -5,12 +5,12 @@
 //! thread.
 
 use crate::{Error, Result};
+use rayon::prelude::*;
 use std::cmp::Ordering;
 use std::ops::Range;
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{channel, RecvTimeoutError};
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 /// Lets another thread stop a computation at the next chunk.
@@ -40,18 +40,11 @@ pub fn join<A: Send, B: Send>(
     a: impl FnOnce() -> A + Send,
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    /// Not generic, so that rayon's code is compiled once.
-    fn both(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
-        if in_pool() {
-            rayon::join(a, b);
-        } else {
-            a();
-            b();
-        }
+    if in_pool() {
+        rayon::join(a, b)
+    } else {
+        (a(), b())
     }
-    let (mut a, mut b, mut left, mut right) = (Some(a), Some(b), None, None);
-    both(&mut || left = a.take().map(|a| a()), &mut || right = b.take().map(|b| b()));
-    left.zip(right).expect("both pieces have run")
 }
 
 /// The result of `work` on each of `inputs`, in their order.
@@ -60,17 +53,14 @@ pub fn map<I: Send, T: Send>(
     inputs: Vec<I>,
     work: &(impl Fn(I) -> Result<T> + Sync),
 ) -> Result<Vec<T>> {
-    /// Not generic, so that each caller adds little code.
-    fn each(stop: &Stop, count: usize, work: &(dyn Fn(usize) -> Result<()> + Sync)) -> Result<()> {
-        reduce(stop, 0..count, 1, &|mut range| range.try_for_each(work), &|(), ()| ())
+    let each = |input| stop.check().and_then(|()| work(input));
+    stop.check()?;
+    if !in_pool() {
+        return inputs.into_iter().map(each).collect();
     }
-    let slots: Vec<_> = inputs.into_iter().map(|input| Mutex::new((Some(input), None))).collect();
-    each(stop, slots.len(), &|at| {
-        let (input, output) = &mut *slots[at].lock().unwrap_or_else(PoisonError::into_inner);
-        *output = input.take().map(work).transpose()?;
-        Ok(())
-    })?;
-    Ok(slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect())
+    // All results are gathered first, so that the error is the first in order on any threads.
+    let found: Vec<Result<T>> = inputs.into_par_iter().with_max_len(1).map(each).collect();
+    found.into_iter().collect()
 }
 
 /// Halves `range` until the pieces are no longer than `chunk`, and merges the results of `work`
