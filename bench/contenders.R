@@ -62,6 +62,12 @@ fit_irt <- function(y, design, ...) {
   fit
 }
 
+# irt() alone, since vcov() refuses the matrix of a very long test.
+calibrate <- function(y, design) {
+  group <- if (design$groups > 1) rep_len(seq_len(design$groups), nrow(y))
+  ltmrs::irt(y, design$model, group = group)
+}
+
 fit_on_threads <- function(threads) {
   function(y, design) {
     options(ltmrs.threads = threads)
@@ -129,6 +135,8 @@ contenders <- list(
     one_thread = fit_on_threads(1),
     two_threads = fit_on_threads(2),
     irt = fit_irt,
+    calibrate = calibrate,
+    item_fit = function(fit) ltmrs::item_fit(fit),
     bank = function(y, design) ltmrs::irt(ltmrs::irt_long(y), design$model),
     adaptive = function(y, design) {
       fit_irt(y, design, control = ltmrs::irt_control(intmethod = "mvaghermite"))
@@ -137,7 +145,11 @@ contenders <- list(
     confirmatory = function(y, design) fit_irt(y, design, factors = items_by_trait(y)),
     loglik = logLik,
     estimates = function(fit) {
-      if (inherits(fit, "irt_fit")) irt_estimates(fit) else ltm_estimates(fit)
+      if (!inherits(fit, "irt_fit")) {
+        return(ltm_estimates(fit))
+      }
+      # likelihood.R knows one group only.
+      if (is.null(fit$groups)) irt_estimates(fit)
     }
   ),
   ltm = list(
@@ -161,5 +173,15 @@ contenders <- list(
   )
 )
 
+contenders$previous <- contenders$ltmrs
+
+# The library that holds an earlier ltmrs, or "".
+previous_library <- Sys.getenv("LTMRS_BENCH_PREVIOUS")
+
+# The tasks that take a fit, each with the task that makes it.
+fitted_by <- c(scores = "fit", item_fit = "calibrate")
+
 # Whether ltmrs's `task` (string) goes through irt().
-uses_irt <- function(task) task %in% c("irt", "adaptive", "exploratory", "confirmatory")
+uses_irt <- function(task) {
+  task %in% c("irt", "adaptive", "exploratory", "confirmatory", "calibrate", "item_fit")
+}

@@ -33,6 +33,12 @@ output_folder <- function(narrowing) {
 python <- Sys.getenv("LTMRS_BENCH_PYTHON", "python3")
 
 is_installed <- function(package) {
+  if (package == "previous") {
+    if (nzchar(previous_library) && !dir.exists(file.path(previous_library, "ltmrs"))) {
+      stop("LTMRS_BENCH_PREVIOUS must name a library that holds ltmrs.", call. = FALSE)
+    }
+    return(nzchar(previous_library))
+  }
   if (package != "pypi") {
     return(nzchar(system.file(package = package)))
   }

@@ -48,11 +48,15 @@ marginal_loglik <- function(estimates, y, rule) {
   }))
   chosen <- Matrix::Matrix(chosen + 0, sparse = TRUE)
   blocks <- split(seq_len(nrow(theta)), seq_len(nrow(theta)) %/% ceiling(1e7 / nrow(y)))
-  likelihood <- 0
-  for (block in blocks) {
+  by_block <- vapply(blocks, function(block) {
     tables <- lapply(estimates$items, log_probabilities, theta[block, , drop = FALSE])
-    conditional <- exp(as.matrix(chosen %*% do.call(rbind, tables)))
-    likelihood <- likelihood + conditional %*% rule$weights[block]
-  }
-  sum(log(likelihood))
+    log_weighted_sums(as.matrix(chosen %*% do.call(rbind, tables)), rule$weights[block])
+  }, numeric(nrow(y)))
+  sum(log_weighted_sums(by_block, rep(1, length(blocks))))
+}
+
+# log(exp(x) %*% weights) for the matrix `x`, without the underflow of a long test's likelihood.
+log_weighted_sums <- function(x, weights) {
+  largest <- x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
+  largest + log(drop(exp(x - largest) %*% weights))
 }

@@ -30,7 +30,9 @@ repeat_times <- function(call, first, timing) {
 
 job <- jsonlite::fromJSON(commandArgs(TRUE))
 contender <- contenders[[job$package]]
-suppressMessages(library(job$package, character.only = TRUE))
+package <- if (job$package == "previous") "ltmrs" else job$package
+libraries <- if (job$package == "previous") previous_library
+suppressMessages(library(package, lib.loc = libraries, character.only = TRUE))
 if (isTRUE(job$design$frame)) {
   input <- file(job$data, "rb")
   y <- lapply(job$items, function(item) readBin(input, "integer", job$persons))
@@ -50,16 +52,17 @@ note <- function(condition) {
 }
 
 withCallingHandlers(warning = note, {
-  scoring <- job$task == "scores"
-  if (scoring) {
-    fit <- contender$fit(y, job$design)
+  task <- contender[[job$task]]
+  takes_fit <- job$task %in% names(fitted_by)
+  if (takes_fit) {
+    fit <- contender[[fitted_by[[job$task]]]](y, job$design)
   }
-  call <- function() if (scoring) contender$scores(fit) else contender[[job$task]](y, job$design)
+  call <- function() if (takes_fit) task(fit) else task(y, job$design)
   invisible(gc())
   before <- megabytes("VmRSS")
   first <- timed(call)
   peak <- megabytes("VmHWM") - before
-  if (!scoring) {
+  if (!takes_fit) {
     fit <- first$value
   }
   times <- repeat_times(call, first$seconds, job$timing)
@@ -67,7 +70,7 @@ withCallingHandlers(warning = note, {
 
 estimates <- tryCatch(contender$estimates(fit), error = note)
 result <- list(
-  version = utils::packageDescription(job$package)$Version,
+  version = utils::packageDescription(package, libraries)$Version,
   times = times,
   peak_mb = peak,
   total_mb = before + peak,

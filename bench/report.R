@@ -2,7 +2,8 @@
 #   Rscript -e 'source("bench/report.R"); write_report("bench/results/results.csv")'
 
 package_labels <- c(
-  ltmrs = "ltmrs", pypi = "PyPI mirt", ltm = "ltm", mirt = "R mirt", TAM = "TAM"
+  ltmrs = "ltmrs", pypi = "PyPI mirt", ltm = "ltm", mirt = "R mirt", TAM = "TAM",
+  previous = "earlier ltmrs"
 )
 
 # A log likelihood counts as lower only beyond the accuracy that irt() promises.
@@ -43,7 +44,8 @@ compare <- function(results) {
   results$verdict <- ifelse(is.na(results$target) | is.na(verdict), "", verdict)
 
   setting <- c(squarem = ", SQUAREM", one_thread = ", 1 thread", two_threads = ", 2 threads")
-  setting <- ifelse(results$rival == "nodes_21", ", 21 nodes", setting[results$task])
+  own <- c(nodes_21 = ", 21 nodes", own_fit = ", the fit")
+  setting <- ifelse(results$rival %in% names(own), own[results$rival], setting[results$task])
   results$label <- paste0(package_labels[results$package], ifelse(is.na(setting), "", setting))
   results
 }
@@ -89,8 +91,8 @@ plot_results <- function(results, file) {
   if (!length(rows)) {
     return()
   }
-  colours <- c("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#555555")
-  symbols <- c(19, 17, 15, 18, 4)
+  colours <- c("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#555555", "#E69F00")
+  symbols <- c(19, 17, 15, 18, 4, 3)
   style <- match(shown$package, names(package_labels))
   # ltmrs as its own rival is an open circle.
   symbol <- ifelse(shown$package == "ltmrs" & shown$rival != "", 1, symbols[style])

@@ -4,7 +4,7 @@ for (part in c("workloads", "rows", "contenders", "likelihood", "harness", "roun
   source(file.path("bench", paste0(part, ".R")))
 }
 
-all_peers <- c("pypi", "ltm", "mirt", "TAM")
+all_peers <- c("previous", "pypi", "ltm", "mirt", "TAM")
 rows <- bench_rows[choice_option("ROWS", names(bench_rows))]
 asked <- choice_option("PEERS", all_peers)
 for (pair in strsplit(option("SKIP", character()), ":", fixed = TRUE)) {
@@ -15,6 +15,7 @@ for (pair in strsplit(option("SKIP", character()), ":", fixed = TRUE)) {
 scale <- number_option("SCALE", 1)
 timeout <- ceiling(number_option("TIMEOUT", 900))
 jobs <- number_option("JOBS", 1)
+rounds <- ceiling(number_option("ROUNDS", 4))
 patience <- number_option("PATIENCE", 600)
 folder <- output_folder(c("ROWS", "PEERS", "SCALE"))
 machine <- describe_machine()
@@ -53,10 +54,10 @@ measure_planned <- function(i) {
   cat(plan$name[i], plan$package[i], plan$task[i], found$status, found$seconds, found$stolen, "\n")
   found
 }
-alone <- which(plan$package %in% c("ltmrs", "pypi"))
+alone <- which(plan$package %in% c("ltmrs", "previous", "pypi"))
 others <- setdiff(seq_len(nrow(plan)), alone)
 run_alone <- function(i) measure_planned(alone[i])
-wanted <- vapply(rows[plan$name[alone]], `[[`, 0, "rounds")
+wanted <- rep(rounds, length(alone))
 
 # Half of the rounds come before the slow peers, and half after.
 histories <- take_turns(vector("list", length(alone)), run_alone, wanted / 2)

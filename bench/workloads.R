@@ -1,17 +1,23 @@
 # The benchmark's response data. The seed and the order of the draws define the workloads: to
 # change either makes new times incomparable with old ones.
+#
+# Each person is given `answered` of the items, and each answer is then lost with the probability
+# `missing`. The persons are dealt in turn into `groups`.
 
 workloads <- utils::read.table(header = TRUE, row.names = 1, text = "
-  name    model  persons  items  answered  traits
-  small   2pl       1000     10        10       1
-  rasch   1pl      20000     40        40       1
-  2pl     2pl      20000     40        40       1
-  3pl     3pl      20000     40        40       1
-  grm     grm      20000     20        20       1
-  gpcm    gpcm     20000     20        20       1
-  sparse  2pl      20000    300        30       1
-  efa3    2pl       5000     30        30       3
-  bfi     grm       2800     25        25       5
+  name     model  persons  items  answered  traits  missing  groups
+  small    2pl       1000     10        10       1     0          1
+  rasch    1pl      20000     40        40       1     0          1
+  2pl      2pl      20000     40        40       1     0          1
+  3pl      3pl      20000     40        40       1     0          1
+  grm      grm      20000     20        20       1     0          1
+  gpcm     gpcm     20000     20        20       1     0          1
+  sparse   2pl      20000    300        30       1     0          1
+  efa3     2pl       5000     30        30       3     0          1
+  bfi      grm       2800     25        25       5     0          1
+  missing  2pl       5000    120       120       1     0.05       1
+  groups   2pl      20000     20        20       1     0        200
+  long     2pl         60   1500      1500       1     0          1
 ")
 
 # P(Y <= k) for the first four of five categories (columns), at each `theta` (rows).
@@ -50,6 +56,7 @@ simulate_responses <- function(design, persons) {
     skipped <- replicate(persons, sample.int(items, items - design$answered))
     y[cbind(c(col(skipped)), c(skipped))] <- NA
   }
+  if (design$missing > 0) y[runif(length(y)) < design$missing] <- NA
   y
 }
 
@@ -57,7 +64,8 @@ simulate_responses <- function(design, persons) {
 # bfi is real data, from Revelle's package psych, and can only be scaled down.
 workload <- function(name, scale = 1) {
   design <- workloads[name, ]
-  persons <- round(design$persons * scale)
+  # However small the scale, each group keeps enough persons for a fit.
+  persons <- max(round(design$persons * scale), 20 * design$groups)
   if (name == "bfi") {
     return(as.matrix(utils::head(psych::bfi[seq_len(design$items)], persons)))
   }
