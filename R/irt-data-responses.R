@@ -30,7 +30,7 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
   for (block in blocks[model_trait(vapply(blocks, `[[`, "", "model"), "common_steps")]) {
     read <- share_scale(read, match(block$items, read$codebook$items))
   }
-  report_uneven_codes(read$codebook, ordered & !binary)
+  report_doubtful_codes(read, ordered & !binary, weights, stated("categories") | stated("key"))
   report_dropped_categories(read$codebook, scales, !binary & (nominal | !stated("key")))
   order_categories(read, coding, weights)
 }

@@ -215,11 +215,3 @@ report_skipped_categories <- function(codebook, graded, stray) {
     )
   )
 }
-
-# `graded` (logical) marks the items whose codes should form a scale.
-report_uneven_codes <- function(codebook, graded) {
-  if (any(graded)) {
-    stray <- report_stray_codes(codebook, graded)
-    report_skipped_categories(codebook, graded, stray)
-  }
-}

@@ -24,7 +24,8 @@ text_column <- function(index, text) {
 }
 
 # What the levels of the factor `x` say: their tidy `text`, the `numbers` they spell, and whether
-# their order was `chosen`, or made by stray spaces (`spaced`), rather than by the alphabet.
+# their order was `chosen` rather than the alphabet's. If not, they are `misplaced` when stray
+# spaces made that order, or when their numbers contradict it, as when "10 always" precedes "2 no".
 read_levels <- function(x) {
   text <- tidy_text(levels(x))
   given <- !is.na(text)
@@ -34,7 +35,8 @@ read_levels <- function(x) {
   list(
     marks = attributes(x), text = text, numbers = numbers, chosen = chosen,
     sortable = !is.ordered(x) && !rising && !all(is.na(numbers)),
-    spaced = !chosen && !is_alphabetical(text[given])
+    misplaced = !chosen &&
+      (!is_alphabetical(text[given]) || is.unsorted(numbered_order(unique(text[given]))))
   )
 }
 
@@ -57,7 +59,7 @@ factor_column <- function(x, levels) {
     order <- if (levels$chosen && is.unsorted(used)) "resorted" else "given"
     return(new_column(levels$numbers[x], "number", order = order))
   }
-  if (levels$spaced) {
+  if (levels$misplaced) {
     return(text_column(as.integer(x), text))
   }
   first <- match(text, text, incomparables = NA)

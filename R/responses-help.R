@@ -14,8 +14,9 @@
 #' | ordered factor | by level |
 #' | other factor whose levels are numbers | by value |
 #' | other factor | by level, but see below |
+#' | numbered text: "1 - Never", "Never (1)", "level 2" | by number |
 #' | text with two words | by meaning for the pairs below, otherwise alphabetical |
-#' | text with three or more words | none: an error |
+#' | other text with three or more words | none: an error |
 #'
 #' The pairs, in any case, are no/yes, n/y, f/t, incorrect/correct, wrong/correct, wrong/right,
 #' fail/pass, failed/passed, disagree/agree, absent/present and low/high.
@@ -32,12 +33,32 @@
 #' answers keeps its place and changes no estimate. An `na.action` sees all these forms as `NA`;
 #' it may drop rows but not change answers.
 #'
+#' [irt()] also takes further missing forms in `na_codes`, the scale in `categories`, and the right
+#' answers in `key`.
+#'
+#' @section Doubtful codes:
+#' These get a message that names the cure, and are kept as answers:
+#'
+#' * **A code for no answer.** It lies far from the scale, or it ends the scale and either has a
+#'   label such as "Refused", or was chosen by persons who are clearly less extreme on the other
+#'   items than those who chose its neighbour. List it in `na_codes` of [irt()], or set it to `NA`.
+#' * **Fractions among whole numbers,** as imputed means leave. Regular partial credit, such as 0,
+#'   0.5 and 1, is a scale.
+#' * **A column with far more categories than the rest,** such as an age.
+#' * **Two codings stacked,** such as 0 to 4 in some rows and 1 to 5 in the others. If those rows
+#'   are shuffled, a shift of one on a long scale can go unnoticed.
+#'
+#' An item whose scale is stated in `categories` is not questioned. The checks that compare a
+#' person's answers read about 50,000 of them, from at least 500 rows all over the data, so they can
+#' miss a rare code. They are not made on shards that only workers hold.
+#'
 #' @section Scoring new data:
 #' A fit remembers each item's categories and reads new answers by them, so a person's score never
 #' depends on who else is scored.
 #'
 #' * A plain vector is one person.
-#' * Columns go by position, unless their names are the items' names in another order.
+#' * Columns go by position, unless their names are the items' names in another order. Stray
+#'   spaces in a name do not matter.
 #' * Give answers in the codes of the original data. The codes in `fit$patterns$X` (0 and 1, or the
 #'   ranks) are not accepted for a numeric item that was coded otherwise, because they cannot be
 #'   told from its own codes or from new ones. They are accepted for an item that was words, and as
@@ -78,7 +99,12 @@
 #' | Message | Cause |
 #' |---|---|
 #' | `ltmrs_skipped_category` | nobody chose a category between two others; it is dropped |
-#' | `ltmrs_stray_code` | a code far from the rest, such as 99 among 1 to 5; it is kept |
+#' | `ltmrs_stray_code` | a code that may mean no answer, such as 9 among 1 to 5; it is kept |
+#' | `ltmrs_fractional_code` | fractions among whole numbers; each is a category |
+#' | `ltmrs_many_categories` | a column with far more categories than the rest |
+#' | `ltmrs_stacked_codings` | rows in two codings; they count as one scale |
+#' | `ltmrs_opposed_items` | reverse-worded items in a sum of raw answers; they are not changed |
+#' | `ltmrs_turned_items` | reverse-worded items in a sum of a fit's answers; they are turned |
 #' | `ltmrs_assumed_order` | an order taken from the alphabet, or against a factor's levels |
 #'
 #' @section Limits:

@@ -52,6 +52,8 @@ scale_ends <- function(codebook, items, kept) {
       list(side = side, pool = items[at], share = mean(share[at]))
     }))
   }
+  # Each end costs a pass over the answers, so only those that most items have are judged.
+  ends <- utils::head(ends[order(-vapply(ends, function(end) length(end$pool), 0L))], 12L)
   ends[order(vapply(ends, `[[`, 0, "share"))]
 }
 

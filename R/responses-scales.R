@@ -2,25 +2,31 @@
 # cure, and kept. The checks that compare a person's answers are in responses-persons.R.
 
 # Reports the doubtful codes in `read`, a list of `codes` and their `codebook`. `graded` marks the
-# items whose codes should form a scale, and `declared` those whose scale the user has stated; both
-# are logical, and the second is recycled. `weights` are frequencies, or NULL.
+# items whose codes should form a scale, and `declared` the others whose categories the user has
+# stated; both are logical. `weights` are frequencies, or NULL.
 report_doubtful_codes <- function(read, graded, weights = NULL, declared = FALSE) {
   codebook <- read$codebook
-  if (all(codebook$categories <= 2L)) {
-    return(report_skipped_categories(codebook, graded, NULL))
-  }
   wide <- report_wide_items(codebook, declared)
-  broken <- report_fractions(codebook, graded & !declared & !wide)
+  broken <- report_fractions(codebook, graded & !wide)
   graded <- graded & !wide & !broken
-  open <- graded & !declared & codebook$categories > 2L
-  seen <- if (any(open)) spread_ranks(read$codes, weights)
-  if (any(open) && report_stacked_codings(codebook, seen, open)) {
-    return(invisible())
-  }
-  stray <- report_stray_codes(codebook, graded & !declared)
-  stray <- report_no_answer_labels(codebook, open, stray)
-  if (any(open)) stray <- report_unextreme_codes(codebook, seen, open, stray)
+  stray <- report_false_codes(read, graded, weights)
   report_skipped_categories(codebook, graded, stray)
+}
+
+# Reports the codes of the `graded` items that seem not to belong to their scale, and returns them
+# as a list over items. Of two stacked codings, all codes are returned.
+report_false_codes <- function(read, graded, weights = NULL) {
+  codebook <- read$codebook
+  open <- graded & codebook$categories > 2L
+  if (!any(open)) {
+    return(NULL)
+  }
+  seen <- spread_ranks(read$codes, weights)
+  if (report_stacked_codings(codebook, seen, open)) {
+    return(codebook$values)
+  }
+  stray <- report_no_answer_labels(codebook, open, report_stray_codes(codebook, open))
+  report_unextreme_codes(codebook, seen, open, stray)
 }
 
 # A column with far more categories than the rest, such as an age or a total, is seldom an item. It

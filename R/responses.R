@@ -120,7 +120,7 @@ checked_codebook <- function(table, binary, ordered, arg, notify = TRUE) {
   if (notify) {
     report_idle_items(codebook, "Such an item plays no part in the fit or the scores.")
     report_assumed_order(table, ordered)
-    report_uneven_codes(codebook, ordered & !binary)
+    report_doubtful_codes(list(codes = table$codes, codebook = codebook), ordered & !binary)
   }
   codebook
 }
@@ -152,11 +152,11 @@ table_dimnames <- function(data) {
 
 # The answers as a double matrix, for statistics that need numbers rather than ranks. Columns may
 # be continuous. `notify` is as in read_responses(). With `one_scale` the columns are meant to be
-# summed, so identifiers are refused and constant items and stray codes are reported.
+# summed, so identifiers are refused and constant items and doubtful codes are reported.
 response_values <- function(data, arg = "data", notify = TRUE, one_scale = FALSE) {
   table <- clean_table(data, arg)
   check_size(table, arg)
-  table <- c(table, engine_scan(table$columns, max_categories))
+  table <- c(table, engine_scan(table$columns, max_categories, pack = notify && one_scale))
   check_finite(table, arg)
   if (one_scale) {
     check_identifiers(table, arg, among_measurements = TRUE)
@@ -168,7 +168,9 @@ response_values <- function(data, arg = "data", notify = TRUE, one_scale = FALSE
   if (notify && one_scale) {
     codebook <- table_codebook(table)
     report_idle_items(codebook, "Such an item has no correlation with the others.")
-    report_stray_codes(codebook, !table$overflow & codebook$categories <= 20L)
+    discrete <- !table$overflow & codebook$categories <= 20L
+    report_wide_items(codebook, table$overflow)
+    report_false_codes(list(codes = table$codes, codebook = codebook), discrete)
   }
   `dimnames<-`(table_matrix(table), table_dimnames(data))
 }

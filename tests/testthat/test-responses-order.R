@@ -26,7 +26,30 @@ test_that("levels whose meaning rises with the alphabet keep their order", {
     expect_silent(read <- read_responses(as_levels(levels)))
     expect_identical(read$codes, read_responses(ranks)$codes)
   }
-  for (levels in list(c("mild", "none", "severe"), c("1-2", "<1", ">2"))) {
+  for (levels in list(c("mild", "none", "severe"), c("1 hour", "30 minutes", "5 days"))) {
     expect_error(read_responses(as_levels(levels)), class = "ltmrs_unordered_words")
+  }
+})
+
+test_that("numbered labels are ordered by their numbers, as text and as a default factor", {
+  scales <- list(
+    c("1 - Never", "2 - Rarely", "10 - Always"), c("(0) never", "(1) at times", "(2) always"),
+    c("Never (1)", "At times (2)", "Always (3)"), c("1 = Not at all", "2", "3 = 1-2 times a day"),
+    c("-2 no", "-1 hardly", "0 at times"), c("level-2", "level-9", "level-10"),
+    c("<1", "1-2", ">2"), c("1 day", "5 days", "10 days")
+  )
+  for (labels in scales) {
+    expect_ranks(written_as(tidy_ranks(3L), labels), tidy_ranks(3L))
+    expect_ranks(written_as(tidy_ranks(3L), factor(labels)), tidy_ranks(3L))
+  }
+})
+
+test_that("numbers that are amounts of different things give no order", {
+  amounts <- list(
+    c("30 minutes", "1 hour", "2 days"), c("1 a day", "2 a month", "3 a week"),
+    c("0-499", "500-999", "1,000-5,000"), c("1 - no", "1 - never", "2 - yes")
+  )
+  for (labels in amounts) {
+    expect_error(read_responses(with_odd_item(labels)), class = "ltmrs_unordered_words")
   }
 })
