@@ -194,14 +194,17 @@ ratio_test <- function(free, equal) {
   )
 }
 
-# The free parameters of `fit`, with those of the categories that a group happened never to choose.
+# The free parameters of `fit`, with those of the categories that a group happened never to choose
+# though another did.
 nominal_parameters <- function(fit) {
   sample <- fit$sample
   categories <- pmax(sample$codebook$categories, 1L)
   answered <- (answer_counts(sample) > 0)[rep(seq_along(categories), categories), , drop = FALSE]
+  answered <- answered & rowSums(sample$counts) > 0
   if (all(sample$counts[answered] > 0)) {
     return(length(fit$free))
   }
   sample$counts <- sample$counts + answered
-  length(build_map(suppressWarnings(build_model(fit$spec, sample)), fit$spec)$pivot)
+  object <- suppressMessages(suppressWarnings(build_model(fit$spec, sample)))
+  length(build_map(object, fit$spec)$pivot)
 }

@@ -7,7 +7,8 @@ equality_test <- function(fit, item) {
   copies <- which(model$items$column == column)
   whole <- lengths(fit$items$ranks[copies]) == fit$codebook$categories[column]
   groups <- sum(answer_counts(fit$sample)[column, ] > 0)
-  if (groups < 2L || sum(whole) < groups) {
+  alike <- length(unique(lapply(fit$items[["empty"]][copies], as.integer))) < 2L
+  if (groups < 2L || sum(whole) < groups || !alike) {
     return(list(statistic = NA_real_, df = NA_real_))
   }
   values <- matrix(which(model$layout$item %in% copies), ncol = length(copies))

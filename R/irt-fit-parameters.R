@@ -157,9 +157,11 @@ value_errors <- function(object, jacobian) {
   if (!inherits(object, "irt_fit")) {
     return(list(se = se, state = state))
   }
+  arbitrary <- set_by_depth(object, jacobian)
   jacobian <- sparse_compact(sparse_product(jacobian, map_matrix(object$map)))
   state[jacobian$row] <- "boundary"
   state[jacobian$row[!object$held[jacobian$column]]] <- "free"
+  state[arbitrary] <- "boundary"
   if (!is.null(object$covariance)) {
     se <- sqrt(pmax(sparse_variances(jacobian, object$covariance), 0))
   }

@@ -73,7 +73,8 @@ sample_scores <- function(object, method = "EAP", rule = scoring_rule(object),
     none <- matrix(0, 0L, object$model$factors)
     return(list(log_likelihood = numeric(), theta = none, se = none))
   }
-  person_scorer(object, sample, rule, method)(object$model)
+  scores <- person_scorer(object, sample, rule, method)(object$model)
+  if (method == "ML") without_false_maxima(object, scores) else scores
 }
 
 # A function that gives engine_scores() for `persons` under the model of `object`, or under one with

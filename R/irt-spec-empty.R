@@ -81,6 +81,32 @@ sink_empty <- function(object, values) {
   values
 }
 
+# Which of the quantities that have the sparse `jacobian` in the values of `object` depend on how
+# deep an empty category lies? Unequal moves keep those of neighbouring categories from cancelling.
+set_by_depth <- function(object, jacobian) {
+  moves <- numeric(length(object$model$values))
+  for (i in which(lengths(object$items[["empty"]]) > 0L)) {
+    at <- item_intercepts(object$model, i)
+    categories <- seq_len(length(at) + 1L)
+    moves[at] <- diff(categories * categories %in% object$items$empty[[i]])
+  }
+  drop(sparse_times(jacobian, moves)) != 0
+}
+
+# The maximum likelihood `scores` (from engine_scores()) under `object`. An empty category at the end
+# of a scale leaves a false maximum where the likelihood of the most extreme answers has long been
+# flat. Such a score is infinite, as it is without that category.
+without_false_maxima <- function(object, scores) {
+  if (any(lengths(object$items[["empty"]]) > 0L) && object$model$factors == 1L) {
+    role <- object$model$layout$role
+    flat <- which(scores$se > 30 * sqrt(max(object$model$values[role == "variance"])))
+    centre <- mean(object$model$values[role == "mean"])
+    scores$theta[flat] <- sign(scores$theta[flat] - centre) * Inf
+    scores$se[flat] <- Inf
+  }
+  scores
+}
+
 report_empty_categories <- function(object) {
   chosen <- which(lengths(object$items$empty) > 0L)
   if (length(chosen)) {
@@ -90,7 +116,7 @@ report_empty_categories <- function(object) {
     inform(
       "empty_category", "Nobody chose a category of ", enumerate(shown, "", 6L), ". The other ",
       "categories keep their scores, and this one gets a probability of nearly 0. The difficulties ",
-      "next to it are therefore set far out, and are not estimates."
+      "next to it are therefore set far out, and have no standard errors."
     )
   }
 }

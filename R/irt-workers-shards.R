@@ -19,7 +19,9 @@ load_shards <- function(pool, loader) {
   found <- ask_workers(pool, "load_shard", loader = loader, shards = shards, own = own)
   long <- vapply(found, `[[`, NA, "long")
   keys <- lapply(found, `[[`, "keys")
-  odd <- if (all(long)) FALSE else long != long[1L] | !vapply(keys, setequal, NA, keys[[1L]])
+  as_first <- function(own) setequal(as_in_data(own, keys[[1L]]), keys[[1L]])
+  odd <- long != long[1L]
+  if (!any(long)) odd <- !vapply(keys, as_first, NA)
   if (any(odd)) {
     abort(
       "wrong_items", "The shards must all be long data, or all be tables with the same columns, ",

@@ -70,5 +70,8 @@ test_that("names of items match whatever their spaces, and stay as they were wri
   expect_identical(fit$codebook$items, names(data))
   expect_equal(logLik(fit), logLik(want))
   expect_equal(person_scores(fit, setNames(data, clean)[4:1])$theta, person_scores(want)$theta)
+  shards <- shard_loader(list(data[1:700, ], setNames(data, clean)[-(1:700), ]))
+  control <- irt_control(workers = local_cluster())
+  expect_equal(logLik(irt(shards, control = control)), logLik(want), tolerance = 1e-7)
   expect_equal(logLik(irt(data, factors = list(all = clean))), logLik(want), tolerance = 1e-7)
 })

@@ -28,6 +28,26 @@ test_that("an empty category does not set the trait's location", {
   )
 })
 
+test_that("what only an empty category's depth decides is not reported as an estimate", {
+  data <- credit_answers(rep(list(c(-1, 0, 1)), 4L))
+  data$q1[data$q1 == 1] <- 0
+  data$q2[data$q2 == 3] <- 2
+  fit <- suppressMessages(irt(data, "pcm", categories = 0:3))
+  unknown <- function(metric) {
+    table <- tidy(fit, metric = metric)
+    paste(table$item, table$parameter)[is.na(table$std.error) & !is.na(table$item)]
+  }
+  expect_identical(unknown("irt"), c("q1 b1", "q1 b2", "q2 b3"))
+  expect_identical(unknown("slope-intercept"), c("q1 beta1", "q2 beta3"))
+  extremes <- rbind(c(3, 2, 3, 3), c(0, 0, 0, 0), c(3, 2, 3, 2))
+  scores <- person_scores(fit, extremes, method = "ML")
+  expect_identical(scores$theta[1:2], c(Inf, -Inf))
+  expect_identical(scores$se[1L], scores$se[2L])
+  expect_lt(scores$theta[3L], 5)
+  group <- rep(1:2, 200L)
+  expect_equal(dif_irt(fit, group, items = c("q1", "q3"))$df, c(2, 3))
+})
+
 test_that("a rating scale keeps a score that no item has", {
   data <- credit_answers(rep(list(c(-1, 0, 1)), 4L))
   data[data == 1] <- 0

@@ -51,7 +51,9 @@ for (model in names(families)) {
       }
       counts <- withr::with_seed(4, drop(rmultinom(1L, 2e5, exp(each(family$truth)))))
       loglik <- function(x) sum(counts * each(x))
-      fit <- expect_silent(irt(patterns, model, link = link, weights = counts))
+      fit <- expect_silent(suppressMessages(
+        irt(patterns, model, link = link, weights = counts), classes = "ltmrs_arbitrary_direction"
+      ))
       x <- coef(fit)
       expect_lt(abs(logLik(fit) - loglik(x)), 0.005)
       expect_lt(max(abs(x - family$truth) / sqrt(diag(vcov(fit)))), 4)
