@@ -25,7 +25,11 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
   )
   if (!is.null(coding$known)) read <- with_empty_categories(read, blocks, scales, coding$known)
   check_variation(read$codebook, "data")
-  report_idle_items(read$codebook, "Such an item plays no part in the fit or the scores.")
+  unplaced <- any_block(coding$known$estimable) & read$codebook$categories == 1L
+  report_idle_items(read$codebook, paste0(
+    "Such an item plays no part in the fit or the scores.",
+    if (any(unplaced)) " One with known parameters counts if `categories` gives its scale."
+  ))
   report_assumed_order(table, ordered)
   for (block in blocks[model_trait(vapply(blocks, `[[`, "", "model"), "common_steps")]) {
     read <- share_scale(read, match(block$items, read$codebook$items))

@@ -79,7 +79,7 @@ fitting_scale <- function(seen, scales, sizes) {
   distinct <- distinct[order(-tabulate(match(scales, distinct)))]
   Find(function(scale) {
     length(scale) %in% sizes && is.character(scale) == is.character(seen) &&
-      isFALSE(is.unsorted(match(seen, scale)))
+      all(seen %in% scale) && !is.unsorted(match(seen, scale))
   }, distinct)
 }
 
@@ -126,11 +126,15 @@ with_empty_categories <- function(read, blocks, scales, known) {
       return(anchor_values(seen, anchors[[match(item, blocks[[block[e]]]$items)]], item))
     }
     sizes <- if (binary_only(models[e])) 2L else max(2L, known$steps[e] + 1L):max_categories
-    if (declared[e]) {
-      return(if (length(scales[[j]]) %in% sizes) scales[[j]])
+    if (!declared[e] && known$steps[e] > 0L) sizes <- sizes[1L]
+    scale <- if (declared[e]) {
+      fitting_scale(seen, scales[j], sizes)
+    } else {
+      implied_scale(codebook, j, column[block == block[e]], sizes)
     }
-    if (known$steps[e] > 0L) sizes <- sizes[1L]
-    implied_scale(codebook, j, column[block == block[e]], sizes)
+    # Priors would pull the free thresholds on both sides of an empty graded category together.
+    near <- abs(seq_along(scale) - match(seen[1L], scale)) < 2L
+    if (models[e] == "grm" && known$steps[e] == 0L) scale[near] else scale
   })
   found <- lengths(values) > 0L & !duplicated(column[entries])
   with_categories(read, column[entries][found], values[found])

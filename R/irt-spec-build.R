@@ -14,8 +14,8 @@ build_model <- function(spec, sample) {
 }
 
 # The fields of the items, in the order of the columns. An entry of a block becomes one item for all
-# groups if it can, since the engine then has less to do, and otherwise a copy for each group. An item
-# of a "rasch" block that has several steps is a partial credit item; see slope_forms().
+# groups if it can, since the engine then has less to do, and otherwise a copy for each group.
+# An item of a "rasch" block that has several steps is a partial credit item; see slope_forms().
 plan_items <- function(spec, sample) {
   blocks <- spec$blocks
   names <- block_items(blocks)

@@ -11,8 +11,8 @@
 # exp(-30) is lost in the rounding of any sample's log likelihood.
 empty_depth <- 30
 
-# The field `empty` for `items` (see plan_items()). Fixed difficulties, priors and the other items of
-# a rating scale determine an empty category, and then it needs no constraint.
+# The field `empty` for `items` (see plan_items()). Fixed difficulties, priors and the other items
+# of a rating scale determine an empty category, and then it needs no constraint.
 empty_categories <- function(items, spec, sample) {
   empty <- vector("list", length(items$entry))
   credit <- model_trait(items$model, "family") == "partial_credit"
@@ -27,7 +27,8 @@ empty_categories <- function(items, spec, sample) {
     pinned <- any(stepped & given$step > 1L & given$entry %in% items$entry[members])
     used[members] <- list(Reduce(`|`, used[members], pinned))
   }
-  settled <- known_entries(spec)$prior[items$entry] | (items$entry %in% given$entry[stepped] & !rating)
+  constrained <- items$entry %in% given$entry[stepped] & !rating
+  settled <- constrained | known_entries(spec)$prior[items$entry]
   open <- credit & !settled & vapply(used, sum, 0L) > 1L
   replace(empty, open, lapply(used[open], function(x) which(!x)))
 }
@@ -50,8 +51,8 @@ item_intercepts <- function(model, i) {
   which(model$layout$item == i & model$layout$role == "intercept")
 }
 
-# The equations (model-equations.R) for the empty categories of `object`, as a list. Items that share
-# their steps need them once.
+# The equations (model-equations.R) for the empty categories of `object`, as a list. Items that
+# share their steps need them once.
 empty_equations <- function(object) {
   model <- object$model
   items <- object$items
@@ -93,9 +94,9 @@ set_by_depth <- function(object, jacobian) {
   drop(sparse_times(jacobian, moves)) != 0
 }
 
-# The maximum likelihood `scores` (from engine_scores()) under `object`. An empty category at the end
-# of a scale leaves a false maximum where the likelihood of the most extreme answers has long been
-# flat. Such a score is infinite, as it is without that category.
+# The maximum likelihood `scores` (from engine_scores()) under `object`. An empty category at the
+# end of a scale leaves a false maximum where the likelihood of the most extreme answers has long
+# been flat. Such a score is infinite, as it is without that category.
 without_false_maxima <- function(object, scores) {
   if (any(lengths(object$items[["empty"]]) > 0L) && object$model$factors == 1L) {
     role <- object$model$layout$role
@@ -115,8 +116,8 @@ report_empty_categories <- function(object) {
                     vapply(codes, show_values, ""), ")")
     inform(
       "empty_category", "Nobody chose a category of ", enumerate(shown, "", 6L), ". The other ",
-      "categories keep their scores, and this one gets a probability of nearly 0. The difficulties ",
-      "next to it are therefore set far out, and have no standard errors."
+      "categories keep their scores, and this one gets a probability of nearly 0. The ",
+      "difficulties next to it are therefore set far out, and have no standard errors."
     )
   }
 }

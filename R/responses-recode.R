@@ -181,9 +181,7 @@ rank_column <- function(table, j, item, was_text, stored_codes, arg) {
   } else {
     rank_text(as.character(answers), item)
   }
-  # An option that nobody chose before is wrong, provided that it is written like the others.
-  open <- !is.null(item[["others"]]) && is.character(answers) == is.character(item$values)
-  if (anyNA(ranks) && !open) {
+  if (anyNA(ranks) && !takes_new_options(item, answers)) {
     abort_unseen(answers[is.na(ranks)], match(keys[is.na(ranks)][1L], x), item, stored_codes, arg)
   }
   read <- if (as_numbers && takes_positions(item, stored_codes)) {
@@ -195,6 +193,11 @@ rank_column <- function(table, j, item, was_text, stored_codes, arg) {
     ranks <- ifelse(ranks %in% 0L, 0L, match(as.double(right), scored$values))
   }
   c(read, list(ranks = replace(as.integer(ranks), ranks == 0L, NA)[match(x, keys)]))
+}
+
+# With a key, an option that nobody chose before is wrong, if it is written like the others.
+takes_new_options <- function(item, answers) {
+  !is.null(item[["others"]]) && is.character(answers) == is.character(item$values)
 }
 
 weigh_positions <- function(numbers, ranks, item, stored_codes) {
