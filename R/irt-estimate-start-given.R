@@ -28,9 +28,9 @@ model_start <- function(object, earlier) {
   describe <- function(x) {
     items <- x$model$items
     form <- ifelse(items$categories == 2L, "binary", items$family)
-    paste(match(items$name, object$codebook$items), items$categories, form, x$model$factors)
+    paste(match_labels(items$name, object$codebook$items), items$categories, form, x$model$factors)
   }
-  own_group <- match(earlier$groups, object$groups)
+  own_group <- match_labels(as.character(earlier$groups), as.character(object$groups))
   old <- describe(earlier)
   new <- describe(object)
   item <- match(paste(new, object$items$group), paste(old, own_group[earlier$items$group]))
@@ -38,7 +38,7 @@ model_start <- function(object, earlier) {
   if (all(is.na(item))) {
     abort("bad_argument", "`start` has no item with the name, categories and form of one here.")
   }
-  group <- if (is.null(earlier$groups)) 1L else match(object$groups, earlier$groups)
+  group <- if (is.null(earlier$groups)) 1L else match(seq_along(object$groups), own_group)
   key <- function(layout, item, group) {
     place <- paste(layout$role, layout$step, layout$term, layout$other)
     paste(item[layout$item], group[layout$group], place)

@@ -3,23 +3,29 @@
 #' Hold items at known parameters in a new fit
 #'
 #' Makes the blocks that fix items at the parameters of an earlier calibration. Add blocks for the
-#' new items and free the trait's mean and variance, and [irt()] puts the new items on the old
-#' scale.
+#' new items, and [irt()] puts them on the old scale.
 #'
-#' @param model An [irt_model()], a table for it, or a fit.
+#' @param model An [irt_model()], a table or the path of a file for it, or a fit.
 #' @param items `NULL` for all the model's items, or the names or numbers of some.
+#' @param ... For a table, further arguments of [irt_model()] by name, such as `layout`, `columns`
+#'   and `codes`. To name the items' model, call [irt_model()] first.
 #'
 #' @details An anchor keeps its categories and their order, even if the new sample never chose one
 #'   of them. `irt()` refuses an answer that the anchor does not have, and a `link` other than its
 #'   own.
 #'
+#'   The anchors set the trait's location and scale. If `irt()` has no `latent`, it therefore
+#'   estimates each mean and variance that they identify, and says so in a message of class
+#'   `ltmrs_freed_trait`. `latent = list(mean = 0, variance = 1)` keeps a standard normal trait.
+#'
 #' @return A list of [irt_block()]s.
 #' @examples
 #' old <- irt(LSAT[c(TRUE, FALSE), 1:3])
 #' blocks <- c(irt_anchors(old), list(irt_block("2pl", 4:5)))
-#' irt(LSAT[c(FALSE, TRUE), ], blocks, latent = list(mean = NA, variance = NA))
+#' irt(LSAT[c(FALSE, TRUE), ], blocks)
 #' @export
-irt_anchors <- function(model, items = NULL) {
+irt_anchors <- function(model, items = NULL, ...) {
+  if (is_column_name(model) || ...length()) model <- irt_model(model, ...)
   object <- as_irt(as_known_model(model), vce = "none")
   own <- object$model$items
   chosen <- which(own$column %in% chosen_columns(object, items))
@@ -52,7 +58,7 @@ irt_anchors <- function(model, items = NULL) {
 
 # `x` as an irt_model if it is a table or an ltm-shaped fit, and otherwise as it is.
 as_known_model <- function(x) {
-  if (is.data.frame(x)) {
+  if (is.data.frame(x) || (is.matrix(x) && !is.null(colnames(x)))) {
     irt_model(x)
   } else if (inherits(x, ltm_classes)) {
     as_irt(x, vce = "none")

@@ -3,46 +3,10 @@
 # The result is *entries*: parallel vectors with an element for each number in the table. They are
 # its `place` ("Row 3"), its `item` and `group`, the parameter's `name` as typed, its `stem` and
 # `step` (NA if it has no number) and `second` number (as in a2_1), its `value`, and the row's
-# `model`, `link`, `codes`, `factor` and `otherfactor` as text. `wide` marks those of a wide table.
+# `model`, `link`, `codes`, `factor` and `otherfactor` as text. `wide` marks those of a wide table,
+# and `chosen` those whose meaning the user gave in `columns`.
 
 table_format <- 1L
-
-# Other spellings of the columns and parameters, without case or punctuation.
-table_synonyms <- c(
-  itemid = "item", itemname = "item", items = "item", value = "estimate",
-  discrimination = "a", discrim = "a", dscrmn = "a", slope = "a",
-  difficulty = "b", diff = "b", dffclt = "b", threshold = "b", extrmt = "b", catgr = "b",
-  guessing = "c", guess = "c", gussng = "c", g = "c", ceiling = "d", u = "d"
-)
-
-item_stems <- c("a", "alpha", "b", "beta", "c", "d")
-
-# The `stem`, `step` and `second` number of each of the column or parameter `names`. read.csv() can
-# leave a byte-order mark at the start of the first.
-split_names <- function(names) {
-  plain <- sub("^(X[.]U[.]FEFF[.]|X[.]+|\u00ef[.]{2})", "", tidy_text(names))
-  twice <- grepl("[0-9]_[1-9][0-9]?$", plain)
-  second <- as.integer(ifelse(twice, sub(".*_", "", plain), NA))
-  plain[twice] <- sub("_[0-9]+$", "", plain[twice])
-  plain <- gsub("[^a-z0-9]", "", tolower(plain), perl = TRUE)
-  stem <- sub("[1-9][0-9]?$", "", plain)
-  step <- as.integer(substring(plain, nchar(stem) + 1L))
-  known <- stem %in% names(table_synonyms)
-  stem[known] <- table_synonyms[stem[known]]
-  list(stem = stem, step = step, second = second)
-}
-
-# "long" or "wide" if the character vector `names` is the header of such a table, else NA.
-table_shape <- function(names) {
-  stems <- split_names(names)$stem
-  if (all(c("parameter", "estimate") %in% stems)) {
-    "long"
-  } else if (any(stems %in% c("b", "beta")) && !"parameter" %in% stems) {
-    "wide"
-  } else {
-    NA
-  }
-}
 
 # Text without the spaces around it, and NA for an empty cell. The word NA is a name where the
 # column has another way to say that a cell is empty.
@@ -50,6 +14,31 @@ cell_text <- function(x) {
   text <- if (is.numeric(x)) replace(group_text(x), is.na(x), NA) else as.character(x)
   tidy <- tidy_text(text)
   if (anyNA(x)) replace(tidy, text %in% "NA", "NA") else tidy
+}
+
+# The `labels` with one spelling for those that differ only in their spaces, as pasted ones may: the
+# plain spelling if it occurs, and otherwise the first.
+merge_spellings <- function(labels) {
+  plain <- tidy_labels(labels)
+  ifelse(plain %in% labels, plain, labels[match(plain, plain)])
+}
+
+# The names in the column `x` of items. The word NA is a name except on the rows of the `trait`
+# (logical).
+table_item_names <- function(x, trait = FALSE) {
+  text <- cell_text(x)
+  word <- if (is.numeric(x)) text else trim_spaces(as.character(x))
+  spelt <- word %in% c("NA", "NaN")
+  merge_spellings(ifelse(spelt, replace(word, trait, NA), text))
+}
+
+# The names in the column `x` of groups. The word NA is also a name if one of the `items`, or the
+# trait, has it beside another group.
+table_group_names <- function(x, items) {
+  text <- cell_text(x)
+  spelt <- !is.numeric(x) & trim_spaces(as.character(x)) %in% "NA"
+  if (any(items[spelt] %in% items[!spelt & !is.na(text)])) text[spelt] <- "NA"
+  merge_spellings(text)
 }
 
 # Stops if any of `bad` (logical) holds. The pieces in `...` have one element, or one an entry.
@@ -66,36 +55,65 @@ refuse_entries <- function(entries, bad, ...) {
   )
 }
 
-# The entries of `table` (a data frame, a matrix or a file's path), and whether its items are
-# `named`.
-table_entries <- function(table) {
-  sheet <- if (is_column_name(table)) read_sheet(table) else as_sheet(table)
-  check_table_format(sheet)
-  parts <- split_names(names(sheet$columns))
-  shape <- table_shape(names(sheet$columns))
-  if (is.na(shape)) {
+# Stops if two of `entries` have the same `key`.
+refuse_repeats <- function(entries, key) {
+  earlier <- entries$name[match(key, key)]
+  refuse_entries(
+    entries, duplicated(key), "gives `", entries$name, "` a second time",
+    ifelse(earlier == entries$name, "", paste0(", since `", earlier, "` means the same")), "."
+  )
+}
+
+# The `entries` of `table` (a data frame, a matrix or a file's path) under `reading`, whether its
+# items are `named`, its `layout`, and the `unread` headings that may be those of parameters.
+table_entries <- function(table, reading) {
+  sheet <- if (is_column_name(table)) read_sheet(table, reading) else as_sheet(table, reading)
+  headings <- names(sheet$columns)
+  absent <- is.na(find_columns(reading$columns, headings))
+  if (any(absent)) {
     abort(
-      "bad_table", "The table needs the columns `item`, `parameter` and `estimate`, or a row for ",
-      "each item with columns such as `a` and `b`, but it has ", enumerate(names(sheet$columns)),
-      ". If it was read with the wrong separator or encoding, give irt_model() the file's path."
+      "bad_table", "`columns` names ", enumerate(reading$columns[absent]), ", but the table has ",
+      enumerate(headings, most = 20L), "."
     )
   }
-  fields <- c(
-    "item", "group", "model", "link", "codes", "factor", "otherfactor", "parameter", "estimate"
-  )
-  wanted <- is.na(parts$step) & parts$stem %in% fields
+  parts <- heading_parts(headings, reading)
+  check_table_format(sheet$columns[parts$stem %in% "format"])
+  shape <- table_shape(parts$stem)
+  if (is.na(shape)) abort_headings(headings)
+  if (shape == "long") long_entries(sheet, parts, reading) else wide_entries(sheet, parts, reading)
+}
+
+# The columns of `sheet` for each of table_fields, empty where it has none.
+field_columns <- function(sheet, parts) {
+  wanted <- is.na(parts$step) & parts$stem %in% table_fields
   twice <- wanted & parts$stem %in% parts$stem[wanted][duplicated(parts$stem[wanted])]
   if (any(twice)) {
-    abort("bad_table", "The columns ", enumerate(names(sheet$columns)[twice]), " mean the same.")
+    abort(
+      "bad_table", "The columns ", enumerate(names(sheet$columns)[twice]), " mean the same. ",
+      "Choose one in irt_model()'s `columns`."
+    )
   }
   columns <- setNames(sheet$columns[wanted], parts$stem[wanted])
-  rows <- lapply(setNames(nm = fields[1:7]), function(field) {
-    cell_text(if (field %in% names(columns)) columns[[field]] else rep(NA, length(sheet$place)))
-  })
-  rows$place <- sheet$place
-  for (column in columns) check_encoding(column, rows)
-  rows$wide <- rep(shape == "wide", length(sheet$place))
-  if (shape == "long") long_entries(rows, columns) else wide_entries(rows, sheet, parts)
+  for (column in columns) check_encoding(column, sheet)
+  columns[setdiff(table_fields, names(columns))] <- list(rep(NA, length(sheet$place)))
+  columns
+}
+
+# What entries take from their rows. `columns` come from field_columns(), and `item` has the names.
+row_fields <- function(sheet, columns, item, wide) {
+  c(
+    list(place = sheet$place, item = item, group = table_group_names(columns$group, item)),
+    lapply(columns[c("model", "link", "codes")], cell_text),
+    lapply(columns[c("factor", "otherfactor")], function(x) merge_spellings(cell_text(x))),
+    list(wide = rep(wide, length(item)))
+  )
+}
+
+# Which columns of `sheet` may hold parameters, among those that are not `used` (logical).
+unread_columns <- function(sheet, parts, used, wide) {
+  field <- is.na(parts$step) & parts$stem %in% table_fields & !(wide & parts$stem == "estimate")
+  left <- !used & !field & !parts$stem %in% c("ignore", "format")
+  replace(left, left, possible_parameters(sheet$columns[left], lapply(parts, `[`, left), wide))
 }
 
 check_encoding <- function(column, rows) {
@@ -107,8 +125,8 @@ check_encoding <- function(column, rows) {
   }
 }
 
-check_table_format <- function(sheet) {
-  for (column in sheet$columns[split_names(names(sheet$columns))$stem %in% "format"]) {
+check_table_format <- function(columns) {
+  for (column in columns) {
     # An item bank may describe its items' format in words.
     version <- parse_numbers(cell_text(column))
     if (any(version > table_format, na.rm = TRUE)) {
@@ -121,65 +139,86 @@ check_table_format <- function(sheet) {
   }
 }
 
-long_entries <- function(rows, columns) {
+long_entries <- function(sheet, parts, reading) {
+  columns <- field_columns(sheet, parts)
   name <- cell_text(columns$parameter)
-  # A pasted name may differ from the item's other rows only by a no-break space.
-  plain <- gsub("\\h+", " ", rows$item, perl = TRUE)
-  rows$item <- ifelse(plain %in% rows$item, plain, rows$item)
-  entries <- c(rows, list(name = name), split_names(name))
+  layout <- reading$layout
+  if (is.null(layout)) layout <- recognise_layout(split_names(name), name)
+  own <- split_names(name, layout)
+  item <- table_item_names(columns$item, own$stem %in% trait_stems)
+  # read.csv() reads the name NA as an empty cell. It leaves a whole item of tidy() without a name.
+  lost <- is.na(columns$item) & own$stem %in% item_stems & !is.na(cell_text(columns$codes))
+  if (any(own$stem[lost] %in% c("a", "alpha")) && any(own$stem[lost] %in% c("b", "beta"))) {
+    inform("assumed_name", "The table's item without a name is taken to be called 'NA'.")
+    item[lost] <- "NA"
+  }
+  entries <- c(row_fields(sheet, columns, item, FALSE), list(name = name), own)
+  entries$chosen <- logical(length(name))
   refuse_entries(entries, is.na(name), "has no `parameter`.")
   entries$value <- cell_numbers(columns$estimate, entries)
   refuse_entries(entries, is.na(entries$value), "has no `estimate` of `", name, "`.")
-  list(entries = entries, named = TRUE)
+  unread <- names(sheet$columns)[unread_columns(sheet, parts, FALSE, FALSE)]
+  list(entries = entries, named = TRUE, layout = layout, unread = unread)
 }
 
-wide_entries <- function(rows, sheet, parts) {
-  numeric <- parts$stem %in% item_stems
-  warn_unread_steps(names(sheet$columns), parts$stem)
-  if (!"item" %in% parts$stem[is.na(parts$step)]) {
-    # write.csv() puts row names into the first column.
-    first <- !numeric[1L] && !parts$stem[1L] %in% names(rows) &&
-      anyNA(parse_numbers(cell_text(sheet$columns[[1L]])))
-    labels <- sheet$columns[c(which(parts$stem %in% c("id", "name")), which(first))]
-    if (length(labels)) check_encoding(labels[[1L]], rows)
-    rows$item <- if (length(labels)) cell_text(labels[[1L]]) else sheet$names
+# The position of the column that names the items of a wide table, or NA.
+label_column <- function(sheet, parts, numeric) {
+  # write.csv() puts row names into the first column.
+  field <- parts$stem[1L] %in% table_fields && is.na(parts$step[1L])
+  first <- !numeric[1L] && !field && parts$stem[1L] != "ignore" &&
+    anyNA(parse_numbers(cell_text(sheet$columns[[1L]]))) &&
+    !possible_parameters(sheet$columns[1L], lapply(parts, `[`, 1L), TRUE)
+  item <- parts$stem %in% "item" & is.na(parts$step)
+  c(which(item), which(parts$stem %in% c("id", "name")), which(first))[1L]
+}
+
+wide_entries <- function(sheet, parts, reading) {
+  headings <- names(sheet$columns)
+  if (is.null(reading$layout)) {
+    reading$layout <- recognise_layout(parts, headings)
+    parts <- heading_parts(headings, reading)
   }
-  named <- !is.null(rows$item)
-  if (!named) rows$item <- paste("Item", seq_along(rows$place))
-  last <- utils::tail(rows$item, 1L)
+  columns <- field_columns(sheet, parts)
+  numeric <- parts$stem %in% layout_stems(reading$layout)
+  if (!any(numeric)) abort_headings(headings)
+  label <- label_column(sheet, parts, numeric)
+  unread <- unread_columns(sheet, parts, numeric | seq_along(numeric) %in% label, TRUE)
+  refuse_loose_steps(headings, parts, unread)
+  item <- if (is.na(label)) sheet$names else sheet$columns[[label]]
+  named <- !is.null(item)
+  check_encoding(item, sheet)
+  item <- if (named) table_item_names(item) else paste("Item", seq_along(sheet$place))
+  rows <- row_fields(sheet, columns, item, TRUE)
+  last <- utils::tail(item, 1L)
   if (grepl("^(totals?|sum|means?|average|median|s[.]?d[.]?|min|max):?$", tolower(last))) {
     warn("summary_row", "The last row, '", last, "', is read as an item. Remove it if it is none.")
   }
   entries <- bind_fields(lapply(which(numeric), function(j) {
-    own <- c(list(name = names(sheet$columns)[j]), lapply(parts, `[`, j))
+    own <- c(list(name = headings[j]), lapply(parts, `[`, j))
     own <- c(rows, lapply(own, rep, length(rows$place)))
     c(own, list(value = cell_numbers(sheet$columns[[j]], own), row = seq_along(rows$place)))
   }))
   given <- which(!is.na(entries$value))
   refuse_entries(rows, !seq_along(rows$place) %in% entries$row[given], "has no parameters.")
-  list(entries = lapply(entries, `[`, given[order(entries$row[given])]), named = named)
+  list(
+    entries = lapply(entries, `[`, given[order(entries$row[given])]), named = named,
+    layout = reading$layout, unread = headings[unread]
+  )
 }
 
-# Warns of the columns, with `names` and `stems`, that would be parameters but for their number.
-warn_unread_steps <- function(names, stems) {
-  unread <- grepl("[0-9]$", stems) & split_names(sub("[0-9]+$", "", stems))$stem %in% item_stems
-  if (any(unread)) {
-    warn(
-      "unread_column", "The table is read without ", enumerate(names[unread]), ". The number in ",
-      "a parameter's name runs from 1 to 99, with no 0 in front."
-    )
-  }
+# `text` as parse_numbers() reads it. No parameter runs to thousands, so a comma is a decimal mark.
+number_text <- function(text) {
+  chartr(",\u2013\u2014", ".\u2212\u2212", text)
 }
 
-# The column `x` as numbers. No parameter runs to thousands, so a comma is a decimal mark. A dash
-# alone is an empty cell.
+# The column `x` as numbers. A dash alone is an empty cell.
 cell_numbers <- function(x, entries) {
   numbers <- if (is.numeric(x)) {
     text <- x
     as.double(bare_vector(x))
   } else {
     text <- tidy_text(as.character(x))
-    spelt <- chartr(",\u2013\u2014", ".\u2212\u2212", text)
+    spelt <- number_text(text)
     text[grepl("^[-\u2212]+$", spelt) | toupper(text) %in% c("N/A", "#N/A", "NULL")] <- NA
     parse_numbers(spelt)
   }

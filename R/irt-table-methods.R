@@ -9,7 +9,8 @@
 #'
 #' @section Long tables:
 #' One row for each parameter, in any order. Only the first three columns are needed, and any that
-#' are not listed here (such as `std.error`) are ignored.
+#' are not listed here (such as `std.error`) are ignored, with a warning for numbers under a
+#' heading such as `step` or `scaling`.
 #'
 #' | Column | Content |
 #' |---|---|
@@ -33,8 +34,8 @@
 #' | the trait, in each group | `mean`, `variance` |
 #'
 #' `alpha` and `beta` may replace `a` and `b` (the slope-intercept metric of [irt_fit]). `d` is the
-#' ceiling, never an intercept. A rating scale item lists its own step difficulties. `a` is 1 if it
-#' is left out of a `"rasch"` item, or of a whole table of `"1pl"`, `"pcm"` or `"rsm"` items.
+#' ceiling, except in mirt's layout. A rating scale item lists its own step difficulties. `a` is 1
+#' if it is left out of a `"rasch"` item, or of a whole table of `"1pl"`, `"pcm"` or `"rsm"` items.
 #' Without rows for the trait it is standard normal.
 #'
 #' @section Several traits:
@@ -49,7 +50,32 @@
 #' does not apply. A `c` of 0 or a `d` of 1 counts as empty in a model that has none. `item`,
 #' `group`, `model`, `link`, `codes` and `format` are as above. Without `item` the names come from a
 #' column `id` or `name`, a first column of text, or the row names; without those, answers are
-#' matched by position. Other columns are ignored, with a warning for one such as `b0` or `b300`.
+#' matched by position. `columns` in [irt_model()] gives other headings their meaning.
+#'
+#' A column that is not read gets a warning (`ltmrs_unread_column`) if it may hold parameters: if it
+#' has fractions or negative numbers and is not headed like a statistic (`se_a`, `infit`), or has
+#' numbers under a heading such as `b0` or `tau`. Steps beside a single difficulty are refused until
+#' `layout` gives their sign.
+#'
+#' @section Other programs' layouts:
+#' | `layout` | Headings | Meaning |
+#' |---|---|---|
+#' | `"timss"` | `slope`, `location`, `guessing`, `step1` or `d1`, ... | `bk = location - stepk` |
+#' | `"tam"` | `alpha`, `beta`, `tau.Cat1`, ... | `bk = beta + tauk` |
+#' | `"mirt"` | `a1`, ..., `d` or `d1`, ..., `g`, `u`, `ak0`, ... | `d` is an intercept |
+#' | `"promis"` | `a`, `cb1`, ... | `bk = cbk` |
+#' | `"ltmrs"` | those above this section | no layout is guessed |
+#'
+#' Unless `model` says otherwise, items with steps are `"gpcm"` in the first two layouts, and
+#' `"grm"` in PROMIS's, whose answers usually need `codes = 1`. TIMSS's slopes are on the 1.7 scale.
+#' TAM's table is a fit's `item_irt`, which lacks the guessing values of a 3PL: add them as `c`.
+#' mirt's is `coef(fit, simplify = TRUE)$items`. Its items are graded, unless `ak0`, `ak1`, ... show
+#' them to be partial credit or nominal ones; its rating scale items are refused. None of these
+#' tables holds the trait's distribution, which is then standard normal.
+#'
+#' Without `layout`, a message (`ltmrs_assumed_layout`) says when the headings are mirt's or
+#' PROMIS's. Another (`ltmrs_ambiguous_heading`) says which meaning was taken for `beta`, for `d`
+#' without `c`, and for a `group` in which no item recurs.
 #'
 #' @section What may be left out:
 #' An item without a model is `"2pl"`, `"3pl"` or `"4pl"` as its parameters show. With several
@@ -60,7 +86,8 @@
 #' Case, spaces and punctuation in the names of columns and parameters do not matter. `slope`,
 #' `discrimination`, `difficulty`, `threshold1`, `guessing`, `g`, `u` and the headings of ltm's
 #' `coef()` are understood too. Numbers may be text with a decimal comma. Empty rows and a title
-#' above the header are skipped. Any other fault is an error that names the row.
+#' above the header are skipped. Names of items and groups that differ only in their spaces are the
+#' same, and an item may be called `NA`. Any other fault is an error that names the row.
 #'
 #' Given a path, `irt_model()` finds the separator (comma, semicolon, tab, bar or spaces) and reads
 #' UTF-8 and UTF-16. That is safer than [read.csv()], which turns an item called `007` into 7.

@@ -2,8 +2,8 @@
 
 # A *sheet* has the named list of `columns` under the header, without empty rows, and each row's
 # `place` and name (`names`, or NULL). The rows of `table` are called `unit` and counted from
-# `from`.
-as_sheet <- function(table, unit = "Row", from = 1L) {
+# `from`. The `reading` is described in irt-table-headings.R.
+as_sheet <- function(table, reading, unit = "Row", from = 1L) {
   if (!is.data.frame(table) && !is.matrix(table)) {
     abort_argument("table", "a data frame, a matrix, the path of a text file, or a fit", table)
   }
@@ -13,61 +13,73 @@ as_sheet <- function(table, unit = "Row", from = 1L) {
   if (length(columns) == 0L) abort("bad_table", "The table has no columns of numbers or text.")
   rows <- seq_len(nrow(table))
   cells <- function(row) vapply(columns, function(x) as.character(x[row]), "")
-  if (is.na(table_shape(names(columns)))) {
-    header <- Position(function(row) is_header(cells(row)), utils::head(rows, 20L))
-    if (!is.na(header)) {
-      names(columns) <- cells(header)
-      rows <- rows[-seq_len(header)]
+  headed <- function() !is.na(table_shape(heading_parts(names(columns), reading)$stem))
+  if (!headed()) {
+    scores <- vapply(utils::head(rows, 20L), function(row) header_score(cells(row), reading), 0L)
+    if (any(scores > 0L)) {
+      names(columns) <- cells(which.max(scores))
+      rows <- rows[-seq_len(which.max(scores))]
     }
   }
   empty <- Reduce(`&`, lapply(columns, function(x) {
     if (is.numeric(x)) is.na(x) else is.na(tidy_text(as.character(x)))
   }))
   rows <- rows[!empty[rows]]
-  if (length(rows) == 0L && !is.na(table_shape(names(columns)))) {
-    abort("bad_table", "The table has no rows.")
-  }
+  if (length(rows) == 0L && headed()) abort("bad_table", "The table has no rows.")
   labels <- if (is.matrix(table) || is.character(attr(table, "row.names"))) rownames(table)
   place <- paste(unit, rows + from - 1L)
   list(columns = lapply(columns, `[`, rows), place = place, names = labels[rows])
 }
 
-# A row of a long table can hold the word b, but a header holds no numbers.
-is_header <- function(cells) {
-  !is.na(table_shape(cells)) && all(is.na(parse_numbers(tidy_text(cells))))
+# The sheet in the delimited text file at `path`. Every cell stays text, so an item called 007 keeps
+# its name. The header is the line with the most known headings, since a title may have one too.
+read_sheet <- function(path, reading) {
+  lines <- sub("^```[a-z]*$", "", read_text_lines(path))
+  tried <- utils::head(which(nzchar(lines)), 50L)
+  headers <- lapply(lines[tried], as_header, reading)
+  scores <- vapply(headers, `[[`, 0L, "score")
+  if (!any(scores > 0L)) {
+    abort(
+      "bad_table", "The file '", path, "' has no header with the columns `item`, `parameter` and ",
+      "`estimate`, or with `item` and parameters such as `a` and `b`.",
+      if (length(tried)) {
+        paste0(
+          " It begins with '", strtrim(lines[tried[1L]], 200L), "'. In irt_model(), say what the ",
+          "headings mean in `columns`, or name the `layout`."
+        )
+      }
+    )
+  }
+  header <- headers[[which.max(scores)]]
+  first <- tried[which.max(scores)]
+  cells <- cells_under(header$cells, lines[-seq_len(first)], header$separator, first + 1L)
+  as_sheet(cells, reading, "Line", first + 1L)
 }
 
-# The sheet in the delimited text file at `path`. Every cell stays text, so an item called 007 keeps
-# its name.
-read_sheet <- function(path) {
-  lines <- sub("^```[a-z]*$", "", read_text_lines(path))
-  for (first in utils::head(which(nzchar(lines)), 50L)) {
-    for (separator in c("\t", ";", ",", "|", "")) {
-      header <- c(suppressWarnings(split_lines(lines[first], separator)))
-      if (length(header) > 1L && is_header(header)) {
-        return(sheet_under(header, lines[-seq_len(first)], separator, first + 1L))
-      }
-    }
+# The `cells` of `line` under the first `separator` that makes it a header, and its `score`.
+as_header <- function(line, reading) {
+  for (separator in c("\t", ";", ",", "|", "")) {
+    cells <- c(suppressWarnings(split_lines(line, separator)))
+    score <- if (length(cells) > 1L) header_score(cells, reading) else 0L
+    if (score > 0L) break
   }
-  abort(
-    "bad_table", "The file '", path, "' has no header with the columns `item`, `parameter` and ",
-    "`estimate`, or with `item` and parameters such as `a` and `b`."
-  )
+  list(cells = cells, separator = separator, score = score)
 }
 
 # A character matrix with a row for each of `lines`, and at least `width` columns.
 split_lines <- function(lines, separator, width = 0L) {
   cells <- lapply(lines, function(line) {
     scan(
-      text = line, what = "", sep = separator, quote = "\"", na.strings = "NA", quiet = TRUE,
-      strip.white = TRUE
+      text = line, what = "", sep = separator, quote = "\"", na.strings = character(),
+      quiet = TRUE, strip.white = TRUE
     )
   })
   width <- max(width, lengths(cells))
   matrix(as.character(unlist(lapply(cells, `[`, seq_len(width)))), length(lines), width, TRUE)
 }
 
-sheet_under <- function(header, lines, separator, from) {
+# The character matrix of `lines`, with the `header` as its column names.
+cells_under <- function(header, lines, separator, from) {
   # A cell in quotes may run over several lines, and is put on the first of them.
   open <- cumsum(nchar(gsub("[^\"]", "", lines))) %% 2L == 1L
   start <- cummax(seq_along(lines) * !c(FALSE, open)[seq_along(lines)])
@@ -78,10 +90,14 @@ sheet_under <- function(header, lines, separator, from) {
   joined[unique(start)] <- vapply(split(lines, start), paste, "", collapse = " ")
   cells <- split_lines(joined, separator, length(header))
   beyond <- cells[, -seq_along(header), drop = FALSE]
-  refuse_entries(
-    places, rowSums(!is.na(beyond) & nzchar(beyond)) > 0L, "has more cells than the header."
-  )
-  as_sheet(`colnames<-`(cells[, seq_along(header), drop = FALSE], header), "Line", from)
+  beyond[] <- tidy_text(beyond)
+  refuse_entries(places, rowSums(!is.na(beyond)) > 0L, "has more cells than the header.")
+  # write.csv() quotes the word NA, and leaves a missing value bare.
+  if (any(grepl("\"NA\"", joined, fixed = TRUE))) {
+    masked <- split_lines(gsub("\"NA\"", "\"na\"", joined, fixed = TRUE), separator, ncol(cells))
+    cells[masked == "NA"] <- NA
+  }
+  `colnames<-`(cells[, seq_along(header), drop = FALSE], header)
 }
 
 # The lines of a file in UTF-8, or in the Unicode encoding that its first bytes show.

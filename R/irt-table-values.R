@@ -13,11 +13,12 @@ item_values <- function(object, entries, items, scaling) {
   refuse_entries(
     entries, is.na(position) & !neutral %in% TRUE, "has `", entries$name, "`, which is not a ",
     "parameter of a \"", items$model[entries$belongs], "\" item with ",
-    items$categories[entries$belongs], " categories."
+    items$categories[entries$belongs], " categories.",
+    ifelse(entries$stem == "d" & !is.na(entries$step), " Steps and intercepts need a `layout`.", "")
   )
   entries <- lapply(entries, `[`, !is.na(position))
   position <- position[!is.na(position)]
-  refuse_entries(entries, duplicated(position), "gives `", entries$name, "` a second time.")
+  refuse_repeats(entries, position)
 
   values <- model$values
   slope <- layout$role == "slope"

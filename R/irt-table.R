@@ -16,10 +16,17 @@
 #'   count up, or all the answers in order. `NULL` means 0, 1, 2, ...
 #' @param scaling A positive number, the constant \eqn{D} of a bank whose curves are logistic in
 #'   \eqn{D a (\theta - b)}: usually 1.7 or 1.702. The model holds, and reports, \eqn{D a} as `a`.
+#'   If it is not given, `layout = "timss"` makes it 1.7.
 #' @param x,object A result of `irt_model()`.
 #' @param metric A string: `"irt"` or `"slope-intercept"`; see [irt_fit].
 #' @param digits,rows Whole numbers: the decimals, and the most items to show.
-#' @param ... Ignored.
+#' @param ... Ignored by the methods, and empty in `irt_model()`.
+#' @param layout `NULL`, or a string that says whose conventions the table follows: `"timss"`,
+#'   `"tam"`, `"mirt"`, `"promis"` or `"ltmrs"`; see [parameter_tables]. `NULL` recognises those of
+#'   mirt and PROMIS by their headings, with a message.
+#' @param columns `NULL`, or a character vector of the table's own headings, each named by what it
+#'   holds, as in `c(item = "CO_ITEM", a = "NU_A")`. The name `ignore`, which may be repeated,
+#'   leaves a column out.
 #'
 #' @return An object of class `irt_model`, a plain list that [saveRDS()] keeps whole. `coef()` gives
 #'   all its parameters as a named vector, and `tidy()` as a table.
@@ -37,41 +44,72 @@
 #' )
 #' model <- irt_model(bank, model = "grm", codes = 1, scaling = 1.7)
 #' person_scores(model, c(sad = 4, tired = 2, alone = 3))
+#'
+#' released <- data.frame(code = "M01", slope = 0.7, location = 0.1, step1 = -1, step2 = 1)
+#' irt_model(released, codes = 0, layout = "timss", columns = c(item = "code"))
 #' @export
-irt_model <- function(table, model = NULL, link = c("logit", "probit"), codes = NULL, scaling = 1) {
+irt_model <- function(table, model = NULL, link = c("logit", "probit"), codes = NULL, scaling = 1,
+                      ..., layout = NULL, columns = NULL) {
+  check_no_dots("irt_model", ...)
   if (missing(table)) abort("bad_argument", "`table` is needed.")
   link <- check_choice(link)
   if (!is_number(scaling) || scaling <= 0) abort_argument("scaling", "a positive number", scaling)
-  if (inherits(table, c("irt_model", ltm_classes))) table <- tidy(as_irt(table, vce = "none"))
-  read <- table_entries(table)
+  reading <- new_reading(layout, columns)
+  if (missing(scaling) && identical(reading$layout, "timss")) scaling <- 1.7
+  if (inherits(table, c("irt_model", ltm_classes))) {
+    if (length(c(layout, columns))) {
+      abort("bad_argument", "`layout` and `columns` describe a table, so leave them out for a fit.")
+    }
+    table <- tidy(as_irt(table, vce = "none"))
+  }
+  read <- table_entries(table, reading)
+  object <- withCallingHandlers(
+    table_model(read, model, link, codes, scaling),
+    # An unread column is often the reason why a parameter is lacking.
+    ltmrs_bad_table = function(error) {
+      if (length(read$unread)) {
+        abort("bad_table", conditionMessage(error), " ", unread_text(read$unread))
+      }
+    }
+  )
+  if (length(read$unread)) warn("unread_column", unread_text(read$unread))
+  object
+}
+
+# The irt_model for `read`, a result of table_entries(). The other arguments are irt_model()'s.
+table_model <- function(read, model, link, codes, scaling) {
   entries <- read$entries
-  latent <- entries$stem %in% c("mean", "variance", "covariance")
+  latent <- entries$stem %in% trait_stems
   refuse_entries(
-    entries, !latent & !entries$stem %in% item_stems, "has the parameter '", entries$name,
-    "'. Items have a, b, c, d, alpha and beta, and the trait has a mean and a variance."
+    entries, !latent & !entries$stem %in% layout_stems(read$layout), "has the parameter '",
+    entries$name, "'. Items have a, b, c, d, alpha and beta, and the trait has a mean and a ",
+    "variance. Other names need a `layout`."
   )
   refuse_entries(entries, !latent & is.na(entries$item), "has no `item`.")
   refuse_entries(entries, latent & !is.na(entries$item), "gives an item a ", entries$stem, ".")
   refuse_entries(
     entries, entries$stem == "d" & is.na(entries$step) & (entries$value <= 0 | entries$value > 1),
     "has `", entries$name, "` = ", entries$value, ", but that is a ceiling, from 0 to 1. An ",
-    "intercept is called `beta`, and the constant 1.7 belongs in `scaling`."
+    "intercept is called `beta`, or needs `layout = \"mirt\"`, and the constant 1.7 belongs in ",
+    "`scaling`."
   )
   if (all(latent)) abort("bad_table", "The table has no items.")
   groups <- unique(entries$group[order(!latent)])
   groups <- if (!all(is.na(groups))) groups[!is.na(groups)]
   trait <- lapply(entries, `[`, latent)
   entries <- number_items(lapply(entries, `[`, !latent), groups)
+  entries <- translate_entries(entries, read$layout)
   items <- table_items(entries, model, link, codes)
   refuse_entries(
     items, items$link == "probit" & scaling != 1, "is a probit item, which takes no `scaling`."
   )
-  entries <- number_terms(entries, items)
+  entries <- number_terms(with_cutpoints(entries, items), items)
   object <- table_skeleton(items, groups, read$named, max(entries$term))
   object$factor_names <- table_factor_names(entries)
   object$model$values <- item_values(object, entries, items, scaling)
   object$model$values <- latent_values(object, trait)
   check_table_covariances(object)
+  if (is.null(read$layout)) report_ambiguities(entries, items)
   report_assumptions(items)
   object
 }
@@ -113,7 +151,7 @@ table_items <- function(entries, model, link, codes) {
 
   named <- item_field(entries, "model", tolower(entries$model))
   refuse_entries(
-    items, !named %in% c(NA, rownames(irt_models)), "has the model '", named, "', which is not ",
+    items, !named %in% c(NA, rownames(irt_models)), "has '", named, "' in `model`, which is not ",
     enumerate(rownames(irt_models), "\"", 20L, "or"), "."
   )
   named[is.na(named)] <- default_models(model, items$categories > 2L)[is.na(named)]
@@ -121,9 +159,11 @@ table_items <- function(entries, model, link, codes) {
   implied <- rep(if (any(slope)) "2pl" else "rasch", count)
   implied[has(entries$stem == "c" & is.na(entries$step) & entries$value != 0)] <- "3pl"
   implied[has(entries$stem == "d" & is.na(entries$step) & entries$value != 1)] <- "4pl"
-  implied[items$categories > 2L] <- "grm"
+  by_layout <- item_field(entries, "implied")
+  stepped <- items$categories > 2L
+  implied[stepped] <- replace(by_layout, is.na(by_layout), "grm")[stepped]
   items$model <- ifelse(is.na(named), implied, named)
-  items$assumed_model <- is.na(named) & implied %in% c("rasch", "grm")
+  items$assumed_model <- is.na(named) & (implied == "rasch" | (stepped & is.na(by_layout)))
   refuse_entries(
     items, items$categories > 2L & model_trait(items$model, "binary"),
     "has several difficulties, but the model \"", items$model, "\" has one."
@@ -133,7 +173,7 @@ table_items <- function(entries, model, link, codes) {
   items$link <- replace(links, is.na(links), link)
   refuse_entries(
     items, items$link != "logit" & !(items$link == "probit" & model_trait(items$model, "probit")),
-    "has the link '", items$link, "', which the model \"", items$model, "\" does not have."
+    "has the `link` '", items$link, "', which the model \"", items$model, "\" does not have."
   )
   c(items, table_codes(entries, items, codes))
 }
