@@ -97,6 +97,12 @@
 #' * `list(mean = 0, variance = 1)` makes every group standard normal, as SAS does.
 #' * `list(variance = c(focal = 1))` fixes one more variance.
 #'
+#' With [irt_anchors()] and no `latent`, the means and variances that the anchors identify are free.
+#' Parameters fixed by `constraints` leave the trait standard normal, as in Stata. The model is then
+#' also fitted with the trait free, and a warning says if the data reject the fixed one at the 0.1%
+#' level (by a likelihood ratio test, or a Wald test with sampling weights or clusters). What
+#' `latent` sets is not tested.
+#'
 #' A model is refused with an error of class `ltmrs_not_identified` if nothing sets the location or
 #' scale of a group's trait, or if it has more parameters than its response patterns can determine.
 #'
@@ -179,6 +185,8 @@
 #' | `failed_replicates` | warning | some refits failed |
 #' | `unused_prior` | warning | a prior covers no free parameter |
 #' | `assumed_frequencies` | message | whole weights without a `weight_type` may not be counts |
+#' | `fixed_trait` | warning | the data reject a standard normal trait beside fixed parameters |
+#' | `freed_trait` | message | anchors set the scale, so the trait's mean or variance is free |
 #' | `ignored_answers` | message | a group answered an item that no block lists for it |
 #' | `reversed_trait` | message | fixed difficulties make most slopes negative |
 #' | `arbitrary_direction` | message | nothing says which way a nominal model points |
@@ -253,8 +261,10 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   if (is.null(model)) spec$blocks <- default_blocks(sample$codebook)
   # A prior is weighed against the persons in the sample, not those in the population.
   if (length(prior) && is_sampled(sample)) sample$weights <- sample$weights / mean(sample$weights)
+  spec["latent"] <- list(anchored_latent(spec, sample))
   fit <- fit_irt(spec, sample, control, start, variance_plan(vce, sample, design, replicates))
   report_arbitrary_direction(fit)
+  warn_fixed_trait(fit, control, design)
   fit$level <- level
   fit$call <- without_workers(match.call())
   fit

@@ -29,7 +29,7 @@ test_that("every family can anchor, in the order of its own codes", {
   table$codes[table$item %in% "partial"] <- "[2, 1, 0]"
   model <- irt_model(table)
   drawn <- simulate(model, seed = 2, group = rep(c("x", "y"), 100))[[1]]
-  fit <- irt(drawn, irt_anchors(model), group = "group")
+  expect_message(fit <- irt(drawn, irt_anchors(model), group = "group"), "mean in group 'x'")
   columns <- c("item", "parameter", "group", "estimate", "codes")
   expect_equal(tidy(fit)[1:14, columns], tidy(model)[1:14, columns])
 })
