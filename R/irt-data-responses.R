@@ -10,8 +10,7 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
   stated <- function(name) items %in% names(coding[[name]])
   nominal <- !any_block(model_trait(models, "family") != "nominal")
   binary <- any_block(binary_only(models))
-  # The order of these items' categories is read from the data.
-  ordered <- !nominal & !stated("key") & !stated("categories") & coding$order == "internal"
+  ordered <- ordered_by_data(items, blocks, coding)
   na_codes <- coding_of(coding, "na_codes", items)
   table <- (if (is_long(answers)) scan_long else scan_responses)(answers, rows, na_codes)
   read <- list(codes = table$codes, codebook = usable_codebook(table, ordered))
@@ -37,6 +36,13 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
   report_doubtful_codes(read, ordered & !binary, weights, stated("categories") | stated("key"))
   report_dropped_categories(read$codebook, scales, !binary & (nominal | !stated("key")))
   order_categories(read, coding, weights)
+}
+
+# Which of `items` (names) have ordered categories whose order is read from the data.
+ordered_by_data <- function(items, blocks, coding) {
+  ordered <- block_items(blocks)[model_trait(block_field(blocks, "model"), "family") != "nominal"]
+  stated <- c(names(coding[["key"]]), names(coding[["categories"]]))
+  items %in% setdiff(ordered, stated) & coding$order == "internal"
 }
 
 # Names the declared categories (the list `scales`) that the `chosen` (logical) columns lack.

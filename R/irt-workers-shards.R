@@ -148,6 +148,7 @@ sharded_sample <- function(data, spec, persons, how) {
     pool, "code_shard",
     codebook = merged$codebook["categories"], groups = merged$groups, own = own
   ))
+  report_shard_codes(pool, merged$codebook, spec$blocks, how$coding)
   weight <- if (!is.null(persons$weights)) total("weight") / total("rows")
   sample <- list(
     codes = structure(list(rowSums(merged$counts)), class = "remote_codes"),

@@ -50,7 +50,7 @@
 #'
 #' An item whose scale is stated in `categories` is not questioned. The checks that compare a
 #' person's answers read about 50,000 of them, from at least 500 rows all over the data, so they can
-#' miss a rare code. They are not made on shards that only workers hold.
+#' miss a rare code.
 #'
 #' @section Scoring new data:
 #' A fit remembers each item's categories and reads new answers by them, so a person's score never
