@@ -15,7 +15,8 @@
 #' @section Progress and interrupts:
 #' In an interactive session, a step of the engine that takes longer than two seconds shows a line
 #' of progress on the standard error stream. `options(ltmrs.progress = TRUE)` shows it in scripts
-#' too, and `FALSE` never does. Ctrl-C or Esc stops a long call and leaves R usable.
+#' too, and `FALSE` never does. Ctrl-C or Esc stops a long call and leaves R usable, and so does a
+#' limit from [setTimeLimit()], whose error [tryCatch()] can catch.
 #'
 #' @keywords internal
 #' @import stats

@@ -4,7 +4,7 @@
 
 harmless_notes <- c(
   "CRAN incoming feasibility", "for future file timestamps", "package dependencies",
-  "Rd cross-references", "examples", "compilation flags used"
+  "Rd cross-references", "examples", "compilation flags used", "installed package size"
 )
 
 arguments <- commandArgs(TRUE)

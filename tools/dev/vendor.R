@@ -30,7 +30,7 @@ compiled_crates <- function(manifest) {
 }
 
 # Removes a crate's tests, and all its code unless it is `compiled` (flag): cargo wants every crate
-# of the lock file, but CRAN wants a tarball below 5 MB.
+# of the lock file, but CRAN wants a tarball below 10 MB.
 trim_crate <- function(crate, compiled) {
   file <- file.path(crate, ".cargo-checksum.json")
   sums <- jsonlite::read_json(file)
