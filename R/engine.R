@@ -118,7 +118,8 @@ engine_layout <- function(model) {
 
 # Estimation --------------------------------------------------------------------------------------
 
-# Starting values for the items, as if the model had one trait: the slopes of further terms are 0.
+# A list of starting values for the items, as if the model had one trait: the slopes of further terms
+# are 0. It has more than one element if a second axis of the items' correlations rivals the first.
 engine_start <- function(model, data) {
   if (on_workers(data)) {
     return(start_on_workers(model, data))
@@ -126,7 +127,7 @@ engine_start <- function(model, data) {
   engine_run(function(session) .Call(wrap__start_values, model, data, session))
 }
 
-# The mean of several `starts`, turned to agree. Each has the `values` of engine_start() and the
+# The mean of several `starts`, turned to agree. Each has `values` from engine_start() and the
 # positive weight of the `answers` to each item.
 engine_mean_start <- function(model, starts) {
   engine_value(.Call(wrap__mean_start, model, starts))
@@ -156,8 +157,16 @@ engine_control <- function(technique = "auto", iterations = 500, evaluations = I
 # item by item: it covers an item's own parameters and those that items share, and needs no dense
 # matrix.
 engine_fit <- function(model, map, data, start, rule, control = engine_control(), priors = list()) {
+  engine_search(model, map, data, list(start), NULL, rule, control, priors)
+}
+
+# engine_fit() from the list `starts`, and from any further starts that the model calls for. `size`
+# has the number of `answers` that a pass reads, and the weight that counts as one person (`unit`).
+# If it is NULL, only the first start is climbed. The result also lists the `others` among the
+# maxima, the highest first: each has `free`, `objective`, and whether a slope is `unbounded`.
+engine_search <- function(model, map, data, starts, size, rule, control, priors = list()) {
   if (on_workers(data)) {
-    return(search_on_workers(engine_fit, model, map, data, start, rule, control, priors))
+    return(search_on_workers(engine_search, model, map, data, starts, size, rule, control, priors))
   }
   last <- "Starting"
   report <- function(line) {
@@ -166,7 +175,7 @@ engine_fit <- function(model, map, data, start, rule, control = engine_control()
   }
   if (!control$trace && !progress_wanted()) report <- NULL
   engine_run(status = function() last, function(session) {
-    .Call(wrap__fit, model, map, priors, data, start, rule, control, report, session)
+    .Call(wrap__fit, model, map, priors, data, starts, size, rule, control, report, session)
   })
 }
 

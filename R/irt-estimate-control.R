@@ -155,8 +155,12 @@ engine_settings <- function(control, sample, factors = 1L) {
   )
 }
 
+# How many answers a pass over `sample` reads. A row with a frequency is read once.
+stored_answers <- function(sample) {
+  sum(sample$counts) / if (is.null(frequencies(sample))) 1 else mean(sample$weights)
+}
+
 # The most quasi-Monte Carlo points: a pass costs the answers times the points.
 affordable_points <- function(sample) {
-  answers <- sum(sample$counts) / if (is.null(frequencies(sample))) 1 else mean(sample$weights)
-  min(max(252, floor(4e7 / answers)), 5000)
+  min(max(252, floor(4e7 / stored_answers(sample))), 5000)
 }

@@ -1,41 +1,18 @@
 # Which way each trait points. Where the constraints allow a reflection, a convention decides;
 # where they do not, the likelihood does.
 
-# A fixed difficulty ties an intercept to a free slope. That forbids reflecting the trait, but
-# unlike a fixed slope it does not say which way the trait points: there is a maximum on each side.
-has_open_direction <- function(model, map) {
-  role <- model$layout$role
-  free_in <- function(kind) map$free[role[map$value] == kind]
-  all(map$offset[role == "slope"] == 0) && any(free_in("intercept") %in% free_in("slope"))
-}
-
-# `result`, or the maximum on the other side if that is higher. `start` comes from read_start(), and
-# a search from the user's own values stays where it is. The wrong side can be a long, flat ridge,
-# so the search there is given up unless it soon overtakes.
-try_mirror <- function(problem, data, start, result) {
+# Says so if fixed difficulties have led the search to a trait on which most of the slopes among
+# `values` are negative.
+note_reversed_trait <- function(problem, values) {
   model <- problem$object$model
-  usual <- start$method == "loadings" && length(start$given) == 0L
-  if (!usual || model$factors > 1L || !has_open_direction(model, problem$map)) {
-    return(result)
-  }
-  climb <- function(...) {
-    maximise(problem, data, irt_start(problem, data, start, mirrored = TRUE), ...)
-  }
-  settings <- problem$settings
-  scout <- tryCatch(
-    climb(iterations = min(40, settings$control$iterations), hessian = FALSE, trace = FALSE),
-    ltmrs_contradiction = function(error) NULL,
-    ltmrs_inadmissible = function(error) NULL
-  )
-  if (isTRUE(scout$objective > result$objective + 10 * settings$auto$tolerance)) result <- climb()
-  lean <- slope_lean(model, result$values, which(model$layout$role == "slope"))
-  if (lean < 0 && length(problem$priors) == 0L) {
+  open <- model$factors == 1L && has_open_direction(model, problem$map)
+  slopes <- which(model$layout$role == "slope")
+  if (open && length(problem$priors) == 0L && slope_lean(model, values, slopes) < 0) {
     inform(
       "reversed_trait", "Most slopes are negative, because the fixed difficulties fit better with ",
       "the trait reversed. Check their signs, and the coding of the answers."
     )
   }
-  result
 }
 
 # Of the mirror images that have the same likelihood, the one that upright_values() prefers.
@@ -78,7 +55,11 @@ upright_values <- function(problem, values, like = NULL) {
     turns <- xor(layout$term %in% factor, layout$other %in% factor)
     for (part in parts) {
       slopes <- which(part & turns & layout$role == "slope")
-      lean <- if (is.null(like)) slope_lean(model, values, slopes) else sum((values * like)[slopes])
+      lean <- if (is.null(like)) {
+        slope_lean(model, directing_values(problem$object, values), slopes)
+      } else {
+        sum((values * like)[slopes])
+      }
       if (lean < 0) {
         values <- attempt(ifelse(part & turns, -values, values))
       }

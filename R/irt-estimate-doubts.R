@@ -4,23 +4,32 @@
 warn_doubts <- function(problem, data, result) {
   model <- problem$object$model
   map <- problem$map
-  if (model$factors > 1L && warn_collinear(problem$object)) {
-    return(warn_boundaries(model, map, result))
+  sample <- problem$sample
+  collinear <- model$factors > 1L && warn_collinear(problem$object)
+  if (!result$converged && !collinear) {
+    warn_unfinished(result, result$steepest, unfinished_cure(problem, result))
   }
-  if (!result$converged) warn_unfinished(result, result$steepest, unfinished_cure(problem, result))
-  warn_boundaries(model, map, result)
   steep <- any(runaway_slopes(model, map, result))
-  wide <- if (!steep) runaway_variances(model, map)
+  if (steep) {
+    codes <- if (!is_remote(sample$codes)) sample$codes
+    warn_runaway(model, map, result, rowSums(answer_counts(sample)), codes, sample$weights)
+  }
+  warn_boundaries(model, map, result)
+  report_maxima(model, map, result, function(other) {
+    all_score_products(model, other, data, result$rule, sample$weights)
+  }, problem$settings$unit)
+  wide <- if (!steep && !collinear) runaway_variances(model, map)
   if (length(wide)) {
     warn(
       "boundary", "The estimate of ", describe_values(problem$object, wide), " runs towards ",
       "infinity, so the estimates and standard errors mean little. The answers to one item all ",
       "but determine those to the others: use more persons or items, or fix the variance."
     )
-  } else if (result$converged && !steep) {
-    if (!is.null(result$covariance)) warn_singular(model, map, result, problem$settings$unit)
-    warn_coarse_rule(problem, data, result)
   }
+  regular <- result$converged && !any(steep, collinear, length(wide) > 0L)
+  informed <- regular && !is.null(result$covariance)
+  if (informed) warn_singular(model, map, result, problem$settings$unit)
+  warn_coarse_rule(problem, data, result, regular, informed && !anyNA(result$variances))
 }
 
 unfinished_cure <- function(problem, result) {
@@ -47,42 +56,47 @@ runaway_variances <- function(model, map) {
   }, map$pivot[layout$role[map$pivot] == "variance"])
 }
 
-warn_coarse_rule <- function(problem, data, result) {
+# Flags: the fit is a `regular` maximum; it is `informed`, so that it has all its standard errors.
+# What cannot be judged by those or by a tolerance is judged by the sampling noise. So is quasi-Monte
+# Carlo, whose error falls too slowly to meet a tolerance.
+warn_coarse_rule <- function(problem, data, result, regular, informed) {
   error <- result$integration_error
   tolerance <- problem$settings$auto$tolerance
+  noticeable <- error > problem$settings$unit * sampling_noise(result)
   if (result$rule$method == "qmc") {
-    warn_few_points(result, problem$settings$unit)
+    if (noticeable) {
+      warn(
+        "few_nodes", result$rule$points, " quasi-Monte Carlo points leave an error of about ",
+        signif(error, 2L), " in the log likelihood. Use `intmethod = \"qmc\"` with more ",
+        "`intpoints`."
+      )
+    }
   } else if (problem$settings$rule$method == "auto") {
-    if (error > tolerance * if (problem$object$model$factors == 1L) 5 else 50) {
+    allowed <- tolerance * if (problem$object$model$factors == 1L) 5 else 50
+    if (error > allowed && (regular || noticeable)) {
       warn(
         "few_nodes", "Even the finest grid leaves an error of about ", signif(error, 2L),
         " in the log likelihood. Try `intmethod = \"mvaghermite\"` with 21 points or more."
       )
     }
-  } else if (error > 100 * tolerance && !is.null(result$covariance)) {
+  } else if (!informed) {
+    if (noticeable) warn_few_points(result, paste("the log likelihood by", signif(error, 2L)))
+  } else if (error > 100 * tolerance) {
     # The information grows with the unit of the weights, and the standard errors do not shrink.
     variances <- result$variances * problem$settings$unit
     shift <- engine_shift(
       problem$object$model, problem$map, data, result, variances, problem$priors
     )$shift
     if (shift > 1) {
-      warn(
-        "few_nodes", result$rule$points, " integration points are too few for this test: a finer ",
-        "rule would move an estimate by ", round(shift, 1L), " standard errors. Raise ",
-        "`intpoints`, or use `intmethod = \"auto\"`."
-      )
+      warn_few_points(result, paste("an estimate by", round(shift, 1L), "standard errors"))
     }
   }
 }
 
-# The error of quasi-Monte Carlo falls too slowly to meet a tolerance. It matters if it rivals the
-# sampling noise in the maximum, whose standard deviation is sqrt(parameters / 2).
-warn_few_points <- function(result, unit) {
-  if (result$integration_error > unit * max(1, sqrt(length(result$free) / 2))) {
-    warn(
-      "few_nodes", result$rule$points, " quasi-Monte Carlo points leave an error of about ",
-      signif(result$integration_error, 2L), " in the log likelihood. Use `intmethod = \"qmc\"` ",
-      "with more `intpoints`."
-    )
-  }
+# `effect` (string) says what a finer rule would move.
+warn_few_points <- function(result, effect) {
+  warn(
+    "few_nodes", result$rule$points, " integration points are too few for this test: a finer rule ",
+    "would move ", effect, ". Raise `intpoints`, or use `intmethod = \"auto\"`."
+  )
 }

@@ -19,14 +19,30 @@ read_start <- function(start) {
   )
 }
 
-# The free parameters to start from. `problem` comes from build_problem(), `data` from irt_data()
-# and `start` from read_start(). Flags: `moving`, the optimiser will run; `mirrored`, the trait
-# points against its usual direction.
-irt_start <- function(problem, data, start, moving = TRUE, mirrored = FALSE) {
+# A list of free parameters to start from, the likeliest first. `problem` comes from
+# build_problem(), `data` from irt_data() and `start` from read_start(). `moving` (flag) says whether
+# the optimiser will run.
+irt_starts <- function(problem, data, start, moving = TRUE) {
+  model <- problem$object$model
+  axes <- if (start$method == "zero") list(model$values) else one_trait_starts(model, data)
+  first <- admissible_start(problem, axes[[1L]], start, moving)
+  further <- lapply(if (is_default_start(start)) axes[-1L], function(values) {
+    tryCatch(admissible_start(problem, values, start, moving), ltmrs_contradiction = function(e) NULL)
+  })
+  c(list(first), Filter(Negate(is.null), further))
+}
+
+# A search from the user's own values or method stays with the maximum to which they lead.
+is_default_start <- function(start) {
+  start$method == "loadings" && length(start$given) == 0L
+}
+
+# The free parameters that `start` makes of the one-trait start `values`.
+admissible_start <- function(problem, values, start, moving) {
   object <- problem$object
   model <- object$model
   map <- problem$map
-  values <- method_values(problem, data, start$method, mirrored)
+  values <- sink_empty(object, method_values(problem, values, start$method))
   free <- map_free(map, values)
   slope <- model$layout$role[map$pivot] == "slope"
   if (start$method != "zero") {
@@ -48,13 +64,11 @@ irt_start <- function(problem, data, start, moving = TRUE, mirrored = FALSE) {
   order_thresholds(object, map, free)
 }
 
-method_values <- function(problem, data, method, mirrored) {
+method_values <- function(problem, values, method) {
   object <- problem$object
   model <- object$model
   role <- model$layout$role
-  values <- if (method == "zero") model$values else one_trait_start(model, data)
   values <- face_priors(model, values, problem$priors)
-  if (mirrored) values[role == "slope"] <- -values[role == "slope"]
   if (method != "zero" && model$factors > 1L) values <- factor_start(object, values)
   anchored <- function(values) {
     for (factor in seq_len(model$factors)) {

@@ -11,8 +11,11 @@ fit_irt <- function(spec, sample, control = irt_control(), start = NULL,
   control$workers <- NULL
   moving <- problem$settings$control$iterations > 0
   start <- read_start(start)
-  result <- maximise(problem, data, irt_start(problem, data, start, moving))
-  if (moving) result <- orient(problem, data, try_mirror(problem, data, start, result))
+  starts <- irt_starts(problem, data, start, moving)
+  searching <- moving && is_default_start(start)
+  result <- maximise(problem, data, if (searching) starts else starts[[1L]])
+  if (moving) result <- orient(problem, data, result)
+  if (searching) note_reversed_trait(problem, result$values)
   problem$object$model$values <- result$values
   result <- judge_result(problem, data, result, control$technique != "none")
   errors <- irt_covariance(problem, data, result, variance)
@@ -33,12 +36,18 @@ build_problem <- function(spec, sample, control) {
   )
 }
 
-# engine_fit() from `free`, with the largest gradient (`steepest`) and whether it `converged`.
-# `...` overrides elements of the engine's control.
+# engine_fit() from `free`, or engine_search() if that is a list of starts, with the largest gradient
+# (`steepest`) and whether it `converged`. `...` overrides elements of the engine's control.
 maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
   control <- utils::modifyList(problem$settings$control, list(...))
+  model <- problem$object$model
   result <- tryCatch(
-    engine_fit(problem$object$model, problem$map, data, free, rule, control, problem$priors),
+    if (is.list(free)) {
+      size <- list(answers = stored_answers(problem$sample), unit = problem$settings$unit)
+      engine_search(model, problem$map, data, free, size, rule, control, problem$priors)
+    } else {
+      engine_fit(model, problem$map, data, free, rule, control, problem$priors)
+    },
     ltmrs_too_large = function(error) {
       abort(
         "too_large", conditionMessage(error), " Use fewer `intpoints`, or the `intmethod` ",
@@ -66,6 +75,7 @@ judge_result <- function(problem, data, result, estimated) {
     )
     result$integration_error <- abs(exact$log_likelihood - result$log_likelihood)
   }
+  check_finite_integral(result$integration_error)
   if (estimated) warn_doubts(problem, data, result)
   result
 }
@@ -74,7 +84,7 @@ judge_result <- function(problem, data, result, estimated) {
 assemble_fit <- function(problem, result, errors, spec, control) {
   sample <- problem$sample
   sizes <- group_sizes(sample)
-  title <- model_title(problem$object$items$model, problem$object$model$items$link)
+  title <- fit_title(problem$object, spec)
   problem$object$rough <- NULL
   stored <- list(
     title = paste(c(title, factors_title(spec)), collapse = " "),

@@ -163,6 +163,7 @@ lay_out_shard <- function(object, scale) {
   worker_state$data <- NULL
   if (nrow(sample$codes) > 0L) {
     weights <- if (!is.null(sample$weights)) sample$weights * scale
+    worker_state$weights <- weights
     worker_state$data <- irt_data(object, sample$codes, weights, sample[["group"]])
     sample$groups <- seq_along(object$model$groups)
     sample$counts <- category_counts(sample, weights)
@@ -193,4 +194,10 @@ shard_sums <- function(request) {
 
 shard_product <- function(model, map, rule, power) {
   if (!is.null(worker_state$data)) engine_outer_product(model, map, worker_state$data, rule, power)
+}
+
+shard_score_products <- function(model, other, rule) {
+  if (!is.null(worker_state$data)) {
+    score_products(model, other, worker_state$data, rule, worker_state$weights)
+  }
 }

@@ -116,13 +116,16 @@ add_up <- function(parts) {
   Reduce(add, Filter(Negate(is.null), parts))
 }
 
-# engine_start() for a `worker_data`: each item's mean over the shards, weighted by its answers.
+# engine_start() for a `worker_data`. The first is each item's mean over the shards, weighted by its
+# answers. If the largest shard has several starts, they follow.
 start_on_workers <- function(model, data) {
-  starts <- ask_workers(data$pool, "shard_start", model = model)
-  engine_mean_start(model, Filter(Negate(is.null), starts))
+  shards <- Filter(Negate(is.null), ask_workers(data$pool, "shard_start", model = model))
+  firsts <- lapply(shards, function(own) list(values = own$values[[1L]], answers = own$answers))
+  largest <- shards[[which.max(vapply(shards, function(own) sum(own$answers), 0))]]$values
+  c(list(engine_mean_start(model, firsts)), if (length(largest) > 1L) largest)
 }
 
-# Calls `search`, which is engine_fit() or engine_shift(), for a `worker_data`.
+# Calls `search`, which is engine_search() or engine_shift(), for a `worker_data`.
 search_on_workers <- function(search, model, map, data, ...) {
   ask_workers(data$pool, "keep_model", model = model)
   sums <- function(request) add_up(ask_workers(data$pool, "shard_sums", request = request))
@@ -137,4 +140,12 @@ outer_product <- function(model, map, data, rule, power) {
   add_up(ask_workers(
     data$pool, "shard_product", model = model, map = map, rule = rule, power = power
   ))
+}
+
+# score_products() for either kind of `data`. Workers have their own `weights`.
+all_score_products <- function(model, other, data, rule, weights) {
+  if (!on_workers(data)) {
+    return(score_products(model, other, data, rule, weights))
+  }
+  add_up(ask_workers(data$pool, "shard_score_products", model = model, other = other, rule = rule))
 }

@@ -48,14 +48,22 @@ apply_constraint <- function(draft) {
   draft
 }
 
-# Reflects each factor whose first slope is negative, unless a fixed slope sets its direction.
-reflect_factors <- function(parts, result) {
+# Negative if a factor with these `slopes` should be reflected. As in ltm, the first slope of a binary
+# fit is positive. ltm leaves the sign of an ordinal fit to its start, and here most slopes are
+# positive, with the first to break a tie.
+factor_direction <- function(fit, slopes) {
+  signs <- sign(slopes[slopes != 0])
+  first <- c(signs, 1)[1L]
+  if (is_binary_fit(fit)) first else sum(signs) + first / 2
+}
+
+# Reflects each factor that points the wrong way, unless a fixed slope sets its direction.
+reflect_factors <- function(fit, parts, result) {
   model <- parts$model
   layout <- model$layout
   slope <- layout$role == "slope"
   for (factor in seq_len(model$factors)) {
-    first <- result$values[slope & layout$term == factor & result$values != 0][1L]
-    if (is.na(first) || first > 0) next
+    if (factor_direction(fit, result$values[slope & layout$term == factor]) > 0) next
     odd <- c(seq_len(model$factors) == factor, rowSums(model$products == factor) == 1L)
     turns <- slope & odd[layout$term]
     if (all(parts$map$offset[turns] == 0)) {
@@ -97,12 +105,21 @@ ltm_estimate <- function(draft, class, responses, start, hessian = TRUE,
   control <- engine_control(
     iterations = iterations, hessian = hessian || affordable, trace = draft$control$verbose > 0
   )
-  result <- best_fit(parts, data, ltm_starts(draft, parts, data, patterns, start), control)
-  given <- iterations == 0 && !is.null(start) && !is.character(start)
-  if (!given) result <- reflect_factors(parts, result)
+  starts <- ltm_starts(draft, parts, data, patterns, start)
+  result <- if (is.null(start)) {
+    size <- list(answers = length(patterns$codes), unit = 1)
+    engine_search(parts$model, parts$map, data, starts, size, parts$rule, control)
+  } else {
+    engine_fit(parts$model, parts$map, data, starts[[1L]], parts$rule, control)
+  }
+  own_start <- !is.null(start) && !is.character(start)
+  given <- own_start && iterations == 0
+  # As in ltm, the user's start sets the direction of an ordinal fit.
+  directed <- own_start && !is_binary_fit(draft)
+  if (!given && !directed) result <- reflect_factors(draft, parts, result)
   parts$model$values <- result$values
   derivatives <- ltm_derivatives(draft, parts, result, hessian)
-  if (!given) check_ltm_fit(draft, parts, data, result, derivatives$largest, sum(patterns$counts))
+  if (!given) check_ltm_fit(draft, parts, data, result, derivatives$largest, patterns)
   new_ltm_fit(draft, parts, result, derivatives, patterns)
 }
 

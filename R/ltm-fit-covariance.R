@@ -17,9 +17,39 @@ ltm_hessian <- function(fit, parts) {
   ltm_derivatives(fit, parts, result, TRUE)$hessian
 }
 
+# Which free parameters are guessing values at 0. ltm's own fits stop a little short of it.
+guessing_at_zero <- function(fit, parts) {
+  pivot <- parts$map$pivot
+  if (!inherits(fit, "tpm")) {
+    return(logical(length(pivot)))
+  }
+  parts$model$layout$role[pivot] == "guess" & parts$model$values[pivot] < 1e-4 * fit$max.guessing
+}
+
+# hessian_covariance() of a fit with guessing values at 0. Their logits have no finite estimate, and
+# the Hessian in that metric would treat them as known. So the information is taken in the
+# probabilities. On a bound the observed information need not be positive definite, and then the
+# outer product of the persons' gradients stands in for it.
+boundary_covariance <- function(fit, robust, parts) {
+  model <- parts$model
+  map <- parts$map
+  data <- ltm_data(fit, model)
+  free <- model$values[map$pivot]
+  result <- engine_fit(model, map, data, free, parts$rule, engine_control(iterations = 0))
+  held <- result$held & !guessing_at_zero(fit, parts)
+  meat <- engine_outer_product(model, map, data, parts$rule)
+  found <- engine_covariance(result$information, held)
+  if (anyNA(found$variances)) found <- engine_covariance(meat, held)
+  covariance <- if (robust) sandwich_of(found, meat) else found$covariance
+  covariance / tcrossprod(diag(sparse_dense(hessian_metric(fit, parts)$jacobian)))
+}
+
 # The covariance in the Hessian's metric; the sandwich estimate if `robust` (flag). A stored Hessian
 # needs no model, so `parts` may never be evaluated.
 hessian_covariance <- function(fit, robust = FALSE, parts = ltm_model(fit)) {
+  if (inherits(fit, "tpm") && any(guessing_at_zero(fit, parts))) {
+    return(boundary_covariance(fit, robust, parts))
+  }
   found <- engine_covariance(ltm_hessian(fit, parts))
   if (!robust) {
     return(found$covariance)

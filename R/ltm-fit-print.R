@@ -66,6 +66,13 @@ print.summ.ltm <- function(x, digits = default_digits(is.matrix(x$coefficients))
   } else {
     print(lapply(x$coefficients, round, digits))
   }
+  if (length(x$zero.guessing)) {
+    writeLines(c("", strwrap(paste0(
+      "Note: the guessing value of ", name_items(x$zero.guessing), " is at its bound of 0, which ",
+      "is usual. The standard errors allow for its being estimated, and err on the large side. ",
+      "Its z value is no test. To treat it as known, fix it at 0 with `constraint`."
+    ))))
+  }
   control <- x$control
   writeLines(c(
     "", "Integration:", "method: Gauss-Hermite", paste("quadrature points:", control$GHk, ""),

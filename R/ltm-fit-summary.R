@@ -73,6 +73,7 @@ summary.ltm <- function(object, robust.se = FALSE, ...) {
     se <- shown_errors(fit, parts, covariance)
   }
   likelihood <- logLik.ltm(fit)
+  at_zero <- guessing_at_zero(fit, parts)
   fields <- list(
     coefficients = coefficient_table(fit, parts, se),
     Var.betas = if (is_binary_fit(fit)) named_covariance(fit, covariance, parts),
@@ -80,7 +81,8 @@ summary.ltm <- function(object, robust.se = FALSE, ...) {
     AIC = AIC(likelihood), BIC = BIC(likelihood), max.sc = fit$max.sc, conv = fit$convergence,
     counts = fit$counts, call = fit$call, ltst = fit[["ltst"]], control = fit$control,
     IRT.param = if (inherits(fit, c("rasch", "tpm"))) fit$IRT.param, type = fit[["type"]],
-    attr = attr(fit$X, "items"), ancr = attr(fit$X, "anchoring")
+    attr = attr(fit$X, "items"), ancr = attr(fit$X, "anchoring"),
+    zero.guessing = if (any(at_zero)) items_of_free(parts$model, parts$map, at_zero)
   )
   structure(Filter(Negate(is.null), fields), class = paste0("summ.", ltm_class(fit)))
 }

@@ -3,20 +3,22 @@
 #' What [rasch()], [ltm()], [tpm()], [grm()] and [gpcm()] have in common.
 #'
 #' The trait is integrated out with Gauss-Hermite quadrature. The gradient and the Hessian are
-#' analytic. A fit has converged when the largest element of its gradient is below 1e-4. The slope
-#' of the first item is made positive, unless a fixed slope sets the direction of the trait.
+#' analytic. A fit has converged when the largest element of its gradient is below 1e-4. Unless a
+#' fixed slope sets the direction of the trait, [ltm()] and [tpm()] make the first slope positive.
+#' [grm()] and [gpcm()] make most slopes positive, or keep the direction of a given `start.val`.
 #'
 #' An item that is constant or unanswered keeps its place, with `NA` for its parameters, and plays
 #' no part in the likelihood or in scores.
 #'
 #' @section Several maxima:
-#' Guessing values, a second factor, product terms and fixed slopes can give the likelihood several
-#' maxima. Unless `start.val` is given, up to 36 starts are tried and the highest maximum is kept.
-#' They use no random numbers. With more than 20,000 cells (distinct patterns times items) fewer
-#' are tried, and only one unless there is a second factor or a product term.
+#' Items that measure two traits, guessing values, a second factor, product terms and fixed slopes
+#' can each give the likelihood several maxima. Unless `start.val` is given, further starts are then
+#' tried, as in [irt()]. They use no random numbers. With more than 20,000 cells (distinct patterns
+#' times items) fewer are tried, and only one for a single trait that no second one rivals.
 #'
-#' With few items, the highest maximum of such a model often has a slope that runs towards infinity,
-#' and a warning says so. To reach a lower maximum with finite slopes, give a `start.val` near it.
+#' The highest maximum with finite slopes is kept. One at which a slope runs towards infinity is
+#' kept instead only if its log likelihood is higher both by the number of parameters and by 1%, as
+#' when an item is in the data twice. To reach any other maximum, give a `start.val` near it.
 #'
 #' @section Control:
 #' * `GHk`: the number of nodes for each factor, from 2 to 301. The default is 21, or 15 for two
@@ -45,14 +47,19 @@
 #' @section Conditions:
 #' * `ltmrs_not_converged` (warning): the gradient is not below 1e-4.
 #' * `ltmrs_boundary` (warning): a slope is beyond 12, as when an item is in the data twice, or a
-#'   guessing value is on its bound. Slopes stop at 50.
+#'   guessing value is at `max.guessing`. Slopes stop at 50.
+#' * `ltmrs_several_maxima` (warning): another maximum gives scores that correlate less than 0.9
+#'   with this fit's.
+#' * `ltmrs_unbounded_maximum` (message): the log likelihood is higher, by more than 3, where a
+#'   slope runs towards infinity.
 #' * `ltmrs_singular_information` (warning): the data do not determine every parameter.
 #' * `ltmrs_few_nodes` (warning): a finer rule would move an estimate by more than its standard
-#'   error. Long or very discriminating tests need more than 21 nodes.
+#'   error or, where there are no errors, the log likelihood by more than its sampling noise.
+#'   Long or very discriminating tests need more than 21 nodes.
 #' * `ltmrs_unknown_control` (warning): a name in `control` is not known.
 #' * `ltmrs_reversed_item` (message): most slopes are negative because the first is positive.
-#' * `ltmrs_bad_argument` and `ltmrs_too_large` (errors). For those about the data, see
-#'   [ltmrs-data].
+#' * `ltmrs_bad_argument`, `ltmrs_too_large` and `ltmrs_not_finite` (errors). For those about the
+#'   data, see [ltmrs-data].
 #'
 #' @section Limits:
 #' A Hessian is formed for at most 6,000 item parameters, counting a shared slope once for each

@@ -25,7 +25,7 @@ items_of_free <- function(model, map, free) {
 }
 
 # For the slopes at the positions `at`, the size beyond which an item is a step that data can hardly
-# show.
+# show. The engine's search has the same limits.
 step_slope <- function(model, at) {
   12 - 5 * (model$items$link[model$layout$item[at]] == "probit")
 }
@@ -62,14 +62,88 @@ warn_flat_slopes <- function(model, map, fit) {
   }
 }
 
-warn_boundaries <- function(model, map, fit, steep = runaway_slopes(model, map, fit)) {
-  if (any(steep)) {
-    warn(
-      "boundary", "The slope of ", name_items(items_of_free(model, map, steep)),
-      " runs towards infinity, and its estimate and standard error mean little. Look for an item ",
-      "that repeats or is determined by others, and drop it; or fit a simpler model."
+# The first two of the model's `items` (numbers) whose answers all but repeat each other, in the
+# same or in reverse order; or NULL. `codes` and `weights` are the persons'.
+repeated_items <- function(model, items, codes, weights) {
+  items <- utils::head(items[!duplicated(model$items$column[items])], 40L)
+  if (length(items) < 2L || is.null(codes)) {
+    return(NULL)
+  }
+  x <- engine_decode(as.matrix(codes[, model$items$column[items], drop = FALSE]))
+  if (is.null(weights)) weights <- rep(1, nrow(x))
+  for (pair in utils::combn(length(items), 2L, simplify = FALSE)) {
+    both <- which(!is.na(rowSums(x[, pair, drop = FALSE])) & weights > 0)
+    if (length(both) < 2L) next
+    r <- stats::cov.wt(x[both, pair], weights[both], cor = TRUE, method = "ML")$cor[2L]
+    if (isTRUE(abs(r) > 0.9)) {
+      return(items[pair])
+    }
+  }
+  NULL
+}
+
+# Why the slopes of the model's `items` (numbers) have no finite maximum, and what to change.
+runaway_cause <- function(model, map, items, answers, codes, weights) {
+  persons <- round(min(answers[model$items$column[items]]))
+  # Among very few persons, two items can agree by chance.
+  repeated <- if (persons >= 30) repeated_items(model, items, codes, weights)
+  asymptote <- model$layout$role[map$value] %in% c("guess", "ceiling")
+  if (length(repeated)) {
+    paste0(
+      "The answers to ", name_items(model$items$name[repeated]), " all but repeat each other: ",
+      "drop one of them, or add them up as one item."
+    )
+  } else if (persons < 200) {
+    paste0(
+      "With answers from only ", persons, " persons, the trait can split an item's categories ",
+      "perfectly by chance: use more persons, or a model with a common slope."
+    )
+  } else if (any(items %in% model$layout$item[map$value[asymptote]])) {
+    paste0(
+      "A free guessing value or ceiling lets a step fit as well as a curve: fix those values, or ",
+      "use more persons."
+    )
+  } else if (length(model$items$name) < 5L * (model$factors + nrow(model$products))) {
+    paste0(
+      "With so few items for the model's terms, a trait can coincide with one item (a Heywood ",
+      "case): use more items, or a simpler model."
+    )
+  } else {
+    "Look for an item that repeats others or is computed from them, and drop it."
+  }
+}
+
+# `answers` has the number of answers in each column of the data. `codes` (NULL if they are not at
+# hand) and `weights` are the persons'.
+warn_runaway <- function(model, map, fit, answers, codes, weights) {
+  steep <- runaway_slopes(model, map, fit)
+  items <- unique(sort(model$layout$item[map$value[steep[map$free]]]))
+  warn(
+    "boundary", "The slope of ", name_items(items_of_free(model, map, steep)), " runs towards ",
+    "infinity, and its estimate and standard error mean little. ",
+    runaway_cause(model, map, items, answers, codes, weights), " A prior keeps slopes finite, as ",
+    "in `irt(prior = list(a = c(mean = 1, sd = 1)))`."
+  )
+}
+
+# The standard deviation of a maximised log likelihood from sample to sample, about its value at the
+# true parameters, is sqrt(parameters / 2). An error of integration matters if it is above that and 1.
+sampling_noise <- function(fit) {
+  max(1, sqrt(length(fit$free) / 2))
+}
+
+# `error`, the difference that a finer rule makes to a log likelihood, which must be finite.
+check_finite_integral <- function(error) {
+  if (!is.finite(error)) {
+    abort(
+      "not_finite", "The integral over the traits is not finite under a finer rule, so the ",
+      "estimates cannot be trusted. Fit fewer factors, or use other starting values or nodes."
     )
   }
+  error
+}
+
+warn_boundaries <- function(model, map, fit) {
   warn_flat_slopes(model, map, fit)
   if (!any(fit$held)) {
     return(invisible())

@@ -1,8 +1,9 @@
 # Starting values.
 
-# The model's values with its items started from `data` (see engine_data()) as if it had one trait.
-one_trait_start <- function(model, data) {
-  c(engine_start(model, data), model$values[is.na(model$layout$item)])
+# A list of the model's values with its items started from `data` (see engine_data()) as if it had
+# one trait: along the first axis of their correlations, and along any that rival it.
+one_trait_starts <- function(model, data) {
+  lapply(engine_start(model, data), c, model$values[is.na(model$layout$item)])
 }
 
 # Principal-axis loadings, items by `factors`, of a correlation matrix `rho` that may hold NA.

@@ -58,3 +58,45 @@ test_that("a common slope that ends at 0 is reported through both doors", {
   expect_equal(as.numeric(logLik(fit)), 2 * (50 * log(5 / 9) + 40 * log(4 / 9)))
   expect_warning(rasch(answers), "difficulty is not defined", class = "ltmrs_boundary")
 })
+
+test_that("an infinite slope is put down to its cause, and the prior that is named cures it", {
+  withr::local_seed(1)
+  few <- matrix(rbinom(15L * 60L, 1L, plogis(1.5 * rnorm(15L))), 15L)
+  few <- few[, colMeans(few) %% 1 > 0]
+  expect_warning(irt(few, vce = "none"), "only 15 persons.*prior", class = "ltmrs_boundary")
+  expect_silent(irt(few, vce = "none", prior = list(a = c(mean = 1, sd = 1))))
+  twice <- cbind(LSAT, again = 1 - LSAT[[3L]])
+  expect_warning(irt(twice), "'again' all but repeat", class = "ltmrs_boundary")
+})
+
+test_that("a coarse rule is reported without standard errors too", {
+  withr::local_seed(5)
+  y <- matrix(rbinom(500L * 30L, 1L, plogis(2.5 * rnorm(500L))), 500L)
+  for (vce in c("none", "itemwise")) {
+    expect_warning(
+      irt(y, vce = vce, control = irt_control("ghermite", 5)),
+      class = "ltmrs_few_nodes"
+    )
+  }
+  expect_error(check_finite_integral(NaN), class = "ltmrs_not_finite")
+})
+
+test_that("the error is measured even if only one quasi-Monte Carlo rule is affordable", {
+  withr::local_seed(6)
+  y <- matrix(rbinom(60L * 20L, 1L, plogis(rnorm(60L))), 60L)
+  fit <- hushed(irt(
+    y,
+    factors = split(paste("Item", 1:20), paste0("f", rep(0:9, each = 2L))), vce = "none",
+    control = irt_control(technique = "none")
+  ))
+  at <- function(rule) {
+    control <- engine_control(iterations = 0, hessian = FALSE)
+    engine_fit(fit$model, fit$map, fit_data(fit, fit$sample), fit$free, rule, control)
+  }
+  found <- at(list(method = "auto", tolerance = 0.004, points = 252))
+  finer <- at(list(method = "qmc", points = 2 * found$rule$points))
+  expect_equal(
+    found$integration_error, abs(finer$log_likelihood - found$log_likelihood),
+    tolerance = 1e-6
+  )
+})

@@ -25,7 +25,10 @@ test_that("an unfinished fit says so", {
 test_that("a repeated item's slope and a guessing value on its bound are reported", {
   twice <- cbind(binary, again = binary[, "b"])
   for (fitter in all_fitters[2:5]) {
-    expect_warning(fitter(twice), "slope of items 'b' and 'again'", class = "ltmrs_boundary")
+    expect_warning(
+      expect_warning(fitter(twice), "slope of items 'b' and 'again'", class = "ltmrs_boundary"),
+      class = "ltmrs_few_nodes"
+    )
   }
   expect_warning(
     fit <- tpm(textbook_samples$guessed, max.guessing = 0.05), "guessing value.*0.05",
@@ -57,9 +60,29 @@ test_that("the shift that a finer rule would make is given to one decimal", {
 
 test_that("the first slope is positive, and a reverse-keyed first item is pointed out", {
   reversed <- cbind(a = 1 - binary[, 1L], binary[, -1L])
-  for (fitter in all_fitters[2:5]) {
+  for (fitter in all_fitters[2:3]) {
     expect_message(fit <- fitter(reversed), "'a'", class = "ltmrs_reversed_item")
     expect_equal(unname(sign(coef(fit)[, "Dscrmn"])), c(1, -1, -1, -1, -1))
     expect_silent(fitter(reversed[, 5:1]))
   }
+})
+
+test_that("most slopes of an ordinal fit are positive, unless its start says otherwise", {
+  reversed <- cbind(a = 1 - binary[, 1L], binary[, -1L])
+  for (fitter in list(grm, gpcm)) {
+    fit <- expect_silent(fitter(reversed))
+    expect_equal(unname(sign(coef(fit)[, "Dscrmn"])), c(-1, 1, 1, 1, 1))
+    mirrored <- fitter(reversed, start.val = lapply(c(1, -1, -1, -1, -1), function(a) c(0, a)))
+    expect_equal(coef(mirrored)[, "Dscrmn"], -coef(fit)[, "Dscrmn"], tolerance = 1e-5)
+  }
+})
+
+test_that("too few nodes are reported for an unfinished fit too", {
+  withr::local_seed(5)
+  y <- matrix(rbinom(500L * 30L, 1L, plogis(2.5 * rnorm(500L))), 500L)
+  expect_warning(
+    expect_warning(rasch(y, control = list(GHk = 5, iter.qN = 1)), class = "ltmrs_not_converged"),
+    "log likelihood",
+    class = "ltmrs_few_nodes"
+  )
 })

@@ -54,3 +54,25 @@ test_that("vcov() names the free parameters as ltm does", {
   expect_identical(rownames(vcov(fits[[10L]]))[3:4], c("Extrmt3.a", "Dscrmn.a"))
   expect_identical(rownames(vcov(fits[[14L]]))[9:10], c("d.Catgr.3", "alpha"))
 })
+
+test_that("guessing at 0 is a note, and the errors allow for its being estimated", {
+  withr::local_seed(3)
+  guess <- rep(c(0, 0.2), 4L)
+  logits <- outer(2 * rnorm(3000L), seq(-1, 1, length.out = 8L), `+`)
+  y <- t(matrix(rbinom(length(logits), 1L, guess + (1 - guess) * plogis(t(logits))), 8L))
+  fit <- expect_silent(tpm(y, IRT.param = FALSE))
+  estimates <- c(plogis(fit$coefficients[, 1L]), fit$coefficients[, 2:3])
+  expect_true(any(estimates[1:8] < 1e-6))
+  expect_output(print(summary(fit)), "Note: the guessing value of item")
+  log_likelihood <- function(x) {
+    right <- x[1:8] + (1 - x[1:8]) * plogis(cbind(x[9:16], x[17:24]) %*% t(fit$GH$Z))
+    patterns <- fit$patterns$X
+    each <- (exp(patterns %*% log(pmax(right, 1e-300)) + (1 - patterns) %*% log(1 - right)))
+    sum(fit$patterns$obs * log(each %*% fit$GH$GHw))
+  }
+  hessian <- optimHess(estimates, log_likelihood, control = list(ndeps = rep(1e-5, 24L)))
+  expect_equal(
+    unname(summary(fit)$coefficients[, "std.err"]), unname(sqrt(diag(solve(-hessian)))),
+    tolerance = 0.02
+  )
+})

@@ -8,8 +8,9 @@ use crate::session::{Session, LARGE};
 use crate::settings::{request, Control};
 use crate::to_r::{answer, list, named_list, record, square, ToR};
 use extendr_api::{extendr, extendr_module, CanBeNA, Function, Robj};
+use ltmrs_engine::fit::search::{Found, Maximum, Size};
 use ltmrs_engine::fit::start::{self, Start};
-use ltmrs_engine::fit::{inference, Adapt, Integration, Outcome, Problem, Request, Source};
+use ltmrs_engine::fit::{inference, Adapt, Integration, Problem, Request, Source};
 use ltmrs_engine::likelihood::Order;
 use ltmrs_engine::model::{Map, Model, Prior};
 use ltmrs_engine::optimize::Status;
@@ -38,7 +39,7 @@ fn start_values(model: Arg<Model>, data: Arg<Handle>, session: Arg<Session>) -> 
         read!(model, data, session);
         let data = data.open()?;
         let (shard, size) = (&data.shard, data.pass_size(ladder::first(1, 0), 1));
-        session.run(size, |stop| start::values(&model, shard, stop))
+        list(session.run(size, |stop| start::values(&model, shard, stop))?)
     })
 }
 
@@ -56,7 +57,21 @@ fn triplets(entries: Vec<(usize, usize, f64)>) -> Result<Robj> {
     record! { row: Positions(rows), column: Positions(columns), x: x }
 }
 
-fn outcome_to_r(outcome: Outcome, map: &Map, log: &[[f64; 5]]) -> Result<Robj> {
+impl FromR for Size {
+    fn from_r(value: &Robj, name: &str) -> Result<Self> {
+        let fields = Fields::from_r(value, name)?;
+        Ok(Size { answers: fields.get("answers")?, unit: fields.get("unit")? })
+    }
+}
+
+impl ToR for Maximum {
+    fn to_r(self) -> Result<Robj> {
+        record! { free: self.free, objective: self.value, unbounded: vec![self.unbounded] }
+    }
+}
+
+fn found_to_r(found: Found, map: &Map, log: &[[f64; 5]]) -> Result<Robj> {
+    let Found { outcome, others } = found;
     let (values, point) = (map.values(&outcome.point.x), outcome.point);
     let column = |j: usize| log.iter().map(|line| line[j]).collect::<Vec<f64>>().to_r();
     let log = (0..LOG_COLUMNS.len()).map(column).collect::<Result<_>>()?;
@@ -75,6 +90,7 @@ fn outcome_to_r(outcome: Outcome, map: &Map, log: &[[f64; 5]]) -> Result<Robj> {
         rule: outcome.rule,
         integration_error: outcome.integration_error.unwrap_or(f64::na()),
         log: named_list(&LOG_COLUMNS, log)?,
+        others: list(others)?,
     }
 }
 
@@ -84,18 +100,20 @@ fn fit(
     map: Arg<BoundedMap>,
     priors: Arg<Each<Prior>>,
     data: Arg<Persons>,
-    start: Arg<Vec<f64>>,
+    starts: Arg<Each<Vec<f64>>>,
+    size: Arg<Option<Size>>,
     rule: Arg<Integration>,
     control: Arg<Control>,
     report: Arg<Option<Function>>,
     session: Arg<Session>,
 ) -> Robj {
     answer(|| {
-        read!(model, map, priors, data, start, rule, control, report, session);
+        read!(model, map, priors, data, starts, size, rule, control, report, session);
         let problem = Problem { model: &model, map: &map.map, priors: &priors.0 };
         let plan = control.plan(&problem, rule, map.bounds);
-        let (outcome, log) = Search { data, report, session }.run(&problem, &start, &plan)?;
-        outcome_to_r(outcome, problem.map, &log)
+        let (found, log) =
+            Search { data, report, session }.run(&problem, &starts.0, size, &plan)?;
+        found_to_r(found, problem.map, &log)
     })
 }
 

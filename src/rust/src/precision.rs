@@ -76,8 +76,9 @@ fn shift(
             share,
         };
         let plan = trial.plan(&problem, map.bounds)?;
-        let (finer, _) = Search { data, report: None, session }.run(&problem, trial.free, &plan)?;
-        let verdict = trial.verdict(&finer);
+        let search = Search { data, report: None, session };
+        let (finer, _) = search.run(&problem, &[trial.free.to_vec()], None, &plan)?;
+        let verdict = trial.verdict(&finer.outcome);
         record! { shift: verdict.shift, points: verdict.points }
     })
 }

@@ -6,7 +6,8 @@ use crate::loaded::{Handle, Loaded};
 use crate::session::{Session, LARGE, SMALL};
 use crate::to_r::{record, ToR};
 use extendr_api::{Function, Rinternals, Robj};
-use ltmrs_engine::fit::{self, Adapt, Integration, Outcome, Plan, Problem, Request, Source};
+use ltmrs_engine::fit::search::{search, Found, Size};
+use ltmrs_engine::fit::{self, Adapt, Integration, Plan, Problem, Request, Source};
 use ltmrs_engine::likelihood::{Order, Sums};
 use ltmrs_engine::model::Model;
 use ltmrs_engine::optimize::Iteration;
@@ -113,13 +114,15 @@ pub struct Search {
 }
 
 impl Search {
-    /// The outcome, and the lines of the log.
+    /// What was found, and the lines of the log. Without the size of the `sample`, only the first
+    /// start is climbed.
     pub fn run(
         &self,
         problem: &Problem<'_>,
-        start: &[f64],
+        starts: &[Vec<f64>],
+        sample: Option<Size>,
         plan: &Plan,
-    ) -> Result<(Outcome, Vec<[f64; 5]>)> {
+    ) -> Result<(Found, Vec<[f64; 5]>)> {
         let (mut data, remote) = match &self.data {
             Persons::Here(handle) => (Some(handle.open()?), None),
             Persons::Elsewhere(function) => (None, Some(function)),
@@ -138,9 +141,16 @@ impl Search {
                     send(Message::Iteration(*line));
                 }
             };
-            fit::fit(problem, source, start, plan, &mut observer, stop)
+            match sample {
+                Some(size) => search(problem, source, starts, size, plan, &mut observer, stop),
+                None => {
+                    let start = starts.first().map_or(&[][..], Vec::as_slice);
+                    let outcome = fit::fit(problem, source, start, plan, &mut observer, stop)?;
+                    Ok(Found { outcome, others: Vec::new() })
+                }
+            }
         };
-        let outcome = self.session.converse(size, job, |message| match message {
+        let found = self.session.converse(size, job, |message| match message {
             Message::Iteration(line) => self.report.iter().try_for_each(|report| {
                 call_back(report, &log_line(&line).to_vec().to_r()?).map(drop)
             }),
@@ -149,6 +159,6 @@ impl Search {
                 reply.send(ask(remote.ok_or(Error::Remote)?, request)?).map_err(|_| Error::Remote)
             }
         })?;
-        Ok((outcome, log))
+        Ok((found, log))
     }
 }

@@ -1,9 +1,11 @@
 //! Fits a model: alternates between settling the integration rule and climbing the likelihood.
 
+mod axes;
 pub mod covariance;
 pub mod inference;
 pub mod judge;
 mod objective;
+pub mod search;
 mod shard;
 pub mod start;
 
@@ -71,6 +73,11 @@ const MOST_STEERED: usize = 600;
 /// A fit leaves at most this many saddle points.
 const MOST_SADDLES: usize = 4;
 
+/// How far apart two log likelihoods are: infinitely, unless both are finite.
+fn distance(a: f64, b: f64) -> f64 {
+    Some((a - b).abs()).filter(|gap| gap.is_finite()).unwrap_or(f64::INFINITY)
+}
+
 struct Climb<'a> {
     likelihood: Likelihood<'a>,
     optimizer: Optimizer<'a>,
@@ -129,7 +136,7 @@ impl Climb<'_> {
     ) -> Result<bool> {
         let (first, mut tried) = (self.likelihood.rule, vec![(self.likelihood.rule, point.value)]);
         let error = |tried: &[(Rule, f64)]| {
-            tried.iter().fold(0.0, |top, (_, value)| (value - tried[0].1).abs().max(top))
+            tried.iter().fold(0.0, |top, (_, value)| distance(*value, tried[0].1).max(top))
         };
         while let Some(finer) =
             ladder::finer(self.likelihood.rule, self.factors, point.x.len(), most_quasi)
@@ -196,6 +203,18 @@ impl Climb<'_> {
             (self.likelihood.rule, self.likelihood.adapt, self.integration_error) =
                 (rule, Adapt::Restart, None);
             *point = self.evaluate(&point.x, false)?;
+        }
+        Ok(())
+    }
+
+    /// If the first rule was already the finest that the plan allows, nothing has measured its
+    /// error. One value under the next rule does.
+    fn measure_error(&mut self, point: &Point) -> Result<()> {
+        let rule = self.likelihood.rule;
+        if let Some(finer) = ladder::finer(rule, self.factors, point.x.len(), usize::MAX) {
+            self.likelihood.rule = finer;
+            self.integration_error = Some(distance(self.likelihood.value(&point.x)?, point.value));
+            self.likelihood.rule = rule;
         }
         Ok(())
     }
@@ -277,6 +296,9 @@ pub fn fit(
             break status;
         }
     };
+    if matches!(plan.integration, Integration::Auto { .. }) && climb.integration_error.is_none() {
+        climb.measure_error(&point)?;
+    }
     let held = climb.optimizer.held(&point);
     let blocks =
         plan.blocks.then(|| climb.likelihood.point(&point.x, Order::Blocks)).transpose()?;

@@ -1,48 +1,20 @@
 //! Starting values for one trait, from each item's margin and its loading in a linear factor
 //! analysis of the category numbers.
 
+use super::axes::{self, by_cell};
 use super::Shard;
 use crate::error::require;
-use crate::items::{Item, Margin};
+use crate::items::Margin;
 use crate::linalg::add_scaled;
 use crate::model::{Meaning, Model, Role};
-use crate::parallel::{self, Stop};
+use crate::parallel::Stop;
 use crate::responses::Sample;
 use crate::Result;
-use std::ops::Range;
 
 /// Loadings are estimated from about this many answers an item.
 const ENOUGH: usize = 5_000;
 const MOST_ROUNDS: usize = 60;
 const SETTLED: f64 = 0.004;
-
-/// For each cell, the sum of `part(person)` over every `stride`th person who chose it.
-fn by_cell<const N: usize>(
-    sample: &Sample,
-    stride: usize,
-    stop: &Stop,
-    part: impl Fn(usize) -> [f64; N] + Sync,
-) -> Result<Vec<[f64; N]>> {
-    let add = |total: &mut [f64; N], part: &[f64; N]| add_scaled(total, 1.0, part);
-    let work = |steps: Range<usize>| {
-        let mut by_row = vec![[0.0; N]; sample.cells.count()];
-        for person in steps.map(|step| step * stride) {
-            let part = part(person);
-            sample.rows.get(person).iter().for_each(|&row| add(&mut by_row[row as usize], &part));
-        }
-        Ok(by_row)
-    };
-    let merge = |total: &mut Vec<[f64; N]>, part: Vec<[f64; N]>| {
-        add_scaled(total.as_flattened_mut(), 1.0, part.as_flattened());
-    };
-    let steps = 0..sample.persons().div_ceil(stride);
-    let by_row = parallel::reduce(stop, steps, sample.chunk(N), &work, &merge)?;
-    let mut totals = vec![[0.0; N]; sample.categories.iter().sum()];
-    for (row, part) in by_row.iter().enumerate() {
-        sample.cells.get(row).iter().for_each(|&cell| add(&mut totals[cell as usize], part));
-    }
-    Ok(totals)
-}
 
 fn margins(sample: &Sample, stop: &Stop) -> Result<(Vec<Margin>, Vec<f64>)> {
     let counts = by_cell(sample, 1, stop, |person| [sample.weight(person)])?;
@@ -98,28 +70,58 @@ fn update_loadings(
     }))
 }
 
-/// The parameters of each item, oriented so that the loadings have a positive sum, and the weight
-/// of its answers.
-fn of_group(items: &[Item], sample: &Sample, stop: &Stop) -> Result<Vec<(Vec<f64>, f64)>> {
+/// A linear factor analysis of one group's category numbers.
+struct Analysis {
+    margins: Vec<Margin>,
+    /// The weight of the answers to each item.
+    answers: Vec<f64>,
+    /// The item and standardised value of each cell.
+    standard: Vec<(usize, f64)>,
+}
+
+fn analyse(sample: &Sample, stop: &Stop) -> Result<Analysis> {
     let (mut margins, answers) = margins(sample, stop)?;
     let mut standard = Vec::new();
     for (item, margin) in margins.iter().enumerate() {
         let (mean, sd) = (margin.mean(), margin.sd());
         standard.extend((0..margin.shares.len()).map(|k| (item, (k as f64 - mean) / sd)));
     }
-    let stride = (sample.persons() * sample.answers_each() / (ENOUGH * items.len().max(1))).max(1);
+    let stride =
+        (sample.persons() * sample.answers_each() / (ENOUGH * margins.len().max(1))).max(1);
     for _ in 0..MOST_ROUNDS {
         if update_loadings(sample, stride, &standard, &mut margins, stop)? < SETTLED {
             break;
         }
     }
-    let sign = margins.iter().map(|margin| margin.loading).sum::<f64>().signum();
-    let start = |(item, margin): (&Item, Margin)| {
-        // All slopes at 0 is a stationary point of the likelihood.
-        let loading = sign * margin.loading.abs().max(0.05).copysign(margin.loading);
-        item.start(&Margin { loading, ..margin })
-    };
-    Ok(items.iter().zip(margins).map(start).zip(answers).collect())
+    Ok(Analysis { margins, answers, standard })
+}
+
+impl Analysis {
+    fn loadings(&self) -> Vec<f64> {
+        self.margins.iter().map(|margin| margin.loading).collect()
+    }
+
+    /// The start for the group's items `members` with these `loadings`, oriented so that they have
+    /// a positive sum.
+    fn start(&self, model: &Model, members: &[usize], loadings: &[f64]) -> Start {
+        let mut start = Start {
+            values: vec![0.0; model.latent_span(0).start],
+            answers: vec![0.0; model.items.len()],
+        };
+        let sign = loadings.iter().sum::<f64>().signum();
+        for (at, &item) in members.iter().enumerate() {
+            // All slopes at 0 is a stationary point of the likelihood.
+            let loading = sign * loadings[at].abs().max(0.05).copysign(loadings[at]);
+            let shares = self.margins[at].shares.clone();
+            let own = model.items[item].start(&Margin { shares, loading });
+            let (sets, terms) = (model.items[item].slope_sets(), model.terms.count());
+            let (slopes, rest) = start.values[model.span(item)].split_at_mut(sets * terms);
+            slopes.iter_mut().step_by(terms).zip(&own).for_each(|(slope, &x)| *slope = x);
+            rest.copy_from_slice(&own[sets..]);
+            start.answers[item] = self.answers[at];
+        }
+        start
+    }
 }
 
 /// The values of a model's items as if it had one trait, with slopes of 0 on further terms, and the
@@ -164,24 +166,29 @@ pub fn mean(model: &Model, starts: &[Start]) -> Result<Vec<f64>> {
     Ok(totals.iter().zip(&places).map(|(total, &(item, _))| total / answers[item]).collect())
 }
 
-/// The [`mean`] of the starts of a shard's groups.
-pub fn values(model: &Model, shard: &Shard, stop: &Stop) -> Result<Vec<f64>> {
+/// The values of a model's items from which to search. The first is the [`mean`] of the starts of a
+/// shard's groups. With one trait, more follow if the largest group's correlations have a second
+/// axis that rivals the first.
+pub fn values(model: &Model, shard: &Shard, stop: &Stop) -> Result<Vec<Vec<f64>>> {
     shard.check(model)?;
-    let mut starts = Vec::new();
-    for (members, sample) in model.groups.iter().zip(&shard.samples) {
-        let items: Vec<Item> = members.iter().map(|&item| model.items[item]).collect();
-        let mut start = Start {
-            values: vec![0.0; model.latent_span(0).start],
-            answers: vec![0.0; model.items.len()],
-        };
-        for (&item, (own, answers)) in members.iter().zip(of_group(&items, sample, stop)?) {
-            let (sets, terms) = (model.items[item].slope_sets(), model.terms.count());
-            let (slopes, rest) = start.values[model.span(item)].split_at_mut(sets * terms);
-            slopes.iter_mut().step_by(terms).zip(&own).for_each(|(slope, &x)| *slope = x);
-            rest.copy_from_slice(&own[sets..]);
-            start.answers[item] = answers;
+    let analyses: Vec<Analysis> =
+        shard.samples.iter().map(|sample| analyse(sample, stop)).collect::<Result<_>>()?;
+    let own = analyses.iter().zip(&model.groups);
+    let starts: Vec<Start> =
+        own.map(|(found, members)| found.start(model, members, &found.loadings())).collect();
+    let mut all = vec![mean(model, &starts)?];
+    let largest = (0..analyses.len()).max_by_key(|&group| shard.samples[group].persons());
+    if let Some(group) = largest.filter(|_| model.terms.count() == 1) {
+        let (found, members) = (&analyses[group], &model.groups[group]);
+        let sample = &shard.samples[group];
+        for loadings in axes::rivals(sample, &found.standard, &found.loadings(), stop)? {
+            // Items that this group does not answer keep their first start.
+            let (own, mut values) = (found.start(model, members, &loadings).values, all[0].clone());
+            for span in members.iter().map(|&item| model.span(item)) {
+                values[span.clone()].copy_from_slice(&own[span]);
+            }
+            all.push(values);
         }
-        starts.push(start);
     }
-    mean(model, &starts)
+    Ok(all)
 }

@@ -35,7 +35,7 @@ fn plan(case: &Case, integration: Integration, technique: Technique) -> Plan {
 /// Fits from the engine's own start for the items, and the true latent values.
 fn run(case: &Case, plan: &Plan, stop: &Stop) -> Result<Outcome> {
     let (mut shard, mut start) = (case.shard(), case.truth());
-    let items = fit::start::values(&case.model, &shard, stop)?;
+    let items = fit::start::values(&case.model, &shard, stop)?.remove(0);
     start[..items.len()].copy_from_slice(&items);
     fit::fit(&case.problem(), &mut shard, &start, plan, &mut |_| {}, stop)
 }

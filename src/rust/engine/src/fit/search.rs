@@ -1,0 +1,374 @@
+//! The search among several starts, for a likelihood that can have several maxima.
+//!
+//! The first start is climbed as in any fit. If the model or that maximum gives reason to expect
+//! others, further starts are climbed roughly. The highest maximum with finite slopes is kept, and
+//! the others are reported.
+
+use super::axes::{pseudo_uniform, SMALL_SAMPLE};
+use super::{fit, Integration, Outcome, Plan, Problem, Source, MOST_QUASI};
+use crate::error::require;
+use crate::items::{Family, Link};
+use crate::model::{Meaning, Role};
+use crate::optimize::{Iteration, Settings, Status, Stopping, Technique};
+use crate::parallel::Stop;
+use crate::quadrature::Rule;
+use crate::{Error, Result};
+
+/// Every further start gets this many steps, and then only the [`LEADERS`] go on.
+const FIRST_STEPS: usize = 20;
+const LEADERS: usize = 5;
+
+/// In a large sample, a leader that is still below the others after this many steps is given up.
+const MOST_STEPS: usize = 60;
+
+/// Climbs whose parameters are all this close are on their way to the same maximum.
+const SAME: f64 = 0.02;
+
+/// The size of the sample.
+#[derive(Debug, Clone, Copy)]
+pub struct Size {
+    /// How many answers a pass over the data reads.
+    pub answers: f64,
+    /// The weight that counts as one person.
+    pub unit: f64,
+}
+
+/// Where the climb from one start has come to.
+#[derive(Debug, Clone)]
+pub struct Maximum {
+    pub free: Vec<f64>,
+    /// The log likelihood plus the log prior.
+    pub value: f64,
+    /// Whether a slope runs towards infinity.
+    pub unbounded: bool,
+    converged: bool,
+}
+
+pub struct Found {
+    pub outcome: Outcome,
+    /// The other maxima, the highest first.
+    pub others: Vec<Maximum>,
+}
+
+/// What each free parameter of a problem stands for.
+struct Parameters<'a> {
+    problem: &'a Problem<'a>,
+    layout: Vec<Meaning>,
+    /// The position of a value that equals each free parameter, a slope if there is one.
+    pivots: Vec<Option<usize>>,
+    /// The values when every free parameter is 0.
+    offsets: Vec<f64>,
+}
+
+impl<'a> Parameters<'a> {
+    fn new(problem: &'a Problem<'a>) -> Self {
+        let (layout, map) = (problem.model.layout(), problem.map);
+        let (mut pivots, offsets) = (vec![None; map.free], map.values(&vec![0.0; map.free]));
+        for (value, meaning) in layout.iter().enumerate() {
+            if let [(j, 1.0)] = *map.row(value) {
+                if offsets[value] == 0.0 && (pivots[j].is_none() || meaning.role == Role::Slope) {
+                    pivots[j] = Some(value);
+                }
+            }
+        }
+        Parameters { problem, layout, pivots, offsets }
+    }
+
+    /// The free parameters that have this `role`, each with the position of its value.
+    fn of(&self, role: Role) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let known = self.pivots.iter().enumerate().filter_map(|(j, &value)| Some((j, value?)));
+        known.filter(move |&(_, value)| self.layout[value].role == role)
+    }
+
+    fn family(&self, value: usize) -> Option<Family> {
+        self.layout[value].item.map(|item| self.problem.model.items[item].family)
+    }
+
+    /// The free slopes so steep that their items are steps, which data can hardly show.
+    fn runaway(&self, free: &[f64]) -> Vec<usize> {
+        let limit = |value| match self.family(value) {
+            Some(Family::Graded(Link::Probit) | Family::Asymptote(Link::Probit)) => 7.0,
+            _ => 12.0,
+        };
+        let steep = self.of(Role::Slope).filter(|&(j, value)| free[j].abs() > limit(value));
+        steep.map(|(j, _)| j).collect()
+    }
+
+    fn has_fixed_slope(&self) -> bool {
+        self.layout.iter().zip(&self.offsets).any(|(at, &x)| at.role == Role::Slope && x != 0.0)
+    }
+
+    /// The intercepts that a fixed difficulty ties to a free slope.
+    fn tied_intercepts(&self) -> impl Iterator<Item = usize> + '_ {
+        let is_slope = |&(j, _): &(usize, f64)| {
+            self.pivots[j].is_some_and(|value| self.layout[value].role == Role::Slope)
+        };
+        (0..self.layout.len()).filter(move |&value| {
+            self.layout[value].role == Role::Intercept
+                && self.problem.map.row(value).iter().any(is_slope)
+        })
+    }
+
+    /// `start` with the trait reversed, as far as the constraints allow.
+    fn mirrored(&self, start: &[f64]) -> Vec<f64> {
+        let (map, mut free) = (self.problem.map, start.to_vec());
+        self.of(Role::Slope).chain(self.of(Role::Mean)).for_each(|(j, _)| free[j] = -free[j]);
+        // An item's free intercepts follow a tied one, so that they stay in order.
+        let (before, after) = (map.values(start), map.values(&free));
+        let mut moves = vec![0.0; self.problem.model.items.len()];
+        for value in self.tied_intercepts() {
+            self.layout[value].item.iter().for_each(|&i| moves[i] = after[value] - before[value]);
+        }
+        for (j, value) in self.of(Role::Intercept) {
+            free[j] += self.layout[value].item.map_or(0.0, |item| moves[item]);
+        }
+        free
+    }
+
+    /// Variation `number` on `start`, with other guessing values and other slopes on all terms but
+    /// the first.
+    fn scattered(&self, start: &[f64], number: usize) -> Vec<f64> {
+        let uniform = |value: usize| pseudo_uniform(1 + value + number * self.layout.len());
+        let (mut free, mut guesses) = (start.to_vec(), vec![0.0; self.problem.model.items.len()]);
+        for (j, value) in self.of(Role::Guess) {
+            free[j] = 0.5 * uniform(value);
+            self.layout[value].item.iter().for_each(|&item| guesses[item] = free[j]);
+        }
+        for (j, value) in self.of(Role::Slope) {
+            let Meaning { item, term, .. } = self.layout[value];
+            if term > Some(0) {
+                free[j] = (uniform(value) - 0.5) * if number % 2 == 1 { 3.0 } else { 1.0 };
+            }
+            // More guessing leaves a steeper curve to explain the same correlations.
+            free[j] *= 1.0 + 3.0 * item.map_or(0.0, |item| guesses[item]);
+        }
+        free
+    }
+
+    /// The starts to try after `starts[0]` has led to `first`. Apart from the caller's, most matter
+    /// only in a `small` sample.
+    fn further_starts(&self, starts: &[Vec<f64>], first: &Outcome, small: bool) -> Vec<Vec<f64>> {
+        let terms = &self.problem.model.terms;
+        // Items that share their slopes cannot follow another axis.
+        let separate = self.of(Role::Slope).count() > 1;
+        let given = &starts[..if separate { starts.len() } else { 1 }];
+        let mut further = given[1..].to_vec();
+
+        // Fixed slopes and difficulties forbid reflecting the trait, so each direction has its own
+        // maximum. Only fixed slopes say which is the likelier.
+        let mirror = if self.has_fixed_slope() {
+            small && separate && terms.factors <= 2
+        } else {
+            terms.factors == 1 && self.tied_intercepts().next().is_some()
+        };
+        if mirror {
+            further.extend(given.iter().map(|start| self.mirrored(start)));
+        }
+
+        let runaway = self.runaway(&first.point.x);
+        if small && terms.factors <= 2 && !runaway.is_empty() {
+            let mut flatter = starts[0].clone();
+            runaway.iter().for_each(|&j| flatter[j] *= 0.2);
+            further.push(flatter);
+        }
+
+        // A Gauss-Hermite product rule is not the same in every direction of a plane.
+        let uneven = terms.factors == 2 && matches!(first.rule, Rule::Hermite { .. });
+        let guessing = terms.factors == 1 && self.of(Role::Guess).count() > 1;
+        let scattered = match (small, terms.products.is_empty()) {
+            (true, false) => 4 + 16 * (terms.factors - 1),
+            (false, false) => 4,
+            (true, true) if uneven || guessing => 4,
+            _ => 0,
+        };
+        further.extend((1..=scattered).map(|number| self.scattered(&starts[0], number)));
+        further
+    }
+}
+
+/// Rough climbs, all under one rule so that their values can be compared.
+struct Exploration<'a> {
+    parameters: &'a Parameters<'a>,
+    source: &'a mut dyn Source,
+    plan: Plan,
+    stop: &'a Stop,
+    unit: f64,
+    /// The first start's maximum comes first.
+    maxima: Vec<Maximum>,
+    evaluations: usize,
+}
+
+/// `plan` with a loose stopping rule, under the `rule` of its first fit unless that is adaptive.
+fn rough_plan(plan: &Plan, rule: Rule, unit: f64) -> Plan {
+    let automatic = Integration::Auto { tolerance: 0.05 * unit, most_quasi: MOST_QUASI };
+    let stopping =
+        Stopping { gradient: 1e-3 * unit, evaluations: usize::MAX, ..Stopping::default() };
+    Plan {
+        integration: if rule.centre().is_none() { Integration::Fixed(rule) } else { automatic },
+        settings: Settings { technique: Technique::Auto, stopping, ..plan.settings.clone() },
+        hessian: false,
+        numerical: false,
+        blocks: false,
+        curvature: None,
+    }
+}
+
+fn is_near(a: &Maximum, b: &Maximum) -> bool {
+    a.free.iter().zip(&b.free).all(|(x, y)| (x.abs() - y.abs()).abs() < SAME * (1.0 + y.abs()))
+}
+
+impl Exploration<'_> {
+    /// Where `steps` from `start` lead; None if the constraints or priors do not admit it.
+    fn climb(&mut self, start: &[f64], steps: usize) -> Result<Option<Maximum>> {
+        self.plan.settings.stopping.iterations = steps;
+        let Settings { lower, upper, .. } = &self.plan.settings;
+        let inside = |(j, x): (usize, &f64)| x.max(lower[j]).min(upper[j]);
+        let start: Vec<f64> = start.iter().enumerate().map(inside).collect();
+        let problem = self.parameters.problem;
+        let outcome = match fit(problem, self.source, &start, &self.plan, &mut |_| {}, self.stop) {
+            Err(Error::Inadmissible) => return Ok(None),
+            other => other?,
+        };
+        self.evaluations += outcome.evaluations;
+        Ok(Some(Maximum {
+            value: outcome.point.value,
+            unbounded: !self.parameters.runaway(&outcome.point.x).is_empty(),
+            converged: matches!(outcome.status, Status::Converged | Status::Stalled),
+            free: outcome.point.x,
+        }))
+    }
+
+    /// Takes `partial` to its end, and keeps that if it is a new maximum. An unfinished climb counts
+    /// only if it has overtaken the first.
+    fn finish(&mut self, partial: &Maximum, steps: usize) -> Result<()> {
+        let tie = self.tie();
+        let known = |maxima: &[Maximum], new: &Maximum| {
+            maxima.iter().any(|old| {
+                (old.value - new.value).abs() < tie && old.unbounded == new.unbounded
+                    || new.value < old.value && is_near(new, old)
+            })
+        };
+        if known(&self.maxima, partial) {
+            return Ok(());
+        }
+        let Some(end) = self.climb(&partial.free, steps)? else { return Ok(()) };
+        let first = &self.maxima[0];
+        let overtook = first.converged && end.value > first.value;
+        if (end.converged || overtook) && !known(&self.maxima, &end) {
+            self.maxima.push(end);
+        }
+        Ok(())
+    }
+
+    /// The difference within which two maxima are equally high.
+    fn tie(&self) -> f64 {
+        self.unit * if matches!(self.plan.integration, Integration::Fixed(_)) { 1e-3 } else { 0.1 }
+    }
+
+    /// The position of the maximum to keep: the highest with finite slopes, and the earliest of
+    /// equals.
+    ///
+    /// Chance lifts an unbounded maximum by less than 1 for each parameter, and slight misfit by less
+    /// than a hundredth of the log likelihood. One that leads by more, as when an item is in the data
+    /// twice, is what the data say, and is kept.
+    fn preferred(&self) -> usize {
+        let first = &self.maxima[0];
+        let penalty = (self.unit * first.free.len() as f64).max(0.01 * first.value.abs());
+        let merit = |at: usize| {
+            let Maximum { value, unbounded, .. } = self.maxima[at];
+            value - if unbounded { penalty } else { 0.0 }
+        };
+        (1..self.maxima.len())
+            .fold(0, |best, at| if merit(at) > merit(best) + self.tie() { at } else { best })
+    }
+
+    /// Climbs from each of `starts`, for at most `steps`.
+    fn explore(&mut self, starts: &[Vec<f64>], steps: usize) -> Result<()> {
+        let mut partial = Vec::new();
+        for start in starts {
+            partial.extend(self.climb(start, steps.min(FIRST_STEPS))?);
+        }
+        partial.sort_by(|a, b| b.value.total_cmp(&a.value));
+        let mut leaders = 0;
+        for next in &partial {
+            // A slope that runs off gains late, so once one has done so the early order says little.
+            if leaders >= LEADERS && !self.maxima.iter().any(|maximum| maximum.unbounded) {
+                break;
+            }
+            leaders += usize::from(!self.maxima.iter().any(|old| is_near(next, old)));
+            self.finish(next, steps)?;
+        }
+        Ok(())
+    }
+}
+
+/// [`fit`] from the first of `starts`, and from the others and any that the model calls for.
+///
+/// `observer` is told of the first climb and, if another maximum is kept, of the last steps to that.
+pub fn search(
+    problem: &Problem<'_>,
+    source: &mut dyn Source,
+    starts: &[Vec<f64>],
+    size: Size,
+    plan: &Plan,
+    observer: &mut dyn FnMut(&Iteration),
+    stop: &Stop,
+) -> Result<Found> {
+    let complete = starts.iter().all(|start| start.len() == problem.map.free);
+    require(complete && !starts.is_empty(), "Each free parameter needs a start.")?;
+    let mut outcome = fit(problem, source, &starts[0], plan, observer, stop)?;
+    let (parameters, small) = (Parameters::new(problem), size.answers <= SMALL_SAMPLE as f64);
+    let further = parameters.further_starts(starts, &outcome, small);
+    let limit = plan.settings.stopping.iterations;
+    if further.is_empty() || limit == 0 {
+        return Ok(Found { outcome, others: Vec::new() });
+    }
+
+    let steps =
+        if small || problem.model.terms.count() > 1 { limit } else { limit.min(MOST_STEPS) };
+    let mut rough = Exploration {
+        parameters: &parameters,
+        source,
+        plan: rough_plan(plan, outcome.rule, size.unit),
+        stop,
+        unit: size.unit,
+        maxima: Vec::new(),
+        evaluations: outcome.evaluations,
+    };
+    let again = if outcome.rule.centre().is_none() { 0 } else { steps };
+    let mut first = rough.climb(&outcome.point.x, again)?.ok_or(Error::Inadmissible)?;
+    first.converged |= outcome.status == Status::Converged;
+    rough.maxima.push(first);
+    rough.explore(&further, steps)?;
+
+    // The last steps can show that a slope which had seemed finite runs off after all.
+    let kept = loop {
+        let best = rough.preferred();
+        if best == 0 {
+            break best;
+        }
+        let (before, mut lines) = (outcome.iterations + 1, Vec::new());
+        let mut record = |line: &Iteration| {
+            lines.push(Iteration { number: before + line.number, ..*line });
+        };
+        let last = fit(problem, rough.source, &rough.maxima[best].free, plan, &mut record, stop)?;
+        rough.evaluations += last.evaluations;
+        let unbounded = !parameters.runaway(&last.point.x).is_empty();
+        if unbounded && !rough.maxima[best].unbounded {
+            rough.maxima[best] =
+                Maximum { free: last.point.x, unbounded, ..rough.maxima[best].clone() };
+            continue;
+        }
+        lines.iter().for_each(&mut *observer);
+        outcome = Outcome { iterations: before + last.iterations, ..last };
+        break best;
+    };
+    outcome.evaluations = rough.evaluations;
+    let shift = outcome.point.value - rough.maxima.swap_remove(kept).value;
+    let mut others = rough.maxima;
+    others.retain(|other| other.converged || other.unbounded);
+    // The rough rule's error is taken to be the same at every maximum.
+    others.iter_mut().for_each(|other| other.value += shift);
+    others.sort_by(|a, b| b.value.total_cmp(&a.value));
+    Ok(Found { outcome, others })
+}
