@@ -116,8 +116,9 @@ ltm <- function(formula, constraint = NULL, IRT.param, start.val = NULL, na.acti
 #' with a standard normal trait \eqn{z}. `$coefficients` holds `qlogis(c / max.guessing)`, and
 #' [coef()] shows \eqn{c}.
 #'
-#' Guessing values are hard to estimate. One that reaches 0 or `max.guessing` is reported in a
-#' warning, and the standard errors of the other parameters treat it as known.
+#' Guessing values are hard to estimate, and some usually end at 0. [summary()][summary.ltm] notes
+#' those, and the standard errors allow for their being estimated. One that reaches `max.guessing`
+#' gives a warning, and counts as known.
 #'
 #' @param type A string: `"latent.trait"` for a slope for each item, or `"rasch"` for one slope.
 #' @param constraint `NULL`, or a numeric matrix with a row for each fixed parameter: the item, the
