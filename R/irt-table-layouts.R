@@ -60,6 +60,9 @@ recognise_layout <- function(parts, names) {
 translate_entries <- function(entries, layout) {
   settings <- if (!is.null(layout)) table_layouts[[layout]]
   entries$implied <- rep(c(settings$model, NA_character_)[1L], length(entries$value))
+  # ltm's coef() has this heading for partial credit items alone.
+  credit <- startsWith(tolower(entries$name), "catgr")
+  entries$implied[entries$belongs %in% entries$belongs[credit]] <- "gpcm"
   if (identical(layout, "promis")) {
     short <- c(gr = "grm", gpc = "gpcm", pc = "pcm")[tolower(entries$model)]
     entries$model <- ifelse(is.na(short), entries$model, short)

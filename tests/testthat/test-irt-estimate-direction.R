@@ -49,7 +49,9 @@ test_that("fixed difficulties choose the direction with the higher likelihood", 
     expect_message(fit <- anchored(fixed), class = "ltmrs_reversed_trait")
     expect_equal(estimates_of(fit, "a"), -a, tolerance = 1e-5)
   }
-  expect_lt(logLik(anchored(c(-b[1L], NA, NA, NA), start = "margins")), logLik(free) - 10)
+  standard <- list(mean = 0, variance = 1)
+  lower <- anchored(c(-b[1L], NA, NA, NA), start = "margins", latent = standard)
+  expect_lt(logLik(lower), logLik(free) - 10)
   # With a free mean, one difficulty fits equally well on both sides.
   either <- expect_silent(anchored(c(-b[1L], NA, NA, NA), latent = list(mean = NA)))
   expect_equal(estimates_of(either, "a"), a, tolerance = 1e-4)

@@ -61,7 +61,9 @@ test_that("a group's item has only the categories that the group used", {
   expect_refusal(irt_data(fit, fit$sample$codes, NULL, 3L - halves), "unseen_code", "category 3")
 
   expect_refusal(irt(data, split_last(list(b1 = -2)), group = halves), "not_identified", "`b2` of")
-  kept <- expect_silent(irt(data, split_last(list(b2 = -1, b3 = -0.9)), group = halves))
+  blocks <- split_last(list(b2 = -1, b3 = -0.9))
+  standard <- list(mean = c(0, NA), variance = c(1, NA))
+  kept <- expect_silent(irt(data, blocks, group = halves, latent = standard))
   expect_length(estimates_of(kept, "b4"), 5L)
 })
 

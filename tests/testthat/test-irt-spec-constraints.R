@@ -11,7 +11,8 @@ test_that("labels turn general models into their special cases", {
 })
 
 test_that("a fixed difficulty with a free slope gives the constrained maximum", {
-  fit <- irt(short_answers(), irt_block("2pl", 1:4, list(b = c(NA, 0.4, NA, NA))))
+  block <- irt_block("2pl", 1:4, list(b = c(NA, 0.4, NA, NA)))
+  expect_warning(fit <- irt(short_answers(), block), class = "ltmrs_fixed_trait")
   expect_equal(estimates_of(fit, "b")[2L], 0.4)
   expect_true(is.na(tidy(fit)$std.error[4L]))
   loglik <- function(x) {
@@ -74,7 +75,8 @@ test_that("a reporting scale far from the standard one gives the same fit", {
 })
 
 test_that("a model with no free parameter is evaluated", {
-  fit <- irt(LSAT, irt_block("2pl", 1:5, list(a = 1, b = -2)), vce = "robust")
+  block <- irt_block("2pl", 1:5, list(a = 1, b = -2))
+  expect_warning(fit <- irt(LSAT, block, vce = "robust"), class = "ltmrs_fixed_trait")
   expect_length(coef(fit), 0L)
   expect_identical(dim(vcov(fit)), c(0L, 0L))
   expect_equal(c(logLik(fit)), sum(table_loglik(tidy(fit), LSAT)), tolerance = 1e-7)

@@ -1,6 +1,7 @@
 test_that("constraints come for all items, in order, or by name", {
   slopes <- function(a) {
-    estimates_of(irt(exam, irt_block("2pl", paste0("short", 4:1), list(a = a))), "a")
+    block <- irt_block("2pl", paste0("short", 4:1), list(a = a))
+    estimates_of(irt(exam, block, latent = list(variance = 1)), "a")
   }
   expect_equal(slopes(1.5), rep(1.5, 4L))
   expect_equal(slopes(c(1, 1.1, 1.2, 1.3)), c(1.3, 1.2, 1.1, 1))

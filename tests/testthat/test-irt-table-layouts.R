@@ -76,6 +76,12 @@ test_that("a PROMIS bank is graded, unless it says otherwise", {
   expect_equal(irt_model(bank, codes = 1, layout = "promis")$items$model, c("grm", "gpcm"))
 })
 
+test_that("the headings of ltm's partial credit items give their model away", {
+  fit <- gpcm(attitudes[1:4])
+  model <- expect_silent(irt_model(coef(fit), codes = min(attitudes[1:4], na.rm = TRUE)))
+  expect_equal(model$model$values, as_irt(fit, vce = "none")$model$values, tolerance = 1e-3)
+})
+
 test_that("anchors and starting values read other layouts", {
   bank <- data.frame(item = colnames(LSAT), alpha = 0.8, beta = -(5:1) / 2)
   path <- withr::local_tempfile()
