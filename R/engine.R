@@ -280,3 +280,22 @@ engine_sum_scores <- function(probabilities) {
     .Call(wrap__sum_distribution, probabilities, nrow(probabilities[[1L]]), session)
   })
 }
+
+# Item fit ----------------------------------------------------------------------------------------
+
+# Pearson's statistic, the likelihood ratio and the number of free cells of one item's `observed`
+# and `expected` weights (strata by categories), once cells are merged until each is expected
+# `least` times. `squares` has each stratum's sum of squared weights.
+engine_test_table <- function(observed, expected, squares, least) {
+  engine_value(.Call(wrap__test_table, observed, expected, squares, least))
+}
+
+# The `statistics` of engine_test_table() in strata of the sum score, a row for each item, and the
+# rows of `codes` that are left out because their sum is all but `impossible`. `probabilities` is a
+# list like that of engine_probabilities(), at nodes that have the `node_weights`. Its categories,
+# like those of `codes`, score 0, 1, ... `weights` and `squares` are the persons'.
+engine_sum_score_fit <- function(probabilities, node_weights, codes, weights, squares, least) {
+  engine_run(function(session) {
+    .Call(wrap__sum_score_fit, probabilities, node_weights, codes, weights, squares, least, session)
+  })
+}

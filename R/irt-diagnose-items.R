@@ -19,9 +19,10 @@
 #' @section S-X2:
 #' Persons are grouped by their sum score, and Pearson's statistic compares each group's answers
 #' with those that the model expects of that sum (Orlando and Thissen, 2000; Kang and Chen, 2008).
-#' Categories count 0, 1, ... in the direction in which they rise with the trait. The lowest and the
-#' highest possible sums say nothing and are left out, and sums too extreme for some category join
-#' the nearest one that is not.
+#' Categories count 0, 1, ... in the direction in which they rise with the trait, and a message
+#' names the reverse-worded items that this turns round. The lowest and the highest possible sums
+#' say nothing and are left out, and sums too extreme for some category join the nearest one that is
+#' not.
 #'
 #' Within a group, the rarest category joins its rarer neighbour until all reach `min_expected`. A
 #' group that would be left with one cell joins its smaller neighbour instead. Programs differ in
@@ -100,7 +101,7 @@ item_fit <- function(fit, statistic = c("S-X2", "Q1", "infit"), items = NULL, me
 }
 
 sum_score_fit <- function(fit, columns, min_expected, adjust) {
-  tests <- test_tables(fit, columns, min_expected, function(...) sum_score_tables(fit, ...))
+  tests <- test_tables(fit, columns, sum_score_tests(fit, min_expected))
   df <- replace(tests$df, tests$df == 0, NA)
   p_value <- chi_squared_p_value(tests$pearson, tests$df)
   table <- data.frame(
@@ -108,7 +109,8 @@ sum_score_fit <- function(fit, columns, min_expected, adjust) {
     RMSEA = sqrt(pmax(0, tests$pearson / df - 1) / (tests$n - 1)), p.value = p_value,
     p.adjusted = p.adjust(p_value, adjust)
   )
-  new_results(table, "Item fit by sum score", c(adjustment_note(adjust), cluster_note(fit)))
+  notes <- c(report_rising_scores(fit), adjustment_note(adjust), cluster_note(fit))
+  new_results(table, "Item fit by sum score", notes)
 }
 
 trait_group_fit <- function(fit, columns, method, bins, min_expected) {
@@ -116,18 +118,19 @@ trait_group_fit <- function(fit, columns, method, bins, min_expected) {
   theta[fit$sample$blank, ] <- NA
   persons <- person_weights(fit$sample)
   weights <- rank_weights(fit$sample)
-  tests <- test_tables(fit, columns, min_expected, function(group, items) {
-    theta[persons$group != group, ] <- NA
-    rows <- which(!is.na(theta))
+  tests <- test_tables(fit, columns, function(group, rows, items) {
+    rows <- rows[!is.na(theta[rows])]
     if (length(rows) == 0L) {
-      return(vector("list", length(items)))
+      return(matrix(0, length(items), 4L))
     }
+    own <- lapply(persons, `[`, rows)
+    own$codes <- fit$sample$codes[rows, , drop = FALSE]
     # Scores that differ only by rounding are ties.
-    bin <- rank_groups(round(theta[rows], 6L), bins, weights[rows])[match(seq_along(theta), rows)]
-    lapply(items, function(item) {
-      answers <- item_answers(fit, item, fit$sample, theta)
-      answer_table(answers, bin[answers$rows], persons)
-    })
+    bin <- rank_groups(round(theta[rows], 6L), bins, weights[rows])
+    t(vapply(items, function(item) {
+      answers <- item_answers(fit, item, own, theta[rows, , drop = FALSE])
+      test_table(answer_table(answers, bin[answers$rows], own), min_expected)
+    }, numeric(4L)))
   })
   table <- data.frame(
     tests[c("item", "n")], Q1 = tests$pearson, G2 = tests$G2, df = tests$df,

@@ -43,6 +43,8 @@ routine_calls <- alist(
   nodes = engine_nodes(rule, 2L),
   scores = engine_scores(model, engine_data(model, codes), rule, "EAP"),
   item_curves = engine_information(model, -1:1),
+  test_table = engine_test_table(cbind(3, 7), cbind(4, 6), 10, 1),
+  sum_score_fit = engine_sum_score_fit(rep(list(cbind(0.2, 0.8)), 3L), 1, codes, 1:100, 1:100, 1),
   sum_distribution = engine_sum_scores(list(cbind(0.2, 0.8), cbind(0.5, 0.5)))
 )
 

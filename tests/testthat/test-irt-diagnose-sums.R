@@ -46,23 +46,35 @@ test_that("with booklets, groups and every family it equals a count over all pat
   expect_equal(found$n, unname(colSums(!is.na(answers))[names(parameters)]))
 })
 
-test_that("on a long test the conditional probabilities equal those of the recursion", {
-  theta <- seq(-5, 5, by = 0.25)
-  weights <- proportions(dnorm(theta))
-  curves <- lapply(seq(-2, 2, length.out = 60), function(b) {
-    item_probabilities("graded", 1.5, b + c(1, -1), theta)
-  })
-  sums <- 2:118
-  found <- sum_conditionals(curves, weights, rep(list(0:2), 60), matrix(TRUE, 1, 60), sums^0, sums)
-  chance <- drop(weights %*% engine_sum_scores(curves))[sums + 1]
-  middle <- drop((weights * curves[[1]][, 2]) %*% engine_sum_scores(curves[-1]))[sums]
-  expect_equal(found$chance, chance, tolerance = 1e-10)
-  expect_equal(found$answers[, 2], middle / chance, tolerance = 1e-10)
+test_that("on a long test of equal items, each expects the share of the sum among those answered", {
+  withr::local_seed(1)
+  theta <- seq(-6, 6, by = 0.1)
+  curves <- rep(list(cbind(plogis(-theta), plogis(theta))), 150)
+  answers <- matrix(rbinom(300 * 150, 1, plogis(rnorm(300))), 300)
+  answers[1:100, 150] <- NA
+  codes <- array(as.raw(replace(answers + 1, is.na(answers), 0)), dim(answers))
+  ones <- rep(1, 300)
+  found <- engine_sum_score_fit(curves, proportions(dnorm(theta)), codes, ones, ones, 0)
+  share <- rowMeans(answers, na.rm = TRUE)
+  # The one missing answer is expected to be right if most of the others are.
+  stratum <- rowSums(answers, na.rm = TRUE) + (is.na(answers[, 150]) & share > 0.5)
+  expected <- rowsum(cbind(1 - share, share), stratum)
+  pearson <- apply(answers[, 1:149], 2, function(x) sum((table(stratum, x) - expected)^2 / expected))
+  expect_equal(found$statistics[1:149, 1], pearson, tolerance = 1e-12)
+  expect_equal(found$statistics[1:149, 3], rep(nrow(expected), 149))
 })
 
-test_that("the direction in which an item is keyed makes no difference", {
-  reversed <- transform(attitudes[1:5], q2 = 6 - q2)
-  expect_equal(item_fit(irt(reversed)), item_fit(irt(attitudes[1:5])), tolerance = 1e-4)
+test_that("a sum that the model makes all but impossible is left out, with a warning", {
+  fit <- irt(LSAT)
+  fit$model$values[fit$model$layout$role == "intercept"] <- 9
+  expect_warning(found <- item_fit(fit, min_expected = 0), class = "ltmrs_impossible_sum")
+  expect_true(all(is.finite(found$S_X2)))
+})
+
+test_that("the direction in which an item is keyed makes no difference, and is reported", {
+  reversed <- irt(transform(attitudes[1:5], q2 = 6 - q2))
+  expect_message(found <- item_fit(reversed), "'q2'", class = "ltmrs_turned_items")
+  expect_equal(found, item_fit(irt(attitudes[1:5])), tolerance = 1e-4, ignore_attr = TRUE)
 })
 
 test_that("S-X2 holds its level where Q1 does not, and finds an item that misfits", {

@@ -9,6 +9,7 @@
 mod data;
 mod fitting;
 mod from_r;
+mod item_fit;
 mod jumps;
 mod loaded;
 mod model;
@@ -24,6 +25,7 @@ extendr_api::extendr_module! {
     mod ltmrs;
     use data;
     use fitting;
+    use item_fit;
     use loaded;
     use model;
     use precision;

@@ -3,7 +3,7 @@
 use super::shard::{Adapt, Request, Source};
 use crate::error::require;
 use crate::items::{packed, Test};
-use crate::likelihood::{check_dense, Order, MOST_DENSE};
+use crate::likelihood::{check_dense, Order, LONG_TEST, MOST_DENSE};
 use crate::linalg::{self, Sparse};
 use crate::model::{Fold, Map, Model, Prior};
 use crate::optimize::{Arrow, Objective, Point, Settings, Shape, Stopping, Technique};
@@ -207,11 +207,11 @@ impl Objective for Likelihood<'_> {
 
     /// The items of a long test all but fix each person's trait, so the complete-data information
     /// takes a shift or a stretch of all items for well determined. In truth only the latent
-    /// distribution resists those moves. A model that can be sketched needs no such help.
+    /// distribution resists those moves.
     fn flat_directions(&self, x: &[f64]) -> Vec<Vec<f64>> {
         let Problem { model, map, .. } = *self.problem;
-        let large = self.problem.dense_order() > MOST_SKETCHED;
-        if !large || model.terms.count() > 1 || self.rule.centre().is_some() {
+        let long = model.groups.iter().any(|items| items.len() >= LONG_TEST);
+        if !long || model.terms.count() > 1 || self.rule.centre().is_some() {
             return Vec::new();
         }
         model.trait_moves(&map.values(x)).iter().map(|change| map.following(change)).collect()

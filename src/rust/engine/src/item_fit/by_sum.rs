@@ -3,7 +3,7 @@
 //! A person's expected answers are those for the sum on the items that the person answered, and the
 //! stratum is the sum that is then expected on the whole test.
 
-use super::conditional::{Conditioner, Curves};
+use super::conditional::{Conditioner, Curves, LEAST_CHANCE};
 use super::statistics::{of_table, Statistics};
 use super::{cell_ranges, Stratum};
 use crate::error::require;
@@ -13,9 +13,6 @@ use crate::responses::Codes;
 use crate::Result;
 use std::collections::BTreeMap;
 use std::ops::Range;
-
-/// A sum that is less likely than this lies too near the end of the nodes to be integrated.
-const LEAST_CHANCE: f64 = 1e-10;
 
 /// The cases in one piece of work.
 const CASES: usize = 32;

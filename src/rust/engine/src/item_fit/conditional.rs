@@ -7,15 +7,16 @@
 
 use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::parallel::Stop;
-use crate::scoring::sum_scores::{overlap, SumDistribution};
+use crate::scoring::sum_scores::{complements, overlap, SumDistribution};
 use crate::Result;
 use std::ops::Range;
 
-/// Blocks of nodes that hold less than this share of a sum's probability are skipped.
-const NEGLIGIBLE_SHARE: f64 = 1e-15;
+/// A sum that is less likely than this lies too near the end of the nodes to be integrated.
+pub const LEAST_CHANCE: f64 = 1e-10;
 
-/// Partial sums that are less likely than this are dropped. On a long test that is most of them.
-const NEGLIGIBLE_SUM: f64 = 1e-30;
+/// Blocks of nodes, and partial sums, that hold less than this share of a sum's probability are
+/// skipped. On a long test that is most of them.
+const NEGLIGIBLE_SHARE: f64 = 1e-15;
 
 /// The items at one block of nodes.
 struct Block {
@@ -94,19 +95,20 @@ impl<'a> Conditioner<'a> {
         blocks.sort_by(|a, b| b.0.total_cmp(&a.0));
         let omitted: Vec<usize> =
             (0..curves.cells.len()).filter(|item| answered.binary_search(item).is_err()).collect();
-        let (mut chance, mut rest) = (0.0, 0.0);
+        let (mut chance, mut rest) = (0.0f64, 0.0);
         let mut joint = vec![Lanes::ZERO; curves.cells.last().map_or(0, |last| last.end)];
         for (most, block) in blocks {
             stop.check()?;
             if most <= NEGLIGIBLE_SHARE * chance {
                 break;
             }
+            let least = NEGLIGIBLE_SHARE * chance.max(LEAST_CHANCE) / block.weights.largest();
             vectorized!({
-                let shares = block.weights * self.run_forward(block, answered, sum);
+                let shares = block.weights * self.run_forward(block, answered, sum, least);
                 if shares.sum() > NEGLIGIBLE_SHARE * chance {
                     chance += shares.sum();
                     rest += (shares * total_moments(block, &omitted)[0]).sum();
-                    self.run_backward(block, answered, sum, &mut joint);
+                    self.run_backward(block, answered, sum, least, &mut joint);
                 }
             });
         }
@@ -115,22 +117,17 @@ impl<'a> Conditioner<'a> {
     }
 
     /// Fills `before` with the partial sums from which `sum` can still be reached, and returns the
-    /// probability of `sum`.
+    /// probability of `sum`. Those less likely than `least` are not followed.
     #[inline(always)]
-    fn run_forward(&mut self, block: &Block, answered: &[usize], sum: usize) -> Lanes {
+    fn run_forward(&mut self, block: &Block, answered: &[usize], sum: usize, least: f64) -> Lanes {
         let curves = self.curves;
         let mut to_come: usize = answered.iter().map(|&item| curves.highest_score(item)).sum();
         self.before[0].reset();
         for (at, &item) in answered.iter().enumerate() {
             let (done, next) = self.before.split_at_mut(at + 1);
-            let (likely, highest) =
-                (done[at].likely_sums(NEGLIGIBLE_SUM), curves.highest_score(item));
-            if likely.is_empty() {
-                return Lanes::ZERO;
-            }
-            to_come -= highest;
-            let wanted =
-                overlap(likely.start..likely.end + highest, sum.saturating_sub(to_come)..sum + 1);
+            to_come -= curves.highest_score(item);
+            let likely = done[at].likely_next(curves.highest_score(item), least);
+            let wanted = overlap(likely, sum.saturating_sub(to_come)..sum + 1);
             next[0].add_item(&done[at], &block.probabilities[curves.cells[item].clone()], wanted);
         }
         let last = &self.before[answered.len()];
@@ -139,37 +136,28 @@ impl<'a> Conditioner<'a> {
 
     /// Adds to `joint` the weighted probability of each cell together with `sum`.
     #[inline(always)]
-    fn run_backward(&mut self, block: &Block, answered: &[usize], sum: usize, joint: &mut [Lanes]) {
+    fn run_backward(
+        &mut self,
+        block: &Block,
+        answered: &[usize],
+        sum: usize,
+        least: f64,
+        joint: &mut [Lanes],
+    ) {
         let [after, next] = &mut self.after;
         after.reset();
         for (&item, before) in answered.iter().zip(&self.before).rev() {
             let cells = self.curves.cells[item].clone();
             for (cell, others) in cells.clone().zip((0..=sum).rev()) {
-                let probability =
-                    block.probabilities[cell] * chance_of_total(before, after, others);
+                let probability = block.probabilities[cell] * before.chance_of_total(after, others);
                 joint[cell] += block.weights * probability;
             }
-            next.add_item(after, &block.probabilities[cells], complements(before.sums(), sum));
+            let likely = after.likely_next(cells.len() - 1, least);
+            let wanted = overlap(likely, complements(before.sums(), sum));
+            next.add_item(after, &block.probabilities[cells], wanted);
             std::mem::swap(after, next);
         }
     }
-}
-
-/// The numbers that add up to `total` with one of `sums`.
-#[inline(always)]
-fn complements(sums: Range<usize>, total: usize) -> Range<usize> {
-    (total + 1).saturating_sub(sums.end)..(total + 1).saturating_sub(sums.start)
-}
-
-/// The probability that two independent sums add up to `total`.
-#[inline(always)]
-fn chance_of_total(a: &SumDistribution, b: &SumDistribution, total: usize) -> Lanes {
-    let sums = overlap(a.sums(), complements(b.sums(), total));
-    let mut chance = Lanes::ZERO;
-    for (&a, &b) in a.of(sums.clone()).iter().zip(b.of(complements(sums, total)).iter().rev()) {
-        chance += a * b;
-    }
-    chance
 }
 
 /// The mean and the variance of the sum on `items`.

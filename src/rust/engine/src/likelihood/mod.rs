@@ -16,6 +16,7 @@ mod sums;
 mod tables;
 
 pub use sums::{add_item_products, add_outer_products, Order, Sums};
+pub use tables::LONG_TEST;
 
 use crate::items::{packed, Test};
 use crate::lanes::Lanes;

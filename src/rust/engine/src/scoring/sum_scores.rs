@@ -46,27 +46,80 @@ impl SumDistribution {
         let sums = overlap(known.start..known.end + item.len() - 1, wanted);
         self.lowest = sums.start;
         self.probabilities.clear();
-        self.probabilities.resize(sums.len(), Lanes::ZERO);
-        for (score, &probability) in item.iter().enumerate() {
-            let reached = overlap(known.start + score..known.end + score, sums.clone());
-            if !reached.is_empty() {
-                let earlier = before.of(reached.start - score..reached.end - score);
-                let totals = &mut self.probabilities[reached.start - sums.start..];
-                for (total, &earlier) in totals.iter_mut().zip(earlier) {
-                    *total += probability * earlier;
-                }
+        self.probabilities.reserve(sums.len());
+        // Every score can lead to the sums from `first` to `end`, and only some to the others.
+        let first = (known.start + item.len() - 1).min(sums.end).max(sums.start);
+        let end = known.end.min(sums.end).max(first);
+        for sum in sums.start..first {
+            self.probabilities.push(before.chance_with(item, 0, sum));
+        }
+        if first < end {
+            let earlier = before.of(first + 1 - item.len()..end);
+            // The compiler unrolls the loop over the scores where it knows their number.
+            match item.len() {
+                2 => self.append_products(earlier, &item[..2]),
+                3 => self.append_products(earlier, &item[..3]),
+                4 => self.append_products(earlier, &item[..4]),
+                5 => self.append_products(earlier, &item[..5]),
+                _ => self.append_products(earlier, item),
             }
+        }
+        for sum in end..sums.end {
+            self.probabilities.push(before.chance_with(item, 0, sum));
         }
     }
 
-    /// The sums that remain without the two tails in which no probability reaches `least`.
     #[inline(always)]
-    pub fn likely_sums(&self, least: f64) -> Range<usize> {
+    fn append_products(&mut self, earlier: &[Lanes], item: &[Lanes]) {
+        for window in earlier.windows(item.len()) {
+            self.probabilities.push(reversed_product(item, window));
+        }
+    }
+
+    /// The probability that this sum and an independent one add up to `total`. The `other` has the
+    /// probabilities of the values from `lowest` on.
+    #[inline(always)]
+    fn chance_with(&self, other: &[Lanes], lowest: usize, total: usize) -> Lanes {
+        let sums = overlap(self.sums(), complements(lowest..lowest + other.len(), total));
+        if sums.is_empty() {
+            return Lanes::ZERO;
+        }
+        let others = &other[total + 1 - sums.end - lowest..][..sums.len()];
+        reversed_product(self.of(sums), others)
+    }
+
+    /// The probability that this sum and an independent `other` one add up to `total`.
+    #[inline(always)]
+    pub fn chance_of_total(&self, other: &SumDistribution, total: usize) -> Lanes {
+        self.chance_with(&other.probabilities, other.lowest, total)
+    }
+
+    /// The sums that can follow when an item with this `highest` score is added, but for those that
+    /// come only from the two tails in which no probability reaches `least`.
+    #[inline(always)]
+    pub fn likely_next(&self, highest: usize, least: f64) -> Range<usize> {
         let likely = |probability: &Lanes| probability.0.iter().any(|&p| p >= least);
         let first = self.probabilities.iter().position(likely).unwrap_or(0);
-        let end = self.probabilities.iter().rposition(likely).map_or(0, |last| last + 1);
+        let end = self.probabilities.iter().rposition(likely).map_or(0, |last| last + 1 + highest);
         self.lowest + first..self.lowest + end
     }
+}
+
+/// The sum of the products of `a` from first to last and `b` from last to first.
+#[inline(always)]
+fn reversed_product(a: &[Lanes], b: &[Lanes]) -> Lanes {
+    // Adding to -0 changes nothing, so the compiler drops the first addition.
+    let mut total = -Lanes::ZERO;
+    for at in 0..a.len() {
+        total += a[at] * b[a.len() - 1 - at];
+    }
+    total
+}
+
+/// The numbers that add up to `total` with one of `sums`.
+#[inline(always)]
+pub fn complements(sums: Range<usize>, total: usize) -> Range<usize> {
+    (total + 1).saturating_sub(sums.end)..(total + 1).saturating_sub(sums.start)
 }
 
 /// The numbers that are in both ranges.
