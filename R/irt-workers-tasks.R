@@ -156,9 +156,13 @@ keep_shard <- function(sample) {
 
 # Estimation --------------------------------------------------------------------------------------
 
-# `scale` (number) multiplies the weights.
+# `scale` (number) multiplies the weights. The answers are dropped once they are laid out, and a
+# further fit of the same items uses that layout.
 lay_out_shard <- function(object, scale) {
   sample <- worker_state$sample
+  if (is.null(sample)) {
+    return(NULL)
+  }
   worker_state$sample <- NULL
   worker_state$data <- NULL
   if (nrow(sample$codes) > 0L) {

@@ -57,3 +57,12 @@ test_that("the test allows for clusters and for the unit of sampling weights", {
   expect_warning(irt(nested, fixed), class = "ltmrs_fixed_trait")
   expect_silent(irt(nested, fixed, cluster = school))
 })
+
+test_that("answers that workers hold get the same treatment", {
+  control <- irt_control(workers = local_cluster())
+  shards <- shard_loader(list(able[1:700, ], able[701:1500, ]))
+  here <- tryCatch(irt(able, fixed), warning = conditionMessage)
+  expect_warning(irt(shards, fixed, control = control), here, fixed = TRUE)
+  expect_message(fit <- irt(shards, blocks, control = control), class = "ltmrs_freed_trait")
+  expect_equal(coef(fit), coef(irt(able, blocks, latent = free)), tolerance = 1e-5)
+})
