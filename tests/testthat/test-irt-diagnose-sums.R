@@ -59,8 +59,8 @@ test_that("on a long test of equal items, each expects the share of the sum amon
   # The one missing answer is expected to be right if most of the others are.
   stratum <- rowSums(answers, na.rm = TRUE) + (is.na(answers[, 150]) & share > 0.5)
   expected <- rowsum(cbind(1 - share, share), stratum)
-  pearson <- apply(answers[, 1:149], 2, function(x) sum((table(stratum, x) - expected)^2 / expected))
-  expect_equal(found$statistics[1:149, 1], pearson, tolerance = 1e-12)
+  pearson <- function(x) sum((table(stratum, x) - expected)^2 / expected)
+  expect_equal(found$statistics[1:149, 1], apply(answers[, 1:149], 2, pearson), tolerance = 1e-12)
   expect_equal(found$statistics[1:149, 3], rep(nrow(expected), 149))
 })
 

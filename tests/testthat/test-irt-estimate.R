@@ -1,0 +1,18 @@
+test_that("few persons on a long test reach the exact maximum, in fewer steps than plain BFGS", {
+  withr::local_seed(1)
+  answers <- matrix(rbinom(80 * 400, 1, plogis(outer(rnorm(80), runif(400, -1, 1), "+"))), 80)
+  fit <- irt(answers, vce = "none")
+  values <- split(fit$model$values, fit$model$layout$role)
+  theta <- seq(-8, 8, by = 0.02)
+  p <- plogis(outer(values$slope, theta) + values$intercept)
+  joint <- answers %*% log(p) + (1 - answers) %*% log1p(-p)
+  joint <- exp(joint) * rep(proportions(dnorm(theta)), each = 80)
+  expect_equal(fit$log_likelihood, sum(log(rowSums(joint))), tolerance = 1e-7)
+  posterior <- proportions(joint, 1)
+  residuals <- crossprod(answers, posterior) - p * rep(colSums(posterior), each = 400)
+  expect_lt(max(abs(residuals %*% cbind(1, theta))), 1e-3)
+
+  plain <- irt(answers, vce = "none", control = irt_control(technique = "quasi-newton"))
+  expect_equal(fit$free, plain$free, tolerance = 1e-4)
+  expect_lt(fit$iterations, plain$iterations)
+})
