@@ -189,6 +189,7 @@ parameter_table <- function(object, statistics, values = shown_values(object)) {
     list(
       model = object$items$model[item], link = object$model$items$link[item],
       codes = vapply(codes, format_codes, "", USE.NAMES = FALSE)[item]
-    )
+    ),
+    coding_columns(object$codebook, object$model$items$column[item])
   ))
 }

@@ -103,7 +103,7 @@ field_columns <- function(sheet, parts) {
 row_fields <- function(sheet, columns, item, wide) {
   c(
     list(place = sheet$place, item = item, group = table_group_names(columns$group, item)),
-    lapply(columns[c("model", "link", "codes")], cell_text),
+    lapply(columns[c("model", "link", "codes", names(coding_headings))], cell_text),
     lapply(columns[c("factor", "otherfactor")], function(x) merge_spellings(cell_text(x))),
     list(wide = rep(wide, length(item)))
   )

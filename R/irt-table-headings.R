@@ -13,7 +13,8 @@ table_synonyms <- c(
 item_stems <- c("a", "alpha", "b", "beta", "c", "d")
 trait_stems <- c("mean", "variance", "covariance")
 table_fields <- c(
-  "item", "group", "model", "link", "codes", "factor", "otherfactor", "parameter", "estimate"
+  "item", "group", "model", "link", "codes", "factor", "otherfactor", "parameter", "estimate",
+  "rightcodes", "wrongcodes", "nacodes"
 )
 
 # Headings that programs give to the steps of an item, and to parameters of any kind.

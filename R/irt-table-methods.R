@@ -20,9 +20,12 @@
 #' | `group` | empty for an item of all groups; else the item has rows for each group that has it |
 #' | `model`, `link` | as in [irt()] |
 #' | `codes` | the answers in the order of the categories: `[1, 2, 3]` or `["no", "yes"]` |
+#' | `right_codes`, `wrong_codes` | likewise, the options that a `key` scores as 1 and 0 |
+#' | `na_codes` | likewise, the codes that mean no answer |
 #' | `format` | 1 |
 #'
-#' `model`, `link` and `codes` may stand on just one of an item's rows.
+#' `model`, `link` and the codes may stand on just one of an item's rows. [tidy()] writes the last
+#' three kinds of codes only for a fit that has them.
 #'
 #' | Model | Parameters |
 #' |---|---|
@@ -33,6 +36,7 @@
 #' | `"nrm"` | `a1`, `a2`, ..., `b1`, `b2`, ... |
 #' | the trait, in each group | `mean`, `variance` |
 #'
+#' A `"rasch"` item with `b1`, `b2`, ... is a `"pcm"` item.
 #' `alpha` and `beta` may replace `a` and `b` (the slope-intercept metric of [irt_fit]). `d` is the
 #' ceiling, except in mirt's layout. A rating scale item lists its own step difficulties. `a` is 1
 #' if it is left out of a `"rasch"` item, or of a whole table of `"1pl"`, `"pcm"` or `"rsm"` items.

@@ -105,6 +105,7 @@ table_model <- function(read, model, link, codes, scaling) {
   )
   entries <- number_terms(with_cutpoints(entries, items), items)
   object <- table_skeleton(items, groups, read$named, max(entries$term))
+  object$codebook <- with_table_coding(object$codebook, entries)
   object$factor_names <- table_factor_names(entries)
   object$model$values <- item_values(object, entries, items, scaling)
   object$model$values <- latent_values(object, trait)
@@ -163,6 +164,7 @@ table_items <- function(entries, model, link, codes) {
   stepped <- items$categories > 2L
   implied[stepped] <- replace(by_layout, is.na(by_layout), "grm")[stepped]
   items$model <- ifelse(is.na(named), implied, named)
+  items$model[stepped & items$model == "rasch"] <- "pcm"
   items$assumed_model <- is.na(named) & (implied == "rasch" | (stepped & is.na(by_layout)))
   refuse_entries(
     items, items$categories > 2L & model_trait(items$model, "binary"),

@@ -56,7 +56,7 @@
 #' |---|---|
 #' | `"2pl"` | `P(1) = F(a (t - b))` |
 #' | `"1pl"` | the same with one slope for the block |
-#' | `"rasch"` | the same with slopes of 1 and a free variance; `"pcm"` for more than two categories |
+#' | `"rasch"` | the same with slopes of 1 and a free variance; polytomous items as in `"pcm"` |
 #' | `"3pl"` | `P(1) = c + (1 - c) F(a (t - b))`, with one `c` for the block unless `sepguessing` |
 #' | `"4pl"` | `P(1) = c + (d - c) F(a (t - b))`, with `c` and `d` for each item |
 #' | `"grm"` | `P(k or more) = F(a (t - bk))` |
@@ -84,7 +84,7 @@
 #' `categories`, a `"rasch"`, `"pcm"`, `"gpcm"` or `"rsm"` item keeps its scores. The empty category
 #' then has a probability of nearly 0, which is where the likelihood is highest. That sets the
 #' difficulties next to it some 30 logits out and saves one parameter; between two chosen categories
-#' only the sum of those difficulties is an estimate.
+#' only the sum of those difficulties is an estimate. They are flagged as on a boundary.
 #'
 #' @section Groups and the trait's distribution:
 #' Items are equal across groups unless a block names a group. The first group (the first level, or

@@ -29,6 +29,10 @@ test_that("a key scores the options, by position or by name, also in new data", 
   expect_same_fit(irt(shards, key = data$key, control = control), want, 1e-4)
 })
 
+test_that("letters without a key are refused with the cure", {
+  expect_refusal(irt(option_sheets()$raw, "2pl"), "unordered_words", "`key`")
+})
+
 test_that("an item may have several right answers, or need no key", {
   data <- option_sheets()
   key <- replace(as.list(data$key), 1:2, list(c("A", "C"), NA))
