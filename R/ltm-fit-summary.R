@@ -15,7 +15,7 @@ table_rows <- function(fit, slots) {
   if (!has_common_slope(fit)) {
     return(rows)
   }
-  slope <- which(slots$role == "slope" & !is.na(slots$value))[1L]
+  slope <- which(slots$role == "slope" & slots$fitted)[1L]
   label <- if (inherits(fit, "rasch") && !fit$IRT.param) "z" else "Dscrmn"
   c(rows[slots$role != "slope"], setNames(slope, label))
 }
@@ -57,7 +57,8 @@ coefficient_table <- function(fit, parts, se) {
 #' @param robust.se Logical: use the sandwich estimate of the covariance?
 #' @return A list of class `summ.rasch`, `summ.ltm`, `summ.tpm`, `summ.grm` or `summ.gpcm`. Its
 #'   `coefficients` are one table for binary models and a table an item otherwise. It also holds
-#'   `logLik`, `AIC`, `BIC` and, for binary models, the covariance `Var.betas`.
+#'   `logLik`, `AIC`, `BIC` and, for binary models, the covariance `Var.betas`. If guessing values
+#'   of [tpm()] ended at 0, `zero.guessing` names their items, and a note is printed.
 #' @examples
 #' summary(ltm(LSAT ~ z1))
 #' summary(gpcm(attitudes[1:3]), robust.se = TRUE)
