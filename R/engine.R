@@ -118,8 +118,9 @@ engine_layout <- function(model) {
 
 # Estimation --------------------------------------------------------------------------------------
 
-# A list of starting values for the items, as if the model had one trait: the slopes of further terms
-# are 0. It has more than one element if a second axis of the items' correlations rivals the first.
+# A list of starting values for the items, as if the model had one trait: the slopes of further
+# terms are 0. It has more than one element if a second axis of the items' correlations rivals the
+# first.
 engine_start <- function(model, data) {
   if (on_workers(data)) {
     return(start_on_workers(model, data))

@@ -57,8 +57,8 @@ runaway_variances <- function(model, map) {
 }
 
 # Flags: the fit is a `regular` maximum; it is `informed`, so that it has all its standard errors.
-# What cannot be judged by those or by a tolerance is judged by the sampling noise. So is quasi-Monte
-# Carlo, whose error falls too slowly to meet a tolerance.
+# What cannot be judged by those or by a tolerance is judged by the sampling noise. So is
+# quasi-Monte Carlo, whose error falls too slowly to meet a tolerance.
 warn_coarse_rule <- function(problem, data, result, regular, informed) {
   error <- result$integration_error
   tolerance <- problem$settings$auto$tolerance

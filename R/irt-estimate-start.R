@@ -20,14 +20,17 @@ read_start <- function(start) {
 }
 
 # A list of free parameters to start from, the likeliest first. `problem` comes from
-# build_problem(), `data` from irt_data() and `start` from read_start(). `moving` (flag) says whether
-# the optimiser will run.
+# build_problem(), `data` from irt_data() and `start` from read_start(). `moving` (flag) says
+# whether the optimiser will run.
 irt_starts <- function(problem, data, start, moving = TRUE) {
   model <- problem$object$model
   axes <- if (start$method == "zero") list(model$values) else one_trait_starts(model, data)
   first <- admissible_start(problem, axes[[1L]], start, moving)
   further <- lapply(if (is_default_start(start)) axes[-1L], function(values) {
-    tryCatch(admissible_start(problem, values, start, moving), ltmrs_contradiction = function(e) NULL)
+    tryCatch(
+      admissible_start(problem, values, start, moving),
+      ltmrs_contradiction = function(error) NULL
+    )
   })
   c(list(first), Filter(Negate(is.null), further))
 }

@@ -36,8 +36,9 @@ build_problem <- function(spec, sample, control) {
   )
 }
 
-# engine_fit() from `free`, or engine_search() if that is a list of starts, with the largest gradient
-# (`steepest`) and whether it `converged`. `...` overrides elements of the engine's control.
+# engine_fit() from `free`, or engine_search() if that is a list of starts, with the largest
+# gradient (`steepest`) and whether it `converged`. `...` overrides elements of the engine's
+# control.
 maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
   control <- utils::modifyList(problem$settings$control, list(...))
   model <- problem$object$model

@@ -21,13 +21,11 @@ check_ltm_fit <- function(fit, parts, data, result, gradient, patterns) {
   # Guessing at 0 is usual, and summary() notes it.
   held <- result$held & !guessing_at_zero(fit, parts)
   warn_boundaries(model, map, replace(result, "held", list(held)))
-  if (is_binary_fit(fit) && is_first_item_reversed(model) && !has_fixed_slope(fit, parts)) {
-    note_reversed_first_item(model)
-  }
+  if (is_first_item_reversed(fit, parts)) note_reversed_first_item(model)
   report_maxima(model, map, result, function(other) {
     score_products(model, other, data, parts$rule, patterns$counts)
   })
-  if (finished && !steep && length(result$information)) {
+  if (all(finished, !steep, length(result$information) > 0L)) {
     share <- sum(answers) / (sum(patterns$counts) * length(model$items$name))
     check_precision(fit, parts, data, result, share)
   } else {
@@ -77,10 +75,12 @@ warn_few_nodes <- function(fit, effect, points = 0) {
   )
 }
 
-is_first_item_reversed <- function(model) {
+is_first_item_reversed <- function(fit, parts) {
+  model <- parts$model
   slopes <- model$values[model$layout$role == "slope"]
   one_term <- length(slopes) == length(model$items$name)
-  one_term && slopes[1L] > 0 && 2 * sum(slopes < 0) > length(slopes)
+  reversed <- one_term && slopes[1L] > 0 && 2 * sum(slopes < 0) > length(slopes)
+  reversed && is_binary_fit(fit) && !has_fixed_slope(fit, parts)
 }
 
 note_reversed_first_item <- function(model) {

@@ -48,9 +48,9 @@ apply_constraint <- function(draft) {
   draft
 }
 
-# Negative if a factor with these `slopes` should be reflected. As in ltm, the first slope of a binary
-# fit is positive. ltm leaves the sign of an ordinal fit to its start, and here most slopes are
-# positive, with the first to break a tie.
+# Negative if a factor with these `slopes` should be reflected. As in ltm, the first slope of a
+# binary fit is positive. ltm leaves the sign of an ordinal fit to its start, and here most slopes
+# are positive, with the first to break a tie.
 factor_direction <- function(fit, slopes) {
   signs <- sign(slopes[slopes != 0])
   first <- c(signs, 1)[1L]

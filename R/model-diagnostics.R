@@ -127,7 +127,8 @@ warn_runaway <- function(model, map, fit, answers, codes, weights) {
 }
 
 # The standard deviation of a maximised log likelihood from sample to sample, about its value at the
-# true parameters, is sqrt(parameters / 2). An error of integration matters if it is above that and 1.
+# true parameters, is sqrt(parameters / 2). An error of integration matters if it is above that and
+# 1.
 sampling_noise <- function(fit) {
   max(1, sqrt(length(fit$free) / 2))
 }

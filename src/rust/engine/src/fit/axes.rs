@@ -53,14 +53,15 @@ pub fn by_cell<const N: usize>(
     Ok(totals)
 }
 
-/// Number `index` of a sequence that is spread like uniform draws, but is the same in every run: the
-/// fractional part of index^2 sqrt(2).
+/// Number `index` of a sequence that is spread like uniform draws, but is the same in every run:
+/// the fractional part of index^2 sqrt(2).
 pub fn pseudo_uniform(index: usize) -> f64 {
     ((index as f64).powi(2) * SQRT_2).fract()
 }
 
-/// The matrix n_ij (r_ij - l_i l_j) / sqrt(n_i n_j) with a diagonal of 0, where n counts the persons
-/// who answered an item or a pair, r is their correlation and l a loading on the first axis.
+/// The matrix n_ij (r_ij - l_i l_j) / sqrt(n_i n_j) with a diagonal of 0, where n counts the
+/// persons who answered an item or a pair, r is their correlation and l a loading on the first
+/// axis.
 struct Residuals<'a> {
     sample: &'a Sample,
     stride: usize,

@@ -238,8 +238,8 @@ impl Exploration<'_> {
         }))
     }
 
-    /// Takes `partial` to its end, and keeps that if it is a new maximum. An unfinished climb counts
-    /// only if it has overtaken the first.
+    /// Takes `partial` to its end, and keeps that if it is a new maximum. An unfinished climb
+    /// counts only if it has overtaken the first.
     fn finish(&mut self, partial: &Maximum, steps: usize) -> Result<()> {
         let tie = self.tie();
         let known = |maxima: &[Maximum], new: &Maximum| {
@@ -268,9 +268,9 @@ impl Exploration<'_> {
     /// The position of the maximum to keep: the highest with finite slopes, and the earliest of
     /// equals.
     ///
-    /// Chance lifts an unbounded maximum by less than 1 for each parameter, and slight misfit by less
-    /// than a hundredth of the log likelihood. One that leads by more, as when an item is in the data
-    /// twice, is what the data say, and is kept.
+    /// Chance lifts an unbounded maximum by less than 1 for each parameter, and slight misfit by
+    /// less than a hundredth of the log likelihood. One that leads by more, as when an item is in
+    /// the data twice, is what the data say, and is kept.
     fn preferred(&self) -> usize {
         let first = &self.maxima[0];
         let penalty = (self.unit * first.free.len() as f64).max(0.01 * first.value.abs());
@@ -291,7 +291,8 @@ impl Exploration<'_> {
         partial.sort_by(|a, b| b.value.total_cmp(&a.value));
         let mut leaders = 0;
         for next in &partial {
-            // A slope that runs off gains late, so once one has done so the early order says little.
+            // A slope that runs off gains late, so once one has done so the early order says
+            // little.
             if leaders >= LEADERS && !self.maxima.iter().any(|maximum| maximum.unbounded) {
                 break;
             }
@@ -304,7 +305,8 @@ impl Exploration<'_> {
 
 /// [`fit`] from the first of `starts`, and from the others and any that the model calls for.
 ///
-/// `observer` is told of the first climb and, if another maximum is kept, of the last steps to that.
+/// `observer` is told of the first climb and, if another maximum is kept, of the last steps to
+/// that.
 pub fn search(
     problem: &Problem<'_>,
     source: &mut dyn Source,

@@ -135,8 +135,8 @@ pub struct Start {
 ///
 /// Each leaves the direction of its trait open. With reverse-keyed items they may choose opposite
 /// ones, and a search from there ends at a poor maximum. So, from the first on, the start whose
-/// slopes overlap most with the sum so far joins it, turned to agree: a chain of forms is followed in
-/// its order.
+/// slopes overlap most with the sum so far joins it, turned to agree: a chain of forms is followed
+/// in its order.
 pub fn mean(model: &Model, starts: &[Start]) -> Result<Vec<f64>> {
     // The item of each parameter, and whether it is a slope.
     let place = |value: &Meaning| Some((value.item?, value.role == Role::Slope));
