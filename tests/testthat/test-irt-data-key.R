@@ -77,7 +77,7 @@ test_that("a key points a nominal model, and its absence is pointed out", {
   expect_equal(logLik(fit), logLik(free), tolerance = 1e-7)
   expect_message(irt(option_sheets(1:4)$raw, "nrm"), class = "ltmrs_arbitrary_direction")
   expect_silent(irt(likert_items(), "nrm"))
-  expect_silent(irt(data$raw, list(irt_block("nrm", 1L, list(a1 = -1)), irt_block("nrm", 2:6))))
+  expect_silent(irt(data$raw, list(irt_block("nrm", 1L, list(a1 = -2)), irt_block("nrm", 2:6))))
   # One ordered item outvotes any number that have no direction.
   data$raw$q6 <- data$scored$q6
   mixed <- expect_silent(irt(data$raw, list(irt_block("nrm", 1:5), irt_block("2pl", 6L))))
