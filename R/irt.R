@@ -157,11 +157,12 @@
 #' An earlier fit supplies the items that it shares with this one. Values are moved if they break a
 #' constraint or a bound.
 #'
-#' The search climbs from one start. If difficulties are fixed and slopes are not, the default
-#' start is also tried with the trait reversed, and the higher maximum is kept. The likelihood can
-#' have further maxima if the items measure two traits about equally well, or have their own
-#' guessing values or ceilings. If in doubt, compare `logLik()` with that of a few fits with
-#' `start = "random"`.
+#' With the default start, further starts are tried where the likelihood can have several maxima:
+#' if one trait is fitted to items whose correlations show a second, if difficulties are fixed and
+#' slopes are not, and, with up to 20,000 answers, if slopes are fixed, one runs towards infinity,
+#' or items have their own guessing values. The highest maximum with finite slopes is kept, as
+#' [ltm-fitting] describes. Any other `start` is climbed alone. Models of several factors can have
+#' further maxima: if in doubt, compare `logLik()` with that of a few fits with `start = "random"`.
 #'
 #' @section Conditions:
 #' Besides those of [ltmrs-data], with `ltmrs_` before each class:
@@ -182,6 +183,9 @@
 #' | `boundary` | warning | an estimate is on its bound or unbounded, or a slope is 0 |
 #' | `singular_information` | warning | some standard errors cannot be trusted |
 #' | `few_nodes` | warning | the integration rule is too coarse |
+#' | `not_finite` | error | the integral is not finite under a finer rule |
+#' | `several_maxima` | warning | another maximum gives scores that correlate less than 0.9 |
+#' | `unbounded_maximum` | message | the likelihood is clearly higher at an infinite slope |
 #' | `failed_replicates` | warning | some refits failed |
 #' | `unused_prior` | warning | a prior covers no free parameter |
 #' | `assumed_frequencies` | message | whole weights without a `weight_type` may not be counts |
