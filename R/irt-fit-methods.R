@@ -160,7 +160,11 @@ tidy.irt_model <- function(x, metric = c("irt", "slope-intercept"), conf.level =
     x$vce <- "given"
   }
   level <- check_level(c(conf.level, if (is.null(conf.level)) c(x$level, 0.95)[1L]), "conf.level")
-  statistics <- value_statistics(x, metric, level)
+  tidy_table(x, value_statistics(x, metric, level))
+}
+
+# The table of tidy() for the `statistics` of value_statistics().
+tidy_table <- function(x, statistics) {
   table <- parameter_table(x, statistics)
   if (identical(x[["vce"]], "itemwise")) table$vce <- x$vce
   table$term <- value_names(x, statistics$parameter)[shown_values(x)]

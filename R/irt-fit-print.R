@@ -36,7 +36,7 @@ summary.irt_fit <- function(object, level = object$level, metric = c("irt", "slo
   )
   found <- list(
     call = object$call, header = header_lines(object), level = level, df = object$df.residual,
-    coefficients = parameter_table(object, statistics), criteria = criteria,
+    coefficients = tidy_table(object, statistics), criteria = criteria,
     group_sizes = object$group_sizes, display = display_rows(object, statistics),
     loadings = if (object$model$factors > 1L) factor_loadings(object), trust = trust_line(object)
   )

@@ -47,7 +47,9 @@ test_that("a ridge is reported, whatever the unit of the weights", {
 test_that("a group that gave one pattern is named as the reason for not converging", {
   data <- rbind(5L, 5L, likert_items())
   fit <- function() irt(data, "pcm", group = rep(1:2, c(2L, 1000L)), control = list(maxit = 3))
-  expect_warning(fit(), "Everyone in group '1'", class = "ltmrs_not_converged")
+  expect_warning(
+    expect_warning(fit(), "Everyone in group '1'", class = "ltmrs_not_converged"), "too small"
+  )
 })
 
 test_that("a common slope that ends at 0 is reported through both doors", {

@@ -48,7 +48,8 @@ test_that("`term` names each row once, as coef() does", {
     expect_equal(table$estimate[match(names(free), table$term)], unname(free))
   }
   expect_identical(tidy(irt(LSAT, "1pl"))$term[1:3], c("Item.1.a", "Item.1.b", "Item.2.a"))
-  expect_identical(tidy(ltm(LSAT ~ z1 + I(z1^2)))$term[1:2], c("Item.1.Intercept", "Item.1.z1"))
+  curved <- hushed(ltm(LSAT ~ z1 + I(z1^2)))
+  expect_identical(tidy(curved)$term[1:2], c("Item.1.Intercept", "Item.1.z1"))
 })
 
 test_that("tidy() uses the covariance that it is given", {
@@ -60,7 +61,7 @@ test_that("tidy() uses the covariance that it is given", {
   expect_error(tidy(plain, vcov = other), "alpha", class = "ltmrs_bad_argument")
   fits <- list(
     rasch(LSAT), grm(attitudes[1:3], Hessian = TRUE), gpcm(attitudes[1:3], "1PL"),
-    ltm(LSAT ~ z1, cbind(1, 2, 1)), ltm(LSAT ~ z1 + I(z1^2))
+    ltm(LSAT ~ z1, cbind(1, 2, 1)), hushed(ltm(LSAT ~ z1 + I(z1^2)))
   )
   for (fit in fits) {
     expect_equal(tidy(fit, vcov = 4 * vcov(fit))$std.error, 2 * tidy(fit)$std.error)

@@ -100,6 +100,7 @@ test_that("the default model suits each item, and a hybrid has the likelihood of
 })
 
 test_that("a fit is plain data", {
+  withr::local_seed(1)
   fit <- irt(LSAT, vce = "bootstrap", replicates = 2)
   types <- rapply(fit[names(fit) != "call"], typeof)
   expect_true(all(types %in% c("logical", "integer", "double", "character", "raw", "NULL")))
