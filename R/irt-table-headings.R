@@ -32,6 +32,9 @@ statistic_words <- c(
   "corr", "correlation", "exposure", "time", "version", "info", "information"
 )
 
+# An asymptote is a probability, so in "p_guess" the word "p" marks no statistic.
+asymptote_heading <- "^((p|prop|pct) )?(guess|guessing|chance|slip)( (p|prop|pct))?$"
+
 # The reading for irt_model()'s arguments.
 new_reading <- function(layout = NULL, columns = NULL) {
   if (!is.null(layout)) layout <- check_choice(layout, names(table_layouts))
@@ -134,7 +137,8 @@ possible_parameters <- function(columns, parts, wide) {
   words <- gsub("[^a-z0-9]+", " ", tolower(words), perl = TRUE)
   statistic <- grepl(paste0("\\b(", paste(statistic_words, collapse = "|"), ")\\b"), words) |
     grepl("\\bse[a-d]?[0-9]+\\b|\\b[a-d][0-9]*se\\b", words)
-  suggestive <- split_names(sub("[0-9]+$", "", parts$stem))$stem %in% suggestive_stems
+  suggestive <- split_names(sub("[0-9]+$", "", parts$stem))$stem %in% suggestive_stems |
+    grepl(asymptote_heading, words)
   vapply(seq_along(columns), function(j) {
     text <- stats::na.omit(cell_text(columns[[j]]))
     numbers <- stats::na.omit(parse_numbers(number_text(text)))

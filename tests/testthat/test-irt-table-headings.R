@@ -22,7 +22,7 @@ test_that("`layout` and `columns` are checked", {
 })
 
 test_that("a column that may be a parameter is never dropped in silence", {
-  for (name in c("lower", "pseudo_guessing", "NU_PARAM_C", "tau", "cb1", "value")) {
+  for (name in c("lower", "pseudo_guessing", "NU_PARAM_C", "tau", "cb1", "value", "p_guess")) {
     expect_warning(irt_model(replace(bank, name, 0.2)), name, class = "ltmrs_unread_column")
   }
   expect_warning(irt_model(cbind(bank, chance = c("0,2", "-"))), "chance")
