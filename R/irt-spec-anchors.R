@@ -21,7 +21,7 @@
 #' @return A list of [irt_block()]s.
 #' @examples
 #' old <- irt(LSAT[c(TRUE, FALSE), 1:3])
-#' blocks <- c(irt_anchors(old), list(irt_block("2pl", 4:5)))
+#' blocks <- list(irt_anchors(old), irt_block("2pl", 4:5))
 #' irt(LSAT[c(FALSE, TRUE), ], blocks)
 #' @export
 irt_anchors <- function(model, items = NULL, ...) {

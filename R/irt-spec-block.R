@@ -178,13 +178,18 @@ as_blocks <- function(model, columns, reserved) {
     check_size(list(items = items, persons = 1L), "data")
     model <- irt_block(if (is.null(model)) "grm" else model, unique(items))
   }
-  blocks <- if (inherits(model, "irt_block")) list(model) else model
-  if (!is.list(blocks) || !length(blocks) || !all(vapply(blocks, inherits, NA, "irt_block"))) {
+  blocks <- flatten_blocks(model)
+  if (!length(blocks) || !all(vapply(blocks, inherits, NA, "irt_block"))) {
     abort_argument("model", "the name of a model, an irt_block() or a list of them", model)
   }
   blocks <- lapply(unname(blocks), name_block_items, columns)
   check_item_columns(unique(block_items(blocks)), columns, reserved)
   blocks
+}
+
+# `x` as a list without inner lists, such as the one that irt_anchors() returns. Blocks stay whole.
+flatten_blocks <- function(x) {
+  if (is.list(x) && !is.object(x)) do.call(c, lapply(unname(x), flatten_blocks)) else list(x)
 }
 
 name_block_items <- function(block, columns) {

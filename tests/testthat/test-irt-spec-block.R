@@ -54,3 +54,14 @@ test_that("a block prints what it holds", {
     print(block), "Graded response block of items 'x' and 'y' in group '2'\nConstrained: b2"
   )
 })
+
+test_that("anchors can stand in a list beside other blocks", {
+  anchors <- irt_anchors(irt(LSAT[1:3]))
+  new <- irt_block("2pl", 4:5)
+  latent <- list(mean = 0, variance = 1)
+  expect_equal(
+    coef(irt(LSAT, list(anchors, new), latent = latent)),
+    coef(irt(LSAT, c(anchors, list(new)), latent = latent))
+  )
+  expect_error(irt(LSAT, list(anchors, "2pl")), "`model`", class = "ltmrs_bad_argument")
+})
