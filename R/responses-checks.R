@@ -205,12 +205,19 @@ report_skipped_categories <- function(codebook, graded, stray) {
   factors <- graded & codebook$kinds == "factor" & codebook$categories > 1L
   factors <- factors & lengths(codebook$levels) > codebook$categories
   skipped[factors] <- Map(skipped_levels, values[factors], codebook$levels[factors])
+  # A gap that cuts off one last code, as in 1 to 6 and 9, suggests that the code is no answer.
+  cut_off <- vapply(which(lengths(skipped) > 0L & codebook$kinds == "number"), function(j) {
+    min(sum(values[[j]] > max(skipped[[j]])), sum(values[[j]] < min(skipped[[j]]))) == 1L
+  }, NA)
   report_item_values(
     inform, "skipped_category", "Nobody chose a category of ", codebook$items, skipped,
     paste0(
       ". It is dropped, and new data that have it cannot be scored until it is recoded.",
+      if (any(cut_off)) {
+        paste0(" If the code beyond the gap means no answer, ", no_answer_cure(), ".")
+      },
       if (caller_takes("categories")) {
-        " A partial credit or rating scale item keeps it if the scale is stated in `categories`."
+        " A partial credit or rating scale item keeps an empty category that is in `categories`."
       }
     )
   )

@@ -79,7 +79,8 @@ check_word_order <- function(table, ordered, arg) {
   } else {
     c(
       "has the answers ", show_values(words), ", which have no order but the alphabet's. ",
-      "State their order with ordered(x, levels = ), or leave out a column that is not an item. ",
+      "State their order ", if (caller_takes("categories")) "in `categories` or ",
+      "with ordered(x, levels = ), or leave out a column that is not an item. ",
       "If a label means no answer, ", no_answer_cure(), ".",
       if (all(nchar(words) == 1L) && caller_takes("key")) " Multiple-choice options need a `key`."
     )

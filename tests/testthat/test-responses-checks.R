@@ -50,3 +50,12 @@ test_that("skipped categories and stray codes are reported", {
     expect_silent(read_responses(with_odd_item(healthy)))
   }
 })
+
+test_that("a last code beyond a short gap is met with the cure for no answer", {
+  withr::local_seed(1)
+  theta <- rnorm(400)
+  data <- as.data.frame(replicate(5, findInterval(2 * theta + rlogis(400), c(-1, 1)) + 1))
+  data[data == 3] <- 4
+  expect_message(irt(data), "beyond the gap.*`na_codes`", class = "ltmrs_skipped_category")
+  expect_message(grm(data), "beyond the gap.*set it to NA", class = "ltmrs_skipped_category")
+})

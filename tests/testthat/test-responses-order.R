@@ -53,3 +53,9 @@ test_that("numbers that are amounts of different things give no order", {
     expect_error(read_responses(with_odd_item(labels)), class = "ltmrs_unordered_words")
   }
 })
+
+test_that("words without an order are pointed to `categories` where it can be given", {
+  words <- as.data.frame(matrix(c("often", "rarely", "never"), 30, 3))
+  expect_error(irt(words), "in `categories`", class = "ltmrs_unordered_words")
+  expect_error(grm(words), "order with ordered", class = "ltmrs_unordered_words")
+})
