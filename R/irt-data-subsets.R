@@ -73,7 +73,10 @@ ordered_columns <- function(sample, least = 2L) {
   }
   columns <- which(sample$codebook$categories > 1L & !sample$nominal)
   if (length(columns) < least) {
-    abort("too_few_items", "Fewer than ", least, " of the items vary and have ordered categories.")
+    abort(
+      "too_few_items", "Fewer than ", least, " of the items vary and have ordered categories.",
+      if (any(sample$nominal)) " For multiple-choice items, give a \"2pl\" fit with their `key`."
+    )
   }
   columns
 }

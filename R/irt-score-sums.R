@@ -9,7 +9,8 @@
 #' @param fit A fit of [irt()], an [irt_model()], or an ltm-shaped fit, with one trait.
 #' @param items `NULL`, or the names or numbers of the items to add up.
 #' @param points What an answer adds. With `"codes"` a number adds itself and must be whole, and
-#'   words count 0, 1, 2, ... in their order. With `"ranks"` all categories count that way.
+#'   words count 0, 1, 2, ... in their order. With `"ranks"` all categories count that way. A
+#'   nominal item with a `key` adds 1 for a right answer and 0 for a wrong one.
 #' @param reverse Flag: turn reverse-worded items round. These are the items whose points fall as
 #'   the trait rises, in a model where others rise. On a scale from 1 to 5, the answer `x` then adds
 #'   `6 - x`; the message `ltmrs_turned_items` gives the items and the rule. Nominal items are never
@@ -32,6 +33,9 @@ sum_score_table <- function(fit, items = NULL, points = c("codes", "ranks"), rev
   if (model$factors > 1L) abort("bad_argument", "A table of sum scores needs a model of one trait.")
   columns <- chosen_columns(object, items)
   worth <- summed_points(object, by_code, columns, check_flag(reverse))
+  right <- right_categories(object)
+  keyed <- lengths(right) > 0L
+  worth[keyed] <- lapply(right[keyed], as.double)
   check_points(object, worth, columns)
   nodes <- engine_nodes(scoring_rule(object))
   table_by_group(object, function(g) {
@@ -68,8 +72,6 @@ sum_probabilities <- function(model, theta, items, worth) {
     return(matrix(1, length(theta)))
   }
   engine_sum_scores(Map(function(probabilities, points) {
-    spread <- matrix(0, length(theta), diff(range(points)) + 1)
-    spread[, points - min(points) + 1] <- probabilities
-    spread
+    probabilities %*% outer(points, min(points):max(points), `==`)
   }, engine_probabilities(model, theta, items), worth))
 }

@@ -51,8 +51,12 @@ warn_unfinished <- function(fit, gradient, cure) {
 
 # With one trait a difficulty is an intercept over a slope, which 0 makes infinite. A slope ends
 # exactly there if the items do not go together, since the likelihood is the same for either sign.
+# The slope of one nominal option is only a contrast with the first, which may well be 0.
 warn_flat_slopes <- function(model, map, fit) {
   flat <- model$layout$role[map$pivot] == "slope" & abs(fit$free) < 1e-5
+  item <- model$layout$item[map$pivot]
+  sloped <- item[model$layout$role[map$pivot] == "slope" & !flat]
+  flat <- flat & !item %in% intersect(which(unordered_items(model)), sloped)
   if (any(flat) && model$factors == 1L && nrow(model$products) == 0L) {
     warn(
       "boundary", "The slope of ", name_items(items_of_free(model, map, flat)), " is 0, so its ",
@@ -82,6 +86,17 @@ repeated_items <- function(model, items, codes, weights) {
   NULL
 }
 
+# Has a nominal item among `items` (numbers) an option that fewer than 10 persons chose?
+has_rare_option <- function(model, items, codes, weights) {
+  columns <- model$items$column[items[unordered_items(model)[items]]]
+  if (length(columns) == 0L || is.null(codes)) {
+    return(FALSE)
+  }
+  x <- engine_decode(as.matrix(codes[, columns, drop = FALSE]))
+  if (is.null(weights)) weights <- rep(1, nrow(x))
+  any(apply(x, 2L, function(answers) min(tapply(weights, answers, sum))) < 10)
+}
+
 # Why the slopes of the model's `items` (numbers) have no finite maximum, and what to change.
 runaway_cause <- function(model, map, items, answers, codes, weights) {
   persons <- round(min(answers[model$items$column[items]]))
@@ -97,6 +112,11 @@ runaway_cause <- function(model, map, items, answers, codes, weights) {
     paste0(
       "With answers from only ", persons, " persons, the trait can split an item's categories ",
       "perfectly by chance: use more persons, or a model with a common slope."
+    )
+  } else if (has_rare_option(model, items, codes, weights)) {
+    paste0(
+      "Fewer than 10 persons chose one of the options, which is too few for a slope of its own: ",
+      "merge it with another."
     )
   } else if (any(items %in% model$layout$item[map$value[asymptote]])) {
     paste0(

@@ -83,3 +83,30 @@ test_that("a key points a nominal model, and its absence is pointed out", {
   mixed <- expect_silent(irt(data$raw, list(irt_block("nrm", 1:5), irt_block("2pl", 6L))))
   expect_gt(cor(person_scores(mixed)$theta, data$theta), 0.7)
 })
+
+test_that("the sum score of keyed nominal items is the number right", {
+  data <- option_sheets()
+  fit <- irt(data$raw, "nrm", key = data$key)
+  table <- sum_score_table(fit)
+  expect_equal(table$score, 0:6)
+  # The wrong options are alike, so the nominal model is nearly the 2PL of the scored answers.
+  expect_equal(table, sum_score_table(irt(data$scored)), tolerance = 0.01)
+  expect_error(suppressMessages(item_statistics(fit)), "`key`", class = "ltmrs_too_few_items")
+})
+
+test_that("an option that hardly anyone chose is named as the cause of an infinite slope", {
+  data <- option_sheets()
+  data$raw$q1[which.min(rowSums(data$scored) + data$theta / 10)] <- "E"
+  data$raw[data$raw$q1 == "E", -1L] <- "E"
+  expect_warning(
+    irt(data$raw, "nrm", key = data$key), "Fewer than 10 persons chose", class = "ltmrs_boundary"
+  )
+})
+
+test_that("a wrong option with the slope of the first one raises no alarm", {
+  data <- option_sheets()
+  # Every row comes again with two wrong options exchanged, which makes their slopes equal.
+  twin <- transform(data$raw, q6 = chartr("AB", "BA", q6))
+  fit <- expect_silent(irt(rbind(data$raw, twin), "nrm", key = data$key))
+  expect_lt(abs(coef(fit)[["q6.a1"]]), 1e-5)
+})
