@@ -71,6 +71,20 @@ read_item_keys <- function(key, items, columns) {
   if (length(key)) read_key(key, names(key))
 }
 
+# Long data have no columns to follow: the order of their items comes from the rows, or from the
+# levels of a factor. So the pairs that an unnamed `key` makes are shown, unless the items are
+# numbered and in that order. `keys` is that key as read_item_keys() returns it.
+note_key_order <- function(key, keys) {
+  items <- names(keys)
+  named <- !all(is.na(match_labels(as.character(names(key)), items)))
+  if (length(items) > 1L && !named && !is_numbered(items)) {
+    inform(
+      "key_order", "`key` does not name its items, so it follows their order in the long data: ",
+      show_item_values(items, keys), ". Name its elements to confirm or change that."
+    )
+  }
+}
+
 # The codes `x` as a plain vector of numbers, logicals or tidy text, without missing ones.
 check_codes <- function(x, arg) {
   if (is.list(x) && all(lengths(x) == 1L)) x <- unlist(x)

@@ -196,6 +196,7 @@
 #' | `arbitrary_direction` | message | nothing says which way a nominal model points |
 #' | `empty_category` | message | a partial credit item keeps a category that nobody chose |
 #' | `unchosen_key` | warning, message | nobody chose an item's right answer |
+#' | `key_order` | message | a `key` without names meets long data whose items are not in order |
 #' | `unseen_option` | warning | new data have an option that no keyed item had |
 #' | `logit_only` | message | some items have no probit form |
 #' | `no_standard_errors` | message | the model is too large for them |
@@ -257,6 +258,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
     order = check_choice(response_order), descending = check_flag(descending), key = key,
     na_codes = na_codes, categories = categories
   ), spec, item_names(data))
+  if (is_long(data)) note_key_order(key, coding$key)
   sample <- source_sample(data, spec, persons, list(
     weight_type = weight_type, design = design, subset = subset, listwise = check_flag(listwise),
     coding = coding

@@ -75,3 +75,16 @@ test_that("names of items match whatever their spaces, and stay as they were wri
   expect_equal(logLik(irt(shards, control = control)), logLik(want), tolerance = 1e-7)
   expect_equal(logLik(irt(data, factors = list(all = clean))), logLik(want), tolerance = 1e-7)
 })
+
+test_that("a key without names shows how it meets the items of long data", {
+  long <- data.frame(person = 1:1000, item = rep(paste0("q", 1:5), each = 1000))
+  long$response <- unlist(LSAT)
+  key <- setNames(c(1, 0, 1, 1, 1), paste0("q", 1:5))
+  expect_silent(irt(irt_long(long), key = unname(key)))
+  backwards <- irt_long(long[5000:1, ])
+  expect_silent(irt(backwards, key = key))
+  expect_message(
+    irt(backwards, key = unname(key)), "item 'q5' (1); item 'q4' (0)",
+    fixed = TRUE, class = "ltmrs_key_order"
+  )
+})
