@@ -111,3 +111,30 @@ aligned_sample <- function(sample, columns, by_code) {
   sample$turned <- report_turned(codebook$items[turned], if (by_code) constants[turned])
   sample
 }
+
+# A slope that items share cannot be negative for one of them, so such a fit would take a
+# reverse-worded item as it stands. The answers show it instead. A block with constraints may have
+# been given its signs, and one of over 100 items would cost more to check than to fit.
+report_opposed_blocks <- function(fit) {
+  sample <- fit$sample
+  if (fit$model$factors > 1L || is_remote(sample$codes)) {
+    return(invisible())
+  }
+  shared <- Filter(function(block) {
+    model_trait(block$model, "slope") %in% c("one", "common") &&
+      length(block$constraints$name) == 0L && length(block$items) %in% 2:100
+  }, fit$spec$blocks)
+  items <- unique(unlist(lapply(shared, function(block) {
+    columns <- which(sample$codebook$items %in% block$items)
+    seen <- spread_ranks(sample$codes[, columns, drop = FALSE], frequencies(sample))
+    sample$codebook$items[columns[opposed_items(seen$ranks, seen$weights)]]
+  })))
+  if (length(items)) {
+    inform(
+      "opposed_items", "The answers to ", name_items(items), " fall as the others rise, as when ",
+      "an item is reverse-worded or has the wrong key. A common slope cannot allow for that, ",
+      "which spoils the fit and the scores. Recode the answers, or use a model in which each item ",
+      "has its own slope, such as \"2pl\" or \"gpcm\"."
+    )
+  }
+}

@@ -194,6 +194,7 @@
 #' | `ignored_answers` | message | a group answered an item that no block lists for it |
 #' | `reversed_trait` | message | fixed difficulties make most slopes negative |
 #' | `arbitrary_direction` | message | nothing says which way a nominal model points |
+#' | `opposed_items` | message | an item runs against those whose slope it shares |
 #' | `empty_category` | message | a partial credit item keeps a category that nobody chose |
 #' | `unchosen_key` | warning, message | nobody chose an item's right answer |
 #' | `key_order` | message | a `key` without names meets long data whose items are not in order |
@@ -270,6 +271,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   spec["latent"] <- list(anchored_latent(spec, sample))
   fit <- fit_irt(spec, sample, control, start, variance_plan(vce, sample, design, replicates))
   report_arbitrary_direction(fit)
+  report_opposed_blocks(fit)
   warn_fixed_trait(fit, control, design)
   fit$level <- level
   fit$call <- without_workers(match.call())

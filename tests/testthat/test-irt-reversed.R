@@ -75,3 +75,16 @@ test_that("without a fit, reverse-worded items are named and not changed", {
   expect_silent(cronbach.alpha(d$meant))
   expect_silent(cronbach.alpha(matrix(rbinom(8000, 1, 0.5), 400)))
 })
+
+test_that("a reverse-worded item under a common slope is named", {
+  withr::local_seed(1)
+  theta <- rnorm(400)
+  data <- as.data.frame(replicate(5, findInterval(2 * theta + rlogis(400), c(-1, 1)) + 1))
+  expect_silent(irt(data, "pcm"))
+  data$V2 <- 4L - data$V2
+  for (model in c("rasch", "pcm", "rsm")) {
+    expect_message(irt(data, model), "item 'V2' fall", class = "ltmrs_opposed_items")
+  }
+  expect_message(irt(+(data > 1), "1pl"), "item 'V2' fall", class = "ltmrs_opposed_items")
+  expect_silent(irt(data, "gpcm"))
+})
