@@ -56,12 +56,12 @@ test_that("a finite maximum is preferred to a higher one with an infinite slope"
   # ltm ends at a lower finite maximum, -3293.212, and random starts can end higher on a step.
   expect_gt(fit$log.Lik, -3293.213)
   line <- ltmrs::gh[[15L]]
-  z <- expand.grid(sqrt(2) * line[, 1L], sqrt(2) * line[, 1L])
+  z <- expand.grid(sqrt(2) * line$x, sqrt(2) * line$x)
   plain <- function(beta) {
     eta <- matrix(beta, 6L) %*% t(cbind(1, z[[1L]], z[[2L]], z[[1L]] * z[[2L]]))
     y <- as.matrix(wirs)
     joint <- exp(y %*% plogis(eta, log.p = TRUE) + (1 - y) %*% plogis(-eta, log.p = TRUE))
-    sum(log(joint %*% c(outer(line[, 2L], line[, 2L])) / pi))
+    sum(log(joint %*% c(outer(line$w, line$w)) / pi))
   }
   expect_equal(plain(fit$coefficients), fit$log.Lik, tolerance = 1e-8)
   withr::local_seed(1)
