@@ -64,6 +64,29 @@ report_rising_scores <- function(fit) {
   report_turned(fit$codebook$items[reversed_columns(column_slopes(fit), fewest = TRUE)])
 }
 
+# The names of the items of `sample` that run against the others of their set, by the answers alone.
+# `sets` is a list of column numbers.
+opposed_in_sets <- function(sample, sets) {
+  unique(unlist(lapply(sets, function(columns) {
+    seen <- spread_ranks(sample$codes[, columns, drop = FALSE], frequencies(sample))
+    sample$codebook$items[columns[opposed_items(seen$ranks, seen$weights)]]
+  }), use.names = FALSE))
+}
+
+# report_opposed() for those `columns` of a fit's `sample` whose direction the `slopes` cannot show,
+# because they share one. A model without answers has no `sample`.
+report_opposed_shared <- function(sample, slopes, columns) {
+  if (is.null(sample$codes) || is_remote(sample$codes)) {
+    return(NULL)
+  }
+  sets <- split(which(slopes != 0), slopes[slopes != 0])
+  items <- opposed_in_sets(sample, sets[lengths(sets) > 1L])
+  report_opposed(
+    intersect(items, sample$codebook$items[columns]),
+    "Recode the answers, or give a fit in which each item has its own slope."
+  )
+}
+
 # For each item of `object`, what its categories add to a sum: category_points(), with the
 # reverse-worded items turned round if `reverse` (flag). The message names those among `columns`.
 summed_points <- function(object, by_code, columns, reverse = TRUE) {
@@ -73,7 +96,9 @@ summed_points <- function(object, by_code, columns, reverse = TRUE) {
   }
   column <- object$model$items$column
   points <- lapply(object$codebook$values, answer_points, by_code)
-  reversed <- reversed_columns(column_slopes(object), points)
+  slopes <- column_slopes(object)
+  report_opposed_shared(object[["sample"]], slopes, columns)
+  reversed <- reversed_columns(slopes, points)
   constants <- if (by_code) turning_constants(points) else lengths(points) - 1
   named <- intersect(which(reversed), columns)
   report_turned(
@@ -90,13 +115,13 @@ summed_points <- function(object, by_code, columns, reverse = TRUE) {
 aligned_sample <- function(sample, columns, by_code) {
   codebook <- sample$codebook
   if (is.null(sample$slopes)) {
-    seen <- spread_ranks(sample$codes, frequencies(sample))
-    opposed <- opposed_items(seen$ranks[, columns, drop = FALSE], seen$weights)
     sample$turned <- report_opposed(
-      codebook$items[columns[opposed]], "Recode the answers, or give a fit from irt() instead."
+      opposed_in_sets(sample, list(columns)),
+      "Recode the answers, or give a fit from irt() instead."
     )
     return(sample)
   }
+  opposed <- report_opposed_shared(sample, sample$slopes, columns)
   numbers <- by_code & !vapply(codebook$values, is.character, NA)
   points <- Map(answer_points, codebook$values, numbers)
   turned <- which(reversed_columns(sample$slopes, points, fewest = TRUE))
@@ -108,7 +133,7 @@ aligned_sample <- function(sample, columns, by_code) {
     sample$codebook$values[[j]] <- rev(constants[j] - points[[j]])
   }
   sample$codes <- with_bytes(sample$codes, bytes)
-  sample$turned <- report_turned(codebook$items[turned], if (by_code) constants[turned])
+  sample$turned <- c(report_turned(codebook$items[turned], if (by_code) constants[turned]), opposed)
   sample
 }
 
@@ -124,11 +149,8 @@ report_opposed_blocks <- function(fit) {
     model_trait(block$model, "slope") %in% c("one", "common") &&
       length(block$constraints$name) == 0L && length(block$items) %in% 2:100
   }, fit$spec$blocks)
-  items <- unique(unlist(lapply(shared, function(block) {
-    columns <- which(sample$codebook$items %in% block$items)
-    seen <- spread_ranks(sample$codes[, columns, drop = FALSE], frequencies(sample))
-    sample$codebook$items[columns[opposed_items(seen$ranks, seen$weights)]]
-  })))
+  sets <- lapply(shared, function(block) which(sample$codebook$items %in% block$items))
+  items <- opposed_in_sets(sample, sets)
   if (length(items)) {
     inform(
       "opposed_items", "The answers to ", name_items(items), " fall as the others rise, as when ",

@@ -37,6 +37,7 @@ sum_score_table <- function(fit, items = NULL, points = c("codes", "ranks"), rev
   keyed <- lengths(right) > 0L
   worth[keyed] <- lapply(right[keyed], as.double)
   check_points(object, worth, columns)
+  report_unordered_points(object, columns)
   nodes <- engine_nodes(scoring_rule(object))
   table_by_group(object, function(g) {
     own <- group_items(model, g, columns)
@@ -61,6 +62,20 @@ check_points <- function(object, worth, columns) {
     abort(
       "bad_argument", "The codes of ", describe_items(object, odd), " are not whole numbers ",
       "within ", max_categories, " of each other. Use `points = \"ranks\"`."
+    )
+  }
+}
+
+# Says so if some of `columns` are nominal items whose options are neither keyed nor a scale.
+report_unordered_points <- function(object, columns) {
+  model <- object$model
+  aimless <- intersect(aimless_items(object, model$values), which(unordered_items(model)))
+  aimless <- aimless[model$items$column[aimless] %in% columns]
+  if (length(aimless)) {
+    inform(
+      "nominal_items", "The options of ", describe_items(object, aimless), " have no order, so ",
+      "the sum of their codes or positions says little. For a table of number right, fit the ",
+      "model with a `key`."
     )
   }
 }

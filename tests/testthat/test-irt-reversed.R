@@ -88,3 +88,23 @@ test_that("a reverse-worded item under a common slope is named", {
   expect_message(irt(+(data > 1), "1pl"), "item 'V2' fall", class = "ltmrs_opposed_items")
   expect_silent(irt(data, "gpcm"))
 })
+
+test_that("the sums of a fit with a common slope name its reverse-worded items", {
+  d <- worded_scale(2)
+  named <- function(code) expect_message(code, "item 'q2' fall", class = "ltmrs_opposed_items")
+  for (fit in list(suppressMessages(irt(d$worded, "pcm")), rasch(1 * (d$worded > 3)))) {
+    named(dif_mh(fit, d$group))
+    named(dif_logistic(fit, d$group))
+    named(item_statistics(fit))
+    named(sum_score_table(fit))
+    expect_silent(sum_score_table(fit, c("q1", "q3")))
+  }
+  expect_silent(item_statistics(irt(d$meant, "pcm")))
+})
+
+test_that("a sum of options without an order says so", {
+  meant <- worded_scale()$meant
+  expect_silent(sum_score_table(irt(meant, "nrm")))
+  fit <- suppressMessages(irt(array(c(3, 1, 5, 2, 4)[meant], dim(meant)), "nrm"))
+  expect_message(sum_score_table(fit), "`key`", class = "ltmrs_nominal_items")
+})
