@@ -11,7 +11,7 @@ test_that("the sum-score table pools the posteriors of all patterns with that su
     score = sort(unique(sums)), theta, se = sqrt(pooled[, 3] / pooled[, 1] - theta^2),
     proportion = pooled[, 1], percentile = 100 * (cumsum(pooled[, 1]) - pooled[, 1] / 2)
   )
-  found <- sum_score_table(irt_model(table), c("two", "graded", "nominal"))
+  found <- suppressMessages(sum_score_table(irt_model(table), c("two", "graded", "nominal")))
   expect_equal(found[found$group == "y", -1], expected, tolerance = 1e-7, ignore_attr = TRUE)
   expect_equal(sum_score_table(irt_model(table), "graded")$score, c(1, 2, 4, 1, 4))
   expect_equal(sum_score_table(irt_model(table), "graded", "ranks")$score, c(0, 1, 2, 0, 2))
