@@ -38,6 +38,8 @@ The internal consistency of a sum score, with an optional bootstrap interval.
 For \eqn{p} items with variances \eqn{s_i^2} whose sum has variance \eqn{s^2}, alpha is
 \eqn{p / (p - 1) \times (1 - \sum s_i^2 / s^2)}{p / (p - 1) * (1 - sum(s_i^2) / s^2)}. Numeric
 columns enter with their values, which may be continuous, and factors with their level positions.
+Items that run against the others, as reverse-worded ones do, lower alpha. They are named in a
+message and not recoded.
 }
 \examples{
 cronbach.alpha(LSAT)

@@ -27,7 +27,7 @@ the items' categories differ. A binary test also gets the logit of the higher an
 \item \code{bisCorr}, \code{ExBisCorr}: for a binary test, each item's correlation with the total score, and
 with the total of the other items.
 \item \code{alpha}: alpha for all the items, and without each in turn.
-\item \code{complete}: the number of persons who answered every item.
+\item \code{complete}, \code{empty}: the numbers of persons who answered every item, and none.
 \item \code{n.print}, \code{data} and the \code{name} of the data.
 }
 }
@@ -38,8 +38,12 @@ alpha and the weakest associations between items: what to look at before fitting
 \details{
 In a binary test the total score counts the higher answers, whatever their codes. Otherwise it
 sums the codes, or the level positions of factors. The table of totals and the plot cover every
-person, with the sum of the answers given. Alpha and the item-total correlations use the persons
-who answered every item, and are \code{NA} if there are fewer than two.
+person who gave an answer, with the sum of those given; an empty row has no total. Alpha and the
+item-total correlations use the persons who answered every item, and are \code{NA} if there are fewer
+than two.
+
+Items that run against the others, as reverse-worded ones do, are named in a message and added up
+as they stand.
 
 Each pair of items is tested for independence by \code{\link[=chisq.test]{chisq.test()}} on the persons who answered
 both, with a simulated p-value if an expected count is below 5. Items that measure one trait

@@ -35,7 +35,7 @@ data that were fitted; each group but the first then gets its own mean and varia
 }
 \value{
 A \link[=print.irt_results]{table} with the columns \code{item}, \code{statistic}, \code{df}, \code{p.value} and
-\code{p.adjusted}.
+\code{p.adjusted}; with clusters or a design, also \code{f.statistic} and its \code{df.residual}.
 }
 \description{
 Tests whether an item has the same parameters in all groups, once the groups' different trait
@@ -56,6 +56,14 @@ tested.
 The likelihood ratio is not chi-squared with sampling weights or clusters. The Wald test then
 compares the groups' slopes and intercepts under their robust covariance. It gives \code{NA} for an
 item of which some group never used a category.
+
+With clusters or a design, that covariance is itself uncertain, and the chi-squared distribution
+would reject too often. The statistic \code{W} on \code{q} degrees of freedom is then referred to
+Hotelling's distribution: \verb{W (d - q + 1) / (d q)} is F on \code{q} and \code{d - q + 1} degrees of freedom
+(Korn and Graubard, 1990). Here \code{d} combines the groups' own numbers of clusters as Welch's test
+does, and is at most that of the whole design. Without a design, clusters of unequal weight count
+for less, and \code{W} is first reduced for the bias of a variance from few of them. There is no test
+unless \code{d} exceeds \code{q}.
 }
 \examples{
 fit <- irt(exam[9:15], group = examinees$group)

@@ -71,6 +71,17 @@ The total counts the categories of all items as 0, 1, ..., and includes the item
 Constant and nominal items are left out, and weights must be frequencies; \code{\link[=dif_irt]{dif_irt()}} has neither
 limit. The formulas are those of the textbooks, and have not been compared with Stata's output.
 }
+\section{Reverse-worded items}{
+
+A sum of items that run in opposite directions does not match persons on the trait, and then
+sound items are flagged. Given a fit, the items whose slopes have the rarer sign are turned
+round, in the total and in their own tests, and the message \code{ltmrs_turned_items} names them. With
+several traits, the slope is that on the general trait, or else on the item's strongest.
+
+A table of answers is added up as it stands. The message \code{ltmrs_opposed_items} names the items
+that clearly correlate negatively with the rest: recode them, or give a fit.
+}
+
 \section{Mantel-Haenszel}{
 
 \code{dif_mh()} tests the tables of group by answer at each total, on one degree of freedom. The

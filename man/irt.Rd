@@ -26,7 +26,10 @@ irt(
   descending = FALSE,
   replicates = 200,
   level = 0.95,
-  rotation = NULL
+  rotation = NULL,
+  key = NULL,
+  na_codes = NULL,
+  categories = NULL
 )
 }
 \arguments{
@@ -44,13 +47,16 @@ have only the logit.}
 
 \item{group, weights, cluster}{Each \code{NULL}, a vector with a value for each row, or the name of a
 column of \code{data}, which is then not an item. Rows where one is missing are left out with a
-warning.}
+warning. Labels that differ only in spaces are the same, and \code{integer64} ones stay exact.}
 
 \item{weight_type}{A string: \code{"frequency"} (a row stands for that many persons), \code{"sampling"}
-(inverse probabilities of selection) or \code{"importance"} (multipliers of the log likelihood).}
+(inverse probabilities of selection) or \code{"importance"} (multipliers of the log likelihood).
+Left out, it means frequencies, with a message unless the rows are plainly a table of distinct
+patterns and their counts.}
 
 \item{design}{\code{NULL}, or a design of the survey package for the rows of \code{data}, from
-\code{svydesign()} or with replicate weights. It replaces \code{weights}, \code{cluster} and \code{vce}.}
+\code{svydesign()} or with replicate weights. It replaces \code{weights}, \code{cluster} and \code{vce}. Its rows
+must be in the order of those of \code{data}, which is checked by the columns that both have.}
 
 \item{vce}{\code{NULL}, or a string that names the standard errors: \code{"oim"}, \code{"robust"}, \code{"cluster"},
 \code{"bootstrap"}, \code{"jackknife"}, \code{"itemwise"} or \code{"none"}.}
@@ -83,6 +89,15 @@ of \code{data}.}
 
 \item{rotation}{For an exploratory model: \code{NULL} for varimax, the name of a method of
 \code{\link[=irt_rotate]{irt_rotate()}}, or a list of that function's arguments.}
+
+\item{key}{\code{NULL}, or the right answer of each multiple-choice item: a vector in the order of the
+items (\code{NA} for one that needs no key) or named by them. A list allows several right answers.}
+
+\item{na_codes}{\code{NULL}, or the values or labels that mean no answer: a vector for all items, or a
+list named by some.}
+
+\item{categories}{\code{NULL}, or the possible answers in their order, such as \code{0:3}: a vector for all
+items, or a list named by some. Any other answer is an error.}
 }
 \value{
 An object of class \code{irt_fit}; see \link{irt_fit} for its methods and contents.
@@ -99,7 +114,7 @@ factor of 1.7. Categories are numbered from 0.\tabular{ll}{
    Model \tab Definition \cr
    \code{"2pl"} \tab \code{P(1) = F(a (t - b))} \cr
    \code{"1pl"} \tab the same with one slope for the block \cr
-   \code{"rasch"} \tab the same with slopes of 1 and a free variance \cr
+   \code{"rasch"} \tab the same with slopes of 1 and a free variance; polytomous items as in \code{"pcm"} \cr
    \code{"3pl"} \tab \verb{P(1) = c + (1 - c) F(a (t - b))}, with one \code{c} for the block unless \code{sepguessing} \cr
    \code{"4pl"} \tab \verb{P(1) = c + (d - c) F(a (t - b))}, with \code{c} and \code{d} for each item \cr
    \code{"grm"} \tab \verb{P(k or more) = F(a (t - bk))} \cr
@@ -111,8 +126,27 @@ factor of 1.7. Categories are numbered from 0.\tabular{ll}{
 
 
 The trait points the way that makes most slopes positive, unless constraints or priors decide.
-An item of an \code{"rsm"} block may lack categories that another has. Constant and unanswered columns
-are left out with a warning.
+The scale of an \code{"rsm"} block is the union of its items' codes, so an item may lack some.
+
+Constant and unanswered columns are left out with a warning. An item that everyone passed or
+failed still counts if its difficulties are fixed or have a prior, and its other parameters are
+too or are shared. Its scale is then that of \code{categories}, of its anchor, or of the other items.
+}
+
+\section{Keys, missing codes and categories}{
+
+The fit stores \code{key}, \code{na_codes} and \code{categories}, and reads new data by them.
+
+A keyed item is scored as 0 or 1. New data and the answers from \code{\link[=simulate]{simulate()}} are options, as the
+original data were. \code{"nrm"} keeps the options instead, and points the trait towards the right
+ones. Without a key its direction is arbitrary unless the codes form a scale, and a message says
+so. For a keyed item, \code{categories} lists the options.
+
+A category that nobody chose is dropped, which moves those above it down by one score. With
+\code{categories}, a \code{"rasch"}, \code{"pcm"}, \code{"gpcm"} or \code{"rsm"} item keeps its scores. The empty category
+then has a probability of nearly 0, which is where the likelihood is highest. That sets the
+difficulties next to it some 30 logits out and saves one parameter; between two chosen categories
+only the sum of those difficulties is an estimate. They are flagged as on a boundary.
 }
 
 \section{Groups and the trait's distribution}{
@@ -127,6 +161,12 @@ label that frees and equates. Give one value for all groups, one for each, or so
 \item \code{list(mean = 0, variance = 1)} makes every group standard normal, as SAS does.
 \item \code{list(variance = c(focal = 1))} fixes one more variance.
 }
+
+With \code{\link[=irt_anchors]{irt_anchors()}} and no \code{latent}, the means and variances that the anchors identify are free.
+Parameters fixed by \code{constraints} leave the trait standard normal, as in Stata. The model is then
+also fitted with the trait free, and a warning says if the data reject the fixed one at the 0.1\%
+level (by a likelihood ratio test, or a Wald test with sampling weights or clusters). What
+\code{latent} sets is not tested.
 
 A model is refused with an error of class \code{ltmrs_not_identified} if nothing sets the location or
 scale of a group's trait, or if it has more parameters than its response patterns can determine.
@@ -175,7 +215,8 @@ Covariances between items are given as 0, and \code{tidy()} gains the column \co
 Exploratory models do not have them.
 
 With \code{design}, the survey package computes the variance, by linearization or from refits with the
-replicate weights. Analyse a subpopulation with \code{subset}, which keeps the design whole.
+replicate weights, which may be negative. Analyse a subpopulation with \code{subset}, which keeps the
+design whole; the degrees of freedom then count only the strata and units that hold some of it.
 Replicates that fail are left out with a warning. All covariances are found in slope-intercept
 form and carried to difficulties by the delta method.
 }
@@ -188,11 +229,12 @@ The methods are \code{"loadings"}, the default, from each item's margin and a fa
 An earlier fit supplies the items that it shares with this one. Values are moved if they break a
 constraint or a bound.
 
-The search climbs from one start. If difficulties are fixed and slopes are not, the default
-start is also tried with the trait reversed, and the higher maximum is kept. The likelihood can
-have further maxima if the items measure two traits about equally well, or have their own
-guessing values or ceilings. If in doubt, compare \code{logLik()} with that of a few fits with
-\code{start = "random"}.
+With the default start, further starts are tried where the likelihood can have several maxima:
+if one trait is fitted to items whose correlations show a second, if difficulties are fixed and
+slopes are not, and, with up to 20,000 answers, if slopes are fixed, one runs towards infinity,
+or items have their own guessing values. The highest maximum with finite slopes is kept, as
+\link{ltm-fitting} describes. Any other \code{start} is climbed alone. Models of several factors can have
+further maxima: if in doubt, compare \code{logLik()} with that of a few fits with \code{start = "random"}.
 }
 
 \section{Conditions}{
@@ -204,15 +246,31 @@ Besides those of \link{ltmrs-data}, with \code{ltmrs_} before each class:\tabula
    \code{nonlinear_constraint} \tab error \tab equal difficulties with unrelated slopes \cr
    \code{bad_weights} \tab error \tab a weight is negative or infinite, or a frequency is not whole \cr
    \code{different_scales} \tab error, message \tab items of a rating scale have different codes \cr
+   \code{design_order} \tab error, warning \tab \code{data} and \code{design} differ, or may differ, in row order \cr
+   \code{empty_group} \tab warning \tab a group has no weight, or no usable row \cr
+   \code{small_group} \tab warning \tab a group has fewer than 10 persons \cr
+   \code{rounded_labels} \tab warning \tab a group or cluster is a number too long to be exact \cr
    \code{dropped_rows} \tab warning \tab a group, weight or cluster is missing \cr
    \code{not_converged} \tab warning \tab the search ended early \cr
    \code{boundary} \tab warning \tab an estimate is on its bound or unbounded, or a slope is 0 \cr
    \code{singular_information} \tab warning \tab some standard errors cannot be trusted \cr
    \code{few_nodes} \tab warning \tab the integration rule is too coarse \cr
+   \code{not_finite} \tab error \tab the integral is not finite under a finer rule \cr
+   \code{several_maxima} \tab warning \tab another maximum gives scores that correlate less than 0.9 \cr
+   \code{unbounded_maximum} \tab message \tab the likelihood is clearly higher at an infinite slope \cr
    \code{failed_replicates} \tab warning \tab some refits failed \cr
    \code{unused_prior} \tab warning \tab a prior covers no free parameter \cr
+   \code{assumed_frequencies} \tab message \tab whole weights without a \code{weight_type} may not be counts \cr
+   \code{fixed_trait} \tab warning \tab the data reject a standard normal trait beside fixed parameters \cr
+   \code{freed_trait} \tab message \tab anchors set the scale, so the trait's mean or variance is free \cr
    \code{ignored_answers} \tab message \tab a group answered an item that no block lists for it \cr
    \code{reversed_trait} \tab message \tab fixed difficulties make most slopes negative \cr
+   \code{arbitrary_direction} \tab message \tab nothing says which way a nominal model points \cr
+   \code{opposed_items} \tab message \tab an item runs against those whose slope it shares \cr
+   \code{empty_category} \tab message \tab a partial credit item keeps a category that nobody chose \cr
+   \code{unchosen_key} \tab warning, message \tab nobody chose an item's right answer \cr
+   \code{key_order} \tab message \tab a \code{key} without names meets long data whose items are not in order \cr
+   \code{unseen_option} \tab warning \tab new data have an option that no keyed item had \cr
    \code{logit_only} \tab message \tab some items have no probit form \cr
    \code{no_standard_errors} \tab message \tab the model is too large for them \cr
 }

@@ -4,28 +4,34 @@
 \alias{irt_anchors}
 \title{Hold items at known parameters in a new fit}
 \usage{
-irt_anchors(model, items = NULL)
+irt_anchors(model, items = NULL, ...)
 }
 \arguments{
-\item{model}{An \code{\link[=irt_model]{irt_model()}}, a table for it, or a fit.}
+\item{model}{An \code{\link[=irt_model]{irt_model()}}, a table or the path of a file for it, or a fit.}
 
 \item{items}{\code{NULL} for all the model's items, or the names or numbers of some.}
+
+\item{...}{For a table, further arguments of \code{\link[=irt_model]{irt_model()}} by name, such as \code{layout}, \code{columns}
+and \code{codes}. To name the items' model, call \code{\link[=irt_model]{irt_model()}} first.}
 }
 \value{
 A list of \code{\link[=irt_block]{irt_block()}}s.
 }
 \description{
 Makes the blocks that fix items at the parameters of an earlier calibration. Add blocks for the
-new items and free the trait's mean and variance, and \code{\link[=irt]{irt()}} puts the new items on the old
-scale.
+new items, and \code{\link[=irt]{irt()}} puts them on the old scale.
 }
 \details{
 An anchor keeps its categories and their order, even if the new sample never chose one
 of them. \code{irt()} refuses an answer that the anchor does not have, and a \code{link} other than its
 own.
+
+The anchors set the trait's location and scale. If \code{irt()} has no \code{latent}, it therefore
+estimates each mean and variance that they identify, and says so in a message of class
+\code{ltmrs_freed_trait}. \code{latent = list(mean = 0, variance = 1)} keeps a standard normal trait.
 }
 \examples{
 old <- irt(LSAT[c(TRUE, FALSE), 1:3])
-blocks <- c(irt_anchors(old), list(irt_block("2pl", 4:5)))
-irt(LSAT[c(FALSE, TRUE), ], blocks, latent = list(mean = NA, variance = NA))
+blocks <- list(irt_anchors(old), irt_block("2pl", 4:5))
+irt(LSAT[c(FALSE, TRUE), ], blocks)
 }

@@ -63,6 +63,8 @@ has no such limit. Constraints that contradict each other are refused.
 An item that belongs to one group has only the categories which that group used, with a message,
 and its difficulties are numbered accordingly. It keeps them all in an \code{"rsm"} block or if its
 difficulties are constrained; then the constraints must determine those of the empty category.
+A partial credit item also keeps an empty category between two others, so that its scores are the
+same in every group; see \code{categories} in \code{\link[=irt]{irt()}}.
 }
 
 \examples{

@@ -36,7 +36,8 @@ higher \code{category}, and of every category of other items.
 \item \code{"ccc"}: category characteristic curves. The same, with both categories of binary items.
 \item \code{"bcc"}: boundary characteristic curves, which the further column \code{boundary} names.
 \item \code{"score"}: each \code{item}'s expected \code{score} at each \code{theta}.
-\item \code{"tcc"}: the test characteristic curve, which is the sum of those.
+\item \code{"tcc"}: the test characteristic curve, which is the sum of those, with reverse-worded items
+turned round.
 \item \code{"iif"}: each \code{item}'s Fisher \code{information} at each \code{theta}.
 \item \code{"tif"}: the sum of those, without a term for the prior, and \code{se}, 1 over its square root.
 \item \code{"map"}: a person-item map. \code{theta} is the difficulty of each \code{item} and \code{boundary}.
@@ -82,6 +83,8 @@ and expected scores whose trait values are.}
 \item{\code{scores}}{For \code{"score"}, \code{"tcc"} and \code{"surface"}: \code{"codes"} scores an answer by its
 value, and \code{"ranks"} by its position from 0. Levels that spell numbers count as those, and
 other words always score by position. Constant items add nothing.}
+\item{\code{reverse}}{For \code{"tcc"}, and the \code{"total"} of \code{"surface"}: a flag, \code{TRUE} by default, to
+turn reverse-worded items round as \code{\link[=sum_score_table]{sum_score_table()}} does.}
 \item{\code{persons}}{For \code{"map"}: the method of \code{\link[=person_scores]{person_scores()}} (\code{"EAP"} by default, \code{"MAP"},
 \code{"ML"} or \code{"WLE"}), a vector of trait values, or \code{"latent"} for the model's normal
 distributions, which is the default for a model without answers. A fit's weights count.}

@@ -17,7 +17,7 @@
 
 \method{bread}{ltm}(x, ...)
 
-\method{waldtest}{irt_fit}(object, ..., vcov = NULL)
+\method{waldtest}{irt_fit}(object, ..., vcov = NULL, test = c("Chisq", "F"))
 }
 \arguments{
 \item{x}{A fit of \code{\link[=irt]{irt()}}, or an ltm-shaped fit.}
@@ -28,6 +28,9 @@
 
 \item{vcov}{\code{NULL}, a covariance matrix for \code{coef()} of the larger model, or a function that
 gives one.}
+
+\item{test}{A string: \code{"Chisq"}, or \code{"F"} for that statistic over its degrees of freedom. The
+denominator has those of the survey design, or else the persons less the parameters.}
 }
 \value{
 \code{estfun()} and \code{bread()} give matrices, and \code{waldtest()} a table of class \code{anova}.
@@ -47,7 +50,7 @@ is a table, give those tests \code{as_irt(fit)}.
    \code{testnl} \tab \code{car::deltaMethod(fit, "q1.a / q2.a", rhs = 1)}; for a joint test see the examples \cr
    \code{lrtest} \tab \code{lmtest::lrtest(small, large)}, or \code{anova(small, large)}, which checks the samples \cr
    \code{predictnl} \tab \code{predict(fit, se.fit = TRUE)} \cr
-   \code{vce(robust)}, \code{vce(cluster)} \tab \code{sandwich::vcovCL(fit)}, \code{sandwich::vcovCL(fit, cluster)} \cr
+   \code{vce(robust)}, \code{vce(cluster)} \tab \code{sandwich::vcovCL(fit)}, \code{sandwich::vcovCL(fit, ~school)} \cr
 }
 
 
@@ -63,6 +66,10 @@ For an ltm-shaped fit \code{sandwich()} equals \code{vcov(fit, robust = TRUE)}.
 \code{estfun()} has a row for each person that \code{nobs()} counts. A row with a frequency weight is
 repeated, so \code{cluster} must be repeated likewise; other weights multiply their rows. Without
 frequency weights, \code{cluster} for an \code{irt()} fit may also cover every row of the data.
+
+A formula such as \code{cluster = ~school} finds the right rows by itself, whatever the weights. It
+names columns of the data in the fit's call, which must still exist with their rows in the same
+order. For \code{irt(survey[1:9])} it looks in all of \code{survey}.
 }
 
 \section{waldtest}{

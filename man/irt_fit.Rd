@@ -28,7 +28,13 @@
   ...
 )
 
-\method{tidy}{irt_model}(x, metric = c("irt", "slope-intercept"), conf.level = NULL, ...)
+\method{tidy}{irt_model}(
+  x,
+  metric = c("irt", "slope-intercept"),
+  conf.level = NULL,
+  ...,
+  vcov = NULL
+)
 
 \method{logLik}{irt_fit}(object, ...)
 
@@ -48,6 +54,9 @@
 
 \item{level, conf.level}{A number between 0 and 1, the confidence level. The default is that given
 to \code{irt()}.}
+
+\item{vcov}{\code{NULL}, or a covariance matrix of \code{coef()} in \code{metric} for \code{tidy()} to use in place
+of the fit's, as \code{modelsummary(fit, vcov = )} asks.}
 }
 \value{
 \code{coef()} gives a named vector, \code{vcov()} and \code{confint()} matrices, \code{tidy()} a data frame,
@@ -75,6 +84,7 @@ variance of each group. Its columns are:\tabular{ll}{
    \code{model}, \code{link} \tab as in \code{\link[=irt]{irt()}} \cr
    \code{codes} \tab the item's answers in order, as a JSON array: \verb{[0, 1]} or \verb{["no", "yes"]} \cr
    \code{vce} \tab \code{"itemwise"}; only in a fit with such errors, see \code{\link[=irt]{irt()}} \cr
+   \code{term} \tab the row's name in \code{coef()}; a fixed or shared parameter is named in the same way \cr
 }
 
 
@@ -140,5 +150,5 @@ head(tidy(fit))
 BIC(fit, update(fit, model = "1pl"))
 }
 \seealso{
-\code{\link[=irt]{irt()}}, \code{\link[=summary.irt_fit]{summary.irt_fit()}}, \code{\link[=anova.irt_fit]{anova.irt_fit()}}
+\code{\link[=irt]{irt()}}, \code{\link[=summary.irt_fit]{summary.irt_fit()}}, \code{\link[=anova.irt_fit]{anova.irt_fit()}}, \code{\link[=fitted.irt_model]{fitted.irt_model()}}
 }

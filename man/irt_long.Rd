@@ -26,6 +26,10 @@ answers. The results are those of the equivalent wide table.
 Persons and items are in the order of their levels if they are factors, of their values if they
 are numbers, and of their first appearance if they are text. Unused levels are dropped. Wherever
 a message or an argument speaks of rows, it means the persons in this order.
+
+Identifiers that differ only in spaces, no-break ones included, are the same person or item.
+Numbers of up to 16 digits and those of class \code{integer64} are exact. A number beyond \code{2^53} may
+have lost digits when it was read, which gives a warning of class \code{ltmrs_rounded_labels}.
 }
 
 \section{Groups, weights, clusters and subsets}{

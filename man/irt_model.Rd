@@ -15,13 +15,16 @@ irt_model(
   model = NULL,
   link = c("logit", "probit"),
   codes = NULL,
-  scaling = 1
+  scaling = 1,
+  ...,
+  layout = NULL,
+  columns = NULL
 )
 }
 \arguments{
 \item{metric}{A string: \code{"irt"} or \code{"slope-intercept"}; see \link{irt_fit}.}
 
-\item{...}{Ignored.}
+\item{...}{Ignored by the methods, and empty in \code{irt_model()}.}
 
 \item{x, object}{A result of \code{irt_model()}.}
 
@@ -39,7 +42,16 @@ names, one for binary items and one for the others.}
 count up, or all the answers in order. \code{NULL} means 0, 1, 2, ...}
 
 \item{scaling}{A positive number, the constant \eqn{D} of a bank whose curves are logistic in
-\eqn{D a (\theta - b)}: usually 1.7 or 1.702. The model holds, and reports, \eqn{D a} as \code{a}.}
+\eqn{D a (\theta - b)}: usually 1.7 or 1.702. The model holds, and reports, \eqn{D a} as \code{a}.
+If it is not given, \code{layout = "timss"} makes it 1.7.}
+
+\item{layout}{\code{NULL}, or a string that says whose conventions the table follows: \code{"timss"},
+\code{"tam"}, \code{"mirt"}, \code{"promis"} or \code{"ltmrs"}; see \link{parameter_tables}. \code{NULL} recognises those of
+mirt and PROMIS by their headings, with a message.}
+
+\item{columns}{\code{NULL}, or a character vector of the table's own headings, each named by what it
+holds, as in \code{c(item = "CO_ITEM", a = "NU_A")}. The name \code{ignore}, which may be repeated,
+leaves a column out.}
 }
 \value{
 An object of class \code{irt_model}, a plain list that \code{\link[=saveRDS]{saveRDS()}} keeps whole. \code{coef()} gives
@@ -65,4 +77,7 @@ bank <- data.frame(
 )
 model <- irt_model(bank, model = "grm", codes = 1, scaling = 1.7)
 person_scores(model, c(sad = 4, tired = 2, alone = 3))
+
+released <- data.frame(code = "M01", slope = 0.7, location = 0.1, step1 = -1, step2 = 1)
+irt_model(released, codes = 0, layout = "timss", columns = c(item = "code"))
 }

@@ -49,9 +49,10 @@ the statistics of PROC IRT's \code{ITEMFIT}, and \code{"infit"} the mean squares
 
 Persons are grouped by their sum score, and Pearson's statistic compares each group's answers
 with those that the model expects of that sum (Orlando and Thissen, 2000; Kang and Chen, 2008).
-Categories count 0, 1, ... in the direction in which they rise with the trait. The lowest and the
-highest possible sums say nothing and are left out, and sums too extreme for some category join
-the nearest one that is not.
+Categories count 0, 1, ... in the direction in which they rise with the trait, and a message
+names the reverse-worded items that this turns round. The lowest and the highest possible sums
+say nothing and are left out, and sums too extreme for some category join the nearest one that is
+not.
 
 Within a group, the rarest category joins its rarer neighbour until all reach \code{min_expected}. A
 group that would be left with one cell joins its smaller neighbour instead. Programs differ in

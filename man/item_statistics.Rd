@@ -50,6 +50,9 @@ Constant and nominal items are left out.
 With \code{listwise = FALSE}, the sum is replaced by the share of the possible points that a person
 got on the items answered. That changes nothing for complete data, and is fair to booklets of
 about equal difficulty.
+
+Given a fit, reverse-worded items are turned round, in the sum and in their own rows, and a
+message says how. Given a table, they are named and left as they are. See \code{\link[=dif_mh]{dif_mh()}}.
 }
 \examples{
 item_statistics(LSAT, partitions = 3, ties = "dense")

@@ -27,11 +27,12 @@ Interpretation of Multivariate Data for Social Scientists}, Chapman and Hall.
 \code{Abortion}, \code{Environment}, \code{Mobility}, \code{Science} and \code{WIRS} belong to the ltm package and are not
 shipped with ltmrs. So that scripts written for ltm run unchanged, these names read the data from
 an installed copy of ltm. They work bare, after \verb{ltmrs::} and in \code{\link[=data]{data()}}. ltm itself is not
-loaded, so its methods do not replace those of ltmrs.
+loaded.
 }
 \details{
 Without ltm, using one of the names is an error of class \code{ltmrs_missing_data}. Run
-\code{install.packages("ltm")} and try again.
+\code{install.packages("ltm")} and try again. After \code{data()} the error comes at the first use, which
+also takes the name out of the workspace.
 }
 \examples{
 if (nzchar(system.file(package = "ltm"))) {

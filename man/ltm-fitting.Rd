@@ -8,21 +8,23 @@ What \code{\link[=rasch]{rasch()}}, \code{\link[=ltm]{ltm()}}, \code{\link[=tpm]
 }
 \details{
 The trait is integrated out with Gauss-Hermite quadrature. The gradient and the Hessian are
-analytic. A fit has converged when the largest element of its gradient is below 1e-4. The slope
-of the first item is made positive, unless a fixed slope sets the direction of the trait.
+analytic. A fit has converged when the largest element of its gradient is below 1e-4. Unless a
+fixed slope sets the direction of the trait, \code{\link[=ltm]{ltm()}} and \code{\link[=tpm]{tpm()}} make the first slope positive.
+\code{\link[=grm]{grm()}} and \code{\link[=gpcm]{gpcm()}} make most slopes positive, or keep the direction of a given \code{start.val}.
 
 An item that is constant or unanswered keeps its place, with \code{NA} for its parameters, and plays
 no part in the likelihood or in scores.
 }
 \section{Several maxima}{
 
-Guessing values, a second factor, product terms and fixed slopes can give the likelihood several
-maxima. Unless \code{start.val} is given, up to 36 starts are tried and the highest maximum is kept.
-They use no random numbers. With more than 20,000 cells (distinct patterns times items) fewer
-are tried, and only one unless there is a second factor or a product term.
+Items that measure two traits, guessing values, a second factor, product terms and fixed slopes
+can each give the likelihood several maxima. Unless \code{start.val} is given, further starts are then
+tried, as in \code{\link[=irt]{irt()}}. They use no random numbers. With more than 20,000 cells (distinct patterns
+times items) fewer are tried, and only one for a single trait that no second one rivals.
 
-With few items, the highest maximum of such a model often has a slope that runs towards infinity,
-and a warning says so. To reach a lower maximum with finite slopes, give a \code{start.val} near it.
+The highest maximum with finite slopes is kept. One at which a slope runs towards infinity is
+kept instead only if its log likelihood is higher both by the number of parameters and by 1\%, as
+when an item is in the data twice. To reach any other maximum, give a \code{start.val} near it.
 }
 
 \section{Control}{
@@ -62,14 +64,19 @@ otherwise, and their counts \code{obs}.
 \itemize{
 \item \code{ltmrs_not_converged} (warning): the gradient is not below 1e-4.
 \item \code{ltmrs_boundary} (warning): a slope is beyond 12, as when an item is in the data twice, or a
-guessing value is on its bound. Slopes stop at 50.
+guessing value is at \code{max.guessing}. Slopes stop at 50.
+\item \code{ltmrs_several_maxima} (warning): another maximum gives scores that correlate less than 0.9
+with this fit's.
+\item \code{ltmrs_unbounded_maximum} (message): the log likelihood is higher, by more than 3, where a
+slope runs towards infinity.
 \item \code{ltmrs_singular_information} (warning): the data do not determine every parameter.
 \item \code{ltmrs_few_nodes} (warning): a finer rule would move an estimate by more than its standard
-error. Long or very discriminating tests need more than 21 nodes.
+error or, where there are no errors, the log likelihood by more than its sampling noise.
+Long or very discriminating tests need more than 21 nodes.
 \item \code{ltmrs_unknown_control} (warning): a name in \code{control} is not known.
 \item \code{ltmrs_reversed_item} (message): most slopes are negative because the first is positive.
-\item \code{ltmrs_bad_argument} and \code{ltmrs_too_large} (errors). For those about the data, see
-\link{ltmrs-data}.
+\item \code{ltmrs_bad_argument}, \code{ltmrs_too_large} and \code{ltmrs_not_finite} (errors). For those about the
+data, see \link{ltmrs-data}.
 }
 }
 

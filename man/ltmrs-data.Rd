@@ -18,8 +18,9 @@ item, so the codes 0 to 4, -2 to 2 and 10 to 50 give the same fit.
    ordered factor \tab by level \cr
    other factor whose levels are numbers \tab by value \cr
    other factor \tab by level, but see below \cr
+   numbered text: "1 - Never", "Never (1)", "level 2" \tab by number \cr
    text with two words \tab by meaning for the pairs below, otherwise alphabetical \cr
-   text with three or more words \tab none: an error \cr
+   other text with three or more words \tab none: an error \cr
 }
 
 
@@ -39,6 +40,28 @@ alphabetical order of other levels is the right one, say so with \code{\link[=or
 Stata's tagged missing values are all missing, also as the level of a factor. A row with no
 answers keeps its place and changes no estimate. An \code{na.action} sees all these forms as \code{NA};
 it may drop rows but not change answers.
+
+\code{\link[=irt]{irt()}} also takes further missing forms in \code{na_codes}, the scale in \code{categories}, and the right
+answers in \code{key}.
+}
+
+\section{Doubtful codes}{
+
+These get a message that names the cure, and are kept as answers:
+\itemize{
+\item \strong{A code for no answer.} It lies far from the scale, or it ends the scale and either has a
+label such as "Refused", or was chosen by persons who are clearly less extreme on the other
+items than those who chose its neighbour. List it in \code{na_codes} of \code{\link[=irt]{irt()}}, or set it to \code{NA}.
+\item \strong{Fractions among whole numbers,} as imputed means leave. Regular partial credit, such as 0,
+0.5 and 1, is a scale.
+\item \strong{A column with far more categories than the rest,} such as an age.
+\item \strong{Two codings stacked,} such as 0 to 4 in some rows and 1 to 5 in the others. If those rows
+are shuffled, a shift of one on a long scale can go unnoticed.
+}
+
+An item whose scale is stated in \code{categories} is not questioned. The checks that compare a
+person's answers read about 50,000 of them, from at least 500 rows all over the data, so they can
+miss a rare code.
 }
 
 \section{Scoring new data}{
@@ -47,7 +70,8 @@ A fit remembers each item's categories and reads new answers by them, so a perso
 depends on who else is scored.
 \itemize{
 \item A plain vector is one person.
-\item Columns go by position, unless their names are the items' names in another order.
+\item Columns go by position, unless their names are the items' names in another order. Stray
+spaces in a name do not matter.
 \item Give answers in the codes of the original data. The codes in \code{fit$patterns$X} (0 and 1, or the
 ranks) are not accepted for a numeric item that was coded otherwise, because they cannot be
 told from its own codes or from new ones. They are accepted for an item that was words, and as
@@ -89,7 +113,12 @@ Each condition has the class below, and \code{ltmrs_error}, \code{ltmrs_warning}
 \tabular{ll}{
    Message \tab Cause \cr
    \code{ltmrs_skipped_category} \tab nobody chose a category between two others; it is dropped \cr
-   \code{ltmrs_stray_code} \tab a code far from the rest, such as 99 among 1 to 5; it is kept \cr
+   \code{ltmrs_stray_code} \tab a code that may mean no answer, such as 9 among 1 to 5; it is kept \cr
+   \code{ltmrs_fractional_code} \tab fractions among whole numbers; each is a category \cr
+   \code{ltmrs_many_categories} \tab a column with far more categories than the rest \cr
+   \code{ltmrs_stacked_codings} \tab rows in two codings; they count as one scale \cr
+   \code{ltmrs_opposed_items} \tab reverse-worded items in a sum of raw answers; they are not changed \cr
+   \code{ltmrs_turned_items} \tab reverse-worded items in a sum of a fit's answers; they are turned \cr
    \code{ltmrs_assumed_order} \tab an order taken from the alphabet, or against a factor's levels \cr
 }
 }

@@ -27,7 +27,8 @@ another number. Results are identical to the last bit for any number of threads.
 
 In an interactive session, a step of the engine that takes longer than two seconds shows a line
 of progress on the standard error stream. \code{options(ltmrs.progress = TRUE)} shows it in scripts
-too, and \code{FALSE} never does. Ctrl-C or Esc stops a long call and leaves R usable.
+too, and \code{FALSE} never does. Ctrl-C or Esc stops a long call and leaves R usable, and so does a
+limit from \code{\link[=setTimeLimit]{setTimeLimit()}}, whose error \code{\link[=tryCatch]{tryCatch()}} can catch.
 }
 
 \author{

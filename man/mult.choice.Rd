@@ -10,9 +10,10 @@ mult.choice(data, correct)
 \item{data}{A matrix or data frame of chosen options, with a column for each item: numbers,
 letters, words or factors. Missing answers are recognised as in \link{ltmrs-data}.}
 
-\item{correct}{A vector or list with the right option of each item, in the order of the columns
-or named after them. Text is matched to the answers' labels. A number is a level position for
-a factor, and a place in alphabetical order for words. A key that nobody chose is an error.}
+\item{correct}{A vector with the right option of each item, in the order of the columns or named
+after them. A list, or a table with a column for each item, can give an item several. Text is
+matched to the answers' labels. A number is a level position for a factor, a place in the
+alphabet for the letters A to E, and a place in alphabetical order for other words.}
 }
 \value{
 A numeric matrix shaped like \code{data}: 1 for right, 0 for wrong and \code{NA} for missing.
@@ -20,7 +21,13 @@ A numeric matrix shaped like \code{data}: 1 for right, 0 for wrong and \code{NA}
 \description{
 Compares each answer with its item's key.
 }
+\details{
+A key that nobody chose makes every answer to its item wrong, as happens in a small batch. It
+gets a warning if 30 or more persons answered the item, and otherwise a message if it is no
+item's answer or level.
+}
 \examples{
 sheets <- data.frame(q1 = c("A", "C", "C", ""), q2 = c("B", "B", "D", "A"))
 mult.choice(sheets, c("C", "B"))
+mult.choice(sheets, list(q1 = "C", q2 = c("B", "D")))
 }

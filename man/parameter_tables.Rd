@@ -12,7 +12,8 @@ in format 1.
 \section{Long tables}{
 
 One row for each parameter, in any order. Only the first three columns are needed, and any that
-are not listed here (such as \code{std.error}) are ignored.\tabular{ll}{
+are not listed here (such as \code{std.error}) are ignored, with a warning for numbers under a
+heading such as \code{step} or \code{scaling}.\tabular{ll}{
    Column \tab Content \cr
    \code{item} \tab the item's name; empty for the trait \cr
    \code{parameter} \tab see below \cr
@@ -20,11 +21,14 @@ are not listed here (such as \code{std.error}) are ignored.\tabular{ll}{
    \code{group} \tab empty for an item of all groups; else the item has rows for each group that has it \cr
    \code{model}, \code{link} \tab as in \code{\link[=irt]{irt()}} \cr
    \code{codes} \tab the answers in the order of the categories: \verb{[1, 2, 3]} or \verb{["no", "yes"]} \cr
+   \code{right_codes}, \code{wrong_codes} \tab likewise, the options that a \code{key} scores as 1 and 0 \cr
+   \code{na_codes} \tab likewise, the codes that mean no answer \cr
    \code{format} \tab 1 \cr
 }
 
 
-\code{model}, \code{link} and \code{codes} may stand on just one of an item's rows.\tabular{ll}{
+\code{model}, \code{link} and the codes may stand on just one of an item's rows. \code{\link[=tidy]{tidy()}} writes the last
+three kinds of codes only for a fit that has them.\tabular{ll}{
    Model \tab Parameters \cr
    \code{"rasch"}, \code{"1pl"}, \code{"2pl"} \tab \code{a}, \code{b} \cr
    \code{"3pl"} \tab \code{a}, \code{b}, \code{c} \cr
@@ -35,9 +39,10 @@ are not listed here (such as \code{std.error}) are ignored.\tabular{ll}{
 }
 
 
+A \code{"rasch"} item with \code{b1}, \code{b2}, ... is a \code{"pcm"} item.
 \code{alpha} and \code{beta} may replace \code{a} and \code{b} (the slope-intercept metric of \link{irt_fit}). \code{d} is the
-ceiling, never an intercept. A rating scale item lists its own step difficulties. \code{a} is 1 if it
-is left out of a \code{"rasch"} item, or of a whole table of \code{"1pl"}, \code{"pcm"} or \code{"rsm"} items.
+ceiling, except in mirt's layout. A rating scale item lists its own step difficulties. \code{a} is 1
+if it is left out of a \code{"rasch"} item, or of a whole table of \code{"1pl"}, \code{"pcm"} or \code{"rsm"} items.
 Without rows for the trait it is standard normal.
 }
 
@@ -56,7 +61,35 @@ One row for each item (and group), with a column for each parameter and empty ce
 does not apply. A \code{c} of 0 or a \code{d} of 1 counts as empty in a model that has none. \code{item},
 \code{group}, \code{model}, \code{link}, \code{codes} and \code{format} are as above. Without \code{item} the names come from a
 column \code{id} or \code{name}, a first column of text, or the row names; without those, answers are
-matched by position. Other columns are ignored, with a warning for one such as \code{b0} or \code{b300}.
+matched by position. \code{columns} in \code{\link[=irt_model]{irt_model()}} gives other headings their meaning.
+
+A column that is not read gets a warning (\code{ltmrs_unread_column}) if it may hold parameters: if it
+has fractions or negative numbers and is not headed like a statistic (\code{se_a}, \code{infit}), or has
+numbers under a heading such as \code{b0} or \code{tau}. Steps beside a single difficulty are refused until
+\code{layout} gives their sign.
+}
+
+\section{Other programs' layouts}{
+\tabular{lll}{
+   \code{layout} \tab Headings \tab Meaning \cr
+   \code{"timss"} \tab \code{slope}, \code{location}, \code{guessing}, \code{step1} or \code{d1}, ... \tab \code{bk = location - stepk} \cr
+   \code{"tam"} \tab \code{alpha}, \code{beta}, \code{tau.Cat1}, ... \tab \code{bk = beta + tauk} \cr
+   \code{"mirt"} \tab \code{a1}, ..., \code{d} or \code{d1}, ..., \code{g}, \code{u}, \code{ak0}, ... \tab \code{d} is an intercept \cr
+   \code{"promis"} \tab \code{a}, \code{cb1}, ... \tab \code{bk = cbk} \cr
+   \code{"ltmrs"} \tab those above this section \tab no layout is guessed \cr
+}
+
+
+Unless \code{model} says otherwise, items with steps are \code{"gpcm"} in the first two layouts, and
+\code{"grm"} in PROMIS's, whose answers usually need \code{codes = 1}. TIMSS's slopes are on the 1.7 scale.
+TAM's table is a fit's \code{item_irt}, which lacks the guessing values of a 3PL: add them as \code{c}.
+mirt's is \code{coef(fit, simplify = TRUE)$items}. Its items are graded, unless \code{ak0}, \code{ak1}, ... show
+them to be partial credit or nominal ones; its rating scale items are refused. None of these
+tables holds the trait's distribution, which is then standard normal.
+
+Without \code{layout}, a message (\code{ltmrs_assumed_layout}) says when the headings are mirt's or
+PROMIS's. Another (\code{ltmrs_ambiguous_heading}) says which meaning was taken for \code{beta}, for \code{d}
+without \code{c}, and for a \code{group} in which no item recurs.
 }
 
 \section{What may be left out}{
@@ -71,7 +104,8 @@ without codes count from 0. A message reports each assumption that the table lea
 Case, spaces and punctuation in the names of columns and parameters do not matter. \code{slope},
 \code{discrimination}, \code{difficulty}, \code{threshold1}, \code{guessing}, \code{g}, \code{u} and the headings of ltm's
 \code{coef()} are understood too. Numbers may be text with a decimal comma. Empty rows and a title
-above the header are skipped. Any other fault is an error that names the row.
+above the header are skipped. Names of items and groups that differ only in their spaces are the
+same, and an item may be called \code{NA}. Any other fault is an error that names the row.
 
 Given a path, \code{irt_model()} finds the separator (comma, semicolon, tab, bar or spaces) and reads
 UTF-8 and UTF-16. That is safer than \code{\link[=read.csv]{read.csv()}}, which turns an item called \code{007} into 7.

@@ -31,7 +31,8 @@ less those expected at each person's estimated traits.
 Because the traits are estimated from the same answers, Q3 averages about \code{-1 / (items - 1)} when
 the model is right. \code{adjusted} is Q3 less its average; above 0.2 it is commonly taken to show
 that two items share more than the traits. Each correlation is weighted, and uses the persons of
-all groups who answered both items. Categories are scored as for infit in \code{\link[=item_fit]{item_fit()}}.
+all groups who answered both items. Categories are scored as for infit in \code{\link[=item_fit]{item_fit()}},
+but reverse-worded items are turned round as in \code{\link[=dif_mh]{dif_mh()}}, so that dependence is positive.
 }
 \examples{
 fit <- irt(attitudes)

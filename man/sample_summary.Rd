@@ -26,6 +26,7 @@ Stata's \verb{estat summarize}: the answers to each item among the persons that 
 \details{
 Answers that are words or factor levels count as 0, 1, ... in their order. The standard deviation
 has the divisor \code{n - 1}, with weights other than frequencies scaled to add up to \code{n}.
+Each item is described as it was answered, also if it is reverse-worded.
 }
 \examples{
 sample_summary(irt(attitudes))

@@ -37,7 +37,8 @@ element of \code{theta} or \code{group}, or else for each person of the fit, cou
 \value{
 A list of \code{nsim} data frames, with the attribute \code{"seed"} of \code{\link[=simulate]{simulate()}}. Each has a
 column for each item, coded as the model's answers are, and then any groups. Its attribute
-\code{"theta"} holds the traits. An item is \code{NA} for the groups that do not have it.
+\code{"theta"} holds the traits. An item is \code{NA} for the groups that do not have it. An item that
+\code{\link[=irt]{irt()}} scored with a \code{key} has its right option or one wrong one.
 }
 \description{
 Draws each person's trait from the distribution of that person's group, and then the answers.

@@ -4,7 +4,12 @@
 \alias{sum_score_table}
 \title{A table from sum scores to the trait}
 \usage{
-sum_score_table(fit, items = NULL, points = c("codes", "ranks"))
+sum_score_table(
+  fit,
+  items = NULL,
+  points = c("codes", "ranks"),
+  reverse = TRUE
+)
 }
 \arguments{
 \item{fit}{A fit of \code{\link[=irt]{irt()}}, an \code{\link[=irt_model]{irt_model()}}, or an ltm-shaped fit, with one trait.}
@@ -12,7 +17,13 @@ sum_score_table(fit, items = NULL, points = c("codes", "ranks"))
 \item{items}{\code{NULL}, or the names or numbers of the items to add up.}
 
 \item{points}{What an answer adds. With \code{"codes"} a number adds itself and must be whole, and
-words count 0, 1, 2, ... in their order. With \code{"ranks"} all categories count that way.}
+words count 0, 1, 2, ... in their order. With \code{"ranks"} all categories count that way. A
+nominal item with a \code{key} adds 1 for a right answer and 0 for a wrong one.}
+
+\item{reverse}{Flag: turn reverse-worded items round. These are the items whose points fall as
+the trait rises, in a model where others rise. On a scale from 1 to 5, the answer \code{x} then adds
+\code{6 - x}; the message \code{ltmrs_turned_items} gives the items and the rule. Nominal items are never
+turned.}
 }
 \value{
 A data frame with a row for each sum that can occur (in each \code{group}, if there are any):

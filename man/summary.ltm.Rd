@@ -28,7 +28,8 @@
 \value{
 A list of class \code{summ.rasch}, \code{summ.ltm}, \code{summ.tpm}, \code{summ.grm} or \code{summ.gpcm}. Its
 \code{coefficients} are one table for binary models and a table an item otherwise. It also holds
-\code{logLik}, \code{AIC}, \code{BIC} and, for binary models, the covariance \code{Var.betas}.
+\code{logLik}, \code{AIC}, \code{BIC} and, for binary models, the covariance \code{Var.betas}. If guessing values
+of \code{\link[=tpm]{tpm()}} ended at 0, \code{zero.guessing} names their items, and a note is printed.
 }
 \description{
 The estimates with their standard errors, the information criteria, and how the fit went.

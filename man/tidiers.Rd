@@ -9,7 +9,7 @@
 \alias{augment.ltm}
 \title{Fits as data frames}
 \usage{
-\method{tidy}{ltm}(x, conf.level = 0.95, ...)
+\method{tidy}{ltm}(x, conf.level = 0.95, ..., vcov = NULL)
 
 \method{glance}{irt_fit}(x, ...)
 
@@ -27,6 +27,8 @@
 \item{...}{For \code{tidy()}, the \code{metric} of \link{irt_fit}. For \code{augment()}, further arguments of
 \code{\link[=person_scores]{person_scores()}}.}
 
+\item{vcov}{\code{NULL}, or a matrix like \code{vcov(x)} to take the standard errors from.}
+
 \item{data}{\code{NULL}, or the data frame that the model was fitted to, with any further columns. By
 default it is rebuilt from the fit, which for \code{irt()} holds only the items and groups, and only
 of the rows that it can score.}
@@ -35,7 +37,7 @@ of the rows that it can score.}
 }
 \value{
 \code{tidy()} gives the table that \link{irt_fit} describes. For a model of \code{\link[=ltm]{ltm()}} that \code{\link[=as_irt]{as_irt()}}
-cannot convert, \code{parameter} is the term of the formula and the columns end at \code{conf.high}.
+cannot convert, \code{parameter} is the term of the formula, and only \code{term} follows \code{conf.high}.
 
 \code{glance()} gives one row: \code{nobs}, \code{items}, \code{factors}, \code{groups}, \code{npar} (the free parameters),
 \code{logLik}, \code{AIC}, \code{BIC} and \code{converged}.

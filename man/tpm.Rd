@@ -47,8 +47,9 @@ with a standard normal trait \eqn{z}. \verb{$coefficients} holds \code{qlogis(c 
 \code{\link[=coef]{coef()}} shows \eqn{c}.
 }
 \details{
-Guessing values are hard to estimate. One that reaches 0 or \code{max.guessing} is reported in a
-warning, and the standard errors of the other parameters treat it as known.
+Guessing values are hard to estimate, and some usually end at 0. \link[=summary.ltm]{summary()} notes
+those, and the standard errors allow for their being estimated. One that reaches \code{max.guessing}
+gives a warning, and counts as known.
 }
 \examples{
 tpm(LSAT, type = "rasch", constraint = cbind(1:5, 1, 0.2))
