@@ -62,6 +62,12 @@ scale_ends <- function(codebook, items, kept) {
 # neighbour, since "refused" may lie beyond "don't know".
 unextreme_depth <- function(seen, pool, inward, side) {
   found <- integer(length(pool))
+  # An end that is a true answer usually shows it in a few hundred persons, at far less cost.
+  rows <- seq(1L, nrow(seen$ranks), by = max(1L, nrow(seen$ranks) %/% 300L))
+  few <- list(ranks = seen$ranks[rows, , drop = FALSE], weights = seen$weights[rows])
+  if (length(rows) < nrow(seen$ranks) && end_standing(few, pool, inward, 1L, side) == "extreme") {
+    return(found)
+  }
   for (depth in seq_len(most_end_codes)) {
     deep <- lengths(inward) >= depth + 2L
     if (!any(deep)) break
@@ -74,7 +80,7 @@ unextreme_depth <- function(seen, pool, inward, side) {
 
 # Compares the persons who chose one of the `depth` outermost codes with those who chose the next.
 # The result is that of compare_ends(), with a score on the other items in which the outer codes
-# count as that next one.
+# count as that next one; or "unused" if nobody chose them.
 end_standing <- function(seen, pool, inward, depth, side) {
   weights <- seen$weights
   own <- seen$ranks[, pool, drop = FALSE]
@@ -84,7 +90,10 @@ end_standing <- function(seen, pool, inward, depth, side) {
   chosen <- rowSums(outer)
   answered <- rowSums(given)
   share <- sum(weights * chosen) / sum(weights * answered)
-  if (!isTRUE(share > 0 && share <= most_end_share)) {
+  if (!isTRUE(share > 0)) {
+    return("unused")
+  }
+  if (share > most_end_share) {
     return("extreme")
   }
   # Persons who gave no answer at all have the code throughout, and hardly anyone else has it.
