@@ -33,7 +33,7 @@
 as_irt <- function(x, vce = c("oim", "robust", "none")) {
   vce <- check_choice(vce)
   if (inherits(x, "irt_model")) {
-    return(check_layout_version(x))
+    return(in_current_format(x))
   }
   if (!inherits(x, ltm_classes) || !is.list(x) || is.null(x[["patterns"]])) {
     abort(
@@ -51,13 +51,6 @@ as_irt <- function(x, vce = c("oim", "robust", "none")) {
     )
   }
   convert_ltm_fit(x, parts, vce)
-}
-
-check_layout_version <- function(object) {
-  if (isTRUE(object$version > irt_format)) {
-    abort("later_format", "This object was saved by a later version of ltmrs. Update the package.")
-  }
-  object
 }
 
 is_convertible <- function(model) {

@@ -24,8 +24,6 @@
 # and the results that ?irt_fit lists. fit_irt(spec, sample) needs nothing else, so a changed `spec`
 # can be fitted without the original data.
 
-irt_format <- 1L
-
 # A model with placeholder values. `column` (integer), `model` and `link` (character), `group`
 # (integer) and `ranks` (list) have an element for each item; the last four may have one for all.
 new_irt_model <- function(codebook, column, model, link = "logit", group = NA_integer_,
