@@ -11,17 +11,20 @@ spelt_numbers <- function(codes) {
   if (length(numbers) && !anyNA(numbers) && !anyDuplicated(numbers)) numbers else codes
 }
 
-# What separates the steps `step` (from 1) of the items numbered `item`. One that is `onward` is
-# "=5" if `exact`, and otherwise ">=3" for that answer and all later ones. Any other compares its
-# answer with the one before, "3 vs 2", or `from_first`, "3 vs 1". The last three are logical.
-step_contrasts <- function(object, item, step, onward, from_first, exact = FALSE) {
+# What the steps `step` (from 1) of the items numbered `item` compare, such as ">=3", "3 vs 2" or
+# ">=3 vs 2". `onward` and `versus` are as in new_family(), with an element for each step. `last`
+# (logical) marks the steps that are written as having no later category: "=5" for ">=5".
+step_contrasts <- function(object, item, step, onward, versus, last = FALSE) {
   codes <- item_codes(object)
   signs <- unlist(Map(onward_sign, codes, object$codebook$levels[object$model$items$column]))
   text <- unlist(lapply(codes, group_text), use.names = FALSE)
   before <- (cumsum(lengths(codes)) - lengths(codes))[item]
   upper <- text[before + step + 1L]
-  lower <- text[before + ifelse(from_first, 1L, step)]
-  ifelse(onward, paste0(replace(signs[item], exact, "="), upper), paste(upper, "vs", lower))
+  lower <- text[before + ifelse(versus == "first", 1L, step)]
+  ifelse(
+    onward & versus == "all", paste0(replace(signs[item], last, "="), upper),
+    paste0(ifelse(onward & !last, signs[item], ""), upper, " vs ", lower)
+  )
 }
 
 # `descending` and `response_order` can take an item's `codes` out of the order of their values, or
@@ -51,7 +54,7 @@ category_scores <- function(model, item, rising = FALSE) {
   own <- which(model$layout$item == item & model$layout$role == "slope")
   slopes <- matrix(model$values[own], model$factors)
   slopes <- slopes[which.max(rowSums(slopes^2)), ]
-  if (model$items$family[item] == "nominal") {
+  if (!item_family(model, item)$ordered) {
     return(rank(c(0, slopes), ties.method = "first") - 1L)
   }
   scores <- seq_len(model$items$categories[item]) - 1L
@@ -60,5 +63,5 @@ category_scores <- function(model, item, rising = FALSE) {
 
 # For each item of `model`: do its categories lack an order?
 unordered_items <- function(model) {
-  model$items$family == "nominal" & model$items$categories > 2L
+  !item_property(model, "ordered") & model$items$categories > 2L
 }

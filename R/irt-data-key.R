@@ -71,7 +71,7 @@ right_categories <- function(object) {
   items <- object$model$items
   key <- object$codebook[["key"]][items$column]
   right <- vector("list", length(items$column))
-  keyed <- intersect(which(items$family == "nominal"), which(lengths(key) > 0L))
+  keyed <- intersect(which(!item_property(object$model, "ordered")), which(lengths(key) > 0L))
   right[keyed] <- Map(`%in%`, item_codes(object)[keyed], key[keyed])
   replace(right, !vapply(right, function(x) any(x) && !all(x), NA), list(NULL))
 }
@@ -81,7 +81,7 @@ right_categories <- function(object) {
 # codes correlate at most sqrt(3) / 2 = 0.87 if the wrong options are alike.
 aimless_items <- function(object, values, right = right_categories(object)) {
   model <- object$model
-  unkeyed <- which(model$items$family == "nominal" & lengths(right) == 0L)
+  unkeyed <- which(!item_property(model, "ordered") & lengths(right) == 0L)
   scaled <- vapply(unkeyed, function(i) {
     slopes <- nominal_slopes(model, values, i)
     slopes <- slopes[which.max(rowSums(slopes^2)), ]
@@ -95,7 +95,7 @@ aimless_items <- function(object, values, right = right_categories(object)) {
 # slopes of 0, if any others are left.
 directing_values <- function(object, values) {
   model <- object$model
-  if (!"nominal" %in% model$items$family) {
+  if (all(item_property(model, "ordered"))) {
     return(values)
   }
   slope <- model$layout$role == "slope"
@@ -113,7 +113,7 @@ directing_values <- function(object, values) {
 report_arbitrary_direction <- function(fit) {
   model <- fit$model
   layout <- model$layout
-  nominal <- all(model$items$family == "nominal")
+  nominal <- !any(item_property(model, "ordered"))
   if (!nominal || length(aimless_items(fit, model$values)) < length(model$items$name)) {
     return(invisible())
   }

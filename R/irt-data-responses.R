@@ -8,7 +8,7 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
   models <- block_field(blocks, "model")
   any_block <- function(chosen) items %in% block_items(blocks)[chosen]
   stated <- function(name) items %in% names(coding[[name]])
-  nominal <- !any_block(model_trait(models, "family") != "nominal")
+  nominal <- !any_block(model_property(models, "ordered"))
   binary <- any_block(binary_only(models))
   ordered <- ordered_by_data(items, blocks, coding)
   na_codes <- coding_of(coding, "na_codes", items)
@@ -30,7 +30,7 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
     if (any(unplaced)) " One with known parameters counts if `categories` gives its scale."
   ))
   report_assumed_order(table, ordered)
-  for (block in blocks[model_trait(vapply(blocks, `[[`, "", "model"), "common_steps")]) {
+  for (block in blocks[model_property(vapply(blocks, `[[`, "", "model"), "common_steps")]) {
     read <- share_scale(read, match(block$items, read$codebook$items))
   }
   report_doubtful_codes(read, ordered & !binary, weights, stated("categories") | stated("key"))
@@ -40,7 +40,7 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
 
 # Which of `items` (names) have ordered categories whose order is read from the data.
 ordered_by_data <- function(items, blocks, coding) {
-  ordered <- block_items(blocks)[model_trait(block_field(blocks, "model"), "family") != "nominal"]
+  ordered <- block_items(blocks)[model_property(block_field(blocks, "model"), "ordered")]
   stated <- c(names(coding[["key"]]), names(coding[["categories"]]))
   items %in% setdiff(ordered, stated) & coding$order == "internal"
 }

@@ -66,7 +66,7 @@ known_entries <- function(spec) {
   fixed <- which(given$kind %in% c("b", "beta") & !is.na(given$value))
   fixed <- fixed[order(as.integer(given$step[fixed]))]
   steps <- replace(integer(length(items)), given$entry[fixed], as.integer(given$step[fixed]))
-  own <- function(trait) model_trait(models, trait) == "own"
+  own <- function(trait) model_property(models, trait) == "own"
   estimable <- (steps > 0L | prior("b")) & settled("a", own("slope")) &
     settled("c", own("guess") | block_field(blocks, "sepguessing")) & settled("d", own("ceiling"))
   list(steps = steps, prior = prior("b"), estimable = estimable)
@@ -111,9 +111,10 @@ with_empty_categories <- function(read, blocks, scales, known) {
   block <- rep(seq_along(blocks), lengths(lapply(blocks, `[[`, "items")))
   scored <- column %in% which(lengths(codebook[["options"]]) > 0L)
   declared <- column %in% which(lengths(scales) > 0L) & !scored
-  credit <- model_trait(models, "family") == "partial_credit" | models == "rasch"
+  polytomous <- related_models(models, "polytomous")
+  keeps_empty <- model_property(polytomous, "keeps_empty")
   lacking <- ifelse(count == 1L, known$estimable, count <= known$steps)
-  entries <- which(count > 0L & (lacking | (declared & credit & count > 1L)))
+  entries <- which(count > 0L & (lacking | (declared & keeps_empty & count > 1L)))
   values <- lapply(entries, function(e) {
     j <- column[e]
     seen <- codebook$values[[j]]
@@ -134,7 +135,8 @@ with_empty_categories <- function(read, blocks, scales, known) {
     }
     # Priors would pull the free thresholds on both sides of an empty graded category together.
     near <- abs(seq_along(scale) - match(seen[1L], scale)) < 2L
-    if (models[e] == "grm" && known$steps[e] == 0L) scale[near] else scale
+    falling <- model_property(polytomous[e], "ordered_steps")
+    if (falling && known$steps[e] == 0L) scale[near] else scale
   })
   found <- lengths(values) > 0L & !duplicated(column[entries])
   with_categories(read, column[entries][found], values[found])

@@ -14,11 +14,12 @@ value_captions <- function(object, parameter) {
   at <- which(stem != parameter & !is.na(layout$item))
   item <- layout$item[at]
   step <- layout$step[at]
-  family <- object$model$items$family[item]
-  # A cumulative intercept compares its category with the first, as a nominal one does.
+  # A sum of the intercepts of adjacent steps compares its category with the first.
+  summed <- stem[at] == "beta" & beta_forms(object)[at] == "cumulative"
+  versus <- replace(item_property(object$model, "versus")[item], summed, "first")
   contrast <- step_contrasts(
-    object, item, step, family == "graded", family == "nominal" | stem[at] == "beta",
-    exact = step + 1L == object$model$items$categories[item]
+    object, item, step, item_property(object$model, "onward")[item], versus,
+    last = step + 1L == object$model$items$categories[item]
   )
   caption[at] <- paste(caption[at], contrast)
   caption[several] <- paste(caption[several], value_factors(object)$factor[several])
@@ -77,7 +78,7 @@ shared_values <- function(fit) {
 block_titles <- function(fit) {
   blocks <- fit$spec$blocks
   models <- vapply(blocks, `[[`, "", "model")
-  shared <- model_trait(models, "slope") != "own" | model_trait(models, "guess") != "none"
+  shared <- model_property(models, "slope") != "own" | model_property(models, "guess") != "none"
   if (length(blocks) == 1L || (length(unique(models)) == 1L && !any(shared))) {
     return(rep(NA_character_, length(blocks)))
   }

@@ -83,9 +83,9 @@ model_title <- function(models, links) {
   if (length(unique(models)) > 1L) {
     return("Hybrid IRT model")
   }
-  named <- endsWith(model_trait(models[1L], "title"), "parameter")
+  named <- endsWith(model_property(models[1L], "title"), "parameter")
   link <- if (links[1L] == "probit") "probit" else if (named) "logistic"
-  paste(c(model_trait(models[1L], "title"), link, "model"), collapse = " ")
+  paste(c(model_property(models[1L], "title"), link, "model"), collapse = " ")
 }
 
 header_lines <- function(fit) {

@@ -32,8 +32,8 @@ new_irt_model <- function(codebook, column, model, link = "logit", group = NA_in
   items <- lapply(list(model = model, group = group, ranks = ranks), rep_len, length(column))
   members <- lapply(seq_len(max(1L, length(groups))), function(g) which(items$group %in% c(NA, g)))
   engine_model <- new_model(
-    codebook$items[column], model_trait(items$model, "family"), lengths(items$ranks), link, column,
-    factors = factors, groups = members
+    codebook$items[column], model_property(items$model, "family"), lengths(items$ranks), link,
+    column, factors = factors, groups = members
   )
   structure(
     list(

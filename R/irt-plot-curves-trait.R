@@ -22,12 +22,11 @@ with_boundaries <- function(rows, object) {
   rows$intercept <- values[at]
   rows$difficulty <- ifelse(rows$slope == 0, NA, -rows$intercept / rows$slope)
 
-  family <- object$model$items$family[rows$number]
-  cumulative <- family %in% c("graded", "asymptote")
-  onward <- cumulative & object$model$items$categories[rows$number] > 2L
+  versus <- item_property(object$model, "versus")[rows$number]
+  onward <- item_property(object$model, "onward") & object$model$items$categories > 2L
   step <- pmax(rows$step, 1L)
-  rows$boundary <- step_contrasts(object, rows$number, step, onward, family == "nominal")
-  cbind(rows, cumulative)
+  rows$boundary <- step_contrasts(object, rows$number, step, onward[rows$number], versus)
+  cbind(rows, cumulative = versus == "all")
 }
 
 # The `rows` (from category_rows()) that a plot of `type` shows, given the user's `categories`.
@@ -64,14 +63,15 @@ category_curves <- function(object, shown, theta) {
   engine_curves(object$model, theta, shown, FALSE)
 }
 
-# The boundary curves of `rows` (from with_boundaries()). A conditional probability is a logistic
-# curve of its own; as a ratio it would be 0 / 0 far out.
+# The boundary curves of `rows` (from with_boundaries()). A step that leaves out some categories
+# has a conditional probability, the link's own curve. As a ratio it would be 0 / 0 far out.
 boundary_curves <- function(object, shown, theta, rows) {
   probabilities <- category_curves(object, shown, theta)
   later <- object$model$items$categories[rows$number] - rows$step
   curves <- vapply(seq_len(nrow(rows)), function(i) {
     if (!rows$cumulative[i]) {
-      return(plogis(rows$slope[i] * theta + rows$intercept[i]))
+      curve <- if (object$model$items$link[rows$number[i]] == "probit") pnorm else plogis
+      return(curve(rows$slope[i] * theta + rows$intercept[i]))
     }
     rowSums(probabilities[, rows$cell[i] + seq_len(later[i]) - 1L, drop = FALSE])
   }, theta)

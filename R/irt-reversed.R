@@ -146,7 +146,7 @@ report_opposed_blocks <- function(fit) {
     return(invisible())
   }
   shared <- Filter(function(block) {
-    model_trait(block$model, "slope") %in% c("one", "common") &&
+    model_property(block$model, "slope") %in% c("one", "common") &&
       length(block$constraints$name) == 0L && length(block$items) %in% 2:100
   }, fit$spec$blocks)
   sets <- lapply(shared, function(block) which(sample$codebook$items %in% block$items))

@@ -145,8 +145,8 @@ outcome_cells <- function(object, items, outcome, type) {
 item_cells <- function(j, object, outcome, type) {
   entry <- pick_entries(object$codebook, j)
   copies <- object$model$items$column == j
-  binary <- all(model_trait(object$items$model[copies], "binary"))
-  baseless <- type == "xb" && all(object$model$items$family[copies] %in% c("graded", "asymptote"))
+  binary <- all(model_property(object$items$model[copies], "binary"))
+  baseless <- type == "xb" && all(item_property(object$model, "onward")[copies])
   ranks <- seq_len(entry$categories)
   if (binary || baseless) ranks <- ranks[-1L]
   if (!is.null(outcome)) ranks <- outcome_ranks(outcome, entry)
@@ -234,10 +234,5 @@ linear_predictors <- function(model, theta, i) {
   role <- model$layout$role[own]
   intercepts <- model$values[own[role == "intercept"]]
   slopes <- matrix(model$values[own[role == "slope"]], model$factors, length(intercepts))
-  steps <- theta %*% slopes + rep(intercepts, each = nrow(theta))
-  switch(model$items$family[i],
-    partial_credit = cbind(0, steps %*% upper.tri(diag(ncol(steps)), diag = TRUE)),
-    nominal = cbind(0, steps),
-    cbind(NA, steps)
-  )
+  item_family(model, i)$predictors(theta %*% slopes + rep(intercepts, each = nrow(theta)))
 }

@@ -104,7 +104,7 @@ draw_sample <- function(object, plan, theta) {
 answer_frame <- function(object, codes, group) {
   check_width(codes)
   codebook <- object$codebook
-  ordered <- object$model$items$column[object$model$items$family != "nominal"]
+  ordered <- object$model$items$column[item_property(object$model, "ordered")]
   columns <- lapply(seq_along(codebook$items), function(j) {
     values <- codebook$values[[j]]
     ranks <- c(NA, seq_along(values))[as.integer(codes[, j]) + 1L]

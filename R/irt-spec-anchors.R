@@ -37,8 +37,7 @@ irt_anchors <- function(model, items = NULL, ...) {
     )
   }
   # With every parameter fixed there is nothing for a block to have in common.
-  general <- c(rasch = "2pl", `1pl` = "2pl", pcm = "gpcm", rsm = "gpcm")[object$items$model]
-  models <- ifelse(is.na(general), object$items$model, general)
+  models <- related_models(object$items$model, "general")
   reported <- metric_values(object, "slope-intercept")
   shown <- shown_values(object)
   owner <- object$model$layout$item[shown]
@@ -49,7 +48,8 @@ irt_anchors <- function(model, items = NULL, ...) {
     group <- object$items$group[first]
     block <- irt_block(
       models[[first]], own$name[members], split(reported$values[values], reported$labels[values]),
-      sepguessing = models[[first]] == "3pl", group = if (!is.na(group)) object$groups[group]
+      sepguessing = model_property(models[[first]], "guess") == "common",
+      group = if (!is.na(group)) object$groups[group]
     )
     block$anchors <- list(link = own$link[first], codes = item_codes(object)[members])
     block
@@ -72,7 +72,7 @@ align_anchors <- function(sample, spec) {
   blocks <- Filter(function(block) !is.null(block[["anchors"]]), spec$blocks)
   for (block in blocks) {
     link <- block$anchors$link
-    if (link != spec$link && model_trait(block$model, "probit")) {
+    if (link != spec$link && model_property(block$model, "probit")) {
       abort(
         "bad_argument", "The anchor ", name_items(block$items), " must keep the ", link, " link. ",
         "Set `link = \"", link, "\"`."

@@ -1,40 +1,4 @@
-# The named models, and blocks of items that follow one of them.
-
-# `family` is the engine's (model.R). `slope`, `guess` and `ceiling` are each item's "own", "common"
-# to the block, fixed at "one", or "none". `common_steps`: the gaps between an item's difficulties
-# are common to the block. `beta` says what the slope-intercept metric reports: the engine's
-# "intercept", its negative (a "cutpoint") or its "cumulative" sum.
-model_row <- function(title, family, binary = FALSE, slope = "own", guess = "none",
-                      ceiling = "none", common_steps = FALSE, beta = "intercept") {
-  probit <- family %in% c("graded", "asymptote")
-  data.frame(title, family, binary, probit, slope, guess, ceiling, common_steps, beta)
-}
-
-irt_models <- rbind(
-  rasch = model_row("Rasch", "graded", TRUE, slope = "one"),
-  `1pl` = model_row("One-parameter", "graded", TRUE, slope = "common"),
-  `2pl` = model_row("Two-parameter", "graded", TRUE),
-  `3pl` = model_row("Three-parameter", "asymptote", TRUE, guess = "common", ceiling = "one"),
-  `4pl` = model_row("Four-parameter", "asymptote", TRUE, guess = "own", ceiling = "own"),
-  grm = model_row("Graded response", "graded", beta = "cutpoint"),
-  pcm = model_row("Partial credit", "partial_credit", slope = "common", beta = "cumulative"),
-  gpcm = model_row("Generalized partial credit", "partial_credit", beta = "cumulative"),
-  rsm = model_row(
-    "Rating scale", "partial_credit",
-    slope = "common", common_steps = TRUE, beta = "cumulative"
-  ),
-  nrm = model_row("Nominal response", "nominal")
-)
-
-# The column `trait` (string) of irt_models for each of the names `models`.
-model_trait <- function(models, trait) {
-  .subset2(irt_models, trait)[match(models, rownames(irt_models))]
-}
-
-# Which of the names `models` refuse an item with more than two categories?
-binary_only <- function(models) {
-  model_trait(models, "binary") & models != "rasch"
-}
+# Blocks of items that follow one of the named models (families.R).
 
 check_model_name <- function(model) {
   known <- rownames(irt_models)
@@ -113,7 +77,7 @@ irt_block <- function(model, items, constraints = NULL, sepguessing = FALSE, gse
   model <- check_model_name(model)
   items <- check_block_items(items)
   guessing <- c(sepguessing = check_flag(sepguessing), gsepguessing = check_flag(gsepguessing))
-  if (any(guessing) && model_trait(model, "guess") == "none") {
+  if (any(guessing) && model_property(model, "guess") == "none") {
     abort(
       "bad_argument", "`", names(which(guessing))[1L], "` needs a model with a guessing value, ",
       "not \"", model, "\"."
@@ -151,7 +115,7 @@ check_block_items <- function(items, arg = "items") {
 #' @export
 print.irt_block <- function(x, ...) {
   cat(
-    model_trait(x$model, "title"), " block of ", name_items(x$items),
+    model_property(x$model, "title"), " block of ", name_items(x$items),
     if (!is.null(x$group)) c(" in group ", enumerate(x$group)), "\n",
     if (length(x$constraints$name)) {
       c("Constrained: ", enumerate(unique(x$constraints$name), ""), "\n")
@@ -176,7 +140,7 @@ as_blocks <- function(model, columns, reserved) {
   if (is.null(model) || is.character(model)) {
     items <- columns[!columns %in% reserved]
     check_size(list(items = items, persons = 1L), "data")
-    model <- irt_block(if (is.null(model)) "grm" else model, unique(items))
+    model <- irt_block(if (is.null(model)) usual_models[["ordinal"]] else model, unique(items))
   }
   blocks <- flatten_blocks(model)
   if (!length(blocks) || !all(vapply(blocks, inherits, NA, "irt_block"))) {
@@ -223,7 +187,7 @@ check_item_columns <- function(items, columns, reserved) {
 
 # The 2PL for the binary items of `codebook`, and the graded model for the others.
 default_blocks <- function(codebook) {
-  models <- ifelse(codebook$categories > 2L, "grm", "2pl")
+  models <- ifelse(codebook$categories > 2L, usual_models[["ordinal"]], usual_models[["binary"]])
   models[codebook$categories < 2L] <- models[codebook$categories >= 2L][1L]
   lapply(unique(models), function(model) irt_block(model, codebook$items[models == model]))
 }

@@ -29,7 +29,7 @@ plan_items <- function(spec, sample) {
   categories <- sample$codebook$categories[column]
   models <- block_field(blocks, "model")[entry]
   items <- list(
-    model = replace(models, models == "rasch" & categories > 2L, "pcm"),
+    model = ifelse(categories > 2L, related_models(models, "polytomous"), models),
     entry = entry, block = block[entry], column = column, group = unlist(groups),
     unit = ifelse(unshared[entry], length(names) + seq_along(entry), entry),
     ranks = lapply(categories, seq_len)
@@ -40,11 +40,11 @@ plan_items <- function(spec, sample) {
 
 # The `slope` in irt_models for each item of `object`, which its block decides.
 slope_forms <- function(object, blocks) {
-  model_trait(block_field(blocks, "model")[object$items$entry], "slope")
+  model_property(block_field(blocks, "model")[object$items$entry], "slope")
 }
 
 item_links <- function(models, link) {
-  lacking <- link == "probit" & !model_trait(models, "probit")
+  lacking <- link == "probit" & !model_property(models, "probit")
   if (any(lacking)) {
     named <- enumerate(unique(models[lacking]), "\"", last = "or")
     text <- paste("There is no probit form of", named)
@@ -91,7 +91,7 @@ drop_unused <- function(items, spec, sample) {
 
   used <- used_categories(items, sample)
   varying <- vapply(used, sum, 0L) > 1L
-  credit <- varying & model_trait(items$model, "family") == "partial_credit"
+  credit <- varying & model_property(items$model, "keeps_empty")
   used[credit] <- lapply(used[credit], function(x) cumsum(x) > 0 & rev(cumsum(rev(x))) > 0)
   declared <- items$column %in% which(as.logical(codebook[["declared"]]))
   used[(credit & declared) | (!varying & known_entries(spec)$estimable[items$entry])] <- TRUE
@@ -110,14 +110,14 @@ drop_unused <- function(items, spec, sample) {
 numbered_entries <- function(blocks) {
   models <- block_field(blocks, "model")
   given <- block_constraints(blocks)
-  nominal <- model_trait(models[given$entry], "family") == "nominal"
-  stepped <- given$kind %in% c("b", "beta") | nominal
-  model_trait(models, "common_steps") | seq_along(models) %in% given$entry[stepped]
+  stepped <- given$kind %in% c("b", "beta") | model_property(models[given$entry], "step_slopes")
+  model_property(models, "common_steps") | seq_along(models) %in% given$entry[stepped]
 }
 
 # The title of a fit of `object`. Polytomous items do not make a Rasch model a hybrid.
 fit_title <- function(object, spec) {
-  if (all(slope_forms(object, spec$blocks) == "one") && "pcm" %in% object$items$model) {
+  polytomous <- !all(model_property(object$items$model, "binary"))
+  if (all(slope_forms(object, spec$blocks) == "one") && polytomous) {
     return("Rasch partial credit model")
   }
   model_title(object$items$model, object$model$items$link)

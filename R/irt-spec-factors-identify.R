@@ -8,7 +8,7 @@ check_structure <- function(object, map, linked) {
   } else {
     # Ledermann's bound: there are no more slopes than correlations between items.
     items <- object$model$items
-    steps <- ifelse(items$family == "nominal", items$categories - 1L, 1L)
+    steps <- ifelse(item_property(object$model, "step_slopes"), items$categories - 1L, 1L)
     rows <- sum(steps[!duplicated(items$column)])
     factors <- object$model$factors
     if ((rows - factors)^2 < rows + factors) abort_too_many_factors(rows, factors)

@@ -107,7 +107,7 @@ check_exploratory <- function(object, spec) {
     )
   }
   models <- unique(object$items$model)
-  tied <- models[model_trait(models, "slope") != "own"]
+  tied <- models[model_property(models, "slope") != "own"]
   if (length(tied)) refuse("the equal slopes of ", enumerate(tied, "\""))
   if (any(block_constraints(spec$blocks)$kind == "a")) refuse("`constraints` on slopes")
   if (length(spec$latent)) refuse("the constraints of `latent`")

@@ -79,7 +79,7 @@ read_constraints <- function(constraints, model, items) {
 read_constraint <- function(x, name, model, items) {
   arg <- paste0("constraints$", name)
   parameter <- read_parameter_name(name, model)
-  if (name %in% c("b", "beta") && length(x) > 1L && !model_trait(model, "binary")) {
+  if (name %in% c("b", "beta") && length(x) > 1L && !model_property(model, "binary")) {
     abort(
       "bad_argument", "`", arg, "` has several values, which could be meant for items or for ",
       "categories. Name the steps `", name, "1`, `", name, "2`, ..., with a value for each item."
@@ -94,7 +94,7 @@ read_constraint <- function(x, name, model, items) {
 # The `kind`, `step`, `term` and `factor` that a name such as "b2", "alpha" or "a.math" means in
 # `model`.
 read_parameter_name <- function(name, model) {
-  slope <- read_slope_name(name, model_trait(model, "family") == "nominal")
+  slope <- read_slope_name(name, model_property(model, "step_slopes"))
   if (!is.null(slope)) {
     return(slope)
   }
@@ -102,9 +102,9 @@ read_parameter_name <- function(name, model) {
   kind <- parts[2L]
   step <- max(1L, as.integer(parts[3L]), na.rm = TRUE)
   stepped <- c(
-    a = model_trait(model, "family") == "nominal", b = !binary_only(model),
-    beta = !binary_only(model), c = if (model_trait(model, "guess") != "none") FALSE,
-    d = if (model_trait(model, "ceiling") == "own") FALSE
+    a = model_property(model, "step_slopes"), b = !binary_only(model),
+    beta = !binary_only(model), c = if (model_property(model, "guess") != "none") FALSE,
+    d = if (model_property(model, "ceiling") == "own") FALSE
   )
   if (!kind %in% names(stepped) || (step > 1L && !stepped[[kind]])) {
     stems <- names(stepped)

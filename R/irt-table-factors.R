@@ -4,7 +4,7 @@
 # number in "a2" is a factor's, but in a nominal item a step's. `items` come from table_items().
 number_terms <- function(entries, items) {
   slope <- entries$stem %in% c("a", "alpha")
-  nominal <- slope & (model_trait(items$model, "family") == "nominal")[entries$belongs]
+  nominal <- slope & model_property(items$model, "step_slopes")[entries$belongs]
   refuse_entries(
     entries, !is.na(entries$second) & !nominal, "has `", entries$name, "`, but only the slopes of ",
     "a nominal item have two numbers."

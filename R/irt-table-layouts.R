@@ -1,21 +1,22 @@
 # Other programs' tables in this package's terms. Entries are described in irt-table-cells.R.
 
 # For each layout: the `synonyms` of its headings, the `stems` that it reads besides item_stems, the
-# `model` of its polytomous items, and the `sign` with which a step is added to an item's location.
+# `form` of its polytomous items (see usual_models), and the `sign` with which a step is added to an
+# item's location.
 table_layouts <- list(
   ltmrs = list(),
   timss = list(
     synonyms = c(
       aj = "a", bj = "b", cj = "c", location = "b", d = "step", dj = "step", tau = "step"
     ),
-    stems = "step", model = "gpcm", sign = -1
+    stems = "step", form = "adjacent", sign = -1
   ),
   tam = list(
     synonyms = c(beta = "b", location = "b", tau = "step", taucat = "step"),
-    stems = "step", model = "gpcm", sign = 1
+    stems = "step", form = "adjacent", sign = 1
   ),
   mirt = list(synonyms = c(d = "intercept"), stems = c("intercept", "d0", "ak", "ak0")),
-  promis = list(synonyms = c(cb = "b", itemmodel = "model"), model = "grm")
+  promis = list(synonyms = c(cb = "b", itemmodel = "model"), form = "ordinal")
 )
 
 # The stems of the items' parameters in `layout` (a string or NULL).
@@ -59,13 +60,14 @@ recognise_layout <- function(parts, names) {
 # their model; see with_cutpoints().
 translate_entries <- function(entries, layout) {
   settings <- if (!is.null(layout)) table_layouts[[layout]]
-  entries$implied <- rep(c(settings$model, NA_character_)[1L], length(entries$value))
+  entries$implied <- rep(c(unname(usual_models[settings$form]), NA)[1L], length(entries$value))
   # ltm's coef() has this heading for partial credit items alone.
   credit <- startsWith(tolower(entries$name), "catgr")
-  entries$implied[entries$belongs %in% entries$belongs[credit]] <- "gpcm"
+  entries$implied[entries$belongs %in% entries$belongs[credit]] <- usual_models[["adjacent"]]
   if (identical(layout, "promis")) {
-    short <- c(gr = "grm", gpc = "gpcm", pc = "pcm")[tolower(entries$model)]
-    entries$model <- ifelse(is.na(short), entries$model, short)
+    # PROMIS leaves the "m" for "model" off its names.
+    short <- tolower(entries$model) %in% c("gr", "gpc", "pc")
+    entries$model[short] <- paste0(tolower(entries$model[short]), "m")
   }
   if (identical(layout, "mirt")) {
     mirt_entries(entries)
@@ -119,11 +121,11 @@ mirt_entries <- function(entries) {
   entries$value <- entries$value - origin
   helper <- entries$stem %in% c("ak", "ak0", "d0")
   nominal <- has(scoring & entries$value != entries$step) |
-    has(scoring & tolower(entries$model) %in% "nrm")
-  entries$implied[has(intercept)] <- "grm"
-  entries$implied[has(helper)] <- "gpcm"
-  entries$implied[nominal] <- "nrm"
-  entries$model[nominal & is.na(entries$model)] <- "nrm"
+    has(scoring & tolower(entries$model) %in% usual_models[["unordered"]])
+  entries$implied[has(intercept)] <- usual_models[["ordinal"]]
+  entries$implied[has(helper)] <- usual_models[["adjacent"]]
+  entries$implied[nominal] <- usual_models[["unordered"]]
+  entries$model[nominal & is.na(entries$model)] <- usual_models[["unordered"]]
   refuse_entries(entries, !has(!helper), "has `", entries$name, "`, but no slope or intercept.")
 
   slopes <- which(nominal & entries$stem %in% c("a", "alpha"))
@@ -147,12 +149,13 @@ with_cutpoints <- function(entries, items) {
   model <- items$model[entries$belongs]
   refuse_entries(
     entries,
-    entries$implied %in% c("gpcm", "nrm") & items$categories[entries$belongs] > 2L &
-      model_trait(model, "family") != model_trait(entries$implied, "family"),
+    entries$implied %in% usual_models[c("adjacent", "unordered")] &
+      items$categories[entries$belongs] > 2L &
+      model_property(model, "family") != model_property(entries$implied, "family"),
     "is a \"", entries$implied, "\" item, as `d0` or `ak1`, `ak2`, ... show, and not \"", model,
     "\"."
   )
-  turned <- entries$mirt & model_trait(model, "beta") == "cutpoint"
+  turned <- entries$mirt & model_property(model, "beta") == "cutpoint"
   entries$value[turned] <- -entries$value[turned]
   entries
 }

@@ -22,7 +22,7 @@ item_values <- function(object, entries, items, scaling) {
 
   values <- model$values
   slope <- layout$role == "slope"
-  own <- model_trait(items$model, "slope")[layout$item]
+  own <- model_property(items$model, "slope")[layout$item]
   unit <- slope & (own == "one" | (own == "common" & !any(slope[position])))
   # With several traits, a slope that is not listed is 0, if its item or step has another.
   sets <- slope_positions(model)
@@ -66,7 +66,7 @@ check_item_values <- function(model, values, entries, position) {
   refuse(role == "slope" & abs(value) > 100, far)
   refuse(role == "intercept" & abs(value) > 500, far)
   later <- role == "intercept" & model$layout$step[position] > 1L &
-    model$items$family[entries$belongs] == "graded"
+    item_property(model, "ordered_steps")[entries$belongs]
   refuse(
     later & value >= c(0, values)[position], "but the difficulties of a graded item must rise (or ",
     "fall, if its slope is negative). Those of \"gpcm\" may come in any order."

@@ -157,24 +157,26 @@ table_items <- function(entries, model, link, codes) {
   )
   named[is.na(named)] <- default_models(model, items$categories > 2L)[is.na(named)]
   slope <- entries$stem %in% c("a", "alpha")
-  implied <- rep(if (any(slope)) "2pl" else "rasch", count)
-  implied[has(entries$stem == "c" & is.na(entries$step) & entries$value != 0)] <- "3pl"
-  implied[has(entries$stem == "d" & is.na(entries$step) & entries$value != 1)] <- "4pl"
-  by_layout <- item_field(entries, "implied")
   stepped <- items$categories > 2L
-  implied[stepped] <- replace(by_layout, is.na(by_layout), "grm")[stepped]
+  form <- rep(if (any(slope)) "binary" else "no_slope", count)
+  form[has(entries$stem == "c" & is.na(entries$step) & entries$value != 0)] <- "guessing"
+  form[has(entries$stem == "d" & is.na(entries$step) & entries$value != 1)] <- "ceiling"
+  form[stepped] <- "ordinal"
+  by_layout <- replace(item_field(entries, "implied"), !stepped, NA)
+  implied <- ifelse(is.na(by_layout), usual_models[form], by_layout)
   items$model <- ifelse(is.na(named), implied, named)
-  items$model[stepped & items$model == "rasch"] <- "pcm"
-  items$assumed_model <- is.na(named) & (implied == "rasch" | (stepped & is.na(by_layout)))
+  items$model[stepped] <- related_models(items$model[stepped], "polytomous")
+  items$assumed_model <- is.na(named) & is.na(by_layout) & form %in% c("no_slope", "ordinal")
   refuse_entries(
-    items, items$categories > 2L & model_trait(items$model, "binary"),
+    items, items$categories > 2L & model_property(items$model, "binary"),
     "has several difficulties, but the model \"", items$model, "\" has one."
   )
 
   links <- item_field(entries, "link", tolower(entries$link))
   items$link <- replace(links, is.na(links), link)
+  probit <- items$link == "probit" & model_property(items$model, "probit")
   refuse_entries(
-    items, items$link != "logit" & !(items$link == "probit" & model_trait(items$model, "probit")),
+    items, items$link != "logit" & !probit,
     "has the `link` '", items$link, "', which the model \"", items$model, "\" does not have."
   )
   c(items, table_codes(entries, items, codes))
@@ -184,7 +186,7 @@ table_items <- function(entries, model, link, codes) {
 # have several difficulties.
 default_models <- function(model, stepped) {
   names <- vapply(model, check_model_name, "", USE.NAMES = FALSE)
-  binary <- model_trait(names, "binary")
+  binary <- model_property(names, "binary")
   if (anyDuplicated(binary)) {
     abort_argument("model", "one name, or one for binary items and one for the others", model)
   }

@@ -167,7 +167,7 @@ rmvordlogis <- function(n, thetas, IRT = TRUE, model = c("gpcm", "grm"),
   }
   check_flag(IRT)
   items <- lapply(seq_along(thetas), ordinal_parameters, thetas, IRT, model)
-  family <- if (model == "grm") "graded" else "partial_credit"
+  family <- model_property(model, "family")
   z <- draw_traits(n, distr, z.vals)
   answers <- vapply(items, function(item) {
     draw_categories(item_probabilities(family, item$slope, item$intercepts, z, link), z)

@@ -84,7 +84,8 @@ null_from_parameters <- function(data, thetas, IRT, z.vals) {
   }
   if (IRT) thetas[, 1L] <- -thetas[, 1L] * thetas[, 2L]
   columns <- which(codebook$categories == 2L)
-  model <- new_model(codebook$items[columns], "asymptote", 2L, column = columns)
+  family <- model_property(usual_models[["guessing"]], "family")
+  model <- new_model(codebook$items[columns], family, 2L, column = columns)
   roles <- c("intercept", "slope", "guess")
   for (k in seq_along(roles)) model$values[model$layout$role == roles[k]] <- thetas[columns, k]
   known <- !is.null(z.vals)
