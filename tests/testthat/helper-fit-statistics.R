@@ -11,32 +11,6 @@ graded_answers <- function(persons, items, categories = 2, missing = 0) {
   replace(answers, runif(length(answers)) < missing, NA)
 }
 
-# The category probabilities of `item` (a name), traits by categories, from the table of tidy().
-curves_by_hand <- function(table, item, theta, group = NA) {
-  rows <- table[table$item %in% item & table$group %in% c(NA, group), ]
-  value <- function(stem) rows$estimate[startsWith(rows$parameter, stem)]
-  logits <- sweep(outer(theta, value("b"), "-"), 2, value("a"), "*")
-  if (rows$model[1] %in% c("pcm", "gpcm", "rsm", "nrm")) {
-    if (rows$model[1] != "nrm") logits <- logits %*% upper.tri(diag(ncol(logits)), diag = TRUE)
-    return(proportions(exp(cbind(0, logits)), 1))
-  }
-  guess <- sum(value("c"))
-  above <- guess + (1 - guess) * plogis(logits)
-  cbind(1, above) - cbind(above, 0)
-}
-
-# The marginal probability of each row of `patterns`, whose named columns hold 0, 1, ...
-margins_by_hand <- function(table, patterns, group = NA) {
-  trait <- table$estimate[is.na(table$item) & table$group %in% group]
-  z <- seq(-7, 7, by = 0.1)
-  likelihood <- proportions(dnorm(z))
-  for (item in names(patterns)) {
-    curves <- curves_by_hand(table, item, trait[1] + sqrt(trait[2]) * z, group)
-    likelihood <- likelihood * curves[, patterns[[item]] + 1, drop = FALSE]
-  }
-  colSums(likelihood)
-}
-
 # Every way to answer the columns of `answers`, which hold 0, 1, ...
 every_pattern <- function(answers) {
   expand.grid(lapply(answers, function(x) 0:max(x, na.rm = TRUE)))

@@ -11,32 +11,6 @@ slope_table <- function(fit, what = "estimate") {
   matrix(table[[what]][slopes], ncol = length(unique(table$factor[slopes])), byrow = TRUE)
 }
 
-# The log likelihood of a table of tidy() with two factors and one group, in plain R.
-two_factor_loglik <- function(table, data) {
-  z <- as.matrix(expand.grid(seq(-6, 6, 0.4), seq(-6, 6, 0.4)))
-  latent <- table$estimate[is.na(table$item)]
-  theta <- z %*% chol(matrix(latent[c(3, 4, 4, 5)], 2L)) + rep(latent[1:2], each = nrow(z))
-  joint <- matrix(dnorm(z[, 1L]) * dnorm(z[, 2L]) * 0.16, nrow(z), nrow(data))
-  for (rows in split(table, table$item)) {
-    value <- function(pattern) rows$estimate[grepl(pattern, rows$parameter)]
-    beta <- value("^beta")
-    eta <- theta %*% matrix(value("^a"), 2L, length(beta))
-    model <- rows$model[1L]
-    if (model %in% c("pcm", "gpcm", "rsm")) eta <- eta * col(eta)
-    eta <- eta + rep(if (model == "grm") -beta else beta, each = nrow(z))
-    probabilities <- if (model %in% c("pcm", "gpcm", "rsm", "nrm")) {
-      exp(cbind(0, eta)) / rowSums(exp(cbind(0, eta)))
-    } else {
-      curve <- if (rows$link[1L] == "probit") pnorm(eta) else plogis(eta)
-      above <- cbind(1, sum(value("^c")) + (min(1, value("^d")) - sum(value("^c"))) * curve, 0)
-      above[, -ncol(above)] - above[, -1L]
-    }
-    answers <- data[[rows$item[1L]]]
-    joint <- joint * probabilities[, match(answers, sort(unique(answers)))]
-  }
-  sum(log(colSums(joint)))
-}
-
 # Standard errors by the delta method with one new rotation for each step in a parameter. `turn`
 # gives the matrix that takes standardised loadings to rotated ones.
 expect_rotated_errors <- function(plain, rotated, turn) {

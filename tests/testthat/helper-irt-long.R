@@ -23,17 +23,6 @@ gappy_persons <- function() {
   cbind(persons, count = rep_len(1:3, 500))
 }
 
-# The class and text of each warning and message that `code` raises.
-conditions_of <- function(code) {
-  found <- character()
-  keep <- function(condition) {
-    found <<- c(found, class(condition)[1L], conditionMessage(condition))
-    invokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
-  }
-  withCallingHandlers(code, warning = keep, message = keep)
-  found
-}
-
 expect_same_results <- function(fit, other) {
   testthat::expect_equal(tidy(fit), tidy(other), tolerance = 1e-5)
   testthat::expect_equal(logLik(fit), logLik(other), tolerance = 1e-9)

@@ -1,62 +1,4 @@
-# The five ltm models in plain R, from the formulas on their help pages and `fit$coefficients`.
-
-# Golub and Welsch's nodes and weights for the standard normal distribution, as a product rule.
-textbook_rule <- function(points, factors = 1L) {
-  jacobi <- matrix(0, points, points)
-  jacobi[abs(row(jacobi) - col(jacobi)) == 1L] <- rep(sqrt(seq_len(points - 1L)), each = 2L)
-  axes <- eigen(jacobi, symmetric = TRUE)
-  grid <- function(x) as.matrix(expand.grid(rep(list(x), factors)))
-  list(z = grid(axes$values), weights = apply(grid(axes$vectors[1L, ]^2), 1L, prod))
-}
-
-# For each item, traits by categories. `z` is a vector, or a matrix with a column for each factor.
-textbook_curves <- function(fit, z) {
-  z <- as.matrix(z)
-  z1 <- z[, 1L]
-  z2 <- z[, ncol(z)]
-  beta <- fit$coefficients
-  if (is.list(beta)) {
-    return(lapply(beta, function(x) textbook_ordinal(fit, x[-length(x)], x[[length(x)]], z1)))
-  }
-  terms <- cbind(z1, z2, `z1:z2` = z1 * z2, `I(z1^2)` = z1^2, `I(z2^2)` = z2^2)
-  design <- cbind(1, terms[, if (inherits(fit, "ltm")) colnames(beta)[-1L] else 1L, drop = FALSE])
-  guess <- 0
-  if (inherits(fit, "tpm")) {
-    guess <- fit$max.guessing * plogis(beta[, 1L])
-    beta <- beta[, -1L, drop = FALSE]
-  }
-  p <- unname(guess + (1 - guess) * plogis(tcrossprod(beta, design)))
-  lapply(seq_len(nrow(p)), function(i) cbind(1 - p[i, ], p[i, ]))
-}
-
-textbook_ordinal <- function(fit, steps, slope, z) {
-  if (inherits(fit, "grm")) {
-    below <- plogis(outer(-slope * z, unname(steps), "+"))
-    return(cbind(below, 1) - cbind(0, below))
-  }
-  intercepts <- unname(if (fit$IRT.param) -slope * steps else steps)
-  odds <- exp(outer(slope * z, 0:length(steps)) + rep(cumsum(c(0, intercepts)), each = length(z)))
-  odds / rowSums(odds)
-}
-
-# Persons by traits. `y` counts from 0 for binary fits and from 1 for the others.
-textbook_likelihood <- function(fit, y, z) {
-  ranks <- as.matrix(y) + is.matrix(fit$coefficients)
-  curves <- textbook_curves(fit, z)
-  product <- 1
-  for (i in seq_along(curves)) {
-    p <- curves[[i]][, ranks[, i], drop = FALSE]
-    p[, is.na(ranks[, i])] <- 1
-    product <- product * p
-  }
-  t(product)
-}
-
-# Each person's marginal log likelihood.
-textbook_loglik <- function(fit, y,
-                            rule = textbook_rule(fit$control$GHk, max(1, fit$ltst$factors))) {
-  log(drop(textbook_likelihood(fit, y, rule$z) %*% rule$weights))
-}
+# Fits of the five ltm classes, and the numerical derivatives of their reference likelihood.
 
 # The free parameters `par` of a fit and a function `refit(par)` that puts others in their place:
 # on the scale of `$hessian`, or of vcov() if `natural`. `free` numbers the free parameter of each
@@ -93,30 +35,23 @@ textbook_parameters <- function(fit, free, natural = FALSE) {
 # differences. The second difference along u is u' H u, which for u = e_i + e_j gives H_ij.
 textbook_derivatives <- function(fit, free, natural = FALSE) {
   own <- textbook_parameters(fit, free, natural)
-  rule <- textbook_rule(fit$control$GHk, max(1, fit$ltst$factors))
+  rule <- textbook_rule(fit)
   each <- function(step) textbook_loglik(own$refit(own$par + step), fit$patterns$X, rule)
   centre <- each(0)
-  bend <- function(u, h = 2e-4) {
+  curvature <- function(u, h = 2e-4) {
     -sum(fit$patterns$obs * (each(h * u) - 2 * centre + each(-h * u))) / h^2
   }
   axes <- diag(length(own$par))
-  scores <- apply(axes, 2L, function(u, h = 1e-5) (each(h * u) - each(-h * u)) / (2 * h))
-  along <- apply(axes, 2L, bend)
+  gradients <- apply(axes, 2L, function(u, h = 1e-5) (each(h * u) - each(-h * u)) / (2 * h))
+  along <- apply(axes, 2L, curvature)
   hessian <- diag(along)
   for (j in seq_along(along)) {
     for (i in seq_len(j - 1L)) {
-      hessian[i, j] <- hessian[j, i] <- (bend(axes[, i] + axes[, j]) - along[i] - along[j]) / 2
+      both <- curvature(axes[, i] + axes[, j])
+      hessian[i, j] <- hessian[j, i] <- (both - along[i] - along[j]) / 2
     }
   }
-  list(gradient = -drop(fit$patterns$obs %*% scores), scores = scores, hessian = hessian)
-}
-
-# The mode of one person's likelihood or posterior, and the covariance from its curvature.
-textbook_mode <- function(fit, y, prior = TRUE) {
-  depth <- function(z) -log(textbook_likelihood(fit, rbind(y), rbind(z))) + prior * sum(z^2) / 2
-  start <- numeric(max(1, fit$ltst$factors))
-  found <- optim(start, depth, method = "BFGS", hessian = TRUE, control = list(reltol = 1e-14))
-  c(rbind(found$par, sqrt(diag(solve(found$hessian)))))
+  list(gradient = -drop(fit$patterns$obs %*% gradients), scores = gradients, hessian = hessian)
 }
 
 # Small samples with missing answers: `binary` and `ordinal` follow one trait, `guessed` has
@@ -188,25 +123,3 @@ all_fitters <- list(
   rasch, function(y, ...) ltm(y ~ z1, ...), function(y, ...) tpm(y, max.guessing = 0, ...),
   function(y, ...) grm(y, Hessian = TRUE, ...), gpcm, function(y, ...) gpcm(y, "1PL", ...)
 )
-
-# The value of `expr`, without the conditions that other tests are about.
-hushed <- function(expr) {
-  suppressMessages(suppressWarnings(expr))
-}
-
-# The `value` of the quoted `code` in a new R process, which has the list `inputs` as variables,
-# and the `output` of that process.
-in_new_process <- function(code, inputs = list()) {
-  file <- withr::local_tempfile()
-  saveRDS(list(code, inputs, .libPaths()), file)
-  script <- withr::local_tempfile(lines = c(
-    "file <- commandArgs(TRUE); job <- readRDS(file); .libPaths(job[[3]]); pdf(NULL)",
-    "saveRDS(eval(job[[1]], job[[2]], globalenv()), file)"
-  ))
-  output <- system2(
-    file.path(R.home("bin"), "Rscript"), shQuote(c(script, file)),
-    stdout = TRUE, stderr = TRUE, env = "R_TESTS=", timeout = 300
-  )
-  if (!is.null(attr(output, "status"))) stop(paste(output, collapse = "\n"))
-  list(value = readRDS(file), output = output)
-}

@@ -37,9 +37,8 @@ random_link <- function(model) {
 # A data frame of ranks, a tenth of them missing, for persons with the traits `theta`.
 random_answers <- function(items, theta) {
   answers <- lapply(items, function(item) {
-    p <- plain_probabilities(item, theta)
-    ranks <- rowSums(p %*% upper.tri(diag(ncol(p))) <= runif(length(theta)))
-    replace(as.integer(ranks), runif(length(theta)) < 0.1, NA)
+    ranks <- plain_draw(item, theta)
+    replace(ranks, runif(length(theta)) < 0.1, NA)
   })
   list2DF(setNames(answers, paste0("q", seq_along(items))))
 }

@@ -11,10 +11,3 @@ with_codes <- function(answers, codes, share = 0.06) {
   hit <- runif(length(answers)) < share
   replace(answers, hit, codes[sample.int(length(codes), sum(hit), TRUE)])
 }
-
-# `code` gives one message, of this `kind` and with this `text`.
-expect_only_message <- function(code, kind, text) {
-  testthat::expect_silent(
-    testthat::expect_message(code, text, fixed = TRUE, class = paste0("ltmrs_", kind))
-  )
-}

@@ -2,10 +2,9 @@ test_that("item-wise errors invert each item's cross-product of numerical gradie
   skip_if_not_installed("numDeriv")
   answers <- as.matrix(short_answers()[1:300, ])
   fit <- irt(answers, vce = "itemwise")
-  theta <- seq(-7, 7, by = 0.25)
   each <- function(p) {
-    right <- plogis(p[c(TRUE, FALSE)] * outer(-p[c(FALSE, TRUE)], theta, "+"))
-    drop(log(exp(answers %*% log(right) + (1 - answers) %*% log(1 - right)) %*% dnorm(theta)))
+    items <- lapply(c(1, 3, 5, 7), function(j) list(model = "2pl", a = p[j], b = p[j + 1]))
+    plain_loglik(answers + 1, items)
   }
   product <- crossprod(numDeriv::jacobian(each, coef(fit)))
   expected <- solve(product * kronecker(diag(4), matrix(1, 2, 2)))

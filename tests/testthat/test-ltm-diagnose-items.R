@@ -7,7 +7,7 @@ test_that("the statistic uses the answers given and the true guessing values", {
   want <- vapply(1:5, function(item) {
     given <- which(!is.na(answers[, item]))
     sum(vapply(split(given, cut(z[given], c(-Inf, cuts, Inf))), function(rows) {
-      chance <- plain_categories(fit, item, median(z[rows]))[2L]
+      chance <- textbook_curves(fit, median(z[rows]))[[item]][2L]
       length(rows) * (mean(answers[rows, item]) - chance)^2 / (chance * (1 - chance))
     }, 0))
   }, 0)

@@ -9,7 +9,7 @@ test_that("fitted values are those of the formulas, unrounded, for all classes",
     expect_equal(unname(fitted(fit, type = "marginal")), cbind(patterns, unname(chance)))
     expect_equal(fitted(fit)[, last], nrow(fit$X) * chance)
     found <- fitted(fit, type = "conditional")
-    want <- drop(plain_categories(fit, 3L, plain_mode(fit, patterns[7L, ])))
+    want <- drop(textbook_curves(fit, plain_mode(fit, patterns[7L, ]))[[3L]])
     if (is.matrix(found)) want <- want[2L]
     got <- if (is.matrix(found)) found[7L, 3L] else found[[3L]][7L, ]
     expect_equal(unname(got), want, tolerance = 1e-6)

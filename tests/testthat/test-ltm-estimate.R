@@ -59,7 +59,7 @@ test_that("rasch() on its sufficient statistics has the likelihood and errors of
   patterns <- engine_patterns(read_responses(y)$codes)
   expect_lt(nrow(engine_condense(patterns)$codes), nrow(patterns$codes) / 2)
   fit <- rasch(y)
-  rule <- textbook_rule(21L)
+  rule <- plain_hermite_rule(21L)
   expect_equal(fit$log.Lik, sum(log(textbook_likelihood(fit, y, rule$z) %*% rule$weights)))
   whole <- irt(y, "1pl", control = irt_control("ghermite", 21L))
   expect_equal(fit$log.Lik, as.numeric(logLik(whole)))

@@ -15,8 +15,8 @@ test_that("a logistic item's area is its slope times the rise of its curve", {
 test_that("the other families have the information of their probabilities", {
   for (fit in list(capped_fit(), grm(attitudes[1:3]), gpcm(attitudes[1:3]))) {
     curve <- function(z) {
-      rise <- (plain_categories(fit, 2L, z + 1e-5) - plain_categories(fit, 2L, z - 1e-5)) / 2e-5
-      rowSums(rise^2 / plain_categories(fit, 2L, z))
+      rise <- (textbook_curves(fit, z + 1e-5)[[2L]] - textbook_curves(fit, z - 1e-5)[[2L]]) / 2e-5
+      rowSums(rise^2 / textbook_curves(fit, z)[[2L]])
     }
     expect_equal(information(fit, c(-2, 1), 2)$InfoRange, integrate(curve, -2, 1)$value)
     expect_equal(information(fit, c(-Inf, Inf))$PropRange, 1)

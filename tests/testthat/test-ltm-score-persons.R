@@ -22,7 +22,7 @@ test_that("EB is the posterior mode", {
 test_that("EAP is the posterior mean, beside observed and expected counts", {
   for (fit in fits) {
     rows <- some_rows(fit)
-    rule <- textbook_rule(fit$control$GHk, max(1, fit$ltst$factors))
+    rule <- textbook_rule(fit)
     joint <- textbook_likelihood(fit, rows, rule$z) * rep(rule$weights, each = 5L)
     mean <- joint %*% rule$z / rowSums(joint)
     sd <- sqrt(joint %*% rule$z^2 / rowSums(joint) - mean^2)

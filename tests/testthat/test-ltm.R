@@ -88,7 +88,7 @@ test_that("a long test does not underflow", {
   withr::local_seed(3)
   y <- matrix(rbinom(40L * 1500L, 1L, plogis(0.2 * rnorm(40L))), 40L)
   fit <- hushed(rasch(y, Hessian = FALSE))
-  rule <- textbook_rule(21L)
+  rule <- plain_hermite_rule(21L)
   eta <- tcrossprod(fit$coefficients, cbind(1, rule$z))
   logs <- y %*% plogis(eta, log.p = TRUE) + (1 - y) %*% plogis(-eta, log.p = TRUE)
   top <- apply(logs, 1L, max)

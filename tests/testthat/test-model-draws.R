@@ -6,7 +6,7 @@ test_that("redrawn answers follow the model and keep the gaps", {
   drawn <- as_ranks(redraw_codes(ltm_model(fit)$model, codes, rep(0.5, 20000L)))
   expect_identical(is.na(drawn), codes == as.raw(0L))
   for (item in 1:3) {
-    chance <- drop(plain_categories(fit, item, 0.5))
+    chance <- drop(textbook_curves(fit, 0.5)[[item]])
     expect_gt(chisq.test(tabulate(drawn[, item], 5L), p = chance)$p.value, 0.001)
   }
 })

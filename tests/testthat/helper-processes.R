@@ -1,4 +1,4 @@
-# A child R process, for what can be seen only from outside.
+# Other R processes, for what can be seen only from outside.
 
 # Starts R on the expression `code`, for which `endless()` is a fit that would run for hours.
 # Returns functions that give its `output` so far and `interrupt` it.
@@ -35,4 +35,21 @@ await <- function(output, pattern) {
     Sys.sleep(0.05)
   }
   stop("The child never wrote '", pattern, "':\n", paste(output(), collapse = "\n"))
+}
+
+# The `value` of the quoted `code` in a new R process, which has the list `inputs` as variables,
+# and the `output` of that process.
+in_new_process <- function(code, inputs = list()) {
+  file <- withr::local_tempfile()
+  saveRDS(list(code, inputs, .libPaths()), file)
+  script <- withr::local_tempfile(lines = c(
+    "file <- commandArgs(TRUE); job <- readRDS(file); .libPaths(job[[3]]); pdf(NULL)",
+    "saveRDS(eval(job[[1]], job[[2]], globalenv()), file)"
+  ))
+  output <- system2(
+    file.path(R.home("bin"), "Rscript"), shQuote(c(script, file)),
+    stdout = TRUE, stderr = TRUE, env = "R_TESTS=", timeout = 300
+  )
+  if (!is.null(attr(output, "status"))) stop(paste(output, collapse = "\n"))
+  list(value = readRDS(file), output = output)
 }
