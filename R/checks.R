@@ -118,3 +118,39 @@ check_function <- function(FUN, caller) {
 data_label <- function(expression) {
   deparse(expression, width.cutoff = 500L, nlines = 1L)
 }
+
+# For validators: stops unless `ok` is TRUE. `field` (character) is the path to a field of a fit or
+# model, and `wanted` (string) says what it must be.
+check_field <- function(ok, field, wanted) {
+  if (!isTRUE(ok)) {
+    abort(
+      "bad_fit", "This fit or model has been edited or damaged: `$", paste(field, collapse = "$"),
+      "` must be ", wanted, ". Fit or read it again."
+    )
+  }
+}
+
+# Each of the `fields` (character) of the list `x`, whose own path is `path`, must pass the function
+# `test` and have `size` elements, one for each `unit` (string).
+check_parallel <- function(x, path, fields, test, size, kind, unit) {
+  for (field in fields) {
+    value <- x[[field]]
+    check_field(
+      length(value) == size && test(value), c(path, field), paste(kind, "for each", unit)
+    )
+  }
+}
+
+are_numbers <- function(x) {
+  is.numeric(x) && !anyNA(x)
+}
+
+are_finite <- function(x) {
+  is.numeric(x) && all(is.finite(x))
+}
+
+# Are all of `x` whole numbers from 1 to `most`, or NA if `missing` (flag) allows it?
+are_positions <- function(x, most, missing = FALSE) {
+  (is.numeric(x) || is.logical(x)) && (missing || !anyNA(x)) &&
+    all(x >= 1L & x <= most & x == trunc(x), na.rm = TRUE)
+}

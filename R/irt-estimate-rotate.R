@@ -59,7 +59,8 @@
 #' @export
 irt_rotate <- function(fit, method = "varimax", normalize = TRUE, starts = 10, tol = 1e-6,
                        maxit = 1000) {
-  if (!is_exploratory(check_class(fit, "irt_fit")$spec)) {
+  fit <- in_current_format(check_class(fit, "irt_fit"))
+  if (!is_exploratory(fit$spec)) {
     abort("not_exploratory", "Only an exploratory fit with at least two factors can be rotated.")
   }
   rotation <- rotation_settings(method, normalize, starts, tol, maxit)

@@ -27,7 +27,7 @@ formula.irt_fit <- function(x, ...) {
 # The variables of the formula `cluster`, with a row for each row of estfun(fit).
 cluster_frame <- function(fit, cluster) {
   own <- inherits(fit, "irt_fit")
-  sample <- if (own) fit$sample else ltm_sample(fit, ltm_model(fit)$model)
+  sample <- if (own) in_current_format(fit)$sample else ltm_sample(fit, ltm_model(fit)$model)
   rows <- sample$rows[if (own) counted_rows(sample) else TRUE]
   scope <- environment(cluster)
   data <- fitted_data(fit$call, sample, scope)

@@ -24,6 +24,7 @@ anova.irt_fit <- function(object, ...) {
   if (length(fits) < 2L || !all(vapply(fits, inherits, NA, "irt_fit"))) {
     abort("bad_argument", "anova() compares two or more fits made by irt(), and nothing else.")
   }
+  fits <- lapply(fits, in_current_format)
   labels <- fit_labels(as.list(substitute(list(object, ...)))[-1L])
   check_comparable(fits, labels)
   table <- data.frame(

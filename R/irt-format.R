@@ -3,12 +3,14 @@
 
 irt_format <- 2L
 
-# The irt_model or irt_fit `object` in the layout that irt-object.R describes.
+# The irt_model or irt_fit `object` in the layout that irt-object.R describes, validated.
 in_current_format <- function(object) {
-  if (isTRUE(object$version > irt_format)) {
+  check_field(is.list(object) && is_number(object[["version"]]), "version", "the format's number")
+  if (object$version > irt_format) {
     abort("later_format", "This object was saved by a later version of ltmrs. Update the package.")
   }
-  if (isTRUE(object$version == 1L)) migrate_format_1(object) else object
+  if (object$version == 1L) object <- migrate_format_1(object)
+  if (inherits(object, "irt_fit")) validate_irt_fit(object) else validate_irt_model(object)
 }
 
 # From format 1 to format 2, with one step for each part whose layout changed.

@@ -110,6 +110,7 @@ NULL
 #' @rdname irt_model
 #' @export
 coef.irt_model <- function(object, metric = c("irt", "slope-intercept"), ...) {
+  object <- in_current_format(object)
   reported <- metric_values(object, check_choice(metric))
   setNames(reported$values, value_names(object, reported$labels))[shown_values(object)]
 }
@@ -117,6 +118,7 @@ coef.irt_model <- function(object, metric = c("irt", "slope-intercept"), ...) {
 #' @rdname irt_model
 #' @export
 print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4, rows = 100, ...) {
+  x <- in_current_format(x)
   reported <- metric_values(x, check_choice(metric))
   text <- decimals(reported$values, check_digits(digits))
   check_rows(rows)

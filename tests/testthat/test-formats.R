@@ -40,3 +40,30 @@ test_that("saved tables open and score", {
   bank <- irt_model(saved("bank.csv"), codes = 1, scaling = 1.7)
   expect_recorded(person_scores(bank, c(q1 = 2, q2 = 1, q3 = 3)), "bank.csv")
 })
+
+# kinds.rds holds a fit of each kind with the results that the first release gave for it.
+test_that("saved fits of every kind give the results that they gave", {
+  kinds <- readRDS(saved("kinds.rds"))
+  expect_named(kinds, c("rotated", "replicated", "groups", "long", "itemwise", "workers", "table"))
+  for (kind in kinds) {
+    fit <- kind$fit
+    expect_identical(c(fit$version, as_irt(fit)$version), 1:2)
+    expect_identical(as_irt(as_irt(fit)), as_irt(fit))
+    expect_identical(as_irt(fit)[["replicates"]], fit[["replicates"]])
+    expect_equal(coef(fit), kind$coef)
+    expect_equal(tidy(fit)$std.error, kind$std.error)
+    if (!is.null(kind$vcov)) expect_equal(vcov(fit), kind$vcov)
+    expect_output(print(fit), fit$codebook$items[1L])
+    traits <- as.matrix(person_scores(fit, kind$answers, group = kind$group))
+    expect_equal(traits, kind$traits, tolerance = 1e-4)
+  }
+})
+
+test_that("a saved rotated fit can be rotated again", {
+  for (kind in readRDS(saved("kinds.rds"))[c("rotated", "replicated")]) {
+    again <- irt_rotate(irt_rotate(kind$fit, "none"), kind$fit$spec$rotation$method)
+    expect_equal(coef(again), kind$coef, tolerance = 1e-5)
+    expect_equal(vcov(again), kind$vcov, tolerance = 1e-5)
+    expect_equal(again[["replicates"]], kind$fit[["replicates"]], tolerance = 1e-5)
+  }
+})
