@@ -4,10 +4,14 @@
 # variance_plan().
 fit_irt <- function(spec, sample, control = irt_control(), start = NULL,
                     variance = variance_plan(NULL, sample)) {
-  problem <- build_problem(spec, sample, control)
+  fit_problem(build_problem(spec, sample, control), spec, control, start, variance)
+}
+
+# The fit of a `problem` from build_problem(), which may have any map for its model.
+fit_problem <- function(problem, spec, control, start, variance) {
   variance <- affordable_plan(variance, problem)
   problem$settings$control$hessian <- !variance$vce %in% c("none", "itemwise")
-  data <- estimation_data(problem$object, sample, control$workers)
+  data <- estimation_data(problem$object, problem$sample, control$workers)
   control$workers <- NULL
   moving <- problem$settings$control$iterations > 0
   start <- read_start(start)
@@ -87,10 +91,9 @@ assemble_fit <- function(problem, result, errors, spec, control) {
   sizes <- group_sizes(sample)
   title <- fit_title(problem$object, spec)
   problem$object$rough <- NULL
-  stored <- list(
+  results <- list(
     title = paste(c(title, factors_title(spec)), collapse = " "),
-    spec = spec, sample = sample, control = control, map = problem$map, free = result$free,
-    held = result$held, gradient = result$gradient, rule = result$rule,
+    free = result$free, held = result$held, gradient = result$gradient, rule = result$rule,
     log_likelihood = result$log_likelihood,
     log_prior = if (length(problem$priors)) result$objective - result$log_likelihood,
     nobs = sum(sizes), group_sizes = sizes, na.action = omitted_rows(sample),
@@ -100,5 +103,5 @@ assemble_fit <- function(problem, result, errors, spec, control) {
     max_gradient = result$steepest, integration_error = result$integration_error,
     inflation = result$inflation, model_covariance = result$covariance, level = 0.95
   )
-  structure(c(unclass(problem$object), stored, errors), class = c("irt_fit", "irt_model"))
+  new_irt_fit(problem$object, spec, sample, control, problem$map, c(results, errors))
 }

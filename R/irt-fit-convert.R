@@ -60,10 +60,7 @@ is_convertible <- function(model) {
 # `parts` comes from ltm_model(fit).
 convert_ltm_fit <- function(fit, parts, vce) {
   sample <- ltm_sample(fit, parts$model)
-  spec <- list(
-    blocks = list(ltm_block(fit, parts, sample$codebook$items)), link = "logit", factors = 1L,
-    latent = NULL, prior = read_priors(NULL), unshared = character()
-  )
+  spec <- new_spec(list(ltm_block(fit, parts, sample$codebook$items)))
   control <- irt_control("ghermite", 21)
   control$intpoints <- parts$rule$points
   object <- build_model(spec, sample)

@@ -29,6 +29,7 @@
 #' @export
 summary.irt_fit <- function(object, level = object$level, metric = c("irt", "slope-intercept"),
                             ...) {
+  object <- in_current_format(object)
   metric <- check_choice(metric)
   statistics <- value_statistics(object, metric, check_level(level))
   criteria <- c(

@@ -1,4 +1,13 @@
-# The two objects of the irt door. Both are plain lists.
+# The objects of the irt door, which are plain lists, and their constructors. Their validators are in
+# irt-validate.R, and older layouts in irt-format.R.
+#
+# A *specification* is what the user asked for:
+#   blocks    the items and their models (irt-spec-block.R)
+#   link      "logit" or "probit"
+#   factors   the number of traits, with their `pattern` or `rotation` (irt-spec-factors.R)
+#   latent    the settings of the traits' distribution, or NULL for the default
+#   prior     the priors, from read_priors()
+#   unshared  the names of items that get their own parameters in each group
 #
 # An `irt_model` is a calibrated model, which is all that scoring and plotting need:
 #   model     the engine's model with its values (model.R)
@@ -12,8 +21,7 @@
 # A column has one item, one for each of some groups, or none if it is constant.
 #
 # An `irt_fit` is an `irt_model` with its origin and uncertainty:
-#   spec      what was asked for: `blocks` (irt-spec-block.R), `link`, `factors`, `latent`, `prior`,
-#             and `unshared`, the names of items that get their own parameters in each group
+#   spec      the specification
 #   sample    the answers and who gave them (irt-data-sample.R)
 #   items     also `block`; `entry`, the position among all blocks' items; and `unit`, which is the
 #             same for the copies of an item that share their parameters
@@ -23,6 +31,14 @@
 #   rule      the integration rule that the fit ended with (engine.R)
 # and the results that ?irt_fit lists. fit_irt(spec, sample) needs nothing else, so a changed `spec`
 # can be fitted without the original data.
+
+new_spec <- function(blocks, link = "logit", factors = 1L, pattern = NULL, rotation = NULL,
+                     latent = NULL, prior = list(), unshared = character()) {
+  validate_spec(list(
+    blocks = blocks, link = link, factors = factors, pattern = pattern, rotation = rotation,
+    latent = latent, prior = prior, unshared = unshared
+  ))
+}
 
 # A model with placeholder values. `column` (integer), `model` and `link` (character), `group`
 # (integer) and `ranks` (list) have an element for each item; the last four may have one for all.
@@ -35,13 +51,18 @@ new_irt_model <- function(codebook, column, model, link = "logit", group = NA_in
     codebook$items[column], model_property(items$model, "family"), lengths(items$ranks), link,
     column, factors = factors, groups = members
   )
-  structure(
-    list(
-      model = engine_model, items = items, codebook = codebook, groups = groups,
-      version = irt_format
-    ),
-    class = "irt_model"
+  fields <- list(
+    model = engine_model, items = items, codebook = codebook, groups = groups, version = irt_format
   )
+  validate_irt_model(structure(fields, class = "irt_model"))
+}
+
+# `object` is the irt_model at the estimates. `results` is a list of the fields that the search and
+# the covariance give; see assemble_fit().
+new_irt_fit <- function(object, spec, sample, control, map, results) {
+  origin <- list(spec = spec, sample = sample, control = control, map = map)
+  fit <- structure(c(unclass(object), origin, results), class = c("irt_fit", "irt_model"))
+  validate_irt_fit(fit)
 }
 
 # The items of group number `g` whose answers are in `columns`.

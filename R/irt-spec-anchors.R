@@ -60,7 +60,7 @@ irt_anchors <- function(model, items = NULL, ...) {
 as_known_model <- function(x) {
   if (is.data.frame(x) || (is.matrix(x) && !is.null(colnames(x)))) {
     irt_model(x)
-  } else if (inherits(x, ltm_classes)) {
+  } else if (inherits(x, c("irt_model", ltm_classes))) {
     as_irt(x, vce = "none")
   } else {
     x

@@ -244,11 +244,11 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   on.exit(close_pool(control$workers), add = TRUE)
   if (is.function(data)) data <- load_shards(control$workers, data)
   persons <- list(group = group, weights = weights, cluster = cluster)
-  spec <- read_factors(factors, rotation, item_names(data))
-  spec <- c(spec, list(
-    blocks = pattern_blocks(model, spec$pattern, item_names(data), reserved_columns(data, persons)),
-    link = check_choice(link), latent = latent, prior = read_priors(prior), unshared = character()
-  ))
+  traits <- read_factors(factors, rotation, item_names(data))
+  spec <- new_spec(
+    pattern_blocks(model, traits$pattern, item_names(data), reserved_columns(data, persons)),
+    check_choice(link), traits$factors, traits$pattern, traits$rotation, latent, read_priors(prior)
+  )
   untyped <- missing(weight_type) || is.null(weight_type)
   weight_type <- check_choice(weight_type)
   if (!is.null(design)) weight_type <- "sampling"
