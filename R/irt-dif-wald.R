@@ -14,8 +14,8 @@ equality_test <- function(fit, item) {
   values <- matrix(which(model$layout$item %in% copies), ncol = length(copies))
   later <- c(values[, -1L])
   first <- rep_len(values[, 1L], length(later))
-  contrast <- sparse_sum(pick_values(model, later), pick_values(model, first), -1)
-  covariance <- sparse_sandwich(sparse_product(contrast, map_matrix(fit$map)), fit$covariance)
+  contrast <- difference_triplets(later, first, length(model$values))
+  covariance <- delta_covariance(contrast, fit$map, fit$covariance)
   if (anyNA(covariance)) {
     return(list(statistic = NA_real_, df = NA_real_))
   }

@@ -45,11 +45,3 @@ dim.itemwise_covariance <- function(x) {
 as.matrix.itemwise_covariance <- function(x, ...) {
   x[seq_len(x$order), seq_len(x$order), drop = FALSE]
 }
-
-# sparse_sandwich() of the `rows` of `jacobian`, from only the part of `covariance` that they need.
-partial_sandwich <- function(jacobian, covariance, rows) {
-  jacobian <- sparse_rows(jacobian, rows)
-  needed <- unique(jacobian$column)
-  jacobian[c("column", "columns")] <- list(match(jacobian$column, needed), length(needed))
-  sparse_sandwich(jacobian, covariance[needed, needed, drop = FALSE])
-}

@@ -6,7 +6,7 @@
 # is right in the rotated metric. The map is of no use away from the estimates: a refit builds its
 # own.
 
-# The sparse matrix that gives the values of `model` when the traits t become `change %*% t`.
+# The triplets that give the values of `model` when the traits t become `change %*% t`.
 trait_change <- function(model, change) {
   layout <- model$layout
   size <- length(layout$role)
@@ -30,7 +30,7 @@ trait_change <- function(model, change) {
     mix(by_group(layout$role == "mean"), change),
     mix(cells, change[first, first] * change[second, second] + mirrored)
   ))
-  sparse_matrix(entries$row, entries$column, entries$x, size, size)
+  triplets(entries$row, entries$column, entries$x, size)
 }
 
 # The direction in which `values` move, with no change in the likelihood, when the traits t become
@@ -107,7 +107,7 @@ allowed_turns <- function(model, oblique) {
 rotated_fields <- function(fit, open, criterion, change) {
   model <- fit$model
   carry <- trait_change(model, standard_order(model, criterion, change))
-  model$values <- map_values(open, drop(sparse_times(carry, model$values))[open$pivot])
+  model$values <- map_values(open, drop(triplet_times(carry, model$values))[open$pivot])
   turning <- which(!is.na(model$layout$term[open$pivot]))
   conditions <- condition_jacobian(model, criterion, open$pivot[turning])
   turns <- allowed_turns(model, criterion$oblique)[open$pivot[turning], , drop = FALSE]
@@ -123,9 +123,9 @@ rotated_fields <- function(fit, open, criterion, change) {
   solved <- solved[seq_len(nrow(conditions))]
   map <- tangent_map(model, open, conditions, turning, solved)
 
-  carry <- sparse_product(sparse_rows(carry, open$pivot), map_matrix(fit$map))
+  carry <- as_sparse(carry)[open$pivot, , drop = FALSE] %*% map_matrix(fit$map)
   rotate <- function(changes) {
-    moved <- sparse_times(carry, changes)
+    moved <- unname(as.matrix(carry %*% changes))
     moved[turning, ] <- moved[turning, ] - turns %*% (restore %*% moved[turning, , drop = FALSE])
     moved[-turning[solved], , drop = FALSE]
   }
@@ -150,13 +150,13 @@ rotated_fields <- function(fit, open, criterion, change) {
 tangent_map <- function(model, open, conditions, turning, solved) {
   kept <- seq_along(open$pivot)[-turning[solved]]
   follow <- -solve(conditions[, solved, drop = FALSE], conditions[, -solved, drop = FALSE])
-  basis <- sparse_matrix(
+  basis <- triplets(
     c(kept, turning[solved][row(follow)]),
     c(seq_along(kept), match(turning[-solved], kept)[col(follow)]),
-    c(rep(1, length(kept)), follow), length(open$pivot), length(kept)
+    c(rep(1, length(kept)), follow), c(length(open$pivot), length(kept))
   )
-  moves <- sparse_compact(sparse_product(map_matrix(open), basis))
+  moves <- as_triplets(clean_product(map_matrix(open), as_sparse(basis)))
   pivot <- open$pivot[kept]
-  offset <- model$values - drop(sparse_times(moves, model$values[pivot]))
+  offset <- model$values - drop(triplet_times(moves, model$values[pivot]))
   new_map(model, offset, moves$row, moves$column, moves$x, pivot)
 }

@@ -62,7 +62,7 @@ echelon_values <- function(object, values) {
   root <- t(chol(latent_moments(model)$covariance))
   anchors <- matrix(values[slope_positions(model)[object$anchor_rows, ]], model$factors)
   change <- solve(root %*% echelon_turn(anchors %*% root))
-  drop(sparse_times(trait_change(model, change), values))
+  drop(triplet_times(trait_change(model, change), values))
 }
 
 # `free` moved until each group's covariance matrix is positive definite, by projecting in turn on

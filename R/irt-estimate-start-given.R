@@ -17,7 +17,7 @@ named_start <- function(object, map, free, given) {
   free <- override_free(map, free, replace(known, intercept, NA))
   values <- map_values(map, free)
   beta <- seq_along(known) %in% position[is.na(found[[1L]]) | object$model$factors > 1L]
-  betas <- replace(drop(sparse_times(beta_matrix(object), values)), beta, known[beta])
+  betas <- replace(drop(triplet_times(beta_matrix(object), values)), beta, known[beta])
   intercepts <- ifelse(beta, beta_to_values(object, betas), -known * values[layout$slope])
   override_free(map, free, intercepts)
 }

@@ -156,19 +156,18 @@ order_thresholds <- function(object, map, free) {
   if (all(values[later - 1L] > values[later])) {
     return(free)
   }
-  moves <- map_matrix(map)
-  gaps <- sparse_compact(sparse_sum(sparse_rows(moves, later - 1L), sparse_rows(moves, later), -1))
-  norms <- drop(sparse_times(replace(gaps, "x", list(gaps$x^2)), rep(1, length(free))))
+  gaps <- free_jacobian(difference_triplets(later - 1L, later, length(values)), map)
+  norms <- Matrix::rowSums(gaps^2)
   for (margin in 0.5 * 0.99^(0:1000)) {
-    gap <- map$offset[later - 1L] - map$offset[later] + drop(sparse_times(gaps, free))
+    gap <- map$offset[later - 1L] - map$offset[later] + as.vector(gaps %*% free)
     broken <- gap <= ifelse(norms > 0, margin / 10, 0)
     if (!any(broken)) {
       return(free)
     }
     if (any(broken & norms == 0)) break
     pull <- ifelse(gap < margin & norms > 0, (margin - gap) / norms, 0)
-    shares <- tabulate(gaps$column[pull[gaps$row] > 0], length(free))
-    free <- free + drop(sparse_times(sparse_transpose(gaps), pull)) / pmax(shares, 1L)
+    shares <- Matrix::colSums(gaps[pull > 0, , drop = FALSE] != 0)
+    free <- free + as.vector(pull %*% gaps) / pmax(shares, 1L)
   }
   stuck <- if (any(broken & norms == 0)) broken & norms == 0 else broken
   abort(

@@ -57,9 +57,9 @@ tidy.ltm <- function(x, conf.level = 0.95, ..., vcov = NULL) {
     fit <- as_irt(x)
     if (!is.null(vcov)) {
       # The two forms have the same values, but each has its own free parameters among them.
-      change <- sparse_rows(map_matrix(parts$map), fit$map$pivot)
+      change <- map_matrix(parts$map)[fit$map$pivot, , drop = FALSE]
       free <- free_covariance(vcov, ltm_jacobian(x, parts))
-      fit$covariance <- sparse_times(change, t(sparse_times(change, free)))
+      fit$covariance <- as.matrix(change %*% free %*% Matrix::t(change))
     }
     return(tidy(fit, conf.level = conf.level, ...))
   }

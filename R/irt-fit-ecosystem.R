@@ -109,10 +109,9 @@ estfun.ltm <- function(x, ...) {
 }
 
 # The derivatives of the parameters of vcov(fit) in the engine's free ones, for an ltm-shaped fit
-# and its ltm_model(): a square sparse matrix.
+# and its ltm_model(): a square sparse Matrix.
 ltm_jacobian <- function(fit, parts) {
-  jacobian <- sparse_rows(reported_values(fit, parts$model)$jacobian, parts$map$pivot)
-  sparse_product(jacobian, map_matrix(parts$map))
+  free_jacobian(reported_values(fit, parts$model)$jacobian, parts$map, parts$map$pivot)
 }
 
 ltm_free_names <- function(fit, parts) {
@@ -136,7 +135,7 @@ check_covariance <- function(vcov, names) {
 # The covariance of the free parameters, J^-1 V J^-T, from the `covariance` V of the parameters that
 # have the sparse `jacobian` J in them.
 free_covariance <- function(covariance, jacobian) {
-  inverse <- change_gradients(diag(jacobian$rows), jacobian)
+  inverse <- change_gradients(diag(nrow(jacobian)), jacobian)
   inverse %*% tcrossprod(covariance, inverse)
 }
 
@@ -215,8 +214,8 @@ broken_constraints <- function(small, large) {
   }
   pivot <- match(small$map$pivot, source)
   values <- large$model$values
-  moves <- sparse_times(map_matrix(large$map), diag(length(large$free)))
-  allowed <- sparse_times(map_matrix(small$map), moves[pivot, , drop = FALSE])
+  moves <- as.matrix(map_matrix(large$map))
+  allowed <- as.matrix(map_matrix(small$map) %*% moves[pivot, , drop = FALSE])
   jacobian <- moves - allowed[source, , drop = FALSE]
   count <- length(large$free) - length(small$free)
   independent <- qr(t(jacobian), LAPACK = TRUE)$pivot[seq_len(count)]

@@ -57,7 +57,7 @@ factor_loadings <- function(fit, group = NULL) {
 }
 
 # The `values` of the loadings of `items` (numbers) in `group` (a number), their communalities and
-# the factor correlations, end to end, and their sparse `jacobian` in the model's values.
+# the factor correlations, end to end, and their `jacobian` (triplets) in the model's values.
 standardised_solution <- function(model, items, group) {
   layout <- model$layout
   at <- slope_positions(model)
@@ -82,8 +82,8 @@ standardised_solution <- function(model, items, group) {
   }
   cells <- which(layout$group == group & !is.na(layout$other))
   entries <- bind_fields(lapply(c(split(at, col(at)), cells), derivative))
-  size <- list(rows = length(values), columns = length(layout$role))
-  list(values = values, jacobian = do.call(sparse_matrix, c(entries, size)))
+  dim <- c(length(values), length(layout$role))
+  list(values = values, jacobian = triplets(entries$row, entries$column, entries$x, dim))
 }
 
 #' @rdname factor_loadings

@@ -119,7 +119,8 @@ vcov.irt_fit <- function(object, metric = c("irt", "slope-intercept"), model_bas
   }
   names <- names(coef(object, metric))
   rows <- if (missing(parm)) seq_along(names) else parameter_rows(parm, names)
-  found <- partial_sandwich(coef_jacobian(object, metric), covariance, rows)
+  jacobian <- metric_values(object, metric)$jacobian
+  found <- delta_covariance(jacobian, object$map, covariance, object$map$pivot[rows])
   `dimnames<-`(found, list(names[rows], names[rows]))
 }
 

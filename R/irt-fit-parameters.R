@@ -78,14 +78,21 @@ beta_forms <- function(object) {
   ifelse(layout$role == "intercept", model_trait(object$items$model, "beta")[layout$item], "")
 }
 
-# The sparse matrix that turns the `chosen` (logical) values into the slope-intercept metric, and
-# leaves the others.
-beta_matrix <- function(object, chosen = TRUE) {
-  form <- replace(beta_forms(object), !chosen, "")
-  terms <- ifelse(form == "cumulative", object$model$layout$step, 1L)
-  row <- rep(seq_along(form), terms)
-  sign <- ifelse(form == "cutpoint", -1, 1)
-  sparse_matrix(row, row - sequence(terms) + 1L, sign[row], length(form), length(form))
+# In the slope-intercept metric a value is its `sign` times the sum of `count` values: itself and
+# those just before it. This gives both for the `positions`; those not `chosen` stay as they are.
+beta_terms <- function(object, positions = seq_along(object$model$values), chosen = TRUE) {
+  form <- replace(beta_forms(object)[positions], !chosen, "")
+  list(
+    count = ifelse(form == "cumulative", object$model$layout$step[positions], 1L),
+    sign = ifelse(form == "cutpoint", -1, 1)
+  )
+}
+
+# The triplets that turn the model's values into the slope-intercept metric.
+beta_matrix <- function(object) {
+  terms <- beta_terms(object)
+  row <- rep(seq_along(terms$count), terms$count)
+  triplets(row, row - sequence(terms$count) + 1L, terms$sign[row], length(terms$count))
 }
 
 # The model's values for the vector `betas` in the slope-intercept metric.
@@ -95,38 +102,27 @@ beta_to_values <- function(object, betas) {
   replace(ifelse(form == "cutpoint", -betas, betas), later, betas[later] - betas[later - 1L])
 }
 
-# The model's `values` in `metric`, their `labels`, and their sparse `jacobian` in the engine's
+# The model's `values` in `metric`, their `labels`, and their `jacobian` (triplets) in the engine's
 # values. An intercept whose slope is 0 has no difficulty, and is a `beta` in both metrics.
 metric_values <- function(object, metric) {
   model <- object$model
   slope <- model$layout$slope
   difficulty <- metric == "irt" & model$factors == 1L & !is.na(slope) & model$values[slope] != 0
-  jacobian <- beta_matrix(object, !difficulty)
-  values <- drop(sparse_times(jacobian, model$values))
-  at <- which(difficulty)
-  slopes <- model$values[slope[at]]
-  # Adding 0 turns -0, which prints with its sign, into 0.
-  values[at] <- -values[at] / slopes + 0
-  jacobian$x[match(at, jacobian$row)] <- -1 / slopes
-  by_slope <- sparse_matrix(at, slope[at], -values[at] / slopes, jacobian$rows, jacobian$columns)
-  list(
-    values = values, labels = value_labels(object, metric, difficulty),
-    jacobian = sparse_sum(jacobian, by_slope)
-  )
+  reported <- irt_metric(model, which(difficulty), beta_matrix(object))
+  c(reported, list(labels = value_labels(object, metric, difficulty)))
 }
 
-# The derivatives of coef(fit, metric) in `fit$free`: a square, invertible sparse matrix.
+# The derivatives of coef(fit, metric) in `fit$free`: a square, invertible sparse Matrix.
 coef_jacobian <- function(fit, metric = "irt") {
-  jacobian <- sparse_rows(metric_values(fit, metric)$jacobian, fit$map$pivot)
-  sparse_compact(sparse_product(jacobian, map_matrix(fit$map)))
+  free_jacobian(metric_values(fit, metric)$jacobian, fit$map, fit$map$pivot)
 }
 
 # `gradients` (persons by free parameters) in the parameters that have the sparse `jacobian`.
 change_gradients <- function(gradients, jacobian) {
-  if (jacobian$rows == 0L) {
+  if (nrow(jacobian) == 0L) {
     return(gradients)
   }
-  gradients %*% solve(sparse_times(jacobian, diag(jacobian$rows)), tol = 0)
+  gradients %*% solve(as.matrix(jacobian), tol = 0)
 }
 
 # Parallel vectors with an element for each of the model's values: `parameter`, `estimate`,
@@ -150,20 +146,21 @@ value_statistics <- function(object, metric, level) {
   )
 }
 
-# The `se` and `state` of the quantities that have the sparse `jacobian` in the model's values.
+# The `se` and `state` of the quantities that have the `jacobian` (triplets) in the model's values.
 value_errors <- function(object, jacobian) {
-  se <- rep(NA_real_, jacobian$rows)
-  state <- rep("fixed", jacobian$rows)
+  se <- rep(NA_real_, jacobian$dim[1L])
+  state <- rep("fixed", jacobian$dim[1L])
   if (!inherits(object, "irt_fit")) {
     return(list(se = se, state = state))
   }
   arbitrary <- set_by_depth(object, jacobian)
-  jacobian <- sparse_compact(sparse_product(jacobian, map_matrix(object$map)))
-  state[jacobian$row] <- "boundary"
-  state[jacobian$row[!object$held[jacobian$column]]] <- "free"
+  derivatives <- free_jacobian(jacobian, object$map)
+  entries <- as_triplets(derivatives)
+  state[entries$row] <- "boundary"
+  state[entries$row[!object$held[entries$column]]] <- "free"
   state[arbitrary] <- "boundary"
   if (!is.null(object$covariance)) {
-    se <- sqrt(pmax(sparse_variances(jacobian, object$covariance), 0))
+    se <- sqrt(pmax(delta_variances(derivatives, object$covariance), 0))
   }
   list(se = replace(se, state != "free", NA), state = state)
 }

@@ -8,16 +8,16 @@ build_map <- function(object, spec) {
     item_settings(object, spec$blocks), latent_settings(object, spec)
   ))
   check_labels(object, settings)
-  equations <- sparse_stack(c(
+  equations <- c(
     family_equations(object, spec$blocks), empty_equations(object),
     list(copy_equations(object, spec$blocks)),
-    setting_equations(object, settings), list(fix_rows(pick_values(model, object$absent), 0))
-  ))
+    setting_equations(object, settings), list(fix_forms(linear_forms(object$absent), 0))
+  )
   contradiction <- function(values) abort_contradiction(object, values)
   map <- solve_equations(model, equations, contradiction)
   alike <- equal_difficulties(object, settings, map)
   if (!is.null(alike)) {
-    map <- solve_equations(model, sparse_stack(list(equations, alike)), contradiction)
+    map <- solve_equations(model, c(equations, list(alike)), contradiction)
   }
   check_fixed_values(object, settings, map)
   widen_variances(model, map)
@@ -59,14 +59,14 @@ family_equations <- function(object, blocks) {
   by_group <- ifelse(block_field(blocks, "gsepguessing")[items$entry], items$group, 0L)
   steps <- of_role("intercept", is("common_steps", TRUE))
   steps <- steps[layout$step[steps] > 1L]
-  gaps <- sparse_sum(pick_values(model, steps), pick_values(model, steps - 1L), -1)
+  gaps <- value_differences(steps, steps - 1L)
   list(
-    fix_rows(pick_values(model, ones), 1),
-    equate_rows(pick_values(model, slopes), pair_key(block[slopes], layout$term[slopes])),
-    equate_rows(
-      pick_values(model, guesses), pair_key(block[guesses], by_group[layout$item[guesses]])
+    fix_forms(linear_forms(ones), 1),
+    equate_forms(linear_forms(slopes), pair_key(block[slopes], layout$term[slopes])),
+    equate_forms(
+      linear_forms(guesses), pair_key(block[guesses], by_group[layout$item[guesses]])
     ),
-    equate_rows(gaps, pair_key(block[steps], layout$step[steps]))
+    equate_forms(gaps, pair_key(block[steps], layout$step[steps]))
   )
 }
 
@@ -80,7 +80,7 @@ copy_equations <- function(object, blocks) {
   values <- which(!is.na(layout$item) & !(layout$role == "guess" & by_group[layout$item]))
   item <- layout$item[values]
   place <- values - match(item, layout$item)
-  equate_rows(pick_values(object$model, values), pair_key(items$unit[item], place))
+  equate_forms(linear_forms(values), pair_key(items$unit[item], place))
 }
 
 # The constraints of all `blocks` in one set of vectors, with `entry` for `member`.
@@ -136,27 +136,25 @@ check_labels <- function(object, settings) {
 
 # All of `settings` but the labels on difficulties. A fixed difficulty b is intercept + b slope = 0.
 setting_equations <- function(object, settings) {
+  if (length(settings$position) == 0L) {
+    return(NULL)
+  }
   model <- object$model
   quantities <- function(chosen) {
-    rows <- pick_values(model, settings$position[chosen])
-    beta <- settings$kind[chosen] == "beta"
-    if (any(beta)) {
-      change <- beta_matrix(object, seq_along(model$values) %in% settings$position[chosen][beta])
-      rows <- replace(sparse_rows(change, rows$column), "columns", rows$columns)
-    }
-    rows
+    positions <- settings$position[chosen]
+    terms <- beta_terms(object, positions, settings$kind[chosen] == "beta")
+    back <- col(matrix(0L, length(positions), max(1L, terms$count))) - 1L
+    linear_forms(pmax(positions - back, 1L), terms$sign * (back < terms$count))
   }
   difficulty <- settings$kind == "b"
   fixed <- !is.na(settings$value)
   placed <- settings$position[fixed & difficulty]
+  weights <- c(rep(1, length(placed)), settings$value[fixed & difficulty])
   labelled <- !is.na(settings$label) & !difficulty
   list(
-    fix_rows(quantities(fixed & !difficulty), settings$value[fixed & !difficulty]),
-    sparse_sum(
-      pick_values(model, placed), pick_values(model, model$layout$slope[placed]),
-      settings$value[fixed & difficulty]
-    ),
-    equate_rows(quantities(labelled), settings$label[labelled])
+    fix_forms(quantities(fixed & !difficulty), settings$value[fixed & !difficulty]),
+    fix_forms(linear_forms(cbind(placed, model$layout$slope[placed]), weights), 0),
+    equate_forms(quantities(labelled), settings$label[labelled])
   )
 }
 
@@ -183,7 +181,7 @@ equal_difficulties <- function(object, settings, map) {
       "if their slopes are equal or fixed, and not 0. Constrain `a` too, or equate `beta` instead."
     )
   }
-  equate_rows(pick_values(object$model, values), label, ratios[[1L]])
+  equate_forms(linear_forms(values), label, ratios[[1L]])
 }
 
 check_fixed_values <- function(object, settings, map) {

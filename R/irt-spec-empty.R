@@ -60,12 +60,11 @@ empty_equations <- function(object) {
   first <- !duplicated(ifelse(rating, -items$block, items$unit))
   lapply(which(first & lengths(items$empty) > 0L), function(i) {
     found <- empty_contrasts(items$empty[[i]], model$items$categories[i])
-    cells <- which(abs(found$weights) > 1e-12, arr.ind = TRUE, useNames = FALSE)
-    depths <- sparse_matrix(
-      cells[, 1L], item_intercepts(model, i)[cells[, 2L]], found$weights[cells],
-      nrow(found$weights), length(model$values) + 1L
-    )
-    fix_rows(depths, found$depth)
+    weights <- found$weights * (abs(found$weights) > 1e-12)
+    # Each equation is about the first intercept that it weighs.
+    at <- item_intercepts(model, i)[col(weights)]
+    sorted <- matrix(order(row(weights), weights == 0), nrow(weights), byrow = TRUE)
+    fix_forms(linear_forms(array(at[c(sorted)], dim(sorted)), weights[c(sorted)]), found$depth)
   })
 }
 
@@ -82,7 +81,7 @@ sink_empty <- function(object, values) {
   values
 }
 
-# Which of the quantities that have the sparse `jacobian` in the values of `object` depend on how
+# Which of the quantities with the `jacobian` (triplets) in the values of `object` depend on how
 # deep an empty category lies? Unequal moves keep those of neighbouring categories from cancelling.
 set_by_depth <- function(object, jacobian) {
   moves <- numeric(length(object$model$values))
@@ -91,7 +90,7 @@ set_by_depth <- function(object, jacobian) {
     categories <- seq_len(length(at) + 1L)
     moves[at] <- diff(categories * categories %in% object$items$empty[[i]])
   }
-  drop(sparse_times(jacobian, moves)) != 0
+  drop(triplet_times(jacobian, moves)) != 0
 }
 
 # The maximum likelihood `scores` (from engine_scores()) under `object`. An empty category at the

@@ -56,7 +56,7 @@ trait_moves <- function(model, values, factor = 1L) {
 
 # The part of each column of `moves` that the constraints forbid.
 forbidden_part <- function(map, moves) {
-  moves - sparse_times(map_matrix(map), moves[map$pivot, , drop = FALSE])
+  moves - triplet_times(map_triplets(map), moves[map$pivot, , drop = FALSE])
 }
 
 # Which columns of `x` take part in a linear dependence.

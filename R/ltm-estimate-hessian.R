@@ -1,8 +1,9 @@
 # The Hessian in the metric in which ltm optimises. That metric is the stored one, except that grm()
 # has the logarithms of the gaps between its thresholds.
 
-# The `jacobian` of the free parameters in ltm's metric, and `bend(gradient)`: the gradient times
-# their second derivatives, as a sparse matrix. NULL if the two metrics are the same.
+# The `jacobian` of the free parameters in ltm's metric, and `second_order(gradient)`: the sum of
+# their second derivatives weighted by the gradient. Both are triplets. NULL if the two metrics are
+# the same.
 hessian_metric <- function(fit, parts) {
   if (inherits(fit, "tpm")) {
     logit_metric(parts$model, parts$map, fit$max.guessing)
@@ -13,21 +14,20 @@ hessian_metric <- function(fit, parts) {
   }
 }
 
-# A sparse matrix with a row and a column for each free parameter of `map`.
+# Triplets with a row and a column for each free parameter of `map`.
 free_square <- function(map, row, column, x) {
-  sparse_matrix(row, column, x, length(map$pivot), length(map$pivot))
+  triplets(row, column, x, length(map$pivot))
 }
 
 # A guessing value is `most` times the logistic function of its parameter.
 logit_metric <- function(model, map, most) {
   free <- model$values[map$pivot]
-  all <- seq_along(free)
   guess <- which(model$layout$role[map$pivot] == "guess")
   share <- free[guess] / most
   rate <- free[guess] * (1 - share)
   list(
-    jacobian = free_square(map, all, all, replace(rep(1, length(all)), guess, rate)),
-    bend = function(g) free_square(map, guess, guess, g[guess] * rate * (1 - 2 * share))
+    jacobian = triplet_diagonal(replace(rep(1, length(free)), guess, rate)),
+    second_order = function(g) free_square(map, guess, guess, g[guess] * rate * (1 - 2 * share))
   )
 }
 
@@ -43,7 +43,7 @@ gap_metric <- function(model, map) {
   rate <- replace(rep(-1, length(row)), gap, free[column[gap]] - free[column[gap] - 1L])
   list(
     jacobian = free_square(map, c(row, slopes), c(column, slopes), c(rate, rep(1, length(slopes)))),
-    bend = function(g) free_square(map, column, column, g[row] * rate * gap)
+    second_order = function(g) free_square(map, column, column, g[row] * rate * gap)
   )
 }
 
@@ -59,7 +59,7 @@ difficulty_metric <- function(model, map) {
   own <- replace(rep(1, length(all)), steps, -model$values[slopes])
   list(
     jacobian = free_square(map, c(all, b), c(all, a), c(own, free[b] / free[a])),
-    bend = function(g) free_square(map, c(a, b), c(b, a), -g[b])
+    second_order = function(g) free_square(map, c(a, b), c(b, a), -g[b])
   )
 }
 
@@ -70,11 +70,12 @@ ltm_derivatives <- function(fit, parts, result, hessian) {
   information <- if (hessian) result$information
   metric <- hessian_metric(fit, parts)
   if (!is.null(metric)) {
-    back <- sparse_transpose(metric$jacobian)
+    back <- triplet_transpose(metric$jacobian)
     if (hessian) {
-      information <- sparse_sandwich(back, information) - sparse_dense(metric$bend(gradient))
+      second <- triplet_times(metric$second_order(gradient), diag(length(gradient)))
+      information <- triplet_sandwich(back, information) - second
     }
-    gradient <- sparse_times(back, gradient)
+    gradient <- triplet_times(back, gradient)
   }
   list(largest = max(0, abs(gradient)), hessian = information)
 }

@@ -41,7 +41,8 @@ boundary_covariance <- function(fit, robust, parts) {
   found <- engine_covariance(result$information, held)
   if (anyNA(found$variances)) found <- engine_covariance(meat, held)
   covariance <- if (robust) sandwich_of(found, meat) else found$covariance
-  covariance / tcrossprod(diag(sparse_dense(hessian_metric(fit, parts)$jacobian)))
+  # The Jacobian of the logits is diagonal.
+  covariance / tcrossprod(hessian_metric(fit, parts)$jacobian$x)
 }
 
 # The covariance in the Hessian's metric; the sandwich estimate if `robust` (flag). A stored Hessian
@@ -56,21 +57,21 @@ hessian_covariance <- function(fit, robust = FALSE, parts = ltm_model(fit)) {
   }
   meat <- engine_outer_product(parts$model, parts$map, ltm_data(fit, parts$model), parts$rule)
   metric <- hessian_metric(fit, parts)
-  if (!is.null(metric)) meat <- sparse_sandwich(sparse_transpose(metric$jacobian), meat)
+  if (!is.null(metric)) meat <- triplet_sandwich(triplet_transpose(metric$jacobian), meat)
   sandwich_of(found, meat)
 }
 
 # The covariance of the engine's free parameters, from that of hessian_covariance().
 ltm_covariance <- function(fit, parts, covariance = hessian_covariance(fit, parts = parts)) {
   metric <- hessian_metric(fit, parts)
-  if (is.null(metric)) covariance else sparse_sandwich(metric$jacobian, covariance)
+  if (is.null(metric)) covariance else triplet_sandwich(metric$jacobian, covariance)
 }
 
 # The standard error of each slot as the fit shows it, from the result of hessian_covariance().
 shown_errors <- function(fit, parts, covariance) {
   shown <- reported_values(fit, parts$model, fit$IRT.param)$jacobian
-  jacobian <- sparse_product(sparse_rows(shown, parts$map$pivot), map_matrix(parts$map))
-  sqrt(sparse_variances(jacobian, ltm_covariance(fit, parts, covariance)))[parts$slots$free]
+  covariance <- ltm_covariance(fit, parts, covariance)
+  sqrt(diag(delta_covariance(shown, parts$map, covariance, parts$map$pivot)))[parts$slots$free]
 }
 
 # ltm's name for each slot in vcov().

@@ -64,11 +64,7 @@ reported_values <- function(fit, model, irt = FALSE) {
     return(irt_metric(model))
   }
   sign <- stored_signs(fit, model$layout$role)
-  all <- seq_along(sign)
-  list(
-    values = sign * model$values,
-    jacobian = sparse_matrix(all, all, sign, length(all), length(all))
-  )
+  list(values = sign * model$values, jacobian = triplet_diagonal(sign))
 }
 
 # The slots' contents for a model.

@@ -96,10 +96,10 @@ ltm_patterns <- function(fit, resp.patterns, own = ltm_pattern_codes(fit)) {
   own[, codebook$categories < 2L] <- as.raw(0L)
   index <- engine_patterns(rbind(own, codes))$index
   known <- seq_len(nrow(own))
-  counts <- sparse_matrix(index[known], known, 1, max(index), nrow(own))
+  counts <- triplets(index[known], known, 1, c(max(index), nrow(own)))
   list(
     codes = codes, stored = engine_decode(codes, first),
-    observed = sparse_times(counts, as.double(fit$patterns$obs))[index[-known]],
+    observed = triplet_times(counts, as.double(fit$patterns$obs))[index[-known]],
     names = rownames(resp.patterns)
   )
 }

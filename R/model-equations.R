@@ -1,80 +1,124 @@
 # Linear constraints on a model's values, and their solution as a map (see model-map.R).
 #
-# A set of *equations* is a sparse matrix E with E c(values, 1) = 0. The first element that is
-# listed in a row says which value the equation is about.
+# A set of *linear forms* has two matrices of one shape, with a row for each form: the positions of
+# some `values`, and the `weights` by which they are added up. A set of *equations* also has the
+# number that each form is equal `to`. An equation is about the value in its first column.
 
-# One row for each of `values` (positions), which picks that value.
-pick_values <- function(model, values) {
-  sparse_matrix(seq_along(values), values, 1, length(values), length(model$values) + 1L)
+# `values` is a matrix, or a vector if each form has one term. `weights` are recycled by column.
+linear_forms <- function(values, weights = 1) {
+  values <- matrix(as.integer(values), NROW(values), NCOL(values))
+  list(values = values, weights = array(weights, dim(values)))
 }
 
-# The equations that set each row of the sparse matrix `quantities` to the numbers `to`.
-fix_rows <- function(quantities, to) {
-  rows <- quantities$rows
-  columns <- quantities$columns
-  sparse_sum(quantities, sparse_matrix(seq_len(rows), rep(columns, rows), 1, rows, columns), -to)
+# The forms `first` - `second`, for two vectors of positions.
+value_differences <- function(first, second) {
+  linear_forms(cbind(first, second), rep(c(1, -1), each = length(first)))
 }
 
-# The equations that make each row of `quantities` the first row with its `key`, times its `ratio`.
-equate_rows <- function(quantities, key, ratio = 1) {
+# The equations that set the `forms` to the numbers `to`.
+fix_forms <- function(forms, to) {
+  c(forms, list(to = rep_len(to, nrow(forms$values))))
+}
+
+# The equations that make each of the `forms` the first one with its `key`, times its `ratio`.
+equate_forms <- function(forms, key, ratio = 1) {
   first <- match(key, key)
   later <- which(first != seq_along(key))
-  if (length(later)) {
-    ratio <- rep_len(ratio, length(key))[later]
-    sparse_sum(sparse_rows(quantities, later), sparse_rows(quantities, first[later]), -ratio)
-  }
+  first <- first[later]
+  both <- function(x, times) cbind(x[later, , drop = FALSE], times * x[first, , drop = FALSE])
+  ratio <- rep_len(ratio, length(key))[later]
+  fix_forms(linear_forms(both(forms$values, 1L), both(forms$weights, -ratio)), 0)
 }
 
-# One round of Gaussian elimination on all rows of the compact matrix `open` at once. Each variable
-# that is the last of an equation is solved for. Returns these `variables`, and the `substitution`
-# that expresses every variable in the others.
-eliminate_last <- function(open) {
+# The list `sets` of equations as triplets E with E c(1, values[queue]) = 0, by row and then by
+# column. `about` has the value that each row is about.
+equation_triplets <- function(sets, queue) {
+  about <- lapply(sets, function(set) set$values[, 1L])
+  before <- cumsum(lengths(about)) - lengths(about)
+  field <- function(f, ...) unlist(Map(f, sets, ...), use.names = FALSE)
+  place <- order(queue) + 1L
+  row <- field(function(set, before) before + c(row(set$values), seq_along(set$to)), before)
+  column <- field(function(set) c(place[c(set$values)], rep(1L, length(set$to))))
+  x <- field(function(set) c(set$weights, -set$to))
+  kept <- order(row, column)
+  kept <- kept[x[kept] != 0]
+  dim <- c(sum(lengths(about)), length(queue) + 1L)
+  c(triplets(row[kept], column[kept], x[kept], dim), list(about = unlist(about, use.names = FALSE)))
+}
+
+# Solves the equations `open` (triplets, by row and then by column) each for its last variable, or
+# leaves an equation out if an earlier one has that variable. Returns these `variables`, and the
+# `substitution` (triplets) that puts the rest of its equation in the place of each.
+solve_for_last <- function(open) {
   last <- which(!duplicated(open$row, fromLast = TRUE))
   last <- last[!duplicated(open$column[last])]
   variables <- open$column[last]
   lead <- last[match(open$row, open$row[last])]
   rest <- which(lead != seq_along(lead))
-  others <- setdiff(seq_len(open$columns), variables)
-  substitution <- sparse_matrix(
+  others <- setdiff(seq_len(open$dim[2L]), variables)
+  substitution <- triplets(
     c(others, open$column[lead[rest]]), c(others, open$column[rest]),
-    c(rep(1, length(others)), -open$x[rest] / open$x[lead[rest]]), open$columns, open$columns
+    c(rep(1, length(others)), -open$x[rest] / open$x[lead[rest]]), open$dim[2L]
   )
-  # Squaring halves the length of every chain of definitions.
-  while (any(substitution$column %in% variables)) {
-    substitution <- sparse_compact(sparse_product(substitution, substitution))
-  }
   list(variables = variables, substitution = substitution)
 }
 
-# The map whose values satisfy `equations`. If there is none, `contradiction` (a function that must
-# stop) is given the values at fault.
+# Does each equation of `open` end in a variable that stands nowhere else, and name no variable
+# twice? Then solve_for_last() solves them all at once, as it does for most named models.
+is_solved_form <- function(open) {
+  last <- open$column[!duplicated(open$row, fromLast = TRUE)]
+  repeated <- diff(open$row) == 0L & diff(open$column) == 0L
+  all(last > 1L, tabulate(open$column, open$dim[2L])[last] == 1L, !repeated)
+}
+
+# Gaussian elimination on all of the equations `open` at once, in rounds. The result has the form
+# of solve_for_last(). `contradiction` is given the rows that leave only a constant.
+eliminate <- function(open, contradiction) {
+  open <- drop_cancelled(as_sparse(open), as_sparse(replace(open, "x", list(abs(open$x)))))
+  solution <- as_sparse(triplet_diagonal(rep(1, ncol(open))))
+  solved <- integer()
+  while (Matrix::nnzero(open) > 0L) {
+    entries <- as_triplets(open)
+    absurd <- setdiff(entries$row, entries$row[entries$column > 1L])
+    if (length(absurd)) contradiction(absurd)
+    round <- solve_for_last(entries)
+    substitution <- as_sparse(round$substitution)
+    # Squaring halves the length of every chain of definitions.
+    while (any(Matrix::colSums(abs(substitution))[round$variables] > 0)) {
+      substitution <- clean_product(substitution, substitution)
+    }
+    solved <- c(solved, round$variables)
+    solution <- clean_product(solution, substitution)
+    open <- clean_product(open, substitution)
+  }
+  list(variables = solved, substitution = as_triplets(solution))
+}
+
+# The map whose values satisfy the list `sets` of equations, which may hold NULL. If there is no
+# such map, `contradiction` (a function that must stop) is given the values at fault.
 #
 # Slopes come first in the order of the variables, and each equation is solved for its last. So the
 # free parameter of a tie is its first member, and a slope never depends on an intercept, which
 # makes the change to difficulties triangular.
-solve_equations <- function(model, equations, contradiction) {
-  constant <- equations$columns
+solve_equations <- function(model, sets, contradiction) {
   slope <- model$layout$role == "slope"
-  queue <- c(constant, which(slope), which(!slope))
-  about <- equations$column[match(seq_len(equations$rows), equations$row)]
-  equations$column <- order(queue)[equations$column]
-  open <- sparse_compact(equations)
-  solution <- sparse_matrix(seq_len(constant), seq_len(constant), 1, constant, constant)
-  solved <- integer()
-  while (length(open$row)) {
-    absurd <- setdiff(open$row, open$row[open$column > 1L])
-    if (length(absurd)) contradiction(about[absurd])
-    round <- eliminate_last(open)
-    solved <- c(solved, round$variables)
-    solution <- sparse_compact(sparse_product(solution, round$substitution))
-    open <- sparse_compact(sparse_product(open, round$substitution))
+  queue <- c(which(slope), which(!slope))
+  open <- equation_triplets(sets[lengths(sets) > 0L], queue)
+  found <- if (is_solved_form(open)) {
+    solve_for_last(open)
+  } else {
+    eliminate(open, function(rows) contradiction(open$about[rows]))
   }
-  value <- queue[solution$row]
-  fixed <- solution$column == 1L
-  offset <- replace(numeric(constant), value[fixed], solution$x[fixed])[-constant]
-  pivot <- setdiff(seq_along(slope), queue[solved])
-  free <- match(queue[solution$column[!fixed]], pivot)
-  new_map(model, offset, value[!fixed], free, solution$x[!fixed], pivot)
+  # The first variable is the constant 1, whose own row says nothing about the values.
+  entries <- found$substitution
+  kept <- order(entries$row, entries$column)[-1L]
+  value <- queue[entries$row[kept] - 1L]
+  weight <- entries$x[kept]
+  fixed <- entries$column[kept] == 1L
+  offset <- replace(numeric(length(queue)), value[fixed], weight[fixed])
+  pivot <- setdiff(seq_along(queue), queue[found$variables - 1L])
+  free <- match(queue[entries$column[kept][!fixed] - 1L], pivot)
+  new_map(model, offset, value[!fixed], free, weight[!fixed], pivot)
 }
 
 # The values at irregular free parameters between 1 and 2. A relation that holds at such a point

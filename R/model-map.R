@@ -27,13 +27,18 @@ tied_map <- function(model, free) {
   new_map(model, replace(model$values, value, 0), value, free[value], 1, pivot)
 }
 
-# M, as in sparse.R.
+# M, as triplets.
+map_triplets <- function(map) {
+  triplets(map$value, map$free, map$weight, c(length(map$offset), length(map$pivot)))
+}
+
+# M, as a sparse Matrix.
 map_matrix <- function(map) {
-  sparse_matrix(map$value, map$free, map$weight, length(map$offset), length(map$pivot))
+  as_sparse(map_triplets(map))
 }
 
 map_values <- function(map, free) {
-  map$offset + drop(sparse_times(map_matrix(map), free))
+  map$offset + drop(triplet_times(map_triplets(map), free))
 }
 
 # The free parameters that come close to `values`: each is the mean over the values that depend on

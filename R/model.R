@@ -26,19 +26,23 @@ first_values <- function(model, item, role) {
   match(key(item, role), key(model$layout$item, model$layout$role), incomparables = NA)
 }
 
-# The model's values with each intercept replaced by its difficulty, and the `jacobian` of that
-# change (see sparse.R). For one linear trait.
-irt_metric <- function(model) {
-  values <- model$values
-  intercepts <- which(model$layout$role == "intercept")
-  slopes <- model$layout$slope[intercepts]
-  values[intercepts] <- -values[intercepts] / values[slopes]
-  own <- replace(rep(1, length(values)), intercepts, -1 / values[slopes])
-  jacobian <- sparse_matrix(
-    c(seq_along(values), intercepts), c(seq_along(values), slopes),
-    c(own, -values[intercepts] / values[slopes]), length(values), length(values)
+# The model's `values` with the intercepts at the positions `at` replaced by their difficulties, and
+# the `jacobian` of that change, as triplets. The other values go through `linear` (triplets). For
+# one linear trait.
+irt_metric <- function(model, at = which(model$layout$role == "intercept"),
+                       linear = triplet_diagonal(rep(1, length(model$values)))) {
+  slope <- model$layout$slope[at]
+  slopes <- model$values[slope]
+  # Adding 0 turns -0, which prints with its sign, into 0.
+  difficulties <- -model$values[at] / slopes + 0
+  other <- !linear$row %in% at
+  list(
+    values = replace(drop(triplet_times(linear, model$values)), at, difficulties),
+    jacobian = triplets(
+      c(linear$row[other], at, at), c(linear$column[other], at, slope),
+      c(linear$x[other], -1 / slopes, -difficulties / slopes), linear$dim
+    )
   )
-  list(values = values, jacobian = jacobian)
 }
 
 # The category probabilities of one item, traits by categories. `family` and `link` are strings;

@@ -71,7 +71,7 @@ for (model in names(families)) {
         link = link, weights = counts, start = away, control = irt_control(technique = "none")
       )
       expect_equal(coef(there), away)
-      gradient <- solve(t(sparse_times(coef_jacobian(there), diag(length(x)))), there$gradient)
+      gradient <- solve(t(as.matrix(coef_jacobian(there))), there$gradient)
       expect_equal(gradient, differences_of(loglik, away), tolerance = 1e-5)
     })
   }

@@ -1,7 +1,7 @@
 solve_dense <- function(model, equations) {
-  at <- which(t(equations) != 0, arr.ind = TRUE)
-  sparse <- sparse_matrix(at[, 2L], at[, 1L], t(equations)[at], nrow(equations), ncol(equations))
-  solve_equations(model, sparse, function(values) abort("contradiction", toString(values)))
+  left <- equations[, -ncol(equations)]
+  set <- fix_forms(linear_forms(col(left), left), -equations[, ncol(equations)])
+  solve_equations(model, list(set), function(values) abort("contradiction", toString(values)))
 }
 
 test_that("the map spans exactly the solutions of random sparse systems", {
@@ -26,22 +26,29 @@ test_that("the map spans exactly the solutions of random sparse systems", {
 test_that("a long chain of equalities becomes one parameter, and a contradiction is found", {
   model <- new_model(paste0("i", 1:2000), "graded", 2L)
   slopes <- which(model$layout$role == "slope")
-  chain <- sparse_sum(pick_values(model, slopes[-1L]), pick_values(model, slopes[-2000L]), -1)
-  map <- solve_equations(model, chain, stop)
+  chain <- fix_forms(value_differences(slopes[-1L], slopes[-2000L]), 0)
+  map <- solve_equations(model, list(chain), stop)
   expect_identical(intersect(map$pivot, slopes), 1L)
   expect_length(unique(generic_values(map)[slopes]), 1L)
   expect_true(satisfies_map(map, generic_values(map)))
   expect_false(satisfies_map(map, seq_along(model$values)))
 
-  ends <- fix_rows(pick_values(model, slopes[c(1L, 2000L)]), c(1, 2))
+  ends <- fix_forms(linear_forms(slopes[c(1L, 2000L)]), c(1, 2))
   expect_error(
-    solve_equations(model, sparse_stack(list(chain, ends)), function(x) stop("clash")), "clash"
+    solve_equations(model, list(chain, ends), function(x) stop("clash")), "clash"
   )
 })
 
-test_that("sparse variances are the diagonal of the sandwich", {
-  a <- sparse_matrix(c(1L, 3L, 1L, 3L, 3L), c(1L, 1L, 2L, 3L, 3L), c(2, -1, 0.5, 1, 3), 4L, 3L)
-  m <- crossprod(matrix(c(1, 4, 2, 8, 5, 7, 1, 0, 3), 3L))
-  dense <- rbind(c(2, 0.5, 0), 0, c(-1, 0, 4), 0)
-  expect_equal(sparse_variances(a, m), diag(dense %*% m %*% t(dense)))
+test_that("equations in solved form give the map that elimination gives", {
+  model <- new_model(letters[1:4], "graded", 3L)
+  slopes <- which(model$layout$role == "slope")
+  sets <- list(
+    equate_forms(linear_forms(slopes), c(1, 1, 2, 1), c(1, 2, 1, -1)), NULL,
+    fix_forms(linear_forms(2:3), c(0.5, 0))
+  )
+  map <- solve_equations(model, sets, stop)
+  # Every equation twice has the same solutions, and is not in solved form.
+  expect_identical(solve_equations(model, c(sets, sets), stop), map)
+  values <- generic_values(map)
+  expect_equal(values[c(slopes[c(2L, 4L)], 2:3)], c(c(2, -1) * values[slopes[1L]], 0.5, 0))
 })
