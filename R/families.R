@@ -146,5 +146,3 @@ related_models <- function(models, property) {
 binary_only <- function(models) {
   model_property(related_models(models, "polytomous"), "binary")
 }
-
-model_trait <- model_property

@@ -45,12 +45,13 @@ factor_start <- function(object, values) {
   model <- object$model
   layout <- model$layout
   values <- loaded_start(model, values, object$rough$loadings)
-  # A slope between adjacent categories is smaller than one between halves of the scale.
+  # The loadings give slopes between two halves of the scale, which not every family's steps are.
   slopes <- which(layout$role == "slope")
-  item <- layout$item[slopes]
-  adjacent <- model$items$family[item] %in% c("partial_credit", "nominal")
-  shrink <- ifelse(adjacent, layout$step[slopes] / sqrt(model$items$categories[item] - 1), 1)
-  values[slopes] <- values[slopes] * shrink
+  for (own in split(slopes, model$items$family[layout$item[slopes]])) {
+    item <- layout$item[own]
+    ratio <- item_family(model, item[1L])$start_ratio
+    values[own] <- values[own] * ratio(layout$step[own], model$items$categories[item])
+  }
   pairs <- which(layout$role == "covariance")
   replace(values, pairs, object$rough$correlation[cbind(layout$term[pairs], layout$other[pairs])])
 }

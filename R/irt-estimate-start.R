@@ -149,9 +149,8 @@ inside_priors <- function(map, free, priors) {
 order_thresholds <- function(object, map, free) {
   model <- object$model
   layout <- model$layout
-  later <- which(
-    layout$role == "intercept" & layout$step > 1L & model$items$family[layout$item] == "graded"
-  )
+  falling <- item_property(model, "ordered_steps")[layout$item]
+  later <- which(layout$role == "intercept" & layout$step > 1L & falling)
   values <- map_values(map, free)
   if (all(values[later - 1L] > values[later])) {
     return(free)

@@ -114,19 +114,18 @@ ltm_sample <- function(fit, model) {
 ltm_block <- function(fit, parts, items) {
   model <- parts$model
   common <- has_common_slope(fit)
-  name <- switch(ltm_class(fit),
-    rasch = "1pl", ltm = "2pl", tpm = "3pl", grm = "grm", gpcm = if (common) "pcm" else "gpcm"
-  )
+  name <- ltm_model_name(fit)
   fixed <- fixed_values(parts$map)
   constraints <- lapply(c(a = "slope", beta = "intercept", c = "guess"), function(role) {
     at <- which(fixed & model$layout$role == role)
     columns <- model$items$column[model$layout$item[at]]
     if (length(at)) replace(rep(NA_real_, length(items)), columns, model$values[at])
   })
-  if (common && is.null(constraints$a) && model_trait(name, "slope") == "own") {
+  if (common && is.null(constraints$a) && model_property(name, "slope") == "own") {
     constraints$a <- "common"
   }
-  irt_block(name, items, Filter(length, constraints), sepguessing = name == "3pl")
+  separate <- model_property(name, "guess") == "common"
+  irt_block(name, items, Filter(length, constraints), sepguessing = separate)
 }
 
 # `map` with the bounds that tpm() puts on guessing values. An estimate that is on a bound but for

@@ -13,8 +13,8 @@ value_labels <- function(object, metric, difficulty = metric == "irt") {
   several <- object$model$factors > 1L
   stem[intercept] <- ifelse(rep_len(difficulty & !several, length(stem))[intercept], "b", "beta")
   models <- object$items$model
-  numbered <- (intercept & !model_trait(models, "binary")[layout$item]) |
-    (layout$role == "slope" & (model_trait(models, "family") == "nominal")[layout$item])
+  numbered <- (intercept & !model_property(models, "binary")[layout$item]) |
+    (layout$role == "slope" & model_property(models, "step_slopes")[layout$item])
   factor <- paste0(ifelse(numbered, "_", ""), layout$term)
   factor[!several | layout$role != "slope"] <- ""
   paste0(stem, ifelse(numbered, layout$step, ""), factor)
@@ -75,7 +75,7 @@ describe_values <- function(object, values) {
 # For each value, what its model's `beta` is (see irt_models) if it is an intercept, else "".
 beta_forms <- function(object) {
   layout <- object$model$layout
-  ifelse(layout$role == "intercept", model_trait(object$items$model, "beta")[layout$item], "")
+  ifelse(layout$role == "intercept", model_property(object$items$model, "beta")[layout$item], "")
 }
 
 # In the slope-intercept metric a value is its `sign` times the sum of `count` values: itself and
@@ -168,7 +168,7 @@ value_errors <- function(object, jacobian) {
 # The positions of the values that are parameters of the named models: a 3PL has no ceiling.
 shown_values <- function(object) {
   layout <- object$model$layout
-  own <- model_trait(object$items$model, "ceiling") == "own"
+  own <- model_property(object$items$model, "ceiling") == "own"
   which(layout$role != "ceiling" | own[layout$item])
 }
 

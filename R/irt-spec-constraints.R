@@ -49,7 +49,7 @@ family_equations <- function(object, blocks) {
   of_role <- function(role, wanted) {
     setdiff(which(layout$role == role & wanted[layout$item]), object$absent)
   }
-  is <- function(trait, value) model_trait(items$model, trait) == value
+  is <- function(trait, value) model_property(items$model, trait) == value
   block <- items$block[layout$item]
   form <- slope_forms(object, blocks)
   ones <- c(of_role("slope", form == "one"), of_role("ceiling", is("ceiling", "one")))

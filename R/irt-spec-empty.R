@@ -15,14 +15,14 @@ empty_depth <- 30
 # of a rating scale determine an empty category, and then it needs no constraint.
 empty_categories <- function(items, spec, sample) {
   empty <- vector("list", length(items$entry))
-  credit <- model_trait(items$model, "family") == "partial_credit"
+  credit <- model_property(items$model, "keeps_empty")
   if (!any(credit) || all(sample$counts > 0)) {
     return(empty)
   }
   used <- used_categories(items, sample)
   given <- block_constraints(spec$blocks)
   stepped <- given$kind %in% c("b", "beta")
-  rating <- model_trait(items$model, "common_steps")
+  rating <- model_property(items$model, "common_steps")
   for (members in split(which(rating), items$block[rating])) {
     pinned <- any(stepped & given$step > 1L & given$entry %in% items$entry[members])
     used[members] <- list(Reduce(`|`, used[members], pinned))
@@ -56,7 +56,7 @@ item_intercepts <- function(model, i) {
 empty_equations <- function(object) {
   model <- object$model
   items <- object$items
-  rating <- model_trait(items$model, "common_steps")
+  rating <- model_property(items$model, "common_steps")
   first <- !duplicated(ifelse(rating, -items$block, items$unit))
   lapply(which(first & lengths(items$empty) > 0L), function(i) {
     found <- empty_contrasts(items$empty[[i]], model$items$categories[i])

@@ -132,16 +132,14 @@ unobserved_values <- function(object, map, counts) {
   items <- object$model$items
   layout <- object$model$layout
   seen <- item_counts(object$items, items$column, object$codebook, counts) > 0
-  intercepts <- which(layout$role == "intercept")
-  item <- layout$item[intercepts]
   before <- cumsum(items$categories) - items$categories
   # A constraint determines the categories of irt-spec-empty.R.
   empty <- object$items[["empty"]]
   seen[rep(before[seq_along(empty)], lengths(empty)) + unlist(empty)] <- TRUE
-  before <- before[item]
-  step <- layout$step[intercepts]
-  lower <- ifelse(items$family[item] == "nominal", 1L, step)
-  informed <- intercepts[seen[before + lower] & seen[before + step + 1L]]
+  determined <- lapply(seq_along(before), function(i) {
+    item_family(object$model, i)$determined(seen[before[i] + seq_len(items$categories[i])])
+  })
+  informed <- which(layout$role == "intercept")[unlist(determined)]
   supported <- seq_along(map$pivot) %in% map$free[map$value %in% informed]
   map$pivot[!supported & layout$role[map$pivot] == "intercept"]
 }

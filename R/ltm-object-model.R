@@ -1,8 +1,12 @@
 # Between an ltm-shaped fit (see ltm-object.R) and the engine's model.
 
-ltm_families <- c(
-  rasch = "graded", ltm = "graded", tpm = "asymptote", grm = "graded", gpcm = "partial_credit"
-)
+# The named model (families.R) that `fit` follows.
+ltm_model_name <- function(fit) {
+  switch(ltm_class(fit),
+    rasch = "1pl", ltm = "2pl", tpm = "3pl", grm = "grm",
+    gpcm = if (has_common_slope(fit)) "pcm" else "gpcm"
+  )
+}
 
 # The engine's `model` and `map` for a fit, its integration `rule`, and its `slots` (see
 # ltm_slots()), each with its position among the model's values (`value`; NA if it was not fitted).
@@ -12,7 +16,7 @@ ltm_model <- function(fit) {
   steps <- tabulate(slots$item[slots$fitted & slots$role == "intercept"])
   columns <- which(steps > 0L)
   model <- new_model(
-    ltm_items(fit)[columns], ltm_families[[ltm_class(fit)]], steps[columns] + 1L,
+    ltm_items(fit)[columns], model_property(ltm_model_name(fit), "family"), steps[columns] + 1L,
     column = columns, factors = terms$factors, products = terms$products
   )
   slots$value <- first_values(model, match(slots$item, columns), slots$role) + slots$within - 1L
