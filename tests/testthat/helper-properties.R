@@ -64,7 +64,11 @@ irt_door <- function(model, ...) {
     a = c(mean = 1.5, sd = 0.5), c = c(mean = 0.2, weight = 50), d = c(mean = 0.95, weight = 50)
   )[seq_len(switch(model, `3pl` = 2L, `4pl` = 3L, 0L))]
   function(data, group = NULL, weights = NULL) {
-    fit <- irt(data, model, group = group, weights = weights, prior = if (length(prior)) prior, ...)
+    fit <- irt(
+      data, model,
+      group = group, weights = weights, weight_type = if (!is.null(weights)) "frequency",
+      prior = if (length(prior)) prior, ...
+    )
     table <- tidy(fit)
     table <- table[order(table$item, table$group, table$parameter), ]
     list(
@@ -101,7 +105,9 @@ expect_invariant <- function(door, usual, data, ...) {
   expect_same_result(shuffled, usual)
   expect_same_result(door(data[c(sample(2:ncol(data)), 1L)], ...), usual)
   for (recoding in recodings) {
-    testthat::expect_identical(door(list2DF(lapply(data, recoding)), ...), usual)
+    recoded <- list2DF(lapply(data, recoding))
+    found <- suppressMessages(door(recoded, ...), classes = "ltmrs_fractional_code")
+    testthat::expect_identical(found, usual)
   }
 }
 

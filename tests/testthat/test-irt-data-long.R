@@ -8,7 +8,7 @@ test_that("long data give the fit of the wide table", {
   expect_output(print(long), "answers by 500 persons to 6 items")
   same <- function(...) expect_same_results(irt(long, ...), irt(wide, ...))
   same()
-  same("gpcm", response_order = "frequency", weights = persons$count)
+  same("gpcm", response_order = "frequency", weights = persons$count, weight_type = "frequency")
   same("nrm", response_order = "data", descending = TRUE)
   same(listwise = TRUE)
   same(list(irt_block("1pl", 1:3), irt_block("grm", "essay2")), subset = 101:500)
@@ -18,10 +18,11 @@ test_that("long data give the fit of the wide table", {
 })
 
 test_that("persons' variables are columns, or vectors by row, by name or in order", {
-  expected <- irt(wide, group = persons$group, weights = persons$count)
-  expect_same_results(irt(long, group = "group", weights = "count"), expected)
+  expected <- irt(wide, group = persons$group, weights = persons$count, weight_type = "frequency")
+  counted <- function(...) irt(long, ..., weight_type = "frequency")
+  expect_same_results(counted(group = "group", weights = "count"), expected)
   named <- rev(setNames(persons$count, 1:500))
-  expect_same_results(irt(long, group = stacked$group, weights = named), expected)
+  expect_same_results(counted(group = stacked$group, weights = named), expected)
   expect_same_results(
     irt(long, subset = school > 10 & person != 400),
     irt(wide, subset = persons$school > 10 & 1:500 != 400)

@@ -1,5 +1,5 @@
 data <- scoring_data()
-fit <- irt(data, scoring_blocks(), group = "group", weights = "w")
+fit <- irt(data, scoring_blocks(), group = "group", weights = "w", weight_type = "frequency")
 
 test_that("a score does not depend on the batch, the columns' order or other columns", {
   all <- person_scores(fit)
@@ -11,7 +11,10 @@ test_that("a score does not depend on the batch, the columns' order or other col
 
 test_that("rows that the fit left out are scored too", {
   data$w[4] <- 0
-  some <- irt(data, scoring_blocks(), group = "group", weights = "w", subset = -2, listwise = TRUE)
+  some <- irt(
+    data, scoring_blocks(),
+    group = "group", weights = "w", weight_type = "frequency", subset = -2, listwise = TRUE
+  )
   expect_lt(length(some$sample$rows), 410)
   expect_equal(person_scores(some), person_scores(some, data))
   expect_false(anyNA(person_scores(some)))

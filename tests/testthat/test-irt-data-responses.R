@@ -18,7 +18,8 @@ test_that("categories can be ordered by appearance, frequency or label", {
   expect_equal(codes("internal"), 1:3)
   expect_equal(codes("data"), c(2, 3, 1))
   expect_equal(codes("frequency"), c(1, 3, 2))
-  expect_equal(codes("frequency", weights = ifelse(data$q1 == 2, 9, 1)), c(2, 1, 3))
+  counts <- ifelse(data$q1 == 2, 9, 1)
+  expect_equal(codes("frequency", weights = counts, weight_type = "frequency"), c(2, 1, 3))
   expect_equal(codes("formatted"), c(3, 1, 2))
   expect_equal(codes("formatted", descending = TRUE), c(2, 1, 3))
 })
@@ -26,9 +27,8 @@ test_that("categories can be ordered by appearance, frequency or label", {
 test_that("words need an order only in an ordinal model", {
   words <- as.data.frame(lapply(exam[13:15], function(x) c("red", "green", "blue", "grey")[x + 1L]))
   expect_refusal(irt(words), "unordered_words")
-  expect_equal(
-    logLik(suppressMessages(irt(words, "nrm"), classes = "ltmrs_arbitrary_direction")), logLik(irt(exam[13:15], "nrm")), tolerance = 1e-7
-  )
+  expect_message(nominal <- irt(words, "nrm"), class = "ltmrs_arbitrary_direction")
+  expect_equal(logLik(nominal), logLik(irt(exam[13:15], "nrm")), tolerance = 1e-7)
 })
 
 test_that("a rating scale item may lack categories that another has", {

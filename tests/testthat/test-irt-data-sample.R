@@ -5,7 +5,10 @@ test_that("frequency weights are repeated rows, for every kind of error", {
   school <- examinees$school[1:300]
   for (vce in c("oim", "robust", "jackknife", "cluster")) {
     cluster <- if (vce == "cluster") school
-    counted <- irt(data, "1pl", weights = times, vce = vce, cluster = cluster)
+    counted <- irt(
+      data, "1pl",
+      weights = times, weight_type = "frequency", vce = vce, cluster = cluster
+    )
     repeated <- irt(data[rows, ], "1pl", vce = vce, cluster = cluster[rows])
     expect_same_fit(counted, repeated)
     expect_equal(vcov(counted), vcov(repeated), tolerance = 1e-4)

@@ -18,7 +18,7 @@ test_that("frequencies count as rows, and sampling weights are refused", {
   answers <- short_answers()[1:300, ]
   counts <- rep_len(1:3, 300)
   expect_equal(
-    vcov(irt(answers, "1pl", weights = counts, vce = "itemwise")),
+    vcov(irt(answers, "1pl", weights = counts, weight_type = "frequency", vce = "itemwise")),
     vcov(irt(answers[rep(1:300, counts), ], "1pl", vce = "itemwise")),
     tolerance = 1e-5
   )

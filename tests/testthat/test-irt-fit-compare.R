@@ -14,7 +14,7 @@ test_that("fits to different data, or with sampling weights, are refused", {
   fit <- irt(LSAT, "1pl")
   changed <- LSAT
   changed[1L, 1L] <- 1L
-  doubled <- irt(LSAT, weights = rep(2, 1000L))
+  doubled <- irt(LSAT, weights = rep(2, 1000L), weight_type = "frequency")
   for (other in list(irt(changed), irt(LSAT[-1L]), irt(LSAT[-1L, ]), doubled)) {
     expect_refusal(anova(fit, other), "not_comparable", "different data")
   }

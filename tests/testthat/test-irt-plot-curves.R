@@ -94,7 +94,7 @@ test_that("groups get their own curves only where they differ", {
 
 test_that("the map holds the difficulties and the weighted shares of persons", {
   weights <- rep(1:2, 500)
-  fit <- irt(LSAT, "1pl", weights = weights)
+  fit <- irt(LSAT, "1pl", weights = weights, weight_type = "frequency")
   map <- irt_curves(fit, "map", bins = 8)
   table <- tidy(fit)
   expect_equal(map$theta, table$estimate[table$parameter == "b"])

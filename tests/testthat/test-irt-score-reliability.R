@@ -13,7 +13,7 @@ test_that("marginal reliability is the mean of I / (I + 1 / variance)", {
 
 test_that("empirical reliability uses the weights and skips blank rows", {
   data <- scoring_data()
-  fit <- irt(data, scoring_blocks(), group = "group", weights = "w")
+  fit <- irt(data, scoring_blocks(), group = "group", weights = "w", weight_type = "frequency")
   expanded <- data[rep(seq_len(500)[-9], data$w[-9]), ]
   expected <- vapply(split(person_scores(fit, expanded), expanded$group), function(scores) {
     spread <- mean((scores$theta - mean(scores$theta))^2)

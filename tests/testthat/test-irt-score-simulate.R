@@ -18,7 +18,7 @@ test_that("simulated answers follow the model in each group", {
 
 test_that("a fit simulates its own persons, and a seed leaves the session's numbers alone", {
   data <- scoring_data()
-  fit <- irt(data, scoring_blocks(), group = "group", weights = "w")
+  fit <- irt(data, scoring_blocks(), group = "group", weights = "w", weight_type = "frequency")
   withr::local_seed(3)
   before <- .Random.seed
   drawn <- simulate(fit, 2, seed = 1, keep_missing = TRUE)

@@ -77,7 +77,10 @@ test_that("groups, weights and long data work as with one trait", {
   group <- rep(c("x", "y"), 150L)
   times <- rep(1:3, 100L)
   rows <- rep(1:300, times)
-  weighted <- irt(data, factors = 2, group = group, weights = times, vce = "robust")
+  weighted <- irt(
+    data,
+    factors = 2, group = group, weights = times, weight_type = "frequency", vce = "robust"
+  )
   repeated <- irt(data[rows, ], factors = 2, group = group[rows], vce = "robust")
   expect_equal(tidy(weighted), tidy(repeated), tolerance = 2e-3)
   expect_length(coef(weighted), 36L)

@@ -33,9 +33,12 @@ test_that("shards that lack a category or a group give the fit of all the data",
       irt(table, ..., control = irt_control("ghermite", 41))
     )
   }
-  same(items, group = "group", weights = "count", vce = "robust")
+  same(items, group = "group", weights = "count", weight_type = "frequency", vce = "robust")
   same(items, weights = "weight", weight_type = "sampling", prior = list(b = c(mean = 0, sd = 2)))
-  same(irt_block("nrm", 3:6), response_order = "frequency", listwise = TRUE, vce = "itemwise")
+  suppressMessages(
+    same(irt_block("nrm", 3:6), response_order = "frequency", listwise = TRUE, vce = "itemwise"),
+    classes = "ltmrs_arbitrary_direction"
+  )
   expect_idle(cluster)
 })
 
@@ -86,7 +89,7 @@ test_that("the workers' conditions reach the caller", {
   table$count[500L] <- NA
   halves <- shard_loader(split(table, 1:500 > 250))
   expect_warning(
-    irt(halves, items, weights = "count", control = control),
+    irt(halves, items, weights = "count", weight_type = "frequency", control = control),
     "In shard 2", class = "ltmrs_dropped_rows"
   )
   expect_idle(cluster)
