@@ -9,15 +9,14 @@ warn_doubts <- function(problem, data, result) {
   if (!result$converged && !collinear) {
     warn_unfinished(result, result$steepest, unfinished_cure(problem, result))
   }
-  steep <- any(runaway_slopes(model, map, result))
-  if (steep) {
-    codes <- if (!is_remote(sample$codes)) sample$codes
-    warn_runaway(model, map, result, rowSums(answer_counts(sample)), codes, sample$weights)
-  }
-  warn_boundaries(model, map, result)
-  report_maxima(model, map, result, function(other) {
+  persons <- list(
+    answers = rowSums(answer_counts(sample)), codes = if (!is_remote(sample$codes)) sample$codes,
+    weights = sample$weights
+  )
+  warn_estimates(model, map, result, persons, function(other) {
     all_score_products(model, other, data, result$rule, sample$weights)
   }, problem$settings$unit)
+  steep <- any(runaway_slopes(model, map, result))
   wide <- if (!steep && !collinear) runaway_variances(model, map)
   if (length(wide)) {
     warn(
@@ -27,9 +26,13 @@ warn_doubts <- function(problem, data, result) {
     )
   }
   regular <- result$converged && !any(steep, collinear, length(wide) > 0L)
-  informed <- regular && !is.null(result$covariance)
-  if (informed) warn_singular(model, map, result, problem$settings$unit)
-  warn_coarse_rule(problem, data, result, regular, informed && !anyNA(result$variances))
+  # Standard errors are a yardstick only at a regular maximum.
+  if (regular && !is.null(result$covariance)) {
+    warn_singular(model, map, result, problem$settings$unit)
+  } else {
+    result$variances <- NULL
+  }
+  warn_coarse_rule(problem, data, result, regular)
 }
 
 unfinished_cure <- function(problem, result) {
@@ -56,10 +59,10 @@ runaway_variances <- function(model, map) {
   }, map$pivot[layout$role[map$pivot] == "variance"])
 }
 
-# Flags: the fit is a `regular` maximum; it is `informed`, so that it has all its standard errors.
-# What cannot be judged by those or by a tolerance is judged by the sampling noise. So is
-# quasi-Monte Carlo, whose error falls too slowly to meet a tolerance.
-warn_coarse_rule <- function(problem, data, result, regular, informed) {
+# The automatic rule is judged by its tolerance if the fit is a `regular` maximum (flag), and by the
+# sampling noise otherwise. Quasi-Monte Carlo is judged by that noise alone, because its error falls
+# too slowly to meet a tolerance.
+warn_coarse_rule <- function(problem, data, result, regular) {
   error <- result$integration_error
   tolerance <- problem$settings$auto$tolerance
   noticeable <- error > problem$settings$unit * sampling_noise(result)
@@ -79,24 +82,13 @@ warn_coarse_rule <- function(problem, data, result, regular, informed) {
         " in the log likelihood. Try `intmethod = \"mvaghermite\"` with 21 points or more."
       )
     }
-  } else if (!informed) {
-    if (noticeable) warn_few_points(result, paste("the log likelihood by", signif(error, 2L)))
-  } else if (error > 100 * tolerance) {
-    # The information grows with the unit of the weights, and the standard errors do not shrink.
-    variances <- result$variances * problem$settings$unit
-    shift <- engine_shift(
-      problem$object$model, problem$map, data, result, variances, problem$priors
-    )$shift
-    if (shift > 1) {
-      warn_few_points(result, paste("an estimate by", round(shift, 1L), "standard errors"))
-    }
+  } else if (!has_all_errors(result) || error > 100 * tolerance) {
+    warn_few_nodes(
+      problem$object$model, problem$map, data, result, error,
+      paste(result$rule$points, "integration points"),
+      function(points) "Raise `intpoints`, or use `intmethod = \"auto\"`.",
+      problem$settings$unit,
+      priors = problem$priors
+    )
   }
-}
-
-# `effect` (string) says what a finer rule would move.
-warn_few_points <- function(result, effect) {
-  warn(
-    "few_nodes", result$rule$points, " integration points are too few for this test: a finer rule ",
-    "would move ", effect, ". Raise `intpoints`, or use `intmethod = \"auto\"`."
-  )
 }

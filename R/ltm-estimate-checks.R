@@ -17,60 +17,39 @@ check_ltm_fit <- function(fit, parts, data, result, gradient, patterns) {
     warn_unfinished(result, gradient, "Raise `control$iter.qN`.")
   }
   answers <- vapply(fit$codebook$counts, sum, 0)
-  if (steep) warn_runaway(model, map, result, answers, patterns$codes, patterns$counts)
+  persons <- list(answers = answers, codes = patterns$codes, weights = patterns$counts)
   # Guessing at 0 is usual, and summary() notes it.
   held <- result$held & !guessing_at_zero(fit, parts)
-  warn_boundaries(model, map, replace(result, "held", list(held)))
-  if (is_first_item_reversed(fit, parts)) note_reversed_first_item(model)
-  report_maxima(model, map, result, function(other) {
+  warn_estimates(model, map, replace(result, "held", list(held)), persons, function(other) {
     score_products(model, other, data, parts$rule, patterns$counts)
   })
+  if (is_first_item_reversed(fit, parts)) note_reversed_first_item(model)
   if (all(finished, !steep, length(result$information) > 0L)) {
-    share <- sum(answers) / (sum(patterns$counts) * length(model$items$name))
-    check_precision(fit, parts, data, result, share)
-  } else {
-    check_integral(fit, parts, data, result)
+    result <- c(result, engine_covariance(result$information, result$held))
+    if (!can_rotate(fit, parts)) warn_singular(model, map, result)
   }
+  nodes <- fit$control$GHk
+  warn_few_nodes(
+    model, map, data, result, ltm_integration_error(parts, data, result),
+    paste(nodes, "quadrature nodes"), function(points) more_nodes_cure(nodes, points),
+    share = sum(answers) / (sum(patterns$counts) * length(model$items$name))
+  )
 }
 
-# Warns if the data or the nodes do not determine the estimates of a finished fit, whose persons
-# answer this `share` of the items.
-check_precision <- function(fit, parts, data, result, share) {
-  model <- parts$model
-  map <- parts$map
-  result <- c(result, engine_covariance(result$information, result$held))
-  if (!can_rotate(fit, parts)) {
-    warn_singular(model, map, result)
-  }
-  if (anyNA(result$variances)) {
-    return(check_integral(fit, parts, data, result))
-  }
-  finer <- engine_shift(model, map, data, result, result$variances, share = share)
-  if (finer$shift > 1) {
-    effect <- paste("an estimate by", sprintf("%.1f", finer$shift), "standard errors")
-    warn_few_nodes(fit, effect, finer$points)
-  }
-}
-
-# Without standard errors, the nodes are judged by the log likelihood itself.
-check_integral <- function(fit, parts, data, result) {
+# The difference that a finer rule makes to the log likelihood of `result`.
+ltm_integration_error <- function(parts, data, result) {
   finer <- engine_fit(
     parts$model, parts$map, data, result$free, list(method = "auto", tolerance = 0.25),
     engine_control(iterations = 0, hessian = FALSE)
   )
-  error <- check_finite_integral(abs(finer$log_likelihood - result$log_likelihood))
-  if (error > sampling_noise(result)) {
-    warn_few_nodes(fit, paste("the log likelihood by", signif(error, 2L)))
-  }
+  check_finite_integral(abs(finer$log_likelihood - result$log_likelihood))
 }
 
-# `effect` (string) says what a finer rule would move, and `points` how many nodes would match it.
-warn_few_nodes <- function(fit, effect, points = 0) {
-  points <- min(301, max(points, 2 * fit$control$GHk) %/% 2 * 2 + 1)
-  warn(
-    "few_nodes", fit$control$GHk, " quadrature nodes are too few for this test: a finer rule ",
-    "would move ", effect, ". Use ",
-    if (points > fit$control$GHk) paste0("`control = list(GHk = ", points, ")`, or "),
+# Advises an odd number of nodes that is at least `points` and twice the present `nodes`.
+more_nodes_cure <- function(nodes, points) {
+  points <- min(301, max(points, 2 * nodes) %/% 2 * 2 + 1)
+  paste0(
+    "Use ", if (points > nodes) paste0("`control = list(GHk = ", points, ")`, or "),
     "irt(), which chooses its own rule."
   )
 }

@@ -133,35 +133,26 @@ runaway_cause <- function(model, map, items, answers, codes, weights) {
   }
 }
 
-# `answers` has the number of answers in each column of the data. `codes` (NULL if they are not at
-# hand) and `weights` are the persons'.
-warn_runaway <- function(model, map, fit, answers, codes, weights) {
+# The warnings about the estimates themselves, for both irt() and the ltm functions: slopes that
+# have run off, values on a bound, and other maxima. `result` comes from engine_search().
+#
+# `persons` has the number of `answers` in each column of the data, the persons' `codes` (NULL if
+# they are not at hand) and their `weights`. See report_maxima() for `products` and `unit`.
+warn_estimates <- function(model, map, result, persons, products, unit = 1) {
+  if (any(runaway_slopes(model, map, result))) warn_runaway(model, map, result, persons)
+  warn_boundaries(model, map, result)
+  report_maxima(model, map, result, products, unit)
+}
+
+warn_runaway <- function(model, map, fit, persons) {
   steep <- runaway_slopes(model, map, fit)
   items <- unique(sort(model$layout$item[map$value[steep[map$free]]]))
   warn(
     "boundary", "The slope of ", name_items(items_of_free(model, map, steep)), " runs towards ",
     "infinity, and its estimate and standard error mean little. ",
-    runaway_cause(model, map, items, answers, codes, weights), " A prior keeps slopes finite, as ",
-    "in `irt(prior = list(a = c(mean = 1, sd = 1)))`."
+    runaway_cause(model, map, items, persons$answers, persons$codes, persons$weights),
+    " A prior keeps slopes finite, as in `irt(prior = list(a = c(mean = 1, sd = 1)))`."
   )
-}
-
-# The standard deviation of a maximised log likelihood from sample to sample, about its value at the
-# true parameters, is sqrt(parameters / 2). An error of integration matters if it is above that and
-# 1.
-sampling_noise <- function(fit) {
-  max(1, sqrt(length(fit$free) / 2))
-}
-
-# `error`, the difference that a finer rule makes to a log likelihood, which must be finite.
-check_finite_integral <- function(error) {
-  if (!is.finite(error)) {
-    abort(
-      "not_finite", "The integral over the traits is not finite under a finer rule, so the ",
-      "estimates cannot be trusted. Fit fewer factors, or use other starting values or nodes."
-    )
-  }
-  error
 }
 
 warn_boundaries <- function(model, map, fit) {
