@@ -51,9 +51,13 @@ for (model in names(families)) {
       }
       counts <- withr::with_seed(4, drop(rmultinom(1L, 2e5, exp(each(family$truth)))))
       loglik <- function(x) sum(counts * each(x))
-      fit <- expect_silent(suppressMessages(
-        irt(patterns, model, link = link, weights = counts), classes = "ltmrs_arbitrary_direction"
-      ))
+      fit_counts <- function(...) {
+        suppressMessages(
+          irt(patterns, model, link = link, weights = counts, ...),
+          classes = "ltmrs_arbitrary_direction"
+        )
+      }
+      fit <- expect_silent(fit_counts())
       x <- coef(fit)
       expect_lt(abs(logLik(fit) - loglik(x)), 0.005)
       expect_lt(max(abs(x - family$truth) / sqrt(diag(vcov(fit)))), 4)
@@ -62,14 +66,11 @@ for (model in names(families)) {
       information <- solve(vcov(fit))
       directions <- cbind(diag(length(x)), matrix(sin(seq_len(5L * length(x))^2), length(x)))
       directions <- 0.3 * directions / sqrt(diag(information))
-      bend <- apply(directions, 2L, function(v) 2 * loglik(x) - loglik(x + v) - loglik(x - v))
-      expect_equal(bend, colSums(directions * information %*% directions), tolerance = 1e-3)
+      fall <- apply(directions, 2L, function(v) 2 * loglik(x) - loglik(x + v) - loglik(x - v))
+      expect_equal(fall, colSums(directions * information %*% directions), tolerance = 1e-3)
 
       away <- x + 0.03 * cos(seq_along(x))
-      there <- irt(
-        patterns, model,
-        link = link, weights = counts, start = away, control = irt_control(technique = "none")
-      )
+      there <- fit_counts(start = away, control = irt_control(technique = "none"))
       expect_equal(coef(there), away)
       gradient <- solve(t(as.matrix(coef_jacobian(there))), there$gradient)
       expect_equal(gradient, differences_of(loglik, away), tolerance = 1e-5)
