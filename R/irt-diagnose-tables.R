@@ -52,7 +52,7 @@ column_freedom <- function(column, fit) {
   own <- which(fit$model$items$column[layout$item] == column)
   moves <- matrix(0, length(layout$item), length(own))
   moves[cbind(own, seq_along(own))] <- 1
-  length(own) - qr(round(forbidden_part(fit$map, moves), 10L))$rank
+  length(own) - qr(round(forbidden_part(as_reported(fit)$map, moves), 10L))$rank
 }
 
 # The number of answers, Pearson's statistic, the likelihood ratio and the number of free cells of

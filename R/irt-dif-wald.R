@@ -2,6 +2,7 @@
 
 # The Wald `statistic` and `df` for equal values in all groups' copies of the item named `item`.
 equality_test <- function(fit, item) {
+  fit <- as_reported(fit)
   model <- fit$model
   column <- match(item, fit$codebook$items)
   copies <- which(model$items$column == column)

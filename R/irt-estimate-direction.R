@@ -21,9 +21,10 @@ orient <- function(problem, data, result) {
   if (identical(values, result$values)) {
     return(result)
   }
-  free <- values[problem$map$pivot]
-  # A parameter at 0 does not show whether it turned.
-  if (length(problem$priors) == 0L && all(abs(free) == abs(result$free) & free != 0)) {
+  free <- free_at(problem$map, values)
+  # The values show whether a parameter turned only if it is one of them, and is not 0.
+  shown <- !is.na(problem$map$pivot) & free != 0
+  if (length(problem$priors) == 0L && all(shown & abs(free) == abs(result$free))) {
     return(reflect_result(result, problem$map, values != result$values))
   }
   # A prior need not be symmetric, and then it decides.

@@ -38,7 +38,7 @@ warn_doubts <- function(problem, data, result) {
 unfinished_cure <- function(problem, result) {
   sample <- problem$sample
   uniform <- colSums(sample$counts > 0) == colSums(answer_counts(sample) > 0)
-  if (any(uniform) && "mean" %in% problem$object$model$layout$role[problem$map$pivot]) {
+  if (any(uniform) && "mean" %in% free_roles(problem$object$model, problem$map)) {
     return(paste0(
       "Everyone in group ", enumerate(sample$groups[uniform]), " gave the same answers, which ",
       "cannot place a group on the trait. Merge it with another, or leave it out."
@@ -56,7 +56,7 @@ runaway_variances <- function(model, map) {
     slopes <- which(layout$role == "slope" & layout$term == layout$term[at] & model$values != 0)
     steepness <- abs(model$values[slopes]) / step_slope(model, slopes)
     isTRUE(median(steepness) * sqrt(model$values[at]) > 1)
-  }, map$pivot[layout$role[map$pivot] == "variance"])
+  }, map$pivot[free_roles(model, map) == "variance"])
 }
 
 # The automatic rule is judged by its tolerance if the fit is a `regular` maximum (flag), and by the

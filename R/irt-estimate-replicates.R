@@ -41,7 +41,7 @@ refit_replicate <- function(replicate, problem, result, scheme) {
   if (!found$converged || any(runaway_slopes(object$model, problem$map, found))) {
     abort("not_converged", "The fit did not converge to finite slopes.")
   }
-  upright_values(problem, found$values, map_values(problem$map, result$free))[problem$map$pivot]
+  free_at(problem$map, upright_values(problem, found$values, map_values(problem$map, result$free)))
 }
 
 # What is resampled: each person's `unit` (NA for one with no answer), how many `copies` each unit

@@ -1,10 +1,10 @@
 # Carries a fit into a rotated metric.
 #
 # The rotated solutions form a curved surface among the model's values, on which the rotation's
-# first-order conditions hold. A rotated fit's map is the tangent to that surface at the estimates,
-# and its free parameters are rotated values. So every delta method and gradient that uses the map
-# is right in the rotated metric. The map is of no use away from the estimates: a refit builds its
-# own.
+# first-order conditions hold. A rotation's map is the tangent to that surface at the estimates,
+# and its free parameters are rotated values. So every delta method and gradient that uses this map
+# is right in the rotated metric. It is of no use away from the estimates, which is why the fit
+# keeps its own map beside it (irt-rotation.R).
 
 # The triplets that give the values of `model` when the traits t become `change %*% t`.
 trait_change <- function(model, change) {
@@ -99,8 +99,8 @@ allowed_turns <- function(model, oblique) {
   }, model$values)
 }
 
-# The metric_fields of the unrotated `fit` when its traits t become `change %*% t`. `open` comes
-# from open_map().
+# What with_rotation() stores for the unrotated `fit` when its traits t become `change %*% t`.
+# `open` comes from open_map().
 #
 # A small change d in the estimates, carried over by the same matrix, breaks the conditions by C d.
 # The turn that restores them is -T (C T)^-1 C d, where the columns of T are the allowed turns.

@@ -133,14 +133,9 @@ rotate_new_fit <- function(fit) {
   })
 }
 
-# The fields of a fit that depend on its rotation. A rotated fit keeps them as `unrotated`.
-metric_fields <- c(
-  "model", "absent", "map", "free", "held", "covariance", "model_covariance", "replicates"
-)
-
+# `fit` with the `rotation` of rotation_settings() in place of any that it has.
 rotate_fit <- function(fit, rotation) {
-  if (!is.null(fit[["unrotated"]])) fit[metric_fields] <- fit$unrotated
-  fit$unrotated <- NULL
+  fit <- without_rotation(fit)
   fit$spec$rotation <- rotation
   if (rotation$method == "none") {
     return(fit)
@@ -148,9 +143,7 @@ rotate_fit <- function(fit, rotation) {
   open <- open_map(fit, rotation_methods[[rotation$method]]$oblique)
   criterion <- rotation_criterion(fit$model, open, rotation)
   change <- best_rotation(criterion, fit$model$values, rotation)
-  fit$unrotated <- lapply(setNames(nm = metric_fields), function(field) fit[[field]])
-  fit[metric_fields] <- rotated_fields(fit, open, criterion, change)[metric_fields]
-  fit
+  validate_irt_fit(with_rotation(fit, rotated_fields(fit, open, criterion, change)))
 }
 
 # The map of `fit` without the zeros that identify it and, if `oblique`, with free correlations.

@@ -4,12 +4,15 @@
 named_start <- function(object, map, free, given) {
   layout <- object$model$layout
   labels <- lapply(irt_metrics, function(metric) value_names(object, value_labels(object, metric)))
+  effect <- match(names(given), map$name, 0L)
+  free[effect] <- given[effect > 0L]
+  given <- given[effect == 0L]
   found <- lapply(labels, match, x = make.names(enc2native(names(given))))
   position <- ifelse(is.na(found[[1L]]), found[[2L]], found[[1L]])
   if (anyNA(position)) {
     abort(
       "bad_argument", "`start` names ", enumerate(names(given)[is.na(position)]), ", which the ",
-      "model does not have. Its parameters are ", enumerate(labels[[1L]][map$pivot]), "."
+      "model does not have. Its parameters are ", enumerate(free_names(map, labels[[1L]])), "."
     )
   }
   known <- replace(rep(NA_real_, length(layout$role)), position, given)

@@ -47,7 +47,7 @@ admissible_start <- function(problem, values, start, moving) {
   map <- problem$map
   values <- sink_empty(object, method_values(problem, values, start$method))
   free <- map_free(map, values)
-  slope <- model$layout$role[map$pivot] == "slope"
+  slope <- free_roles(model, map) == "slope"
   if (start$method != "zero") {
     # Tied slopes of both signs can average 0.
     small <- slope & tabulate(map$free, length(free)) > 1L & abs(free) < 0.3
@@ -123,13 +123,15 @@ towards_anchors <- function(model, map, values, factor) {
   values + shift * first_fixed("mean", best)
 }
 
-# `free` with each parameter that the known `values` (NA for the others) determine set from them.
+# `free` with each parameter that the known `values` (NA for the others) determine set from them,
+# and with the effects fitted to them.
 override_free <- function(map, free, values) {
   alone <- tabulate(map$value, length(values))[map$value] == 1L & !is.na(values[map$value])
   implied <- ((values - map$offset)[map$value] / map$weight)[alone]
   own <- map$free[alone]
   sums <- rowsum(cbind(implied, rep(1, length(own))), own, reorder = FALSE)
-  replace(free, unique(own), sums[, 1L] / sums[, 2L])
+  free <- replace(free, unique(own), sums[, 1L] / sums[, 2L])
+  fit_effects(map, free, ifelse(is.na(values), map_values(map, free), values))
 }
 
 # `free` within the support of every prior.

@@ -30,6 +30,7 @@ value_captions <- function(object, parameter) {
 # value_statistics(). What a block's items share comes first, once. A standard normal trait is left
 # out, and so are the slopes that the pattern of several traits lacks.
 display_rows <- function(fit, statistics) {
+  fit <- as_reported(fit)
   layout <- fit$model$layout
   latent <- is.na(layout$item)
   block <- fit$items$block[layout$item]
@@ -37,12 +38,13 @@ display_rows <- function(fit, statistics) {
   group <- as.character(fit$groups)[sharing$group]
   owner <- ifelse(sharing$common, "All items", fit$model$items$name[layout$item])
   owner[latent] <- if (fit$model$factors > 1L) "Traits" else "Trait"
+  free <- seq_along(latent) %in% fit$map$pivot
   rows <- list2DF(c(
     list(
       section = block_titles(fit)[block],
       owner = ifelse(is.na(group), owner, paste0(owner, " (", group, ")")),
       caption = value_captions(fit, statistics$parameter),
-      name = replace(value_names(fit, statistics$parameter), -fit$map$pivot, "")
+      name = replace(value_names(fit, statistics$parameter), !free, "")
     ),
     statistics
   ))
@@ -52,13 +54,22 @@ display_rows <- function(fit, statistics) {
   rows[shown[order(block[shown], !sharing$common[shown])], ]
 }
 
+# As display_rows(), for the effects (model-map.R) of `fit`; NULL if it has none.
+effect_rows <- function(fit, level) {
+  if (anyNA(fit$map$pivot)) {
+    effects <- effect_statistics(fit, level)
+    names <- effects$parameter
+    data.frame(section = NA_character_, owner = "Effects", caption = names, name = names, effects)
+  }
+}
+
 # For each of the model's values: its `group`, which is NA if all groups have it; whether it is
 # `common` to the items of its block; and whether it is so `repeated` that it need not be shown.
 shared_values <- function(fit) {
   layout <- fit$model$layout
   item <- layout$item
   # Values that are equal at an irregular point are equal by constraint.
-  generic <- generic_values(fit$map)
+  generic <- generic_values(as_reported(fit)$map)
   tied <- function(key, least) {
     key <- match(key, key, incomparables = NA)
     !is.na(key) & tabulate(key)[key] >= least & !key %in% key[generic != generic[key]]

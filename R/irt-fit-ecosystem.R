@@ -79,6 +79,7 @@ NULL
 #' @method estfun irt_fit
 #' @exportS3Method sandwich::estfun irt_fit
 estfun.irt_fit <- function(x, ...) {
+  x <- in_current_format(x)
   sample <- x$sample
   gradients <- coef_gradients(x, sample)
   if (!is.null(sample$weights) && is.null(frequencies(sample))) {
@@ -162,6 +163,7 @@ waldtest.irt_fit <- function(object, ..., vcov = NULL, test = c("Chisq", "F")) {
       "hypotheses about one fit, use car::linearHypothesis()."
     )
   }
+  fits <- lapply(lapply(fits, in_current_format), as_reported)
   sizes <- lengths(lapply(fits, `[[`, "free"))
   large <- fits[[which.max(sizes)]]
   broken <- broken_constraints(fits[[3L - which.max(sizes)]], large)
@@ -212,15 +214,15 @@ broken_constraints <- function(small, large) {
       "other models with anova()."
     )
   }
-  pivot <- match(small$map$pivot, source)
+  back <- match(seq_along(small$model$values), source)
   values <- large$model$values
   moves <- as.matrix(map_matrix(large$map))
-  allowed <- as.matrix(map_matrix(small$map) %*% moves[pivot, , drop = FALSE])
+  allowed <- as.matrix(map_matrix(small$map) %*% free_moves(small$map, moves[back, , drop = FALSE]))
   jacobian <- moves - allowed[source, , drop = FALSE]
   count <- length(large$free) - length(small$free)
   independent <- qr(t(jacobian), LAPACK = TRUE)$pivot[seq_len(count)]
   list(
-    by = (values - map_values(small$map, values[pivot])[source])[independent],
+    by = (values - map_values(small$map, free_at(small$map, values[back]))[source])[independent],
     jacobian = jacobian[independent, , drop = FALSE]
   )
 }

@@ -51,7 +51,9 @@
 #' Where a slope is fixed at 0 there is no difficulty, and both metrics show `beta`.
 #'
 #' @section Stored results:
-#' A fit is a plain list, which [saveRDS()] keeps whole. It holds the answers as one byte each.
+#' A fit is a plain list, which [saveRDS()] keeps whole. It holds the answers as one byte each. Fits
+#' that earlier versions saved open as they are. A fit whose fields no longer agree in type or
+#' length is refused with an error of class `ltmrs_bad_fit`, which names the field.
 #'
 #' | Field | Content | In Stata's `e()` |
 #' |---|---|---|
@@ -66,7 +68,7 @@
 #' | `spec$blocks` | each block's model, items and options | `model#`, `items#`, `sepguess#` |
 #' | `codebook$items`, `codebook$values` | the items and their answers | `depvar`, `cat#`, `out#` |
 #' | `model$items` | each item's family, link and categories | `family#`, `link#`, `k_cat#` |
-#' | `map` | all parameters as a linear function of the free ones | `Cns` |
+#' | `map` | all parameters as a linear function of the free ones, before any rotation | `Cns` |
 #' | `log_likelihood`, `log_prior` | at the estimates | `ll` |
 #' | `vce`, `rank` | the kind and the rank of the covariance | `vce`, `rank` |
 #' | `replicates` | the free parameters in each replicate | |
@@ -100,8 +102,11 @@ generics::tidy
 #' @rdname irt_fit
 #' @export
 coef.irt_fit <- function(object, metric = c("irt", "slope-intercept"), ...) {
+  object <- as_reported(in_current_format(object))
   reported <- metric_values(object, check_choice(metric))
-  setNames(reported$values, value_names(object, reported$labels))[object$map$pivot]
+  pivot <- object$map$pivot
+  estimates <- replace(reported$values[pivot], is.na(pivot), object$free[is.na(pivot)])
+  setNames(estimates, free_names(object$map, value_names(object, reported$labels)))
 }
 
 #' @rdname irt_fit
@@ -109,6 +114,7 @@ coef.irt_fit <- function(object, metric = c("irt", "slope-intercept"), ...) {
 #' @export
 vcov.irt_fit <- function(object, metric = c("irt", "slope-intercept"), model_based = FALSE, parm,
                          ...) {
+  object <- as_reported(in_current_format(object))
   metric <- check_choice(metric)
   covariance <- if (check_flag(model_based)) object$model_covariance else object$covariance
   if (is.null(covariance)) {
@@ -119,8 +125,8 @@ vcov.irt_fit <- function(object, metric = c("irt", "slope-intercept"), model_bas
   }
   names <- names(coef(object, metric))
   rows <- if (missing(parm)) seq_along(names) else parameter_rows(parm, names)
-  jacobian <- metric_values(object, metric)$jacobian
-  found <- delta_covariance(jacobian, object$map, covariance, object$map$pivot[rows])
+  change <- coef_change(object, metric)
+  found <- delta_covariance(change$jacobian, change$map, covariance, change$map$pivot[rows])
   `dimnames<-`(found, list(names[rows], names[rows]))
 }
 
@@ -137,11 +143,14 @@ parameter_rows <- function(parm, names) {
 #' @export
 confint.irt_fit <- function(object, parm, level = object$level,
                             metric = c("irt", "slope-intercept"), ...) {
+  object <- as_reported(in_current_format(object))
   found <- value_statistics(object, check_choice(metric), check_level(level))
-  limits <- cbind(found$conf.low, found$conf.high)
+  effects <- effect_statistics(object, level)
+  limits <- cbind(found$conf.low, found$conf.high)[object$map$pivot, , drop = FALSE]
+  limits[map_effects(object$map), ] <- c(effects$conf.low, effects$conf.high)
   tails <- format(100 * (1 + c(-level, level)) / 2, trim = TRUE, scientific = FALSE, digits = 3L)
-  dimnames(limits) <- list(value_names(object, found$parameter), paste(tails, "%"))
-  limits <- limits[object$map$pivot, , drop = FALSE]
+  names <- free_names(object$map, value_names(object, found$parameter))
+  dimnames(limits) <- list(names, paste(tails, "%"))
   if (missing(parm)) {
     return(limits)
   }
@@ -154,6 +163,7 @@ confint.irt_fit <- function(object, parm, level = object$level,
 #' @export
 tidy.irt_model <- function(x, metric = c("irt", "slope-intercept"), conf.level = NULL, ...,
                            vcov = NULL) {
+  x <- as_reported(in_current_format(x))
   metric <- check_choice(metric)
   if (!is.null(vcov)) {
     given <- check_covariance(vcov, names(coef(as_fit(x), metric)))
@@ -161,25 +171,33 @@ tidy.irt_model <- function(x, metric = c("irt", "slope-intercept"), conf.level =
     x$vce <- "given"
   }
   level <- check_level(c(conf.level, if (is.null(conf.level)) c(x$level, 0.95)[1L]), "conf.level")
-  tidy_table(x, value_statistics(x, metric, level))
+  tidy_table(x, value_statistics(x, metric, level), level)
 }
 
-# The table of tidy() for the `statistics` of value_statistics().
-tidy_table <- function(x, statistics) {
+# The table of tidy() for the `statistics` of value_statistics(), followed by any effects.
+tidy_table <- function(x, statistics, level) {
   table <- parameter_table(x, statistics)
+  terms <- value_names(x, statistics$parameter)[shown_values(x)]
+  if (anyNA(x[["map"]]$pivot)) {
+    effects <- effect_statistics(x, level)
+    shared <- intersect(names(table), names(effects))
+    table[nrow(table) + seq_along(effects$parameter), shared] <- effects[shared]
+    terms <- c(terms, effects$parameter)
+  }
   if (identical(x[["vce"]], "itemwise")) table$vce <- x$vce
-  table$term <- value_names(x, statistics$parameter)[shown_values(x)]
+  table$term <- terms
   table
 }
 
 #' @rdname irt_fit
 #' @export
 logLik.irt_fit <- function(object, ...) {
+  object <- in_current_format(object)
   structure(object$log_likelihood, df = length(object$free), nobs = object$nobs, class = "logLik")
 }
 
 #' @rdname irt_fit
 #' @export
 nobs.irt_fit <- function(object, ...) {
-  object$nobs
+  in_current_format(object)$nobs
 }

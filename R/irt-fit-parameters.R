@@ -112,9 +112,27 @@ metric_values <- function(object, metric) {
   c(reported, list(labels = value_labels(object, metric, difficulty)))
 }
 
-# The derivatives of coef(fit, metric) in `fit$free`: a square, invertible sparse Matrix.
+# The names of the free parameters of `map`, given the `names` of the values.
+free_names <- function(map, names) {
+  ifelse(is.na(map$pivot), map$name, names[map$pivot])
+}
+
+# What the delta method needs for coef(fit, metric): a `map` to the model's values and then the
+# effects, and the `jacobian` (triplets) of their change to `metric`. The map's pivots are the rows
+# of that Jacobian that coef() gives.
+coef_change <- function(fit, metric) {
+  map <- with_effect_values(as_reported(fit)$map)
+  change <- metric_values(fit, metric)$jacobian
+  added <- change$dim[1L] + seq_along(map_effects(fit$map))
+  x <- c(change$x, rep(1, length(added)))
+  jacobian <- triplets(c(change$row, added), c(change$column, added), x, length(map$offset))
+  list(map = map, jacobian = jacobian)
+}
+
+# The derivatives of coef(fit, metric) in the free parameters: a square, invertible sparse Matrix.
 coef_jacobian <- function(fit, metric = "irt") {
-  free_jacobian(metric_values(fit, metric)$jacobian, fit$map, fit$map$pivot)
+  change <- coef_change(fit, metric)
+  free_jacobian(change$jacobian, change$map, change$map$pivot)
 }
 
 # `gradients` (persons by free parameters) in the parameters that have the sparse `jacobian`.
@@ -130,9 +148,24 @@ change_gradients <- function(gradients, jacobian) {
 # "fixed" or "boundary". A model that is not a fit has only fixed values.
 value_statistics <- function(object, metric, level) {
   reported <- metric_values(object, metric)
-  estimate <- reported$values
   errors <- value_errors(object, reported$jacobian)
-  role <- object$model$layout$role
+  wald_statistics(object, reported$labels, reported$values, errors, object$model$layout$role, level)
+}
+
+# As value_statistics(), for the effects (model-map.R) of `fit`.
+effect_statistics <- function(fit, level) {
+  fit <- as_reported(fit)
+  at <- map_effects(fit$map)
+  known <- !is.null(fit$covariance) && length(at) > 0L
+  se <- if (known) sqrt(fit$covariance[cbind(at, at)]) else rep(NA_real_, length(at))
+  held <- fit$held[at]
+  errors <- list(se = replace(se, held, NA), state = c("free", "boundary")[held + 1L])
+  wald_statistics(fit, fit$map$name[at], fit$free[at], errors, rep("effect", length(at)), level)
+}
+
+# The tests and intervals of the quantities that have these `labels`, `estimate`, `errors` (as from
+# value_errors()) and `role`.
+wald_statistics <- function(object, labels, estimate, errors, role, level) {
   df <- if (is.null(object$df.residual)) Inf else max(1, object$df.residual)
   # 0 is on the edge of these parameters' range, where a Wald test does not apply.
   statistic <- replace(estimate / errors$se, role %in% c("guess", "ceiling", "variance"), NA)
@@ -140,7 +173,7 @@ value_statistics <- function(object, metric, level) {
   logged <- role == "variance"
   limit <- function(step) ifelse(logged, estimate * exp(step / estimate), estimate + step)
   list(
-    parameter = reported$labels, estimate = estimate, std.error = errors$se, statistic = statistic,
+    parameter = labels, estimate = estimate, std.error = errors$se, statistic = statistic,
     p.value = 2 * pt(-abs(statistic), df), conf.low = limit(-reach), conf.high = limit(reach),
     state = errors$state
   )
@@ -153,6 +186,7 @@ value_errors <- function(object, jacobian) {
   if (!inherits(object, "irt_fit")) {
     return(list(se = se, state = state))
   }
+  object <- as_reported(object)
   arbitrary <- set_by_depth(object, jacobian)
   derivatives <- free_jacobian(jacobian, object$map)
   entries <- as_triplets(derivatives)

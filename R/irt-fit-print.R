@@ -37,8 +37,9 @@ summary.irt_fit <- function(object, level = object$level, metric = c("irt", "slo
   )
   found <- list(
     call = object$call, header = header_lines(object), level = level, df = object$df.residual,
-    coefficients = tidy_table(object, statistics), criteria = criteria,
-    group_sizes = object$group_sizes, display = display_rows(object, statistics),
+    coefficients = tidy_table(object, statistics, level), criteria = criteria,
+    group_sizes = object$group_sizes,
+    display = rbind(display_rows(object, statistics), effect_rows(object, level)),
     loadings = if (object$model$factors > 1L) factor_loadings(object), trust = trust_line(object)
   )
   structure(found, class = "summary.irt_fit")

@@ -15,6 +15,18 @@ in_current_format <- function(object) {
 
 # From format 1 to format 2, with one step for each part whose layout changed.
 migrate_format_1 <- function(object) {
+  # Every free parameter was one of the model's values, so none had a name of its own.
+  with_names <- function(x) {
+    if (is.list(x[["map"]])) x$map$name <- rep(NA_character_, length(x$map$pivot))
+    x
+  }
+  object <- with_names(object)
+  # A rotation took the place of the estimates, which were put aside as `unrotated`.
+  if (is.list(object[["unrotated"]])) {
+    estimated <- replace(object, names(object$unrotated), with_names(object$unrotated))
+    estimated$unrotated <- NULL
+    object <- with_rotation(estimated, object)
+  }
   object$version <- 2L
   object
 }

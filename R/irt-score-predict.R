@@ -93,7 +93,7 @@ predict.irt_model <- function(object, newdata = NULL, type = c("pr", "xb", "late
 }
 
 with_covariance <- function(object) {
-  object <- as_irt(object)
+  object <- as_reported(as_irt(object))
   if (is.null(object[["covariance"]])) {
     abort("no_covariance", "`se.fit` needs a fit that has standard errors.")
   }
@@ -126,6 +126,7 @@ coef_gradients <- function(fit, persons, rule = fit$rule, metric = "irt") {
   if (!inherits(fit, "irt_fit")) {
     abort("no_data", "A model made from a table has no free parameters, and so no scores.")
   }
+  fit <- as_reported(fit)
   gradients <- matrix(0, 0L, length(fit$free))
   if (nrow(persons$codes)) {
     data <- irt_data(fit, persons$codes, NULL, persons[["group"]])

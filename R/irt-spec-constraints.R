@@ -29,7 +29,7 @@ widen_variances <- function(model, map) {
   role <- model$layout$role
   fixed <- fixed_values(map) & map$offset != 0
   unit <- max(1, map$offset[fixed & role == "variance"], map$offset[fixed & role == "slope"]^-2)
-  variances <- role[map$pivot] == "variance"
+  variances <- free_roles(model, map) == "variance"
   map$upper[variances] <- map$upper[variances] * unit
   map
 }

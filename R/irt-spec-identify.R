@@ -56,7 +56,7 @@ trait_moves <- function(model, values, factor = 1L) {
 
 # The part of each column of `moves` that the constraints forbid.
 forbidden_part <- function(map, moves) {
-  moves - triplet_times(map_triplets(map), moves[map$pivot, , drop = FALSE])
+  moves - triplet_times(map_triplets(map), free_moves(map, moves))
 }
 
 # Which columns of `x` take part in a linear dependence.
@@ -141,5 +141,5 @@ unobserved_values <- function(object, map, counts) {
   })
   informed <- which(layout$role == "intercept")[unlist(determined)]
   supported <- seq_along(map$pivot) %in% map$free[map$value %in% informed]
-  map$pivot[!supported & layout$role[map$pivot] == "intercept"]
+  map$pivot[!supported & free_roles(object$model, map) == "intercept"]
 }

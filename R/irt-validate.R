@@ -56,6 +56,10 @@ validate_irt_fit <- function(fit) {
   places <- c("block", "entry", "unit")
   check_parallel(fit$items, "items", places, are_numbers, size, "a number", "item")
   validate_estimates(fit, fit$model)
+  if (!is.null(fit[["rotation"]])) {
+    check_field(is.list(fit$rotation), "rotation", "NULL or a list")
+    validate_estimates(fit$rotation, fit$model, "rotation")
+  }
   for (field in c("log_likelihood", "nobs", "iterations", "level")) {
     check_field(is.numeric(fit[[field]]) && length(fit[[field]]) == 1L, field, "a number")
   }

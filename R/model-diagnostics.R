@@ -32,7 +32,7 @@ step_slope <- function(model, at) {
 
 # Which free parameters are slopes that have run off.
 runaway_slopes <- function(model, map, fit) {
-  model$layout$role[map$pivot] == "slope" & abs(fit$free) > step_slope(model, map$pivot)
+  free_roles(model, map) == "slope" & abs(fit$free) > step_slope(model, map$pivot)
 }
 
 # `cure` (string) says how to allow more iterations.
@@ -53,9 +53,9 @@ warn_unfinished <- function(fit, gradient, cure) {
 # exactly there if the items do not go together, since the likelihood is the same for either sign.
 # The slope of one nominal option is only a contrast with the first, which may well be 0.
 warn_flat_slopes <- function(model, map, fit) {
-  flat <- model$layout$role[map$pivot] == "slope" & abs(fit$free) < 1e-5
+  flat <- free_roles(model, map) == "slope" & abs(fit$free) < 1e-5
   item <- model$layout$item[map$pivot]
-  sloped <- item[model$layout$role[map$pivot] == "slope" & !flat]
+  sloped <- item[free_roles(model, map) == "slope" & !flat]
   flat <- flat & !item %in% intersect(which(unordered_items(model)), sloped)
   if (any(flat) && model$factors == 1L && nrow(model$products) == 0L) {
     warn(
@@ -160,7 +160,7 @@ warn_boundaries <- function(model, map, fit) {
   if (!any(fit$held)) {
     return(invisible())
   }
-  role <- model$layout$role[map$pivot]
+  role <- free_roles(model, map)
   labels <- c(guess = "guessing value", ceiling = "ceiling value")
   for (kind in intersect(names(labels), role[fit$held])) {
     on_bound <- fit$held & role == kind
@@ -169,6 +169,12 @@ warn_boundaries <- function(model, map, fit) {
       " is on its boundary (", toString(unique(round(fit$free[on_bound], 4L))), "), where its ",
       "standard error has no meaning. The other errors treat it as known, and are too small for ",
       "such an item unless that is its true value. A `prior` in irt() avoids this."
+    )
+  }
+  for (name in map$name[fit$held & role == "effect"]) {
+    warn(
+      "boundary", "The estimate of `", name, "` is on its boundary, where its standard error has ",
+      "no meaning. The other errors treat it as known."
     )
   }
   if (any(fit$held & role == "variance")) {

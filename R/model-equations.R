@@ -134,5 +134,5 @@ fixed_values <- function(map) {
 
 # Do `values` satisfy the constraints?
 satisfies_map <- function(map, values) {
-  all(abs(map_values(map, values[map$pivot]) - values) <= 1e-9 * (1 + abs(values)))
+  all(abs(map_values(map, free_at(map, values)) - values) <= 1e-9 * (1 + abs(values)))
 }

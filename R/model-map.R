@@ -3,21 +3,33 @@
 #
 #   values = offset + M free,  with M[value[k], free[k]] = weight[k].
 #
-# Free parameter j is the model's value number `pivot[j]`, and lies from `lower[j]` to `upper[j]`.
+# Free parameter j lies from `lower[j]` to `upper[j]`. Most are one of the model's values, number
+# `pivot[j]`, and are reported as that value is, under a name that depends on the metric; their
+# `name[j]` is NA. The others are *effects*, such as a regression weight or the effect of an item
+# feature. An effect has NA for its pivot and a `name[j]`, and is the same in every metric.
 
 # A slope of 50 is a step function for any purpose, and stops a slope that has no finite maximum.
 parameter_bounds <- list(
-  role = c("slope", "intercept", "guess", "ceiling", "mean", "variance", "covariance"),
-  lower = c(-50, -Inf, 0, 1e-6, -Inf, 1e-6, -Inf),
-  upper = c(50, Inf, 1 - 1e-6, 1, Inf, 2500, Inf)
+  role = c("slope", "intercept", "guess", "ceiling", "mean", "variance", "covariance", "effect"),
+  lower = c(-50, -Inf, 0, 1e-6, -Inf, 1e-6, -Inf, -Inf),
+  upper = c(50, Inf, 1 - 1e-6, 1, Inf, 2500, Inf, Inf)
 )
 
-new_map <- function(model, offset, value, free, weight, pivot) {
-  row <- match(model$layout$role, parameter_bounds$role)[pivot]
-  list(
+# `name`, `lower` and `upper` have an element for each free parameter, or one for all. A bound that
+# is NA is that of the pivot's role, and an effect then has none.
+new_map <- function(model, offset, value, free, weight, pivot, name = NA, lower = NA, upper = NA) {
+  pivot <- as.integer(pivot)
+  row <- match(free_roles(model, list(pivot = pivot)), parameter_bounds$role)
+  bound <- function(given, usual) {
+    given <- rep_len(as.double(given), length(pivot))
+    replace(given, is.na(given), usual[row][is.na(given)])
+  }
+  map <- list(
     offset = offset, value = value, free = free, weight = rep_len(as.double(weight), length(value)),
-    pivot = pivot, lower = parameter_bounds$lower[row], upper = parameter_bounds$upper[row]
+    pivot = pivot, name = rep_len(as.character(name), length(pivot)),
+    lower = bound(lower, parameter_bounds$lower), upper = bound(upper, parameter_bounds$upper)
   )
+  validate_map(map, model)
 }
 
 # The map in which value i is free parameter number `free[i]`, or stays as it is where that is NA.
@@ -41,11 +53,57 @@ map_values <- function(map, free) {
   map$offset + drop(triplet_times(map_triplets(map), free))
 }
 
+# The positions of the effects among the free parameters.
+map_effects <- function(map) {
+  which(is.na(map$pivot))
+}
+
+# The role of each free parameter's value, or "effect".
+free_roles <- function(model, map) {
+  replace(model$layout$role[map$pivot], map_effects(map), "effect")
+}
+
+# The changes in the free parameters that give each column of `moves`, a matrix of changes in the
+# values, if the map allows that move. Effects are found by least squares, given the `others`.
+free_moves <- function(map, moves, others = moves[map$pivot, , drop = FALSE]) {
+  effects <- map_effects(map)
+  if (length(effects)) {
+    others[effects, ] <- 0
+    remaining <- moves - triplet_times(map_triplets(map), others)
+    design <- as.matrix(map_matrix(map)[, effects, drop = FALSE])
+    solution <- qr.coef(qr(design), remaining)
+    others[effects, ] <- replace(solution, is.na(solution), 0)
+  }
+  others
+}
+
+# `free` with the effects that bring the model closest to `values`.
+fit_effects <- function(map, free, values) {
+  c(free_moves(map, as.matrix(values - map$offset), as.matrix(free)))
+}
+
+# The free parameters that give `values`, which must satisfy the constraints.
+free_at <- function(map, values) {
+  fit_effects(map, values[map$pivot], values)
+}
+
+# `map` with a further value for each effect, which is that effect and becomes its pivot.
+with_effect_values <- function(map) {
+  effects <- map_effects(map)
+  added <- length(map$offset) + seq_along(effects)
+  map$offset[added] <- 0
+  map$pivot[effects] <- added
+  map$value <- c(map$value, added)
+  map$free <- c(map$free, effects)
+  map$weight <- c(map$weight, rep(1, length(effects)))
+  map
+}
+
 # The free parameters that come close to `values`: each is the mean over the values that depend on
-# it alone.
+# it alone, and the effects are fitted to what remains.
 map_free <- function(map, values) {
   # With no more entries than pivots, each parameter is one value and nothing else.
-  if (length(map$value) == length(map$pivot)) {
+  if (length(map$value) == length(map$pivot) && !anyNA(map$pivot)) {
     return(values[map$pivot])
   }
   alone <- tabulate(map$value, length(values))[map$value] == 1L
@@ -57,7 +115,7 @@ map_free <- function(map, values) {
     tied <- shared[free]
     means[shared] <- vapply(split(implied[tied], free[tied]), mean, 0)
   }
-  means
+  fit_effects(map, means, values)
 }
 
 # The plain vector `x` held within the bounds.
@@ -66,7 +124,8 @@ clamp <- function(x, lower, upper) {
 }
 
 # A `result` of engine_fit() with the signs of the values `turns` (logical) changed, where that
-# leaves the likelihood as it is. The derivatives change sign with the parameters.
+# leaves the likelihood as it is. The derivatives change sign with the parameters, each of which
+# must have a pivot.
 reflect_result <- function(result, map, turns) {
   sign <- 1 - 2 * turns[map$pivot]
   result$values[turns] <- -result$values[turns]

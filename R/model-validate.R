@@ -16,7 +16,7 @@ validate_model <- function(model) {
     "model$groups", "a list of item numbers"
   )
   layout <- model[["layout"]]
-  check_field(is.list(layout) && is.character(layout[["role"]]), "model$layout", "a list with roles")
+  check_field(is.list(layout) && is.character(layout[["role"]]), "model$layout", "a list of roles")
   count <- length(layout$role)
   check_parallel(layout, "model$layout", names(layout), is.atomic, count, "an element", "value")
   check_parallel(model, "model", "values", are_numbers, count, "a number", "row of its layout")
@@ -40,5 +40,11 @@ validate_map <- function(map, model, path = "map") {
   check_parallel(map, path, "weight", are_finite, entries, "a finite number", "entry")
   check_parallel(map, path, c("lower", "upper"), are_numbers, size, "a bound", "free parameter")
   check_field(all(map$lower <= map$upper), c(path, "lower"), "at most the upper bound")
+  name <- map[["name"]]
+  check_field(
+    is.character(name) && identical(is.na(name), !is.na(map$pivot)) &&
+      !anyDuplicated(name, incomparables = NA),
+    c(path, "name"), "a distinct name for each free parameter that has no pivot, and NA for others"
+  )
   map
 }

@@ -16,7 +16,7 @@ new_model <- function(name, family, categories, link = "logit", column = seq_alo
     categories = rep_len(as.integer(categories), p), column = rep_len(column, p)
   )
   model <- list(items = items, factors = factors, products = products, groups = groups)
-  c(model, engine_layout(model))
+  validate_model(c(model, engine_layout(model)))
 }
 
 # The position of the first value of each `item` (integer, or NA) that has the `role` (character).
