@@ -6,7 +6,8 @@
 
 # `values` is a matrix, or a vector if each form has one term. `weights` are recycled by column.
 linear_forms <- function(values, weights = 1) {
-  values <- matrix(as.integer(values), NROW(values), NCOL(values))
+  # From R 4.4 on, NULL has no columns.
+  values <- matrix(as.integer(values), NROW(values), max(NCOL(values), 1L))
   list(values = values, weights = array(weights, dim(values)))
 }
 
