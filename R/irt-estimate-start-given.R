@@ -21,7 +21,8 @@ named_start <- function(object, map, free, given) {
   values <- map_values(map, free)
   beta <- seq_along(known) %in% position[is.na(found[[1L]]) | object$model$factors > 1L]
   betas <- replace(drop(triplet_times(beta_matrix(object), values)), beta, known[beta])
-  intercepts <- ifelse(beta, beta_to_values(object, betas), -known * values[layout$slope])
+  placed <- difficulty_intercepts(layout, values, seq_along(known), known)
+  intercepts <- ifelse(beta, beta_to_values(object, betas), placed)
   override_free(map, free, intercepts)
 }
 

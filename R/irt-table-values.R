@@ -42,7 +42,7 @@ item_values <- function(object, entries, items, scaling) {
       entries$belongs %in% layout$item[difficulty],
     "has `beta` where the item's other steps have `b`. Use one metric."
   )
-  intercepts <- -values[difficulty] * values[layout$slope[difficulty]]
+  intercepts <- difficulty_intercepts(layout, values, difficulty)
   values <- replace(beta_to_values(object, values), difficulty, intercepts)
   scaled <- slope | layout$role == "intercept"
   values[scaled] <- scaling * values[scaled]

@@ -51,7 +51,7 @@ stored_to_values <- function(fit, model, slots, stored) {
     values[role == "guess"] <- plogis(values[role == "guess"]) * fit$max.guessing
   } else if (stores_difficulties(fit)) {
     intercept <- role == "intercept"
-    values[intercept] <- -values[intercept] * values[model$layout$slope[intercept]]
+    values[intercept] <- difficulty_intercepts(model$layout, values, intercept)
   }
   values * stored_signs(fit, role)
 }

@@ -45,6 +45,12 @@ irt_metric <- function(model, at = which(model$layout$role == "intercept"),
   )
 }
 
+# The way back from irt_metric(): the intercepts at the positions `at` that have the `difficulties`,
+# under the slopes among `values`.
+difficulty_intercepts <- function(layout, values, at, difficulties = values[at]) {
+  -difficulties * values[layout$slope[at]]
+}
+
 # The category probabilities of one item, traits by categories. `family` and `link` are strings;
 # `slope` is a number; `intercepts` and `theta` are numeric vectors.
 item_probabilities <- function(family, slope, intercepts, theta, link = "logit") {
