@@ -94,7 +94,7 @@ test_that("bad settings and failures are named", {
   expect_refusal(irt_rotate(unrotated, starts = 0), "bad_argument", "`starts`")
   expect_refusal(irt(LSAT, factors = 2, rotation = list(eps = 1)), "bad_argument", "`maxit`")
   expect_warning(irt_rotate(unrotated, maxit = 1), class = "ltmrs_rotation_not_converged")
-  expect_refusal(irt_rotate(unrotated, "covarimin", starts = 1, maxit = 200), "failed_rotation")
+  expect_refusal(irt_rotate(unrotated, "covarimin", starts = 1), "failed_rotation")
   idle <- irt_control(technique = "none")
   expect_warning(
     flat <- irt(two_scales(), factors = 2, start = "zero", control = idle),
