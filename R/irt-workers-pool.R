@@ -1,142 +1,109 @@
-# The conversation with the processes of a cluster. A *pool* is an environment with the `cluster`,
-# whether its workers are `ready` and were `used`, whether a message is `in_transit`, and whether
-# interrupts are being put off (`guarded`).
+# The conversation with the processes of a cluster. A *pool* is an environment with:
+#   cluster     the cluster, from parallel::makeCluster()
+#   state       "new"; "ready" once the workers are checked; "busy" from a call until its last reply
+#               is read; or "lost" if a worker has failed
+#   calls       the number of calls so far
+#   stop_file   a path that exists only while the workers should drop their work
+#   distant     whether some worker cannot see that path, as on another machine
 #
-# Every call gets one reply, which must be read before the cluster is of use to anyone else. So an
-# interrupt may end the wait for a reply at any time, but never a message. close_pool() then calls
-# each worker again, which makes it drop its work (irt-workers-tasks.R), and reads what is left.
-# clusterApply() cannot serve, because it does not say whether it is sending, waiting or reading.
+# Every call gets one reply from each worker, and a reply that is left unread would be taken for the
+# answer to the cluster's next call. So an interrupt does not end the wait. It asks the workers to
+# reply at once, and takes effect when they have.
 
 open_pool <- function(cluster) {
   if (!is.null(cluster)) {
     list2env(list(
-      cluster = cluster, used = FALSE, ready = FALSE, in_transit = FALSE, guarded = FALSE
+      cluster = cluster, state = "new", calls = 0, stop_file = tempfile("stop"), distant = FALSE
     ))
   }
 }
 
-# Leaves each worker that is alive without its shard, and with no reply unread.
+# Frees the shard of each worker that is alive.
 close_pool <- function(pool) {
-  if (is.null(pool) || !pool$used) {
+  if (is.null(pool) || pool$state == "new") {
     return(invisible())
   }
-  settled <- FALSE
-  on.exit(if (!settled) {
+  on.exit(if (pool$state == "busy") {
     warn("broken_cluster", "An exchange with the workers was cut short. Start a new cluster.")
   })
-  # A worker that has half a message would take the next for its rest, and never answer.
-  if (!pool$in_transit) {
-    uninterrupted(pool, {
-      release_workers(pool)
-      settled <- TRUE
-    })
-  }
-}
-
-release_workers <- function(pool) {
-  alive <- seq_along(pool$cluster)
-  with_living <- function(step) {
-    for (k in alive) {
-      tryCatch(step(k), ltmrs_lost_worker = function(error) alive <<- setdiff(alive, k))
+  request <- list(task = "free_shard")
+  if (pool$state == "ready") {
+    call_workers(pool, serve_request, rep(list(list(request)), length(pool$cluster)))
+  } else if (pool$state == "lost") {
+    for (k in seq_along(pool$cluster)) {
+      try(parallel::clusterCall(pool$cluster[k], serve_request, request), silent = TRUE)
     }
   }
-  catch_up(pool, with_living)
-  if (pool$ready) {
-    with_living(function(k) send_call(pool, k, serve_request, list(list(task = "free_shard"))))
-    with_living(function(k) receive_reply(pool, k))
-  }
-}
-
-# Discards the replies to earlier calls. `for_each(step)` calls `step` with the workers' numbers.
-catch_up <- function(pool, for_each = function(step) lapply(seq_along(pool$cluster), step)) {
-  mark <- list("ltmrs", Sys.time())
-  for_each(function(k) send_call(pool, k, identity, list(mark)))
-  for_each(function(k) repeat if (identical(receive_reply(pool, k), mark)) break)
 }
 
 # Calls `fun` on every worker at once, with that worker's list in `arguments`.
 call_workers <- function(pool, fun, arguments) {
-  workers <- seq_along(pool$cluster)
-  for (k in workers) send_call(pool, k, fun, arguments[[k]])
-  lapply(workers, function(k) {
-    reply <- receive_reply(pool, k)
-    if (inherits(reply, "try-error")) abort_lost(reply)
-    reply
+  pool$calls <- pool$calls + 1
+  stamp <- paste(pool$stop_file, pool$calls)
+  # Each reply repeats the stamp of its call. A worker needs only base R to evaluate this.
+  stamped <- function(arguments, f, stamp) list(stamp, do.call(f, arguments, quote = TRUE))
+  environment(stamped) <- baseenv()
+  before <- pool$state
+  replies <- delay_interrupt(pool, {
+    pool$state <- "busy"
+    found <- tryCatch(
+      parallel::clusterApply(pool$cluster, arguments, stamped, fun, stamp),
+      error = function(error) abort_lost(pool, conditionMessage(error))
+    )
+    pool$state <- before
+    found
   })
-}
-
-# parallel does not export the two halves of a call.
-send_call <- function(pool, k, fun, arguments) {
-  transfer(pool, utils::getFromNamespace("sendCall", "parallel")(pool$cluster[[k]], fun, arguments))
-}
-
-receive_reply <- function(pool, k) {
-  node <- pool$cluster[[k]]
-  tryCatch(await_socket(node_socket(node)), error = function(e) abort_lost(conditionMessage(e)))
-  transfer(pool, utils::getFromNamespace("recvResult", "parallel")(node))
-}
-
-# The connection of a node of a cluster, or NULL if it is not a socket.
-node_socket <- function(node) {
-  if (is.list(node) && inherits(node[["con"]], "sockconn")) node[["con"]]
-}
-
-# Returns when there is something to read. The waits are short, so that any front end can interrupt.
-await_socket <- function(socket) {
-  if (is.null(socket)) {
-    return(invisible())
+  current <- function(reply) is.list(reply) && identical(reply[1L], list(stamp))
+  if (!all(vapply(replies, current, NA))) {
+    pool$state <- "new"
+    abort(
+      "broken_cluster", "The cluster holds replies to an earlier call that was cut short. Start a ",
+      "new cluster."
+    )
   }
-  began <- proc.time()[["elapsed"]]
-  while (!socketSelect(list(socket), timeout = 0.2)) {
-    if (proc.time()[["elapsed"]] - began > socketTimeout(socket)) stop("no reply in time")
-  }
+  lapply(replies, `[[`, 2L)
 }
 
-# The value of `message`, an expression that sends or reads one.
-transfer <- function(pool, message) {
-  uninterrupted(pool, {
-    pool$in_transit <- TRUE
-    found <- tryCatch(list(value = message), error = identity)
-    pool$in_transit <- FALSE
-  })
-  if (inherits(found, "error")) abort_lost(conditionMessage(found))
-  found$value
-}
-
-# Runs `code`. An interrupt waits for its end, or for that of the outermost such call; a second one
-# does not.
-uninterrupted <- function(pool, code) {
-  if (pool$guarded) {
-    return(code)
-  }
-  pool$guarded <- TRUE
-  on.exit(pool$guarded <- FALSE)
+# The value of `code`. A first interrupt tells the workers to stop, and waits for the end of `code`.
+# A second one does not wait.
+delay_interrupt <- function(pool, code) {
   interrupted <- FALSE
-  withCallingHandlers(code, interrupt = function(condition) {
+  on.exit(if (interrupted) unlink(pool$stop_file))
+  value <- withCallingHandlers(code, interrupt = function(condition) {
     if (!interrupted) {
       interrupted <<- TRUE
+      file.create(pool$stop_file, showWarnings = FALSE)
+      if (pool$distant) {
+        inform(
+          "waiting_for_workers", "Workers on other machines must first finish their pass. ",
+          "Interrupt again to give up the cluster instead."
+        )
+      }
       tryInvokeRestart("resume")
     }
   })
   if (interrupted) raise_interrupt()
+  value
 }
 
-abort_lost <- function(reason) {
+abort_lost <- function(pool, reason) {
+  pool$state <- "lost"
   abort(
     "lost_worker", "A worker was lost (", reason, "). It may have been stopped, or have run out ",
-    "of memory. Start a new cluster."
+    "of memory. Start a new cluster, since the other workers' replies may be left unread."
   )
 }
 
+# Checks, before the first task, that every worker has this version of the package.
 prepare_pool <- function(pool) {
-  if (pool$ready) {
+  if (pool$state == "ready") {
     return(invisible())
   }
-  pool$used <- TRUE
-  catch_up(pool)
+  everywhere <- function(fun, ...) {
+    unlist(call_workers(pool, fun, rep(list(list(...)), length(pool$cluster))))
+  }
   version <- quote(tryCatch(unname(getNamespaceVersion("ltmrs")), error = function(error) "none"))
-  asked <- rep(list(list(version, baseenv())), length(pool$cluster))
-  found <- unlist(call_workers(pool, eval, asked))
+  found <- everywhere(eval, version, baseenv())
   odd <- which(found != eval(version))
   if (length(odd)) {
     abort(
@@ -144,7 +111,8 @@ prepare_pool <- function(pool) {
       " has ", found[odd[1L]], ". Install it there, or set the worker's .libPaths()."
     )
   }
-  pool$ready <- TRUE
+  pool$distant <- !all(everywhere(dir.exists, dirname(pool$stop_file)))
+  pool$state <- "ready"
 }
 
 # What each worker returns from the function named `task` (irt-workers-tasks.R), given the arguments
@@ -153,7 +121,10 @@ ask_workers <- function(pool, task, ..., own = vector("list", length(pool$cluste
   prepare_pool(pool)
   shared <- list(...)
   requests <- lapply(unname(own), function(more) {
-    list(task = task, arguments = c(shared, more), threads = getOption("ltmrs.threads"))
+    list(
+      task = task, arguments = c(shared, more), threads = getOption("ltmrs.threads"),
+      stop_file = pool$stop_file
+    )
   })
   replies <- call_workers(pool, serve_request, lapply(requests, list))
   for (k in seq_along(replies)) {

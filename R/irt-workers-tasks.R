@@ -4,9 +4,10 @@
 worker_state <- new.env(parent = emptyenv())
 
 # Runs `request$task` and always replies: with its `value`, and any warnings or error
-# (`conditions`).
+# (`conditions`). Long tasks look for the pool's `stop_file` a few times a second.
 serve_request <- function(request) {
-  before <- options(c(list(ltmrs.tick = caller_watch()), ltmrs.threads = request$threads))
+  watch <- function() if (any(file.exists(as.character(request$stop_file)))) raise_interrupt()
+  before <- options(c(list(ltmrs.tick = watch), ltmrs.threads = request$threads))
   on.exit(options(before))
   conditions <- list()
   keep <- function(found) {
@@ -19,16 +20,6 @@ serve_request <- function(request) {
     error = keep, interrupt = function(found) keep(simpleError("The worker was interrupted."))
   )
   list(value = value, conditions = conditions)
-}
-
-# A function that interrupts this worker if its caller has sent another message, as one does that no
-# longer wants the reply; NULL if that cannot be seen. The loop of parallel that runs a worker knows
-# the caller as `master`.
-caller_watch <- function() {
-  socket <- node_socket(dynGet("master", NULL))
-  if (!is.null(socket)) {
-    function(...) if (socketSelect(list(socket), timeout = 0)) raise_interrupt()
-  }
 }
 
 # The text and class of a condition, without the data that its call or its fields may hold.

@@ -39,18 +39,30 @@ test_that("an interrupt stops the workers in the middle of a pass", {
 
 test_that("a worker that is silent past the timeout is lost, not waited for", {
   cluster <- local_cluster(1L)
-  pool <- open_pool(cluster)
   socketTimeout(cluster[[1L]]$con, 1L)
-  expect_refusal(receive_reply(pool, 1L), "lost_worker", "no reply")
+  expect_refusal(call_workers(open_pool(cluster), Sys.sleep, list(list(3))), "lost_worker", "lost")
 })
 
-test_that("replies that were left unread are discarded", {
+test_that("a reply that was left unread is not taken for an answer", {
   cluster <- local_cluster(1L)
-  pool <- open_pool(cluster)
-  send_call(pool, 1L, stop, list("stale"))
-  send_call(pool, 1L, identity, list(NULL))
-  catch_up(pool)
-  expect_identical(parallel::clusterCall(cluster, sqrt, 4), list(2))
-  pool$used <- pool$in_transit <- TRUE
+  parallel:::sendCall(cluster[[1L]], identity, list("stale"))
+  expect_refusal(irt(LSAT, control = irt_control(workers = cluster)), "broken_cluster", "earlier")
+})
+
+test_that("an exchange that was cut short is reported", {
+  pool <- open_pool(local_cluster(1L))
+  pool$state <- "busy"
   expect_warning(close_pool(pool), class = "ltmrs_broken_cluster")
+})
+
+test_that("a cluster whose node is this process gives the fit", {
+  reply <- NULL
+  send <- function(node, data) reply <<- do.call(data$data$fun, data$data$args, quote = TRUE)
+  receive <- function(node) list(value = reply)
+  registerS3method("sendData", "own_node", send, asNamespace("parallel"))
+  registerS3method("recvData", "own_node", receive, asNamespace("parallel"))
+  cluster <- structure(list(structure(list(), class = "own_node")), class = "cluster")
+  fit <- irt(LSAT, control = irt_control(workers = cluster))
+  expect_equal(coef(fit), coef(irt(LSAT)), tolerance = 1e-5)
+  expect_length(worker_state, 0L)
 })

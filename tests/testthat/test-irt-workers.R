@@ -102,6 +102,9 @@ test_that("a worker that dies during the fit is an error, and the other is freed
     trace("shard_sums", die, where = asNamespace("ltmrs"))
   })
   expect_refusal(irt(wide, control = control), "lost_worker")
+  # The survivor's replies are now one call behind, so it is asked twice.
+  parallel::clusterEvalQ(cluster[2L], ls(asNamespace("ltmrs")$worker_state))
   expect_idle(cluster[2L])
+  expect_refusal(irt(wide, control = irt_control(workers = cluster[2L])), "broken_cluster")
   expect_refusal(irt(wide, control = control), "lost_worker")
 })
