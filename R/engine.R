@@ -122,9 +122,6 @@ engine_layout <- function(model) {
 # terms are 0. It has more than one element if a second axis of the items' correlations rivals the
 # first.
 engine_start <- function(model, data) {
-  if (on_workers(data)) {
-    return(start_on_workers(model, data))
-  }
   engine_run(function(session) .Call(wrap__start_values, model, data, session))
 }
 
@@ -166,9 +163,6 @@ engine_fit <- function(model, map, data, start, rule, control = engine_control()
 # If it is NULL, only the first start is climbed. The result also lists the `others` among the
 # maxima, the highest first: each has `free`, `objective`, and whether a slope is `unbounded`.
 engine_search <- function(model, map, data, starts, size, rule, control, priors = list()) {
-  if (on_workers(data)) {
-    return(search_on_workers(engine_search, model, map, data, starts, size, rule, control, priors))
-  }
   last <- "Starting"
   report <- function(line) {
     last <<- sprintf("Iteration %d: log likelihood = %.4f", line[1L], line[2L])
@@ -221,9 +215,6 @@ engine_covariance <- function(information, held = logical(dim(information)[1L]))
 # `shift` standard errors at most. Gauss-Hermite would match that rule with about `points` nodes.
 # `share` is the share of the items that a person answers.
 engine_shift <- function(model, map, data, fit, variances, priors = list(), share = 1) {
-  if (on_workers(data)) {
-    return(search_on_workers(engine_shift, model, map, data, fit, variances, priors, share))
-  }
   engine_run(function(session) {
     .Call(wrap__shift, model, map, priors, data, fit, variances, share, session)
   })

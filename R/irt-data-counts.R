@@ -1,8 +1,13 @@
 # How many answers and persons a sample (irt-data-sample.R) has, and how much each counts.
 
-# The weights of `sample` if they stand for repeated rows, else NULL.
+# Do the weights of `sample` stand for repeated rows?
+has_frequencies <- function(sample) {
+  identical(sample$weight_type, "frequency")
+}
+
+# Each person's frequency, or NULL.
 frequencies <- function(sample) {
-  if (identical(sample$weight_type, "frequency")) sample$weights
+  if (has_frequencies(sample)) sample$weights
 }
 
 # `sample` with `counts` and `blank`, which follow from its other fields.
@@ -20,34 +25,6 @@ count_sample <- function(sample) {
     abort("no_persons", "Nobody in group ", enumerate(sample$groups[silent]), " answered an item.")
   }
   sample
-}
-
-# The sum of `weights` (or the persons, for NULL) in each category of each column, end to end, by
-# groups. An unanswered column has one empty category.
-category_counts <- function(sample, weights) {
-  categories <- pmax(sample$codebook$categories, 1L)
-  if (has_long_form(sample$codes)) {
-    return(long_counts(sample, weights, sum(categories)))
-  }
-  count <- function(codes, weights) {
-    unlist(engine_cross_counts(codes, categories, cbind(seq_along(categories)), weights))
-  }
-  if (is.null(sample$group)) {
-    return(cbind(count(sample$codes, weights)))
-  }
-  members <- unname(split(seq_along(sample$group), factor(sample$group, seq_along(sample$groups))))
-  vapply(members, function(rows) {
-    count(sample$codes[rows, , drop = FALSE], weights[rows])
-  }, numeric(sum(categories)))
-}
-
-# category_counts() for long codes, with `size` rows.
-long_counts <- function(sample, weights, size) {
-  codes <- sample$codes
-  cell <- (first_cells(sample$codebook) - 1L)[codes$column] + as.integer(codes$code)
-  if (!is.null(sample$group)) cell <- cell + (size * (sample$group - 1L))[codes$person]
-  cell[codes$code == as.raw(0L)] <- NA
-  matrix(sum_by(cell, size * max(1L, length(sample$groups)), weights[codes$person]), size)
 }
 
 # The row of category_counts() at which each column of `codebook` begins.
@@ -88,32 +65,11 @@ counted_rows <- function(sample) {
   if (is.null(counts)) rows else rep(rows, counts)
 }
 
-# The number of the data's rows that count for nothing.
-unused_rows <- function(sample) {
-  sample$input_rows - if (is_remote(sample$codes)) sample$totals$rows else length(answering(sample))
-}
-
 # The rows of the data that `sample` does not count, or NULL. sandwich drops them from `cluster`.
 omitted_rows <- function(sample) {
-  if (!is_remote(sample$codes) && unused_rows(sample) > 0L) {
+  if (length(sample$rows) && unused_rows(sample) > 0L) {
     structure(seq_len(sample$input_rows)[-sample$rows[answering(sample)]], class = "omit")
   }
-}
-
-# The number of persons who gave an answer, in each group.
-group_sizes <- function(sample) {
-  if (is_remote(sample$codes)) {
-    return(sample$totals$sizes)
-  }
-  rows <- answering(sample)
-  counts <- frequencies(sample)[rows]
-  if (is.null(sample$group)) {
-    return(if (is.null(counts)) length(rows) else sum(counts))
-  }
-  group <- sample$group[rows]
-  size <- length(sample$groups)
-  sizes <- if (is.null(counts)) tabulate(group, size) else sum_by(group, size, counts)
-  setNames(sizes, sample$groups)
 }
 
 # Each person's group number, which is 1 without groups.

@@ -57,11 +57,7 @@ check_design_order <- function(design, data) {
   found <- vapply(shared, function(name) {
     compare_rows(person_column(data, name), theirs[[name]])
   }, "")
-  cure <- if (is_long(data)) {
-    "Make the design from a row for each person, in the order that ?irt_long describes."
-  } else {
-    "Make the design from the data as they are now, or take the items from model.frame(design)."
-  }
+  cure <- source_hints(data)$design
   if (any(found == "shuffled")) {
     abort(
       "design_order", "The rows of `data` are not in the order of those of `design`: column ",
@@ -72,7 +68,7 @@ check_design_order <- function(design, data) {
   if (any(found == "aligned")) {
     return(invisible())
   }
-  own_names <- if (!is_long(data)) row_labels(data)
+  own_names <- if (is.null(person_ids(data))) row_labels(data)
   signs <- c(
     if (any(found == "unrelated")) {
       paste("column", enumerate(shared[found == "unrelated"], most = 3L), "differs between them")
@@ -87,18 +83,6 @@ check_design_order <- function(design, data) {
       enumerate(signs, ""), ". ", cure
     )
   }
-}
-
-# The column or item `name` of `data` with a value for each person, or NULL if it has several.
-person_column <- function(data, name) {
-  if (!is_long(data)) {
-    return(column_of(data, match(name, colnames(data))))
-  }
-  if (name %in% names(data$variables)) {
-    return(tryCatch(long_variable(name, data, name), ltmrs_bad_argument = function(error) NULL))
-  }
-  j <- match(name, data$items)
-  take_marked(data$answers[[j]], match(seq_len(nrow(data)), data$owner[data$rows[[j]]]))
 }
 
 # What the vectors `x` and `y`, two versions of one column, say of their rows: "aligned" if `x` is

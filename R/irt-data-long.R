@@ -159,28 +159,6 @@ check_single_answers <- function(long) {
   }
 }
 
-# `x` (see "Groups, weights, clusters and subsets" above) with an element for each person.
-long_variable <- function(x, long, arg) {
-  if (is_column_name(x)) {
-    x <- unname(long$variables[[named_column(names(long$variables), x, arg)]])
-  }
-  if (is.null(x) || !is.atomic(x)) {
-    return(x)
-  }
-  at <- if (!is.null(names(x))) match_labels(person_text(long), names(x))
-  by_name <- all(!is.null(at), !anyNA(at), !anyDuplicated(names(x)))
-  if (length(x) == length(long$owner) && !by_name) {
-    return(one_each(x, long, arg))
-  }
-  if (anyNA(at)) {
-    abort(
-      "bad_argument", "`", arg, "` has names, but none for person ",
-      enumerate(person_text(long, which(is.na(at)))), "."
-    )
-  }
-  if (is.null(at)) x else take_marked(x, at)
-}
-
 # The value that `x`, with an element for each row of the data, has for each person.
 one_each <- function(x, long, arg) {
   last <- replace(integer(nrow(long)), long$owner, seq_along(long$owner))
@@ -198,18 +176,6 @@ one_each <- function(x, long, arg) {
     }
   }
   take_marked(x, last)
-}
-
-# A data frame of persons with those of the variables called `names` that `long` has.
-person_frame <- function(long, names) {
-  names <- intersect(names, names(long$variables))
-  list2DF(Map(long_variable, names, list(long), names), nrow(long))
-}
-
-# `long` with only the items numbered `columns`.
-long_items <- function(long, columns) {
-  fields <- c("answers", "rows", "items", "keys", if (!is.null(long$times)) "times")
-  replace(long, fields, lapply(unclass(long)[fields], `[`, columns))
 }
 
 # For each item, the `answers` of the persons numbered `chosen` (rising; NULL for all), and their

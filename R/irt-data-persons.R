@@ -9,35 +9,17 @@
 # `group` is irt()'s argument, and `values` its value for each row.
 describe_input <- function(data, sample, group = NULL, values = NULL) {
   input <- list(names = row_labels(data), group_column = if (is_column_name(group)) group)
-  if (is_long(data)) input$id <- data$id
+  input$id <- person_ids(data)
   if (length(sample$rows) == sample$input_rows) {
     return(input)
   }
   rows <- seq_len(sample$input_rows)[-sample$rows]
-  read <- (if (is_long(data)) long_left_out else wide_left_out)(data, rows, sample$codebook)
+  read <- known_codes(data, rows, sample$codebook)
   rows <- rows[read$known]
   c(input, list(
     rows = rows, codes = read$codes,
     group = if (!is.null(group)) group_text(values[rows])
   ))
-}
-
-# For the `rows` of a table: whether `codebook` has all their answers (`known`), and the `codes` of
-# those for which it has.
-wide_left_out <- function(data, rows, codebook) {
-  names <- item_names(data)
-  columns <- if (length(names) > length(codebook$items)) match(codebook$items, names)
-  if (is.null(columns)) columns <- seq_along(names)
-  answers <- lapply(columns, function(j) column_of(data, j)[rows])
-  codes <- quiet_codes(answers, codebook)
-  known <- rep(TRUE, length(rows))
-  if (is.null(codes)) {
-    entries <- lapply(seq_along(answers), pick_entries, codebook = codebook)
-    read <- Map(tolerant_ranks, answers, entries)
-    known <- !Reduce(`|`, lapply(read, is.na))
-    codes <- matrix(unlist(lapply(read, function(ranks) as.raw(ranks[known]))), ncol = length(read))
-  }
-  list(known = known, codes = codes)
 }
 
 # The codes of a list of `answers` to each item of `codebook`, or NULL if it lacks any of them.
@@ -64,29 +46,13 @@ pick_entries <- function(codebook, columns) {
   replace(codebook, fields, lapply(codebook[fields], `[`, columns))
 }
 
-# The row names of a matrix or data frame, or NULL if they only count the rows.
-row_labels <- function(data) {
-  if (is_long(data)) {
-    return(if (!identical(data$id[[1L]], seq_len(nrow(data)))) person_text(data))
-  }
-  if (is.matrix(data)) {
-    return(if (!is.null(rownames(data))) make.unique(paste(rownames(data))))
-  }
-  if (.row_names_info(data) < 0L) {
-    return(NULL)
-  }
-  names <- attr(data, "row.names")
-  if (!identical(names, seq_len(nrow(data)))) names
-}
-
 # The persons for the user's `newdata` and `group`. Only the answers in `columns` count.
 read_scored <- function(object, newdata, group = NULL, columns = chosen_columns(object, NULL)) {
   if (is.null(newdata)) {
     if (!is.null(group)) abort("bad_argument", "`group` describes `newdata`, which is not given.")
     persons <- input_persons(object)
   } else {
-    if (!is_long(newdata)) newdata <- as_person_rows(newdata, "newdata")
-    persons <- new_persons(object, newdata, group, columns)
+    persons <- new_persons(object, as_newdata(newdata), group, columns)
   }
   unused <- setdiff(object$model$items$column, columns)
   if (length(unused)) persons$codes[, unused] <- as.raw(0L)
@@ -98,7 +64,7 @@ input_persons <- function(fit) {
   if (is.null(sample)) {
     abort("no_data", "A model made from a table has no data of its own. Give `newdata`.")
   }
-  if (is_remote(sample$codes)) abort_remote()
+  if (is.null(local_codes(sample$codes))) abort_remote()
   persons <- list(
     codes = sample$codes, group = sample[["group"]], rows = sample$rows,
     input_rows = sample$input_rows, names = sample[["input"]]$names, id = sample[["input"]]$id
@@ -141,9 +107,9 @@ report_unscored <- function(persons, reason) {
 
 new_persons <- function(object, data, group, columns) {
   persons <- list(
-    codes = new_codes(object$codebook, data, columns), group = new_groups(object, data, group),
+    codes = new_codes(data, object$codebook, columns), group = new_groups(data, object, group),
     rows = seq_len(nrow(data)), input_rows = nrow(data), names = row_labels(data),
-    id = if (is_long(data)) data$id
+    id = person_ids(data)
   )
   if (!anyNA(persons$group)) {
     return(persons)
@@ -152,43 +118,6 @@ new_persons <- function(object, data, group, columns) {
   persons$codes <- persons$codes[persons$rows, , drop = FALSE]
   persons$group <- persons$group[persons$rows]
   report_unscored(persons, "have no group")
-}
-
-# Columns that have no names to go by can stand for all the items, or for the chosen ones.
-new_codes <- function(codebook, data, columns) {
-  if (is_long(data)) {
-    return(recode_long(data, codebook, columns))
-  }
-  count <- length(codebook$items)
-  if (length(columns) == 0L) {
-    return(matrix(as.raw(0L), nrow(data), count))
-  }
-  by_position <- ncol(data) == count && (is.null(colnames(data)) || !codebook$named)
-  if (by_position || identical(columns, seq_len(count))) {
-    return(recode_responses(data, codebook, "newdata", by_name = TRUE))
-  }
-  codes <- matrix(as.raw(0L), nrow(data), count)
-  codes[, columns] <- recode_responses(data, pick_entries(codebook, columns), "newdata", TRUE)
-  codes
-}
-
-# The group number of each row of `data`, or NA; NULL for a model without groups.
-new_groups <- function(object, data, group) {
-  if (is_long(data)) {
-    return(long_groups(object, data, group))
-  }
-  if (is.null(object$groups)) {
-    if (!is.null(group)) abort("bad_argument", "The model has no groups, so leave out `group`.")
-    return(NULL)
-  }
-  if (is.null(group)) group <- intersect(object[["sample"]]$input$group_column, colnames(data))
-  if (length(group) == 0L && nrow(data) > 0L) {
-    abort(
-      "bad_argument", "The model has the groups ", enumerate(object$groups), ". Give `group`: a ",
-      "column's name, a value for each row of `newdata`, or one value for all."
-    )
-  }
-  group_numbers(object, row_groups(group, data))
 }
 
 # `group` (a column's name, one value, or a value for each row) for each row of `data`.
@@ -225,4 +154,14 @@ by_input_row <- function(x, persons) {
   }
   if (!is.null(persons$names) || is.data.frame(x)) rownames(x) <- persons$names
   x
+}
+
+# The data frame `x`, with a row for each of `persons`, after their identifiers if they have any.
+with_identifiers <- function(x, persons) {
+  id <- persons[["id"]]
+  if (is.null(id)) {
+    return(x)
+  }
+  names(id) <- make.unique(c(names(x), names(id)))[ncol(x) + 1L]
+  list2DF(c(id, x), nrow(x))
 }

@@ -12,7 +12,7 @@ irt_responses <- function(answers, blocks, rows, coding, weights) {
   binary <- any_block(binary_only(models))
   ordered <- ordered_by_data(items, blocks, coding)
   na_codes <- coding_of(coding, "na_codes", items)
-  table <- (if (is_long(answers)) scan_long else scan_responses)(answers, rows, na_codes)
+  table <- scan_answers(answers, rows, na_codes)
   read <- list(codes = table$codes, codebook = usable_codebook(table, ordered))
   if (length(na_codes)) read$codebook$na_codes <- Map(with_labelled_codes, na_codes, table$labels)
   scales <- coding_of(coding, "categories", items)

@@ -1,12 +1,48 @@
-# Who is in the estimation sample, and with what weight. A *sample* is a list of:
-#   codes, codebook   the answers of the rows used (responses.R, irt-data-codes.R)
+# Who is in the estimation sample, and with what weight.
+
+# A *sample* is a plain list that always has these fields:
+#   codes, codebook   the answers of the rows used (responses.R, irt-source.R)
 #   rows, input_rows  the numbers of those rows in the data, and how many the data had
-#   group, groups     each person's group number, and the labels; NULL without groups
-#   weights, weight_type   positive numbers and their meaning; NULL without weights
-#   cluster           each person's cluster number, or NULL
-#   blank             the positions of the persons who gave no answer, and so count for nothing
+#   group, weights, cluster   the person_variables (irt-data-variables.R), taken from the list
+#                     `persons`: each NULL, or with a value for each of `rows`
+#   groups            the labels of the group numbers; NULL without groups
+#   weight_type       what the weights mean; NULL without weights
 #   counts            see category_counts(); frequency weights are counted
+#   blank             the positions of the persons who gave no answer, and so count for nothing
 #   input             what is kept of the data to score all its rows (irt-data-persons.R)
+#   totals            NULL, unless only workers hold the persons (irt-source-remote.R)
+# count_sample() fills in `counts` and `blank`.
+new_sample <- function(codes, codebook, rows = seq_len(nrow(codes)), input_rows = length(rows),
+                       persons = list(), groups = NULL, weight_type = NULL, counts = NULL,
+                       input = NULL, totals = NULL) {
+  validate_sample(c(
+    list(codes = codes, codebook = codebook, rows = rows, input_rows = input_rows),
+    take_persons(persons, NULL),
+    list(
+      groups = groups, weight_type = weight_type, counts = counts, blank = NULL, input = input,
+      totals = totals
+    )
+  ))
+}
+
+# As the validators in irt-validate.R.
+validate_sample <- function(sample) {
+  check <- function(holds, field, wanted) check_field(holds, c("sample", field), wanted)
+  size <- length(sample[["rows"]])
+  check(is_number(sample[["input_rows"]]) && sample$input_rows >= size, "input_rows", "a count")
+  codes <- local_codes(sample[["codes"]])
+  if (is.null(codes)) {
+    check(is.list(sample[["totals"]]), "codes", "the persons' answers")
+  } else {
+    shape <- c(size, length(sample$codebook$categories))
+    check(identical(dim(codes), shape), "codes", "the answers of `rows` to the codebook's items")
+  }
+  for (name in person_variables) {
+    x <- sample[[name]]
+    check(is.null(x) || (is.numeric(x) && NROW(x) == size), name, "a number for each of `rows`")
+  }
+  sample
+}
 
 # Those of `rows` in which every item of the person's group is answered.
 listwise_rows <- function(answers, rows, blocks, group, coding) {
@@ -16,33 +52,14 @@ listwise_rows <- function(answers, rows, blocks, group, coding) {
   named <- if (!is.null(group)) unlist(lapply(blocks, `[[`, "group"))
   absent <- unique(named[is.na(match_labels(named, numbered$groups))])
   listed <- listed_items(blocks, item_names(answers), c(numbered$groups, absent))
-  if (is_long(answers)) {
-    group <- if (is.null(group)) rep(1L, length(rows)) else numbered$group
-    return(rows[long_complete(answers, rows, listed, group, na_codes)])
-  }
-  table <- clean_table(answers, na_codes = na_codes)
-  complete <- rep(TRUE, length(rows))
-  for (j in seq_along(table$items)) {
-    gaps <- which(is.na(column_of(table$columns, j))[rows])
-    complete[if (all(listed[j, ])) gaps else gaps[listed[j, numbered$group[gaps]]]] <- FALSE
-  }
-  rows[complete]
+  group <- if (is.null(group)) rep(1L, length(rows)) else numbered$group
+  rows[answered_all(answers, rows, listed, group, na_codes)]
 }
 
-# The columns of `data` that `blocks` name. A data frame's are not copied.
+# The columns of `data` that `blocks` name.
 item_columns <- function(data, blocks) {
-  columns <- item_names(data)
-  wanted <- which(columns %in% block_items(blocks))
-  if (length(wanted) == length(columns)) {
-    return(data)
-  }
-  if (is_long(data)) {
-    return(long_items(data, wanted))
-  }
-  if (is.matrix(data)) {
-    return(`colnames<-`(data[, wanted, drop = FALSE], columns[wanted]))
-  }
-  list2DF(setNames(.subset(data, wanted), columns[wanted]), nrow(data))
+  wanted <- which(item_names(data) %in% block_items(blocks))
+  if (length(wanted) == ncol(data)) data else take_items(data, wanted)
 }
 
 # `persons` is a list of `group`, `weights` and `cluster`, each NULL or as long as `data`, and
@@ -57,13 +74,15 @@ read_sample <- function(data, blocks, persons, weight_type, rows, listwise, codi
     abort("no_persons", "No row of `data` is left after `subset`, `listwise` and the weights.")
   }
   some <- if (length(rows) < nrow(data)) rows
-  persons <- lapply(persons, take_rows, some)
-  sample <- c(
-    list(rows = rows, input_rows = nrow(data), weights = persons$weights),
-    list(weight_type = if (!is.null(persons$weights)) weight_type),
-    number_groups(persons$group), list(cluster = number_distinct(persons$cluster))
+  persons <- take_persons(persons, some)
+  numbered <- number_groups(persons$group)
+  persons[c("group", "cluster")] <- list(numbered$group, number_distinct(persons$cluster))
+  if (is.null(persons$weights)) weight_type <- NULL
+  counted <- if (identical(weight_type, "frequency")) persons$weights
+  read <- irt_responses(answers, blocks, some, coding, counted)
+  sample <- new_sample(
+    read$codes, read$codebook, rows, nrow(data), persons, numbered$groups, weight_type
   )
-  sample <- c(irt_responses(answers, blocks, some, coding, frequencies(sample)), sample)
   sample$codes <- without_unlisted(sample, blocks)
   count_sample(sample)
 }

@@ -28,10 +28,10 @@ as_sample <- function(x, persons = list(), weight_type = "frequency") {
 
 # `sample` with the persons at the positions `kept` alone. Its counts are out of date.
 keep_persons <- function(sample, kept) {
-  fields <- intersect(c("rows", "group", "weights", "cluster"), names(Filter(length, sample)))
-  sample[fields] <- lapply(sample[fields], `[`, kept)
+  sample[person_variables] <- take_persons(sample, kept)
+  sample$rows <- sample$rows[kept]
   sample$codes <- sample$codes[kept, , drop = FALSE]
-  sample$cluster <- number_distinct(sample[["cluster"]])
+  sample["cluster"] <- list(number_distinct(sample$cluster))
   sample
 }
 

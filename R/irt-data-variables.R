@@ -1,19 +1,21 @@
 # What is known of each row besides its answers: its group, weight and cluster, and whether it is
 # chosen.
 
+# The variables that a sample keeps for each person. read_persons() reads them, usable_rows() drops
+# the rows that lack one, and take_persons() picks persons from all of them at once.
+person_variables <- c("group", "weights", "cluster")
+
+# The person_variables in the list `x`, for its `rows` (integer, or NULL for all). Those that it
+# lacks are NULL.
+take_persons <- function(x, rows) {
+  lapply(setNames(nm = person_variables), function(name) take_rows(x[[name]], rows))
+}
+
 # `x` (a vector, the name of a column of `data`, or NULL) as a vector with an element for each row.
 person_variable <- function(x, data, arg) {
-  if (is_long(data)) {
-    x <- long_variable(x, data, arg)
-  } else if (is_column_name(x)) {
-    x <- column_of(data, named_column(item_names(data), x, arg))
-  }
+  x <- person_values(data, x, arg)
   usable <- typeof(x) %in% c("logical", "integer", "double", "character") && length(x) == nrow(data)
-  if (!is.null(x) && !usable) {
-    wanted <- paste("a column's name, or a vector of values for the", nrow(data), "rows")
-    if (is_long(data)) wanted <- "a column's name, or a vector with a value for each person or row"
-    abort_argument(arg, wanted, x)
-  }
+  if (!is.null(x) && !usable) abort_argument(arg, source_hints(data)$variable, x)
   if (!is.null(attr(x, "na_values")) || !is.null(attr(x, "na_range"))) {
     x <- drop_user_missing(bare_vector(x), attributes(x))
   }

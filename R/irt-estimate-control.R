@@ -132,8 +132,8 @@ as_control <- function(control) {
 # For `sample` and a number of `factors`: the engine's `rule` and `control`, the `auto` rule that
 # checks a named one, the `unit` of the log likelihood, and the gradient that counts as `flat`.
 engine_settings <- function(control, sample, factors = 1L) {
-  size <- if (is.null(sample$weights)) 1 else mean(sample$weights)
-  unit <- if (is.null(frequencies(sample))) size else 1
+  size <- mean_weight(sample)
+  unit <- if (has_frequencies(sample)) 1 else size
   rules <- setNames(unclass(control)[names(stopping_rules)], stopping_rules)
   rules$gradient <- rules$gradient * size
   rules$value_change <- rules$value_change * unit
@@ -157,7 +157,7 @@ engine_settings <- function(control, sample, factors = 1L) {
 
 # How many answers a pass over `sample` reads. A row with a frequency is read once.
 stored_answers <- function(sample) {
-  sum(sample$counts) / if (is.null(frequencies(sample))) 1 else mean(sample$weights)
+  sum(sample$counts) / if (has_frequencies(sample)) mean_weight(sample) else 1
 }
 
 # The most quasi-Monte Carlo points: a pass costs the answers times the points.

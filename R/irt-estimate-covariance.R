@@ -9,7 +9,7 @@ irt_covariance <- function(problem, data, result, plan) {
     itemwise = list(covariance = itemwise_covariance(problem, data, result)),
     robust = list(covariance = sandwich_of(result, robust_meat(problem, data, result))),
     cluster = list(covariance = sandwich_of(result, cluster_meat(problem, result))),
-    linearized = list(covariance = sandwich_of(result, design_meat(problem, data, result, plan))),
+    linearized = list(covariance = sandwich_of(result, design_meat(problem, result, plan))),
     replicated_covariance(problem, result, plan)
   )
   clusters <- if (!is.null(sample$cluster)) cluster_count(sample)
@@ -28,8 +28,8 @@ irt_covariance <- function(problem, data, result, plan) {
 # A frequency weight f stands for f persons and gives f u u'; any other weight w gives w^2 u u'.
 robust_meat <- function(problem, data, result) {
   persons <- sum(group_sizes(problem$sample))
-  power <- if (is.null(frequencies(problem$sample))) 2L else 1L
-  outer_product(problem$object$model, problem$map, data, result$rule, power) *
+  power <- if (has_frequencies(problem$sample)) 1L else 2L
+  outer_product(data, problem$object$model, problem$map, result$rule, power) *
     persons / (persons - 1)
 }
 
@@ -53,13 +53,13 @@ cluster_meat <- function(problem, result, cells = 4e6) {
 
 # The design variance of the total gradient. Rows outside the sample stay in the design with a
 # gradient of 0, as a subpopulation requires.
-design_meat <- function(problem, data, result, plan) {
+design_meat <- function(problem, result, plan) {
   sample <- problem$sample
   gradients <- matrix(0, sample$input_rows, length(result$free))
   if (ncol(gradients) == 0L) {
     return(crossprod(gradients))
   }
-  if (on_workers(data)) data <- fit_data(problem$object, sample)
+  data <- fit_data(problem$object, sample)
   gradients[sample$rows, ] <- engine_gradients(problem$object$model, problem$map, data, result$rule)
   variance <- vcov(survey::svytotal(gradients, plan$design))
   matrix(variance, ncol(gradients)) * design_factor(plan$design, sample)^2

@@ -10,11 +10,11 @@ warn_doubts <- function(problem, data, result) {
     warn_unfinished(result, result$steepest, unfinished_cure(problem, result))
   }
   persons <- list(
-    answers = rowSums(answer_counts(sample)), codes = if (!is_remote(sample$codes)) sample$codes,
+    answers = rowSums(answer_counts(sample)), codes = local_codes(sample$codes),
     weights = sample$weights
   )
   warn_estimates(model, map, result, persons, function(other) {
-    all_score_products(model, other, data, result$rule, sample$weights)
+    all_score_products(data, model, other, result$rule, sample$weights)
   }, problem$settings$unit)
   steep <- any(runaway_slopes(model, map, result))
   wide <- if (!steep && !collinear) runaway_variances(model, map)
@@ -83,8 +83,9 @@ warn_coarse_rule <- function(problem, data, result, regular) {
       )
     }
   } else if (!has_all_errors(result) || error > 100 * tolerance) {
+    model <- problem$object$model
     warn_few_nodes(
-      problem$object$model, problem$map, data, result, error,
+      model, problem$map, search_data(data, model), result, error,
       paste(result$rule$points, "integration points"),
       function(points) "Raise `intpoints`, or use `intmethod = \"auto\"`.",
       problem$settings$unit,

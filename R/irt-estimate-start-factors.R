@@ -2,22 +2,8 @@
 
 # The polychoric correlations of all columns of `sample`, with 0 where there is none.
 column_correlations <- function(sample) {
-  rho <- if (is_remote(sample$codes)) sample$correlations else rough_polychoric(sample)
+  rho <- rough_polychoric(sample)
   replace(rho, is.na(rho), 0)
-}
-
-# A start needs no more than an even spread of the persons, as many as a budget of work allows.
-rough_polychoric <- function(sample) {
-  categories <- sample$codebook$categories
-  varying <- which(categories > 1L)
-  persons <- nrow(sample$codes)
-  most <- min(persons, 20000, max(1000, 1e9 / length(varying)^2))
-  rows <- round(seq(1, persons, length.out = most))
-  rho <- diag(length(categories))
-  rho[varying, varying] <- engine_polychoric(
-    sample$codes[rows, varying, drop = FALSE], categories[varying], sample$weights[rows]
-  )
-  rho
 }
 
 # Rough `loadings` and factor `correlation`s for `loads` (logical, columns by factors). Each factor,

@@ -8,7 +8,7 @@ vce_types <- c("oim", "robust", "cluster", "bootstrap", "jackknife", "itemwise",
 variance_plan <- function(vce, sample, design = NULL, replicates = 200L) {
   chosen <- !is.null(vce)
   if (chosen) vce <- check_choice(vce, vce_types)
-  if (is_remote(sample$codes) && any(vce %in% c("bootstrap", "jackknife"))) {
+  if (is.null(local_codes(sample$codes)) && any(vce %in% c("bootstrap", "jackknife"))) {
     abort_sharded(paste("The", vce), "Use `vce = \"robust\"`.")
   }
   vce <- if (identical(vce, "none")) {

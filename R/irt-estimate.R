@@ -46,6 +46,7 @@ build_problem <- function(spec, sample, control) {
 maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
   control <- utils::modifyList(problem$settings$control, list(...))
   model <- problem$object$model
+  data <- search_data(data, model)
   result <- tryCatch(
     if (is.list(free)) {
       size <- list(answers = stored_answers(problem$sample), unit = problem$settings$unit)

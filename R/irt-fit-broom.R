@@ -106,7 +106,7 @@ glance_row <- function(model, likelihood, converged) {
 #' @export
 augment.irt_model <- function(x, data = NULL, newdata = NULL, method = "EAP", ...) {
   scores <- person_scores(x, newdata, method, ...)
-  if (is_long(newdata)) {
+  if (!is.null(person_ids(newdata))) {
     return(with_scores(scores[1L], scores[-1L]))
   }
   if (is.null(data) && is.null(newdata)) {

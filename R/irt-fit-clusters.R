@@ -82,17 +82,3 @@ picks_columns <- function(expression) {
   is.call(expression) && identical(expression[[1L]], quote(`[`)) &&
     (length(expression) == 3L || !nzchar(deparse1(expression[[3L]])))
 }
-
-# Does `data` have the persons of `sample` in their places? Long data are known by identifiers, and
-# a table by the answers that the fit used.
-holds_sample <- function(data, sample) {
-  if (is_long(data)) {
-    return(identical(data$id, sample[["input"]]$id))
-  }
-  if (nrow(data) != sample$input_rows) {
-    return(FALSE)
-  }
-  read <- wide_left_out(data, sample$rows, sample$codebook)
-  used <- as.matrix(sample$codes)[read$known, , drop = FALSE]
-  any(read$known) && all(used == as.raw(0L) | used == read$codes)
-}

@@ -138,7 +138,7 @@ check_same_samples <- function(fits, labels, signal, ending) {
 # are ordered?
 same_sample <- function(a, b) {
   varying <- lapply(list(a, b), function(x) x$codebook$items[x$codebook$categories > 1L])
-  weights <- lapply(list(a, b), function(x) if (any(x$weights != 1)) x$weights)
+  weights <- lapply(list(a, b), function(x) c(mean_weight(x), x$weights[any(x$weights != 1)]))
   if (!setequal(varying[[1L]], varying[[2L]]) || !identical(weights[[1L]], weights[[2L]])) {
     return(FALSE)
   }

@@ -90,11 +90,8 @@ ltm_sample <- function(fit, model) {
   codebook <- ltm_codebook(fit)
   rows <- kept_rows(fit$X, fit[["na.action"]], "object$X")
   used <- if (is.null(rows)) fit$X else fit$X[rows, , drop = FALSE]
-  sample <- list(
-    codes = recode_responses(used, codebook, "object$X"), codebook = codebook,
-    rows = if (is.null(rows)) seq_len(nrow(used)) else rows, input_rows = nrow(fit$X),
-    weights = NULL, weight_type = NULL, group = NULL, groups = NULL, cluster = NULL
-  )
+  codes <- recode_responses(used, codebook, "object$X")
+  sample <- new_sample(codes, codebook, take_rows(seq_len(nrow(fit$X)), rows), nrow(fit$X))
   sizes <- pmax(codebook$categories, 2L)
   columns <- model$items$column
   count <- function(codes, weights) engine_cross_counts(codes, sizes, cbind(columns), weights)

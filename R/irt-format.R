@@ -28,5 +28,26 @@ migrate_format_1 <- function(object) {
     object <- with_rotation(estimated, object)
   }
   object$version <- 2L
+  if (!is.null(object[["sample"]])) object$sample <- migrate_sample_1(object$sample)
   object
+}
+
+# A sample of format 1 may lack fields. If only workers held its persons, it has their mean weight
+# as its `weights`, and `correlations` outside its `totals`.
+migrate_sample_1 <- function(sample) {
+  old <- sample[["totals"]]
+  if (!is.null(old)) {
+    weight <- c(sample[["weights"]], 1)[1L]
+    sample$totals <- c(old[names(old) != "weight"], list(
+      mean_weight = weight, scale = weight / c(old[["weight"]], 1)[1L],
+      correlations = sample[["correlations"]]
+    ))
+    sample$weights <- NULL
+  }
+  new <- new_sample(
+    sample[["codes"]], sample[["codebook"]], sample[["rows"]], sample[["input_rows"]], sample,
+    sample[["groups"]], sample[["weight_type"]], sample[["counts"]], sample[["input"]],
+    sample[["totals"]]
+  )
+  replace(new, "blank", list(sample[["blank"]]))
 }

@@ -79,7 +79,6 @@ change_ranks <- function(codes, ranks) {
 # As engine_data(), for `codes` that follow the codebook of `object`. Always load answers through
 # this function: it renumbers the categories of the items that lack some of their column's.
 irt_data <- function(object, codes, weights = NULL, group = NULL) {
-  if (is_remote(codes)) abort_remote()
   items <- object$model$items
   bytes <- code_bytes(codes)
   for (i in which(items$categories < object$codebook$categories[items$column])) {

@@ -76,7 +76,7 @@ opposed_in_sets <- function(sample, sets) {
 # report_opposed() for those `columns` of a fit's `sample` whose direction the `slopes` cannot show,
 # because they share one. A model without answers has no `sample`.
 report_opposed_shared <- function(sample, slopes, columns) {
-  if (is.null(sample$codes) || is_remote(sample$codes)) {
+  if (is.null(local_codes(sample$codes))) {
     return(NULL)
   }
   sets <- split(which(slopes != 0), slopes[slopes != 0])
@@ -142,7 +142,7 @@ aligned_sample <- function(sample, columns, by_code) {
 # been given its signs, and one of over 100 items would cost more to check than to fit.
 report_opposed_blocks <- function(fit) {
   sample <- fit$sample
-  if (fit$model$factors > 1L || is_remote(sample$codes)) {
+  if (fit$model$factors > 1L || is.null(local_codes(sample$codes))) {
     return(invisible())
   }
   shared <- Filter(function(block) {

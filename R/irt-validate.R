@@ -52,6 +52,7 @@ validate_irt_fit <- function(fit) {
   for (field in c("sample", "control", "rule")) {
     check_field(is.list(fit[[field]]) && length(fit[[field]]) > 0L, field, "a list with its fields")
   }
+  validate_sample(fit$sample)
   size <- length(fit$model$items$name)
   places <- c("block", "entry", "unit")
   check_parallel(fit$items, "items", places, are_numbers, size, "a number", "item")

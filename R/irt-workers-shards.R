@@ -1,9 +1,6 @@
 # One sample from shards that only the workers hold. Each reports its distinct answers and how often
 # they occur. These go through the input layer as long data with frequencies, so that the codebook
 # and the conditions are those of all the data; then each worker is told what its answers became.
-#
-# The sample has remote codes (irt-data-codes.R), no `rows`, `group` or `blank`, and in `weights`
-# only their mean. Its `totals` are the sums of what code_shard() returns, and the mean `weight`.
 
 # Has each worker of `pool` call `loader`. The result has the columns' names and no rows.
 load_shards <- function(pool, loader) {
@@ -32,10 +29,6 @@ load_shards <- function(pool, loader) {
   names <- list(NULL, group_text(keys))
   structure(matrix(NA, 0L, length(keys), dimnames = names), pool = pool, long = all(long),
             class = "irt_shards")
-}
-
-is_sharded <- function(data) {
-  inherits(data, "irt_shards")
 }
 
 abort_sharded <- function(what, cure = "Give `data` as a table instead.") {
@@ -95,7 +88,7 @@ common_levels <- function(sets, ordered, what) {
   found
 }
 
-# The sample of the distinct answers in `tallies` (from tally_shard()), each as a person who gave
+# The `sample` of the distinct answers in `tallies` (from tally_shard()), each as a person who gave
 # that answer alone: item by item, and within an item shard by shard. `shard` says whose each is,
 # and `numbers` lists for each shard the numbers of its groups.
 tallied_sample <- function(tallies, items, spec, grouped, coding) {
@@ -121,45 +114,7 @@ tallied_sample <- function(tallies, items, spec, grouped, coding) {
     silent <- setdiff(group_text(groups), sample$groups)
     abort("no_persons", "Nobody in group ", enumerate(silent), " answered an item.")
   }
-  c(sample, list(shard = shard, numbers = numbers))
-}
-
-# source_sample() for `data` from load_shards().
-sharded_sample <- function(data, spec, persons, how) {
-  check_shard_arguments(persons, how)
-  pool <- attr(data, "pool")
-  items <- intersect(colnames(data), block_items(spec$blocks))
-  tallies <- ask_workers(
-    pool, "tally_shard", items = items, blocks = spec$blocks, persons = persons, how = how
-  )
-  total <- function(name) sum(vapply(tallies, function(own) as.double(own[[name]]), 0))
-  if (total("rows") == 0) {
-    abort("no_persons", "No shard has a row that can be used.")
-  }
-  merged <- tallied_sample(tallies, items, spec, !is.null(persons$group), how$coding)
-  warn_lost_groups(unlist(lapply(tallies, `[[`, "labels")), merged)
-  column <- factor(merged$codes$column, seq_along(items))
-  own <- lapply(seq_along(tallies), function(k) {
-    mine <- merged$shard == k
-    ranks <- unname(split(merged$codes$code[mine], column[mine]))
-    list(ranks = ranks, numbers = merged$numbers[[k]])
-  })
-  totals <- add_up(ask_workers(
-    pool, "code_shard",
-    codebook = merged$codebook["categories"], groups = merged$groups, own = own
-  ))
-  report_shard_codes(pool, merged$codebook, spec$blocks, how$coding)
-  weight <- if (!is.null(persons$weights)) total("weight") / total("rows")
-  sample <- list(
-    codes = structure(list(rowSums(merged$counts)), class = "remote_codes"),
-    codebook = merged$codebook, rows = NULL,
-    input_rows = total("input_rows"), group = NULL, groups = merged$groups, weights = weight,
-    weight_type = if (!is.null(weight)) how$weight_type, counts = merged$counts,
-    correlations = if (spec$factors > 1L) pooled_correlations(pool),
-    totals = c(totals, weight = weight), input = list(group_column = persons$group)
-  )
-  warn_small_groups(sample)
-  sample
+  list(sample = sample, shard = shard, numbers = numbers)
 }
 
 # The shards' polychoric correlations, averaged over their persons: enough for starting values.

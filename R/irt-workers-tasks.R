@@ -40,9 +40,9 @@ free_shard <- function() {
 
 load_shard <- function(loader, shard, shards) {
   input <- loader(shard, shards)
-  if (!is_long(input)) check_table(input, "data(shard, shards)")
+  check_source(input, "data(shard, shards)")
   worker_state$input <- input
-  list(long = is_long(input), keys = if (is_long(input)) input$keys else item_names(input))
+  shard_outline(input)
 }
 
 # The distinct `groups` of the shard and, for each of `items` (names), the tally of tally_answers().
@@ -52,40 +52,32 @@ tally_shard <- function(items, blocks, persons, how) {
   input <- worker_state$input
   persons <- read_persons(persons, input, how$weight_type, NULL)
   rows <- usable_rows(seq_len(nrow(input)), persons)
-  columns <- match_labels(items, item_names(input))
-  if (is_long(input)) {
-    input <- long_items(input, columns)
-    input$items <- items
-    input$answers[is.na(columns)] <- list(logical())
-  }
+  input <- align_shard(input, items)
   if (how$listwise && length(rows)) {
     rows <- listwise_rows(item_columns(input, blocks), rows, blocks, persons$group, how$coding)
   }
-  group <- bare_vector(persons$group[rows])
-  first <- which(!duplicated(group))
-  sample <- list(
-    group = if (!is.null(persons$group)) match(group, group[first]),
-    weights = persons$weights[rows], weight_type = how$weight_type
-  )
-  long <- if (is_long(input)) long_answers(input, rows)
+  used <- take_persons(persons, rows)
+  keys <- bare_vector(used$group)
+  first <- which(!duplicated(keys))
+  if (!is.null(used$group)) used$group <- match(keys, keys[first])
+  weight_type <- if (!is.null(used$weights)) how$weight_type
+  counted <- if (identical(weight_type, "frequency")) used$weights
+  reader <- answer_reader(input, items, rows)
   watch <- getOption("ltmrs.tick", invisible)
   tallies <- lapply(seq_along(items), function(j) {
     watch()
-    x <- if (is.null(long)) column_of(input, columns[j]) else long$answers[[j]]
-    if (!holds_answers(x)) abort_column_type(x, items[j], "data")
-    who <- long$persons[[j]]
-    if (is.null(long)) x <- take_marked(x, rows)
-    tally_answers(x, items[j], take_rows(sample$group, who), take_rows(frequencies(sample), who))
+    who <- reader$persons[[j]]
+    tally_answers(reader$answers(j), items[j], take_rows(used$group, who), take_rows(counted, who))
   })
   worker_state$input <- NULL
-  worker_state$sample <- sample
   worker_state$tally <- list(
-    index = lapply(tallies, `[[`, "index"), persons = long$persons, count = length(rows)
+    index = lapply(tallies, `[[`, "index"), persons = reader$persons, count = length(rows),
+    variables = used, weight_type = weight_type
   )
   list(
     items = lapply(tallies, `[[`, "cells"), groups = persons$group[rows[first]],
     labels = group_text(unique(persons$group[!is_missing(persons$group)])),
-    input_rows = nrow(input), rows = length(rows), weight = sum(sample$weights)
+    input_rows = nrow(input), rows = length(rows), weight = sum(used$weights)
   )
 }
 
@@ -113,21 +105,23 @@ tally_answers <- function(x, item, group, weights) {
 code_shard <- function(ranks, numbers, codebook, groups) {
   tally <- worker_state$tally
   ranks <- Map(`[`, ranks, tally$index)
-  sample <- worker_state$sample
-  sample$codes <- if (is.null(tally$persons)) {
+  codes <- if (is.null(tally$persons)) {
     matrix(unlist(ranks), tally$count, length(ranks))
   } else {
     join_columns(tally$persons, ranks, tally$count)
   }
-  group <- if (!is.null(groups)) numbers[sample$group]
-  sample[c("codebook", "groups", "group")] <- list(codebook, groups, group)
+  persons <- tally$variables
+  if (!is.null(groups)) persons$group <- numbers[persons$group]
+  sample <- new_sample(
+    codes, codebook, persons = persons, groups = groups, weight_type = tally$weight_type
+  )
   sample$counts <- category_counts(sample, frequencies(sample))
   sample$blank <- blank_rows(sample)
   worker_state$tally <- NULL
   worker_state$sample <- sample
   list(
     rows = length(answering(sample)), sizes = group_sizes(sample),
-    uncounted = !is.null(frequencies(sample)) && !counts_patterns(sample)
+    uncounted = has_frequencies(sample) && !counts_patterns(sample)
   )
 }
 

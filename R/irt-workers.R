@@ -72,6 +72,18 @@ NULL
 
 # A fit whose persons are divided among the workers of a pool (irt-workers-pool.R).
 
+# Stops if irt() cannot read `data`, given the `workers` of its control.
+check_data <- function(data, workers) {
+  if (!is.function(data)) {
+    check_source(data, "data")
+  } else if (is.null(workers)) {
+    abort(
+      "bad_argument", "`data` must be a matrix or a data frame. A function that loads shards ",
+      "needs `workers` in irt_control()."
+    )
+  }
+}
+
 check_workers <- function(workers) {
   if (!is.null(workers) && !(inherits(workers, "cluster") && length(workers) > 0L)) {
     abort_argument("workers", "NULL or a cluster from parallel::makeCluster()", workers)
@@ -90,24 +102,18 @@ estimation_data <- function(object, sample, pool) {
   if (is.null(pool)) {
     return(fit_data(object, sample))
   }
-  remote <- is_remote(sample$codes)
-  if (!remote) send_shards(pool, sample)
-  scale <- if (remote && !is.null(sample$weights)) sample$weights / sample$totals$weight else 1
+  scale <- share_sample(sample, pool)
   ask_workers(pool, "lay_out_shard", object = object, scale = scale)
   structure(list(pool = pool), class = "worker_data")
-}
-
-on_workers <- function(data) {
-  inherits(data, "worker_data")
 }
 
 send_shards <- function(pool, sample) {
   ends <- round(seq(0, nrow(sample$codes), length.out = length(pool$cluster) + 1L))
   shards <- lapply(seq_along(pool$cluster), function(k) {
     rows <- ends[k] + seq_len(ends[k + 1L] - ends[k])
-    list(sample = list(
-      codes = sample$codes[rows, , drop = FALSE], weights = sample$weights[rows],
-      group = sample[["group"]][rows], codebook = sample$codebook["categories"]
+    list(sample = new_sample(
+      sample$codes[rows, , drop = FALSE], sample$codebook["categories"],
+      persons = take_persons(sample, rows), groups = sample$groups, weight_type = sample$weight_type
     ))
   })
   ask_workers(pool, "keep_shard", own = shards)
@@ -117,38 +123,4 @@ send_shards <- function(pool, sample) {
 add_up <- function(parts) {
   add <- function(a, b) if (is.list(a)) Map(add, a, b) else a + b
   Reduce(add, Filter(Negate(is.null), parts))
-}
-
-# engine_start() for a `worker_data`. The first is each item's mean over the shards, weighted by its
-# answers. If the largest shard has several starts, they follow.
-start_on_workers <- function(model, data) {
-  shards <- Filter(Negate(is.null), ask_workers(data$pool, "shard_start", model = model))
-  firsts <- lapply(shards, function(own) list(values = own$values[[1L]], answers = own$answers))
-  largest <- shards[[which.max(vapply(shards, function(own) sum(own$answers), 0))]]$values
-  c(list(engine_mean_start(model, firsts)), if (length(largest) > 1L) largest)
-}
-
-# Calls `search`, which is engine_search() or engine_shift(), for a `worker_data`.
-search_on_workers <- function(search, model, map, data, ...) {
-  ask_workers(data$pool, "keep_model", model = model)
-  sums <- function(request) add_up(ask_workers(data$pool, "shard_sums", request = request))
-  search(model, map, sums, ...)
-}
-
-# engine_outer_product() for either kind of `data`.
-outer_product <- function(model, map, data, rule, power) {
-  if (!on_workers(data)) {
-    return(engine_outer_product(model, map, data, rule, power))
-  }
-  add_up(ask_workers(
-    data$pool, "shard_product", model = model, map = map, rule = rule, power = power
-  ))
-}
-
-# score_products() for either kind of `data`. Workers have their own `weights`.
-all_score_products <- function(model, other, data, rule, weights) {
-  if (!on_workers(data)) {
-    return(score_products(model, other, data, rule, weights))
-  }
-  add_up(ask_workers(data$pool, "shard_score_products", model = model, other = other, rule = rule))
 }

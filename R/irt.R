@@ -233,7 +233,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
                 key = NULL, na_codes = NULL, categories = NULL) {
   check_no_dots("irt", ...)
   control <- as_control(control)
-  check_source(if (!missing(data)) data, control$workers)
+  check_data(if (!missing(data)) data, control$workers)
   if (!is.null(control$threads)) {
     before <- options(ltmrs.threads = control$threads)
     on.exit(options(before))
@@ -253,13 +253,14 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   weight_type <- check_choice(weight_type)
   if (!is.null(design)) weight_type <- "sampling"
   if (any(all.vars(substitute(subset)) %in% variable_names(data))) {
-    subset <- evaluate_subset(substitute(subset), data, parent.frame())
+    variables <- person_frame(data, all.vars(substitute(subset)))
+    subset <- eval(substitute(subset), variables, parent.frame())
   }
   coding <- read_coding(list(
     order = check_choice(response_order), descending = check_flag(descending), key = key,
     na_codes = na_codes, categories = categories
   ), spec, item_names(data))
-  if (is_long(data)) note_key_order(key, coding$key)
+  if (!source_hints(data)$ordered_items) note_key_order(key, coding$key)
   sample <- source_sample(data, spec, persons, list(
     weight_type = weight_type, design = design, subset = subset, listwise = check_flag(listwise),
     coding = coding
@@ -267,7 +268,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   if (untyped) note_assumed_frequencies(sample)
   if (is.null(model)) spec$blocks <- default_blocks(sample$codebook)
   # A prior is weighed against the persons in the sample, not those in the population.
-  if (length(prior) && is_sampled(sample)) sample$weights <- sample$weights / mean(sample$weights)
+  if (length(prior) && is_sampled(sample)) sample <- normalise_weights(sample)
   spec["latent"] <- list(anchored_latent(spec, sample))
   fit <- fit_irt(spec, sample, control, start, variance_plan(vce, sample, design, replicates))
   report_arbitrary_direction(fit)

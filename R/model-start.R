@@ -3,7 +3,17 @@
 # A list of the model's values with its items started from `data` (see engine_data()) as if it had
 # one trait: along the first axis of their correlations, and along any that rival it.
 one_trait_starts <- function(model, data) {
-  lapply(engine_start(model, data), c, model$values[is.na(model$layout$item)])
+  lapply(item_starts(data, model), c, model$values[is.na(model$layout$item)])
+}
+
+# engine_start() for `data`, which may also stand for persons held elsewhere.
+item_starts <- function(data, model) {
+  UseMethod("item_starts")
+}
+
+#' @export
+item_starts.default <- function(data, model) {
+  engine_start(model, data)
 }
 
 # Principal-axis loadings, items by `factors`, of a correlation matrix `rho` that may hold NA.

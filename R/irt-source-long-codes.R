@@ -1,11 +1,9 @@
-# The forms that a sample's codes take besides the raw matrix of engine.R.
+# The codes of long data, and their methods (irt-source.R).
 #
 # *Long codes* list the answers by column, and within it by person: `person` and `column` (integer)
 # and `code` (raw, perhaps 00) for each, the number of `persons`, and the `ends` of the columns in
-# that list. They can be indexed like the matrix, which is formed only on demand and if it is small.
-#
-# *Remote codes* stand for answers that only workers held. They keep the counts, by which samples
-# can be told apart, and any other use of them is an error.
+# that list. They can be indexed like the raw matrix of engine.R, which is formed only on demand and
+# if it is small.
 
 # The most cells of a matrix that is made from long codes.
 most_wide <- 1e8
@@ -27,56 +25,37 @@ join_columns <- function(persons, ranks, count) {
   )
 }
 
-has_long_form <- function(codes) {
-  inherits(codes, "long_codes")
+#' @export
+code_bytes.long_codes <- function(codes) {
+  codes$code
 }
 
-# All the codes in one raw vector or matrix, and `codes` with them replaced.
-code_bytes <- function(codes) {
-  if (has_long_form(codes)) codes$code else codes
+#' @export
+with_bytes.long_codes <- function(codes, bytes) {
+  `$<-`(codes, "code", bytes)
 }
 
-with_bytes <- function(codes, bytes) {
-  if (has_long_form(codes)) `$<-`(codes, "code", bytes) else bytes
-}
-
-# Where column `j` lies in code_bytes(). Given each person's `group` number, only the answers of the
-# groups that are `chosen` (logical).
-column_cells <- function(codes, j, group = NULL, chosen = NULL) {
-  long <- has_long_form(codes)
-  limits <- if (long) c(0L, codes$ends)[j + 0:1] else nrow(codes) * (j - c(1, 0))
+#' @export
+column_cells.long_codes <- function(codes, j, group = NULL, chosen = NULL) {
+  limits <- c(0L, codes$ends)[j + 0:1]
   cells <- limits[1L] + seq_len(diff(limits))
-  if (is.null(group)) cells else cells[chosen[if (long) group[codes$person[cells]] else group]]
+  if (is.null(group)) cells else cells[chosen[group[codes$person[cells]]]]
 }
 
-# The positions of the persons who answered none of the `columns` (integer).
-blank_persons <- function(codes, columns) {
-  if (has_long_form(codes)) {
-    telling <- (seq_len(ncol(codes)) %in% columns)[codes$column] & codes$code != as.raw(0L)
-    return(which(tabulate(codes$person[telling], nrow(codes)) == 0L))
-  }
-  blank <- seq_len(nrow(codes))
-  for (j in columns) {
-    blank <- blank[codes[blank, j] == as.raw(0L)]
-  }
-  blank
+#' @export
+blank_persons.long_codes <- function(codes, columns) {
+  telling <- (seq_len(ncol(codes)) %in% columns)[codes$column] & codes$code != as.raw(0L)
+  which(tabulate(codes$person[telling], nrow(codes)) == 0L)
 }
 
-# The number of each person's answers.
-answers_given <- function(codes) {
-  if (has_long_form(codes)) {
-    return(tabulate(codes$person[codes$code != as.raw(0L)], nrow(codes)))
-  }
-  counts <- integer(nrow(codes))
-  for (j in seq_len(ncol(codes))) {
-    counts <- counts + as.logical(codes[, j])
-  }
-  counts
+#' @export
+answers_given.long_codes <- function(codes) {
+  tabulate(codes$person[codes$code != as.raw(0L)], nrow(codes))
 }
 
-# Refuses to make a large table of `width` (a count) columns for the persons of long `codes`.
-check_width <- function(codes, width = ncol(codes)) {
-  if (has_long_form(codes) && width > 1L && as.double(codes$persons) * width > most_wide) {
+#' @export
+check_width.long_codes <- function(codes, width = ncol(codes)) {
+  if (width > 1L && as.double(codes$persons) * width > most_wide) {
     abort(
       "too_large", "This needs a table of ", with_commas(codes$persons), " persons by ",
       with_commas(width), " columns, which is too large to form from long data. Use fewer ",
@@ -84,6 +63,18 @@ check_width <- function(codes, width = ncol(codes)) {
     )
   }
 }
+
+#' @export
+category_counts.long_codes <- function(sample, weights) {
+  codes <- sample$codes
+  size <- sum(pmax(sample$codebook$categories, 1L))
+  cell <- (first_cells(sample$codebook) - 1L)[codes$column] + as.integer(codes$code)
+  if (!is.null(sample$group)) cell <- cell + (size * (sample$group - 1L))[codes$person]
+  cell[codes$code == as.raw(0L)] <- NA
+  matrix(sum_by(cell, size * max(1L, length(sample$groups)), weights[codes$person]), size)
+}
+
+# Long codes as a matrix --------------------------------------------------------------------------
 
 # The raw matrix of the `columns` (integer) of long codes.
 widen <- function(codes, columns = seq_len(ncol(codes))) {
@@ -168,37 +159,4 @@ rbind.long_codes <- function(..., deparse.level = 1) {
     (field("person") + above)[sorted], column[sorted], field("code")[sorted], sum(persons),
     ncol(parts[[1L]])
   )
-}
-
-# Remote codes -------------------------------------------------------------------------------------
-
-is_remote <- function(codes) {
-  inherits(codes, "remote_codes")
-}
-
-abort_remote <- function() {
-  abort(
-    "no_data", "This needs the persons' answers, but the fit was made from shards that only the ",
-    "workers held. Give `newdata` where that is possible, or fit a table of answers."
-  )
-}
-
-#' @export
-dim.remote_codes <- function(x) {
-  abort_remote()
-}
-
-#' @export
-as.matrix.remote_codes <- function(x, ...) {
-  abort_remote()
-}
-
-#' @export
-`[.remote_codes` <- function(x, ...) {
-  abort_remote()
-}
-
-#' @export
-`[<-.remote_codes` <- function(x, ..., value) {
-  abort_remote()
 }
