@@ -131,7 +131,8 @@ test_that("tools refuse a wide table that is too large, and take columns of long
   long <- irt_long(stack_answers(gappy_answers(), gappy_persons()))
   expect_equal(dif_mh(long, "group"), dif_mh(gappy_answers(), gappy_persons()$group))
   fit <- irt(long)
-  fit$sample$codes$persons <- 1e8L
+  fit$sample$codes$persons <- fit$sample$input_rows <- 1e8L
+  fit$sample$rows <- seq_len(1e8L)
   expect_refusal(residual_correlations(fit), "too_large")
   expect_refusal(answer_frame(fit, fit$sample$codes, NULL), "too_large")
 })
