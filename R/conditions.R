@@ -74,3 +74,8 @@ with_commas <- function(x) {
   mark <- if (getOption("OutDec") == ",") " " else ","
   format(x, big.mark = mark, scientific = FALSE, trim = TRUE)
 }
+
+# The strings `text` with each byte that is not part of a character written as "<fc>".
+valid_text <- function(text) {
+  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
+}

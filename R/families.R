@@ -146,3 +146,8 @@ related_models <- function(models, property) {
 binary_only <- function(models) {
   model_property(related_models(models, "polytomous"), "binary")
 }
+
+# For each item of `model`: do its categories lack an order?
+unordered_items <- function(model) {
+  !item_property(model, "ordered") & model$items$categories > 2L
+}

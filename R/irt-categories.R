@@ -60,8 +60,3 @@ category_scores <- function(model, item, rising = FALSE) {
   scores <- seq_len(model$items$categories[item]) - 1L
   if (rising && slopes < 0) rev(scores) else scores
 }
-
-# For each item of `model`: do its categories lack an order?
-unordered_items <- function(model) {
-  !item_property(model, "ordered") & model$items$categories > 2L
-}

@@ -7,11 +7,6 @@ decimals <- function(x, digits, huge = 1e6) {
   ifelse(is.na(x), "", ifelse(abs(x) < huge, fixed, sprintf("%.2e", x)))
 }
 
-# The strings `text` with each byte that is not part of a character written as "<fc>".
-valid_text <- function(text) {
-  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
-}
-
 # The data frame `table` with a `title` and `notes` (character) to print around it.
 new_results <- function(table, title, notes = NULL) {
   rownames(table) <- NULL
