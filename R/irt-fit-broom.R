@@ -80,6 +80,7 @@ tidy.ltm <- function(x, conf.level = 0.95, ..., vcov = NULL) {
 #' @rdname tidiers
 #' @export
 glance.irt_fit <- function(x, ...) {
+  x <- in_current_format(x)
   glance_row(x$model, logLik(x), x$converged)
 }
 
@@ -105,6 +106,7 @@ glance_row <- function(model, likelihood, converged) {
 #' @rdname tidiers
 #' @export
 augment.irt_model <- function(x, data = NULL, newdata = NULL, method = "EAP", ...) {
+  if (inherits(x, "irt_model")) x <- in_current_format(x)
   scores <- person_scores(x, newdata, method, ...)
   if (!is.null(person_ids(newdata))) {
     return(with_scores(scores[1L], scores[-1L]))

@@ -1,5 +1,5 @@
-# The objects of the irt door, which are plain lists, and their constructors. Their validators are in
-# irt-validate.R, and older layouts in irt-format.R.
+# The objects of the irt door, which are plain lists, and their constructors. Their validators are
+# in irt-validate.R, and older layouts in irt-format.R.
 #
 # A *specification* is what the user asked for:
 #   blocks    the items and their models (irt-spec-block.R)
@@ -28,6 +28,8 @@
 #   map       from the free parameters to the values (model-map.R)
 #   free      the free parameters, in the engine's slope-intercept form; `held` marks those on a
 #             bound, and `gradient`, `covariance` and `model_covariance` refer to them too
+#   rotation  only in a rotated fit, whose `model` has the rotated values. The fields above stay as
+#             they were estimated, and this list has the rotated ones; see irt-rotation.R
 #   rule      the integration rule that the fit ended with (engine.R)
 # and the results that ?irt_fit lists. fit_irt(spec, sample) needs nothing else, so a changed `spec`
 # can be fitted without the original data.
