@@ -121,7 +121,7 @@ report_arbitrary_direction <- function(fit) {
   leaning <- vapply(fit$spec$prior, function(prior) {
     prior$kind == "a" && (prior$first != 0 || prior$density == "lognormal")
   }, NA)
-  if (satisfies_map(fit$map, mirrored) && !any(leaning)) {
+  if (satisfies_map(as_reported(fit)$map, mirrored) && !any(leaning)) {
     inform(
       "arbitrary_direction", "The options of these nominal items have no order, so the direction ",
       "of the trait is arbitrary: high scores may mean low ability. Give the right answers in ",
