@@ -5,7 +5,7 @@ use crate::jumps::guarded;
 use crate::session::{Session, LARGE};
 use crate::to_r::{answer, matrix, ToR};
 use extendr_api::{extendr, extendr_module, ExternalPtr, Rinternals, Robj};
-use ltmrs_engine::fit::Shard;
+use ltmrs_engine::likelihood::Shard;
 use ltmrs_engine::model::Model;
 use ltmrs_engine::parallel::{self, Stop};
 use ltmrs_engine::quadrature::Rule;
@@ -54,7 +54,8 @@ impl Loaded {
         if rule.centre().is_some() {
             return LARGE;
         }
-        let lookups = |sample: &Sample| sample.rows.values().len() + 20 * sample.cells.count();
+        let lookups =
+            |sample: &Sample| sample.subpatterns.values().len() + 20 * sample.cells.count();
         let lookups: usize = self.shard.samples.iter().map(lookups).sum();
         (lookups as f64 * rule.size(factors) / 4.0) as usize
     }

@@ -1,6 +1,6 @@
 //! Models, maps and priors, between R's lists and the engine's types.
 
-use crate::from_r::{malformed, read, Arg, Each, Fields, FromR, Named, Positions};
+use crate::from_r::{malformed, read, Arg, Each, Fields, FromR, Matrix, Named, Positions};
 use crate::to_r::{answer, record};
 use extendr_api::{extendr, extendr_module, Robj};
 use ltmrs_engine::items::{Family, Item, Terms};
@@ -16,6 +16,7 @@ impl Named for Role {
         ("mean", Role::Mean),
         ("variance", Role::Variance),
         ("covariance", Role::Covariance),
+        ("regression", Role::Regression),
     ];
 }
 
@@ -37,6 +38,12 @@ impl FromR for Model {
         let Each::<Positions>(groups) = fields.get("groups")?;
         let groups = groups.into_iter().map(|items| items.0).collect();
         let mut model = Model::new(items.collect::<Result<_>>()?, terms, groups)?;
+        if let Some(loads) = fields.get::<Option<Matrix<Vec<bool>>>>("loads")? {
+            if (loads.rows, loads.columns) != (model.items.len(), model.terms.count()) {
+                return Err(malformed("loads"));
+            }
+            model.restrict_slopes(|item, term| loads.values[term * loads.rows + item]);
+        }
         if let Some(specific) = fields.get::<Option<Vec<usize>>>("specific")? {
             model.nest(specific.into_iter().map(|factor| factor.checked_sub(1)).collect())?;
         }

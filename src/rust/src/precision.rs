@@ -7,7 +7,7 @@ use crate::session::Session;
 use crate::to_r::{answer, record, square};
 use extendr_api::{extendr, extendr_module, CanBeNA, Robj};
 use ltmrs_engine::fit::covariance::Covariance;
-use ltmrs_engine::fit::judge::Trial;
+use ltmrs_engine::fit::sensitivity::Estimates;
 use ltmrs_engine::fit::Problem;
 use ltmrs_engine::model::{Model, Prior};
 use ltmrs_engine::{linalg, Result};
@@ -68,18 +68,18 @@ fn shift(
     answer(|| {
         read!(model, map, priors, data, fit, variances, share, session);
         let problem = Problem { model: &model, map: &map.map, priors: &priors.0 };
-        let trial = Trial {
+        let estimates = Estimates {
             free: &fit.get::<InPlace<f64>>("free")?,
             log_likelihood: fit.get("log_likelihood")?,
             information: &fit.get::<InPlace<f64>>("information")?,
             variances: &variances,
             share,
         };
-        let plan = trial.plan(&problem, map.bounds)?;
+        let plan = estimates.plan(&problem, map.bounds)?;
         let search = Search { data, report: None, session };
-        let (finer, _) = search.run(&problem, &[trial.free.to_vec()], None, &plan)?;
-        let verdict = trial.verdict(&finer.outcome);
-        record! { shift: verdict.shift, points: verdict.points }
+        let (finer, _) = search.run(&problem, &[estimates.free.to_vec()], None, &plan)?;
+        let found = estimates.sensitivity(&finer.outcome);
+        record! { shift: found.shift, points: found.points }
     })
 }
 

@@ -6,10 +6,11 @@ use crate::session::{Session, LARGE};
 use crate::settings::request;
 use crate::to_r::{answer, matrix, record};
 use extendr_api::{extendr, extendr_module, Robj};
+use ltmrs_engine::curves;
 use ltmrs_engine::likelihood::moment_count;
 use ltmrs_engine::model::Model;
 use ltmrs_engine::quadrature::Rule;
-use ltmrs_engine::scoring::{self, curves, sum_scores, Method};
+use ltmrs_engine::scoring::{self, sum_scores, Method};
 
 impl Named for Method {
     const NAMES: &'static [(&'static str, Method)] = &[

@@ -3,8 +3,8 @@
 use crate::from_r::{malformed, Fields, FromR, Named};
 use crate::to_r::{record, ToR};
 use extendr_api::Robj;
-use ltmrs_engine::fit::{Adapt, Integration, Plan, Problem, Request, MOST_QUASI};
-use ltmrs_engine::likelihood::Order;
+use ltmrs_engine::fit::{Integration, Plan, Problem, MOST_QUASI};
+use ltmrs_engine::likelihood::{Adapt, Order, Request};
 use ltmrs_engine::optimize::{Stopping, Technique};
 use ltmrs_engine::quadrature::{Centre, Rule};
 use ltmrs_engine::Result;
@@ -15,7 +15,7 @@ impl Named for Order {
         ("gradient", Order::Gradient),
         ("blocks", Order::Blocks),
         ("hessian", Order::Hessian),
-        ("sketch", Order::Sketch),
+        ("subsampled", Order::SubsampledHessian),
     ];
 }
 

@@ -34,21 +34,25 @@ pub fn by_cell<const N: usize>(
 ) -> Result<Vec<[f64; N]>> {
     let add = |total: &mut [f64; N], part: &[f64; N]| add_scaled(total, 1.0, part);
     let work = |steps: Range<usize>| {
-        let mut by_row = vec![[0.0; N]; sample.cells.count()];
+        let mut by_subpattern = vec![[0.0; N]; sample.cells.count()];
         for person in steps.map(|step| step * stride) {
             let part = part(person);
-            sample.rows.get(person).iter().for_each(|&row| add(&mut by_row[row as usize], &part));
+            sample
+                .subpatterns
+                .get(person)
+                .iter()
+                .for_each(|&subpattern| add(&mut by_subpattern[subpattern as usize], &part));
         }
-        Ok(by_row)
+        Ok(by_subpattern)
     };
     let merge = |total: &mut Vec<[f64; N]>, part: Vec<[f64; N]>| {
         add_scaled(total.as_flattened_mut(), 1.0, part.as_flattened());
     };
     let steps = 0..sample.persons().div_ceil(stride);
-    let by_row = parallel::reduce(stop, steps, sample.chunk(N), &work, &merge)?;
+    let by_subpattern = parallel::reduce(stop, steps, sample.chunk(N), &work, &merge)?;
     let mut totals = vec![[0.0; N]; sample.categories.iter().sum()];
-    for (row, part) in by_row.iter().enumerate() {
-        sample.cells.get(row).iter().for_each(|&cell| add(&mut totals[cell as usize], part));
+    for (subpattern, part) in by_subpattern.iter().enumerate() {
+        sample.cells.get(subpattern).iter().for_each(|&cell| add(&mut totals[cell as usize], part));
     }
     Ok(totals)
 }
@@ -81,12 +85,21 @@ impl Residuals<'_> {
             [x, loadings[item]].map(|y| y * vector[item] * self.scales[item])
         };
         let add = |a: [f64; 2], b: [f64; 2]| [a[0] + b[0], a[1] + b[1]];
-        let of_row = |row: usize| {
-            sample.cells.get(row).iter().map(|&cell| of_cell(cell as usize)).fold([0.0; 2], add)
+        let of_subpattern = |subpattern: usize| {
+            sample
+                .cells
+                .get(subpattern)
+                .iter()
+                .map(|&cell| of_cell(cell as usize))
+                .fold([0.0; 2], add)
         };
-        let rows: Vec<[f64; 2]> = (0..sample.cells.count()).map(of_row).collect();
+        let subpatterns: Vec<[f64; 2]> = (0..sample.cells.count()).map(of_subpattern).collect();
         let sums = by_cell(sample, self.stride, stop, |person| {
-            let own = sample.rows.get(person).iter().map(|&row| rows[row as usize]);
+            let own = sample
+                .subpatterns
+                .get(person)
+                .iter()
+                .map(|&subpattern| subpatterns[subpattern as usize]);
             let [observed, implied] = own.fold([0.0; 2], add);
             [1.0, observed, implied].map(|y| y * sample.weight(person))
         })?;

@@ -1,12 +1,9 @@
-//! Each person's gradient in the free parameters: the stuff of sandwich covariances.
+//! Each person's gradient in the free parameters, from which sandwich covariances are made.
 
-use super::objective::add_dense;
-use super::{Problem, Request, Shard};
-use crate::items::Test;
-use crate::likelihood::{add_item_products, add_outer_products, Integral, Order, Sums};
-use crate::linalg;
+use super::objective::{add_dense, Problem};
+use crate::likelihood::{check_dense, Request, Shard};
+use crate::linalg::{self, add_outer_products};
 use crate::parallel::{self, Stop};
-use crate::responses::Sample;
 use crate::Result;
 
 const BATCH: usize = 128;
@@ -20,12 +17,12 @@ pub fn gradients(
 ) -> Result<Vec<Vec<f64>>> {
     problem.check()?;
     let free = problem.map.free;
-    shard.each_group(problem.model, request, stop, |fold, sample, integral| {
-        let (jacobian, mut out) = (fold.jacobian(problem.map), vec![0.0; sample.persons() * free]);
+    shard.each_group(problem.model, request, stop, |frame, sample, integral| {
+        let (jacobian, mut out) = (frame.jacobian(problem.map), vec![0.0; sample.persons() * free]);
         parallel::fill(stop, &mut out, free, BATCH, |persons, out| {
-            let folded = integral.gradients(persons);
+            let own = integral.gradients(persons);
             for (at, out) in out.chunks_mut(free).enumerate() {
-                for &(parameter, x) in folded.get(at) {
+                for &(parameter, x) in own.get(at) {
                     jacobian.get(parameter).iter().for_each(|&(j, y)| out[j] += x * y);
                 }
             }
@@ -44,10 +41,11 @@ pub fn outer_product(
     stop: &Stop,
 ) -> Result<Vec<f64>> {
     problem.check()?;
-    let parts = shard.each_group(problem.model, request, stop, |fold, sample, integral| {
-        let count = fold.test.parameters.len();
+    let parts = shard.each_group(problem.model, request, stop, |frame, sample, integral| {
+        let count = frame.parameter_count();
+        check_dense(count)?;
         let work = |persons| {
-            let mut total = Sums::zero(&fold.test, Order::Hessian)?.observed;
+            let mut total = vec![0.0; count * count];
             for batch in parallel::pieces(persons, BATCH) {
                 stop.check()?;
                 let weight = |at: usize| sample.weight(batch.start + at).powi(power);
@@ -57,7 +55,7 @@ pub fn outer_product(
         };
         let merge = |total: &mut Vec<f64>, part: Vec<f64>| linalg::add_scaled(total, 1.0, &part);
         Ok((
-            fold.jacobian(problem.map),
+            frame.jacobian(problem.map),
             parallel::reduce(stop, 0..sample.persons(), 8 * count.max(BATCH), &work, &merge)?,
         ))
     })?;
@@ -66,22 +64,4 @@ pub fn outer_product(
     parts.into_iter().for_each(|(jacobian, lower)| add_dense(&mut total, free, &jacobian, lower));
     linalg::mirror(&mut total, free);
     Ok(total)
-}
-
-/// The weighted sum of the gradients' outer products within each item, as packed triangles.
-pub(super) fn item_products(
-    test: &Test,
-    sample: &Sample,
-    integral: &dyn Integral,
-    stop: &Stop,
-) -> Result<Vec<f64>> {
-    let work = |persons: std::ops::Range<usize>| {
-        let mut total = Sums::zero(test, Order::Blocks)?.complete;
-        add_item_products(&mut total, test, &integral.gradients(persons.clone()), |at| {
-            sample.weight(persons.start + at)
-        });
-        Ok(total)
-    };
-    let merge = |total: &mut Vec<f64>, part: Vec<f64>| linalg::add_scaled(total, 1.0, &part);
-    parallel::reduce(stop, 0..sample.persons(), 8 * BATCH, &work, &merge)
 }

@@ -1,19 +1,20 @@
 //! The log likelihood plus the log prior, as a function of the free parameters.
 
-use super::shard::{Adapt, Request, Source};
 use crate::error::require;
-use crate::items::{packed, Test};
-use crate::likelihood::{check_dense, Order, LONG_TEST, MOST_DENSE};
+use crate::items::packed;
+use crate::likelihood::{
+    check_dense, scale_for, Adapt, Order, Request, Source, LONG_TEST, MOST_DENSE,
+};
 use crate::linalg::{self, Sparse};
-use crate::model::{Fold, Map, Model, Prior};
+use crate::model::{Frame, Map, Model, Prior, Scale};
 use crate::optimize::{Arrow, Objective, Point, Settings, Shape, Stopping, Technique};
 use crate::parallel::Stop;
-use crate::quadrature::Rule;
+use crate::quadrature::{ladder, Rule};
 use crate::Result;
 use std::sync::Arc;
 
 /// Beyond this many parameters, even a few persons' Hessian costs more than the steps that it saves.
-const MOST_SKETCHED: usize = 300;
+const MOST_SUBSAMPLED: usize = 300;
 
 pub struct Problem<'a> {
     pub model: &'a Model,
@@ -25,6 +26,8 @@ impl Problem<'_> {
     pub fn check(&self) -> Result<()> {
         let count = self.model.value_count();
         require(self.map.value_count() == count, "The parameter map is for another model.")?;
+        let unmoved = self.model.absent_slopes().all(|value| self.map.row(value).is_empty());
+        require(unmoved, "The parameter map moves a slope that the model lacks.")?;
         let known = |prior: &Prior| prior.value.max(prior.slope.unwrap_or(0)) < count;
         require(self.priors.iter().all(known), "A prior has no parameter.")
     }
@@ -33,11 +36,18 @@ impl Problem<'_> {
         self.priors.iter().map(|prior| Ok(prior.at(values)?.log_density)).sum()
     }
 
+    /// The rule with which automatic integration begins.
+    pub fn first_rule(&self) -> Rule {
+        let specific =
+            if self.model.covariates > 0 { 0 } else { self.model.specific_factors().len() };
+        ladder::first(self.model.terms.factors, specific)
+    }
+
     /// The order of the largest dense matrix that the Hessian needs.
     pub fn dense_order(&self) -> usize {
-        let of_group =
-            |items: &Vec<usize>| items.iter().map(|&item| self.model.span(item).len()).sum();
-        self.model.groups.iter().map(of_group).fold(self.map.free, usize::max)
+        let scale = scale_for(self.model, self.first_rule());
+        let sizes = (0..self.model.groups.len()).map(|group| Frame::size(self.model, group, scale));
+        sizes.fold(self.map.free, usize::max)
     }
 
     pub fn settings(
@@ -104,8 +114,8 @@ impl<'a> Likelihood<'a> {
             for (value, x) in penalty.gradient {
                 map.row(value).iter().for_each(|&(j, y)| point.gradient[j] += x * y);
             }
-            for (a, b, exact, firm) in penalty.information {
-                map.add_pair(a, b, firm, &mut |i, j, x| point.complete.add(i, j, x));
+            for (a, b, exact, positive) in penalty.information {
+                map.add_pair(a, b, positive, &mut |i, j, x| point.complete.add(i, j, x));
                 if let Some(observed) = &mut point.observed {
                     map.add_pair(a, b, exact, &mut |i, j, x| observed[i * map.free + j] += x);
                 }
@@ -116,9 +126,8 @@ impl<'a> Likelihood<'a> {
 }
 
 /// Adds J' B J, where `blocks` holds the diagonal blocks of B as packed triangles.
-pub fn add_blocks(total: &mut Arrow, test: &Test, jacobian: &Sparse, mut blocks: &[f64]) {
-    for item in 0..test.items.len() {
-        let span = test.span(item);
+pub fn add_blocks(total: &mut Arrow, frame: &Frame<'_>, jacobian: &Sparse, mut blocks: &[f64]) {
+    for span in frame.blocks() {
         for (a, b) in (0..span.len()).flat_map(|a| (0..span.len()).map(move |b| (a, b))) {
             let element = blocks[packed(a.max(b), a.min(b))];
             for &(i, x) in jacobian.get(span.start + a) {
@@ -150,11 +159,11 @@ pub fn add_dense(total: &mut [f64], free: usize, jacobian: &Sparse, mut lower: V
 }
 
 impl Likelihood<'_> {
-    /// The [`Test::steepness`] of the steepest group, on the scale of the nodes.
+    /// The [`crate::items::Test::steepness`] of the steepest group, on the scale of the nodes.
     pub fn steepness(&self, x: &[f64]) -> Result<f64> {
         let (model, values) = (self.problem.model, self.problem.map.values(x));
         (0..model.groups.len()).try_fold(0.0, |top, group| {
-            Ok(Fold::new(model, &values, group)?.test.steepness().max(top))
+            Ok(Frame::new(model, &values, group, Scale::Standard)?.test.steepness().max(top))
         })
     }
 
@@ -165,8 +174,9 @@ impl Likelihood<'_> {
             check_dense(map.free)?;
         }
         let values = map.values(x);
-        let folds = (0..model.groups.len()).map(|group| Fold::new(model, &values, group));
-        let folds: Vec<Fold<'_>> = folds.collect::<Result<_>>()?;
+        let scale = scale_for(model, self.rule);
+        let frames = (0..model.groups.len()).map(|group| Frame::new(model, &values, group, scale));
+        let frames: Vec<Frame<'_>> = frames.collect::<Result<_>>()?;
         let mut point = Point {
             x: x.to_vec(),
             value: 0.0,
@@ -176,15 +186,16 @@ impl Likelihood<'_> {
         };
         self.add_priors(&values, &mut point)?;
         let request = self.request(&values, order);
-        for (fold, sums) in folds.iter().zip(self.source.sums(model, request, self.stop)?) {
-            let jacobian = fold.jacobian(map);
+        for (frame, sums) in frames.iter().zip(self.source.sums(model, request, self.stop)?) {
+            let jacobian = frame.jacobian(map);
             point.value += sums.log_likelihood;
-            for (folded, gradient) in sums.gradient.iter().enumerate() {
-                jacobian.get(folded).iter().for_each(|&(j, y)| point.gradient[j] += gradient * y);
+            for (at, gradient) in sums.gradient.iter().enumerate() {
+                jacobian.get(at).iter().for_each(|&(j, y)| point.gradient[j] += gradient * y);
             }
-            add_blocks(&mut point.complete, &fold.test, &jacobian, &sums.complete);
+            add_blocks(&mut point.complete, frame, &jacobian, &sums.complete);
             if let Some(observed) = &mut point.observed {
-                fold.curvature(map, &sums.gradient, &mut |i, j, x| observed[i * map.free + j] -= x);
+                frame
+                    .curvature(map, &sums.gradient, &mut |i, j, x| observed[i * map.free + j] -= x);
                 add_dense(observed, map.free, &jacobian, sums.observed);
             }
         }
@@ -200,9 +211,9 @@ impl Objective for Likelihood<'_> {
         self.point(x, if hessian { Order::Hessian } else { Order::Gradient })
     }
 
-    fn sketch(&mut self, x: &[f64]) -> Result<Option<Vec<f64>>> {
-        let cheap = self.problem.dense_order() <= MOST_SKETCHED && self.rule.centre().is_none();
-        Ok(if cheap { self.point(x, Order::Sketch)?.observed } else { None })
+    fn subsampled_hessian(&mut self, x: &[f64]) -> Result<Option<Vec<f64>>> {
+        let cheap = self.problem.dense_order() <= MOST_SUBSAMPLED && self.rule.centre().is_none();
+        Ok(if cheap { self.point(x, Order::SubsampledHessian)?.observed } else { None })
     }
 
     /// The items of a long test all but fix each person's trait, so the complete-data information

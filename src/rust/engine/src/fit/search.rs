@@ -5,9 +5,11 @@
 //! the others are reported.
 
 use super::axes::{pseudo_uniform, SMALL_SAMPLE};
-use super::{fit, Integration, Outcome, Plan, Problem, Source, MOST_QUASI};
+use super::climb::{fit, Integration, Outcome, Plan, MOST_QUASI};
+use super::objective::Problem;
 use crate::error::require;
 use crate::items::{Family, Link};
+use crate::likelihood::Source;
 use crate::model::{Meaning, Role};
 use crate::optimize::{Iteration, Settings, Status, Stopping, Technique};
 use crate::parallel::Stop;
@@ -112,7 +114,10 @@ impl<'a> Parameters<'a> {
     /// `start` with the trait reversed, as far as the constraints allow.
     fn mirrored(&self, start: &[f64]) -> Vec<f64> {
         let (map, mut free) = (self.problem.map, start.to_vec());
-        self.of(Role::Slope).chain(self.of(Role::Mean)).for_each(|(j, _)| free[j] = -free[j]);
+        [Role::Slope, Role::Mean, Role::Regression]
+            .into_iter()
+            .flat_map(|role| self.of(role))
+            .for_each(|(j, _)| free[j] = -free[j]);
         // An item's free intercepts follow a tied one, so that they stay in order.
         let (before, after) = (map.values(start), map.values(&free));
         let mut moves = vec![0.0; self.problem.model.items.len()];

@@ -2,9 +2,9 @@
 //! analysis of the category numbers.
 
 use super::axes::{self, by_cell};
-use super::Shard;
 use crate::error::require;
 use crate::items::Margin;
+use crate::likelihood::Shard;
 use crate::linalg::add_scaled;
 use crate::model::{Meaning, Model, Role};
 use crate::parallel::Stop;
@@ -41,18 +41,18 @@ fn update_loadings(
     margins: &mut [Margin],
     stop: &Stop,
 ) -> Result<f64> {
-    let of_row = |row: usize| {
-        let cells = sample.cells.get(row).iter().map(|&cell| standard[cell as usize]);
+    let of_subpattern = |subpattern: usize| {
+        let cells = sample.cells.get(subpattern).iter().map(|&cell| standard[cell as usize]);
         cells.fold((0.0, 0.0), |(score, squares), (item, x)| {
             (score + margins[item].loading * x, squares + margins[item].loading.powi(2))
         })
     };
-    let rows: Vec<(f64, f64)> = (0..sample.cells.count()).map(of_row).collect();
+    let subpatterns: Vec<(f64, f64)> = (0..sample.cells.count()).map(of_subpattern).collect();
     let sums = by_cell(sample, stride, stop, |person| {
-        let (own, weight) = (sample.rows.get(person), sample.weight(person));
-        let (score, squares) = own
-            .iter()
-            .fold((0.0, 0.0), |(a, b), &row| (a + rows[row as usize].0, b + rows[row as usize].1));
+        let (own, weight) = (sample.subpatterns.get(person), sample.weight(person));
+        let (score, squares) = own.iter().fold((0.0, 0.0), |(a, b), &subpattern| {
+            (a + subpatterns[subpattern as usize].0, b + subpatterns[subpattern as usize].1)
+        });
         [weight, weight * score, weight * squares]
     })?;
     let mut ratios = vec![(0.0, 0.0); margins.len()];

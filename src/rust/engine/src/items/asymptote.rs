@@ -32,7 +32,7 @@ pub fn evaluate(link: Link, own: &[f64], category: usize, want: Want, out: &mut 
     if want == Want::First {
         return;
     }
-    out.second[..3].fill(rise * (curve.bend - rise));
+    out.second[..3].fill(rise * (curve.log_density_slope - rise));
     out.second[packed(2, 0)..packed(2, 2)].fill(-density - rise * to_guess);
     out.second[packed(2, 2)] = -to_guess * to_guess;
     out.second[packed(3, 0)..packed(3, 2)].fill(density - rise * to_ceiling);

@@ -26,7 +26,7 @@ pub fn evaluate(link: Link, own: &[f64], category: usize, want: Want, out: &mut 
         out.first[0] = hazard * sign;
         out.first[1] = hazard * sign;
         if want != Want::First {
-            out.second[..3].fill(hazard * (curve.bend - hazard));
+            out.second[..3].fill(hazard * (curve.log_density_slope - hazard));
         }
         return;
     }
@@ -45,8 +45,11 @@ pub fn evaluate(link: Link, own: &[f64], category: usize, want: Want, out: &mut 
     out.first[1] = low;
     out.first[2] = high;
     if want != Want::First {
-        let (lows, both, highs) =
-            (low * (reach.bend - low), -low * high, high * (pass.bend - high));
+        let (lows, both, highs) = (
+            low * (reach.log_density_slope - low),
+            -low * high,
+            high * (pass.log_density_slope - high),
+        );
         out.second[packed(0, 0)] = lows + both + both + highs;
         out.second[packed(1, 0)] = lows + both;
         out.second[packed(1, 1)] = lows;

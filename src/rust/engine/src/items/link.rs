@@ -20,7 +20,7 @@ pub struct Curve {
     /// f
     pub density: Lanes,
     /// f' / f
-    pub bend: Lanes,
+    pub log_density_slope: Lanes,
 }
 
 pub fn normal_cdf(x: f64) -> f64 {
@@ -46,18 +46,18 @@ impl Link {
     #[inline(always)]
     pub fn at(self, eta: Lanes) -> Curve {
         let size = eta.map(f64::abs);
-        let (small, large, density, bend);
+        let (small, large, density, log_density_slope);
         match self {
             Link::Logit => {
                 let odds = (-size.at_most(660.0)).exp();
                 large = Lanes::ONE / (odds + 1.0);
                 small = odds * large;
                 density = small * large;
-                bend = large - small;
+                log_density_slope = large - small;
             }
             Link::Probit => {
-                bend = size.at_most(36.0);
-                (small, density) = normal_tail(&bend);
+                log_density_slope = size.at_most(36.0);
+                (small, density) = normal_tail(&log_density_slope);
                 large = Lanes::ONE - small;
             }
         }
@@ -65,7 +65,7 @@ impl Link {
             below: eta.if_positive(large, small),
             above: eta.if_positive(small, large),
             density,
-            bend: eta.if_positive(-bend, bend),
+            log_density_slope: eta.if_positive(-log_density_slope, log_density_slope),
         }
     }
 

@@ -2,7 +2,7 @@
 //!
 //! A family sees the trait only through its *projections*, slopes . terms, one for each set of
 //! slopes. Its *variables* are those projections and then the item's own parameters (intercepts,
-//! asymptotes) on which the category depends. The chain rule to the slopes is applied here.
+//! asymptotes) on which the category depends. [`super::Cell`] applies the chain rule to the slopes.
 
 use super::Item;
 use crate::lanes::Lanes;
@@ -38,7 +38,7 @@ pub struct Local {
     /// One value a category, for the family's use.
     pub spare: Vec<Lanes>,
     /// First derivatives in the parameters on which the category depends: slopes, then `own`.
-    pub scores: Vec<Lanes>,
+    pub gradient: Vec<Lanes>,
 }
 
 impl Local {
@@ -53,54 +53,17 @@ impl Local {
             first: zeros(variables),
             second: zeros(packed(variables, 0)),
             spare: zeros(2 * most(&|item| item.categories)),
-            scores: zeros(most(&|item| item.parameter_count(terms))),
+            gradient: zeros(most(&|item| item.parameter_count(terms))),
         }
     }
 
-    /// Fills `scores` from `first` and returns how many there are.
+    /// The item's parameter that `element` of the gradient belongs to, after `slopes` slopes.
     #[inline(always)]
-    pub fn expand(&mut self, sets: usize, terms: &[Lanes]) -> usize {
-        let mut count = 0;
-        for set in 0..sets {
-            for &term in terms {
-                self.scores[count] = self.first[set] * term;
-                count += 1;
-            }
-        }
-        for own in 0..self.own.len() {
-            self.scores[count + own] = self.first[sets + own];
-        }
-        count + self.own.len()
-    }
-
-    /// The item's parameter that score number `score` belongs to, after `slopes` slopes.
-    #[inline(always)]
-    pub fn parameter(&self, slopes: usize, score: usize) -> usize {
-        if score < slopes {
-            score
+    pub fn parameter(&self, slopes: usize, element: usize) -> usize {
+        if element < slopes {
+            element
         } else {
-            score + self.own.start
+            element + self.own.start
         }
-    }
-
-    /// The second derivative in the parameters of scores `i` and `j`, `j <= i`.
-    #[inline(always)]
-    pub fn second_in(&self, sets: usize, terms: &[Lanes], i: usize, j: usize) -> Lanes {
-        let (u, du) = variable_of(sets, terms, i);
-        let (v, dv) = variable_of(sets, terms, j);
-        self.second[packed(u, v)] * du * dv
-    }
-}
-
-/// The variable through which a score's parameter acts, and that variable's derivative in it.
-#[inline(always)]
-fn variable_of(sets: usize, terms: &[Lanes], score: usize) -> (usize, Lanes) {
-    let slopes = sets * terms.len();
-    if score >= slopes {
-        (score - slopes + sets, Lanes::ONE)
-    } else if sets == 1 {
-        (0, terms[score])
-    } else {
-        (score / terms.len(), terms[score % terms.len()])
     }
 }

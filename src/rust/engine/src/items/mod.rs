@@ -1,10 +1,11 @@
 //! Item families, one file each, and the test that they make up.
 //!
-//! An item's parameters are its slopes (for each set, one for each term), one intercept for each
+//! An item's parameters are its slopes (for each set, one for each of its terms), one intercept for each
 //! category after the first, and any asymptotes. In every family a difficulty is minus an
 //! intercept over its slope.
 
 mod asymptote;
+mod cell;
 mod graded;
 pub mod link;
 mod local;
@@ -12,12 +13,13 @@ mod nominal;
 mod partial_credit;
 mod test;
 
+pub use cell::Cell;
 pub use link::Link;
 pub use local::{packed, Local, Want};
 pub use test::{Terms, Test};
 
 use crate::error::require;
-use crate::lanes::{vectorized, Lanes};
+use crate::lanes::Lanes;
 use crate::{Error, Result};
 
 /// The floor of every probability, so that products and logarithms stay finite.
@@ -94,38 +96,9 @@ impl Item {
             }
     }
 
-    /// Evaluates `category` at the eight nodes whose terms are `terms`. The families are compiled
-    /// here once: inlined into every caller they would make the build minutes longer.
-    #[inline(never)]
-    pub fn evaluate(
-        &self,
-        parameters: &[f64],
-        category: usize,
-        terms: &[Lanes],
-        want: Want,
-        out: &mut Local,
-    ) {
-        vectorized!(self.evaluate_inline(parameters, category, terms, want, out))
-    }
-
-    /// [`Item::evaluate`] for the loops that call it for every answer, inside [`vectorized!`].
+    /// Evaluates `category` at the projections in `out`, for the item's `own` parameters.
     #[inline(always)]
-    pub fn evaluate_inline(
-        &self,
-        parameters: &[f64],
-        category: usize,
-        terms: &[Lanes],
-        want: Want,
-        out: &mut Local,
-    ) {
-        let (slopes, own) = parameters.split_at(self.slope_sets() * terms.len());
-        for set in 0..self.slope_sets() {
-            let mut projection = terms[0] * slopes[set * terms.len()];
-            for term in 1..terms.len() {
-                projection += terms[term] * slopes[set * terms.len() + term];
-            }
-            out.projections[set] = projection;
-        }
+    fn evaluate(&self, own: &[f64], category: usize, want: Want, out: &mut Local) {
         match self.family {
             Family::Graded(link) => graded::evaluate(link, own, category, want, out),
             Family::Asymptote(link) => asymptote::evaluate(link, own, category, want, out),
@@ -157,13 +130,13 @@ impl Item {
     }
 }
 
-/// Where the parameters of each of `items` start when they stand end to end, and where they end.
-pub fn parameter_starts(items: &[Item], terms: &Terms) -> Vec<usize> {
-    let mut starts = vec![0; items.len() + 1];
-    for (at, item) in items.iter().enumerate() {
-        starts[at + 1] = starts[at] + item.parameter_count(terms.count());
-    }
-    starts
+/// Where parameters start when items with these `counts` of them stand end to end, and where they end.
+pub fn parameter_starts(counts: impl Iterator<Item = usize>) -> Vec<usize> {
+    let ends = counts.scan(0, |total, count| {
+        *total += count;
+        Some(*total)
+    });
+    std::iter::once(0).chain(ends).collect()
 }
 
 /// What starting values are made from.

@@ -1,7 +1,8 @@
 //! The items that one group answers, with their parameters.
 
-use super::{parameter_starts, Item, Local, Want};
+use super::{parameter_starts, Cell, Item, Local, Want};
 use crate::lanes::Lanes;
+use crate::linalg::Lists;
 use crate::{Error, Result};
 use std::ops::Range;
 
@@ -36,16 +37,31 @@ pub struct Test {
     pub items: Vec<Item>,
     pub terms: Terms,
     pub parameters: Vec<f64>,
+    /// The terms on which each item has slopes.
+    item_terms: Lists<usize>,
     starts: Vec<usize>,
     /// The item and category of each *cell*; cells number all categories of all items in turn.
     cells: Vec<(usize, usize)>,
-    /// Sizing it takes a look at every item, which a piece of work on a long test cannot afford.
+    /// Working space to copy. Sizing it anew for each piece of work would be slow on a long test.
     workspace: Local,
 }
 
 impl Test {
+    /// A test in which every item has a slope on every term.
     pub fn new(items: Vec<Item>, terms: Terms, parameters: Vec<f64>) -> Result<Test> {
-        let starts = parameter_starts(&items, &terms);
+        let item_terms = items.iter().map(|_| 0..terms.count()).collect();
+        Test::sparse(items, terms, item_terms, parameters)
+    }
+
+    /// `item_terms` lists, in increasing order, the terms on which each item has slopes.
+    pub fn sparse(
+        items: Vec<Item>,
+        terms: Terms,
+        item_terms: Lists<usize>,
+        parameters: Vec<f64>,
+    ) -> Result<Test> {
+        let count = |(at, item): (usize, &Item)| item.parameter_count(item_terms.get(at).len());
+        let starts = parameter_starts(items.iter().enumerate().map(count));
         let mut cells = Vec::with_capacity(items.iter().map(|item| item.categories).sum());
         for (at, item) in items.iter().enumerate() {
             cells.extend((0..item.categories).map(|category| (at, category)));
@@ -55,7 +71,7 @@ impl Test {
             "Wrong number of parameters.",
         )?;
         let workspace = Local::new(&items, terms.count());
-        let test = Test { items, terms, parameters, starts, cells, workspace };
+        let test = Test { items, terms, parameters, item_terms, starts, cells, workspace };
         let admissible = |at: usize| test.items[at].admissible(test.parameters_of(at));
         (0..test.items.len()).all(admissible).then_some(()).ok_or(Error::Inadmissible)?;
         Ok(test)
@@ -70,6 +86,11 @@ impl Test {
     #[inline(always)]
     pub fn parameters_of(&self, item: usize) -> &[f64] {
         &self.parameters[self.span(item)]
+    }
+
+    #[inline(always)]
+    pub fn terms_of(&self, item: usize) -> &[usize] {
+        self.item_terms.get(item)
     }
 
     pub fn cell_count(&self) -> usize {
@@ -93,7 +114,7 @@ impl Test {
         self.cells_beside(self.cells.partition_point(|&(at, _)| at < item))
     }
 
-    /// For one term: the slope of a logistic curve that bends as sharply as any of the items can.
+    /// For one term: the slope of a logistic curve that is as sharply curved as any item.
     pub fn steepness(&self) -> f64 {
         let of_item = |(at, item): (usize, &Item)| item.steepness(self.parameters_of(at));
         self.items.iter().enumerate().map(of_item).fold(0.0, f64::max)
@@ -103,16 +124,15 @@ impl Test {
         self.workspace.clone()
     }
 
-    /// A cell's item, that item's parameters, and the category.
     #[inline(always)]
-    pub fn cell(&self, cell: usize) -> (Item, &[f64], usize) {
-        let (item, category) = self.cells[cell];
-        (self.items[item], self.parameters_of(item), category)
+    pub fn cell(&self, cell: usize) -> Cell<'_> {
+        let (at, category) = self.cells[cell];
+        let (terms, parameters) = (self.terms_of(at), self.parameters_of(at));
+        Cell { item: self.items[at], category, terms, parameters }
     }
 
     #[inline(always)]
     pub fn evaluate(&self, cell: usize, terms: &[Lanes], want: Want, out: &mut Local) {
-        let (item, parameters, category) = self.cell(cell);
-        item.evaluate(parameters, category, terms, want, out);
+        self.cell(cell).evaluate(terms, want, out);
     }
 }

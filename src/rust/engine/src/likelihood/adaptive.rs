@@ -1,32 +1,39 @@
 //! The likelihood on nodes that are moved and scaled for each person.
 //!
 //! A *placement* is a centre m and a lower triangular scale A. A node x of weight w becomes
-//! z = m + A x, of weight w |A| phi(z) / phi(x). Derivatives hold the placements fixed.
+//! z = m + A x, of weight w |A| p(z) / phi(x), where p is the person's prior.
+//! Derivatives hold the placements fixed.
 
-use super::placement::placement_size;
+use super::integral::{moment_count, write_moments, Integral};
 use super::sums::{ItemSums, Order, Stack, Sums};
-use super::{moment_count, write_moments, Integral};
 use crate::items::{Local, Test, Want};
 use crate::lanes::{vectorized, Lanes, Product};
 use crate::linalg::Sparse;
+use crate::model::{Frame, Population, PopulationSums};
 use crate::parallel::{self, Stop};
 use crate::quadrature::Grid;
 use crate::responses::Sample;
 use crate::Result;
 use std::ops::Range;
 
+pub(super) const fn placement_size(factors: usize) -> usize {
+    factors + factors * factors
+}
+
 pub struct Adaptive<'a> {
     test: &'a Test,
+    population: &'a Population,
     sample: &'a Sample,
     grid: &'a Grid,
     placements: &'a [f64],
-    /// log(w / phi(x)), up to the constant that phi(z) cancels.
+    /// log(w / phi(x)), up to the constant that the prior cancels.
     log_weights: Vec<Lanes>,
 }
 
 /// One person's answers, nodes and posterior.
 pub(super) struct Person {
     pub(super) cells: Vec<usize>,
+    prior_mean: Vec<f64>,
     terms: Vec<Lanes>,
     posterior: Vec<Lanes>,
     /// The grid's axis for each factor, and its direction.
@@ -48,14 +55,14 @@ impl Person {
         self.firsts.clear();
         self.owns.clear();
         for &cell in &self.cells {
-            let ((item, parameters, category), local) = (test.cell(cell), &mut self.local);
+            let (cell, local) = (test.cell(cell), &mut self.local);
             for (terms, product) in
                 self.terms.chunks_exact(test.terms.count()).zip(&mut self.products)
             {
-                item.evaluate_inline(parameters, category, terms, want, local);
+                cell.evaluate_inline(terms, want, local);
                 product.times(local.probability);
                 if want == Want::First {
-                    for variable in 0..item.slope_sets() + local.own.len() {
+                    for variable in 0..cell.item.slope_sets() + local.own.len() {
                         self.firsts.push(local.first[variable]);
                     }
                 }
@@ -67,7 +74,7 @@ impl Person {
     }
 }
 
-/// Orders and directs the axes by a hash of the answers, so that equal rows get equal nodes.
+/// Orders and directs the axes by a hash of the answers, so that equal answers get equal nodes.
 fn shuffle(cells: &[usize], axes: &mut [(usize, f64)]) {
     let mix = |state: u64, x: usize| {
         (state.rotate_left(23) ^ x as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
@@ -81,7 +88,13 @@ fn shuffle(cells: &[usize], axes: &mut [(usize, f64)]) {
 }
 
 impl<'a> Adaptive<'a> {
-    pub fn new(test: &'a Test, sample: &'a Sample, grid: &'a Grid, placements: &'a [f64]) -> Self {
+    pub fn new(
+        frame: &'a Frame<'_>,
+        sample: &'a Sample,
+        grid: &'a Grid,
+        placements: &'a [f64],
+    ) -> Self {
+        let Frame { test, population, .. } = frame;
         let log_weight = |block: usize| {
             let square = grid.block(block)[..test.terms.factors]
                 .iter()
@@ -90,6 +103,7 @@ impl<'a> Adaptive<'a> {
         };
         Adaptive {
             test,
+            population,
             sample,
             grid,
             placements,
@@ -101,6 +115,7 @@ impl<'a> Adaptive<'a> {
         let zeros = vec![Lanes::ZERO; self.grid.width()];
         Person {
             cells: Vec::new(),
+            prior_mean: self.population.mean.clone(),
             terms: zeros.repeat(self.test.terms.count()),
             posterior: zeros.clone(),
             products: vec![Product::ONE; zeros.len()],
@@ -111,6 +126,12 @@ impl<'a> Adaptive<'a> {
             axes: (0..self.test.terms.factors).map(|axis| (axis, 1.0)).collect(),
             local: self.test.workspace(),
         }
+    }
+
+    /// Takes a person's answers and prior.
+    pub(super) fn read(&self, person: usize, state: &mut Person) {
+        self.sample.answers(person, &mut state.cells);
+        self.population.prior_mean(self.sample.covariates(person), &mut state.prior_mean);
     }
 
     /// Finds the nodes and posterior for the answers in `state`, and returns the log likelihood. The
@@ -125,16 +146,15 @@ impl<'a> Adaptive<'a> {
         vectorized!({
             let mut top = Lanes::splat(f64::NEG_INFINITY);
             for (block, terms) in state.terms.chunks_mut(self.test.terms.count()).enumerate() {
-                let mut log_weight = self.log_weights[block];
                 for u in 0..factors {
                     terms[u] = Lanes::splat(centre[u]);
                     for (&(axis, sign), &a) in state.axes.iter().zip(&scale[u * factors..][..=u]) {
                         terms[u] += self.grid.block(block)[axis] * (sign * a);
                     }
-                    log_weight += terms[u] * terms[u] * -0.5;
                 }
                 self.test.terms.complete(terms);
-                state.log_scales[block] = log_weight;
+                state.log_scales[block] =
+                    self.log_weights[block] + self.population.log_density(&state.prior_mean, terms);
             }
             if keep {
                 state.multiply(self.test, Want::First);
@@ -164,7 +184,7 @@ impl<'a> Adaptive<'a> {
 
     fn visit(&self, person: usize, order: Order, state: &mut Person) -> f64 {
         let size = placement_size(self.test.terms.factors);
-        self.sample.answers(person, &mut state.cells);
+        self.read(person, state);
         self.integrate(
             &self.placements[person * size..][..size],
             order.want() == Want::First,
@@ -172,6 +192,7 @@ impl<'a> Adaptive<'a> {
         )
     }
 
+    #[inline(always)]
     pub(super) fn write_moments(&self, state: &Person, out: &mut [f64]) {
         let count = self.test.terms.count();
         write_moments(
@@ -182,64 +203,87 @@ impl<'a> Adaptive<'a> {
         );
     }
 
-    /// Adds a visited person's derivatives to `items`. Unless `scores` is empty, it gets the scores
-    /// at each block of nodes, a parameter at a time.
+    fn parameter_count(&self) -> usize {
+        self.test.parameters.len() + self.population.parameter_count()
+    }
+
+    /// Adds a visited person's derivatives to `items`. Unless `gradients` is empty, it gets the items'
+    /// part of the gradient at each block of nodes, a parameter at a time.
     fn differentiate(
         &self,
         state: &mut Person,
         weight: f64,
         order: Order,
         items: &mut [ItemSums],
-        scores: &mut [Lanes],
+        gradients: &mut [Lanes],
     ) {
-        let (test, count) = (self.test, self.test.parameters.len());
-        scores.fill(Lanes::ZERO);
+        let (test, count) = (self.test, self.parameter_count());
+        gradients.fill(Lanes::ZERO);
         // The complete-data information only steers the search, so each person adds it at a few of
         // the blocks, in turn.
         let stride = self.grid.width().div_ceil(4);
         state.turn = (state.turn + 1) % stride;
         let mut firsts = state.firsts.iter();
         vectorized!(for (answer, &cell) in state.cells.iter().enumerate() {
-            let (item, (kind, parameters, category)) = (test.item_of(cell), test.cell(cell));
-            let (slopes, mut next) = (kind.slope_sets() * test.terms.count(), state.turn);
+            let (item, cell) = (test.item_of(cell), test.cell(cell));
+            let (slopes, mut next) = (cell.slope_count(), state.turn);
             for (block, terms) in state.terms.chunks_exact(test.terms.count()).enumerate() {
                 if let Some(own) = state.owns.get(answer) {
-                    let variables = &mut state.local.first[..kind.slope_sets() + own.len()];
+                    let variables = &mut state.local.first[..cell.item.slope_sets() + own.len()];
                     for (first, kept) in variables.iter_mut().zip(&mut firsts) {
                         *first = *kept;
                     }
                     state.local.own = own.clone();
                 } else {
-                    kind.evaluate(parameters, category, terms, order.want(), &mut state.local);
+                    cell.evaluate(terms, order.want(), &mut state.local);
                 }
                 let counts = state.posterior[block] * weight;
-                let found = items[item].add(&kind, &mut state.local, terms, counts);
+                let found = items[item].add(&cell, &mut state.local, terms, counts);
                 if block == next {
-                    items[item].add_outer(&state.local, slopes, found, counts * stride as f64);
+                    items[item].add_outer(&cell, &state.local, counts * stride as f64);
                     next += stride;
                 }
-                for score in 0..if scores.is_empty() { 0 } else { found } {
-                    let parameter = test.span(item).start + state.local.parameter(slopes, score);
-                    scores[block * count + parameter] = state.local.scores[score];
+                for element in 0..if gradients.is_empty() { 0 } else { found } {
+                    let parameter = test.span(item).start + state.local.parameter(slopes, element);
+                    gradients[block * count + parameter] = state.local.gradient[element];
                 }
             }
         })
     }
 
-    /// The posterior mean of one parameter's scores.
-    fn mean_score(&self, state: &Person, scores: &[Lanes], parameter: usize) -> f64 {
-        let own = scores[parameter..].iter().step_by(self.test.parameters.len());
+    /// The posterior mean of one parameter's gradients.
+    fn mean_gradient(&self, state: &Person, gradients: &[Lanes], parameter: usize) -> f64 {
+        let own = gradients[parameter..].iter().step_by(self.parameter_count());
         own.zip(&state.posterior)
-            .fold(Lanes::ZERO, |sum, (&score, &share)| sum + score * share)
+            .fold(Lanes::ZERO, |sum, (&gradient, &share)| sum + gradient * share)
             .sum()
     }
 
-    fn pass(&self, persons: Range<usize>, order: Order, stop: &Stop) -> Result<Sums> {
-        let (mut sums, mut state) = (Sums::zero(self.test, order)?, self.person());
+    /// Writes the population's part of the gradient at each block of a visited person's nodes.
+    fn differentiate_prior(&self, person: usize, state: &Person, gradients: &mut [Lanes]) {
+        let (covariates, first) = (self.sample.covariates(person), self.test.parameters.len());
+        let mut pulls = vec![Lanes::ZERO; self.population.factors()];
+        let blocks = state.terms.chunks(self.test.terms.count());
+        vectorized!(for (terms, out) in blocks.zip(gradients.chunks_mut(self.parameter_count())) {
+            let mean = &state.prior_mean;
+            self.population.gradient_at(mean, covariates, terms, &mut pulls, &mut out[first..]);
+        })
+    }
+
+    fn pass(
+        &self,
+        persons: Range<usize>,
+        order: Order,
+        stop: &Stop,
+    ) -> Result<(Sums, PopulationSums<'a>)> {
+        let (extra, mut state) = (self.population.parameter_count(), self.person());
+        let mut sums = Sums::zero(self.test, order)?.widened(extra, order)?;
+        let mut of_population = PopulationSums::zero(self.population);
+        let mut moments = vec![0.0; moment_count(self.population.factors()) - 1];
         let mut space = Vec::new();
         let mut items = ItemSums::for_test(self.test, order, &mut space);
-        let count = if order == Order::Hessian { self.test.parameters.len() } else { 0 };
-        let (mut scores, mut means) =
+        let count = if order == Order::Hessian { self.parameter_count() } else { 0 };
+        let (mut gradients, mut means) =
             (vec![Lanes::ZERO; count * self.grid.width()], vec![0.0; count]);
         let mut stack = Stack::new(count);
         for person in persons {
@@ -247,14 +291,19 @@ impl<'a> Adaptive<'a> {
             let weight = self.sample.weight(person);
             sums.log_likelihood += weight * self.visit(person, order, &mut state);
             if order > Order::Value {
-                self.differentiate(&mut state, weight, order, &mut items, &mut scores);
+                self.differentiate(&mut state, weight, order, &mut items, &mut gradients);
+            }
+            if order > Order::Value && extra > 0 {
+                vectorized!(self.write_moments(&state, &mut moments));
+                of_population.add(self.sample.covariates(person), weight, &moments);
+                self.differentiate_prior(person, &state, &mut gradients);
             }
             if count > 0 {
                 (0..count).for_each(|parameter| {
-                    means[parameter] = self.mean_score(&state, &scores, parameter)
+                    means[parameter] = self.mean_gradient(&state, &gradients, parameter)
                 });
-                for (scores, &shares) in scores.chunks(count).zip(&state.posterior) {
-                    stack.push(scores, &means, shares * weight, &mut sums.observed);
+                for (gradients, &shares) in gradients.chunks(count).zip(&state.posterior) {
+                    stack.push(gradients, &means, shares * weight, &mut sums.observed);
                 }
             }
         }
@@ -262,7 +311,7 @@ impl<'a> Adaptive<'a> {
         if order > Order::Value {
             sums.absorb(self.test, &items, false);
         }
-        Ok(sums)
+        Ok((sums, of_population))
     }
 }
 
@@ -271,27 +320,36 @@ impl Integral for Adaptive<'_> {
         let pass = |persons| self.pass(persons, order, stop);
         // Each piece clears and merges its own sums, so it must hold much more work than that.
         let least = 32 * self.test.items.len() / self.sample.answers_each();
-        parallel::reduce(
-            stop,
-            0..self.sample.persons(),
-            self.chunk().max(least),
-            &pass,
-            &Sums::merge,
-        )
+        let merge = |total: &mut (Sums, PopulationSums<'_>), part: (Sums, PopulationSums<'_>)| {
+            total.0.merge(part.0);
+            total.1.merge(part.1);
+        };
+        let (persons, chunk) = (0..self.sample.persons(), self.chunk().max(least));
+        let (mut sums, of_population) = parallel::reduce(stop, persons, chunk, &pass, &merge)?;
+        if order > Order::Value {
+            sums.absorb_population(&of_population, self.sample);
+        }
+        Ok(sums)
     }
 
     fn gradients(&self, persons: Range<usize>) -> Sparse {
         let (mut found, mut state) = (Sparse::default(), self.person());
         let mut space = Vec::new();
         let mut unused = ItemSums::for_test(self.test, Order::Gradient, &mut space);
-        let mut scores = vec![Lanes::ZERO; self.test.parameters.len() * self.grid.width()];
+        let mut gradients = vec![Lanes::ZERO; self.parameter_count() * self.grid.width()];
+        let mut moments = vec![0.0; moment_count(self.population.factors()) - 1];
         for person in persons {
             self.visit(person, Order::Gradient, &mut state);
-            self.differentiate(&mut state, 1.0, Order::Gradient, &mut unused, &mut scores);
+            self.differentiate(&mut state, 1.0, Order::Gradient, &mut unused, &mut gradients);
             for parameter in
                 state.cells.iter().flat_map(|&cell| self.test.span(self.test.item_of(cell)))
             {
-                found.push((parameter, self.mean_score(&state, &scores, parameter)));
+                found.push((parameter, self.mean_gradient(&state, &gradients, parameter)));
+            }
+            if self.population.parameter_count() > 0 {
+                self.write_moments(&state, &mut moments);
+                let own = self.population.gradient(self.sample.covariates(person), &moments);
+                found.extend((self.test.parameters.len()..).zip(own));
             }
             found.close();
         }

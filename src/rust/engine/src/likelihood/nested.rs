@@ -3,14 +3,13 @@
 //!
 //! Given the general factors the clusters of items are independent, so each specific factor is a
 //! one-dimensional integral. The grid is an inner line times the outer nodes, and gives every
-//! specific factor the inner coordinate: an item has a slope on one of them only. The derivatives
-//! in its other specific slopes are meaningless, and unused because those slopes are fixed.
+//! specific factor the inner coordinate: an item has a slope on one of them only.
 
+use super::integral::{moment_count, write_moments, Integral};
 use super::pairs::Pairs;
 use super::shared::{Shared, BATCH, KEPT_BLOCKS};
 use super::sums::{Order, Stack, Sums};
 use super::tables::Table;
-use super::{moment_count, write_moments, Integral};
 use crate::items::packed;
 use crate::lanes::{add_to, dot, vectorized, Lanes};
 use crate::linalg::{self, Sparse};
@@ -25,9 +24,9 @@ pub struct Nested<'a> {
     item_clusters: Vec<usize>,
 }
 
-/// One person's rows and posterior.
+/// One person's subpatterns and posterior.
 struct Person {
-    rows: Vec<Vec<u32>>,
+    subpatterns: Vec<Vec<u32>>,
     /// Of the general factors.
     outer: Vec<Lanes>,
     /// For each cluster, that of its specific factor given the general ones.
@@ -78,7 +77,7 @@ impl<'a> Nested<'a> {
     fn person(&self) -> Person {
         let grid = &self.shared.grid;
         Person {
-            rows: vec![Vec::new(); self.factors.len()],
+            subpatterns: vec![Vec::new(); self.factors.len()],
             outer: grid.outer.clone(),
             inner: Table::zeros(self.factors.len(), grid.width()),
             scratch: vec![Lanes::ZERO; grid.width()],
@@ -86,21 +85,25 @@ impl<'a> Nested<'a> {
     }
 
     #[inline(always)]
-    fn cluster_of(&self, row: u32) -> usize {
-        self.item_clusters
-            [self.shared.test.item_of(self.shared.sample.cells.get(row as usize)[0] as usize)]
+    fn cluster_of(&self, subpattern: u32) -> usize {
+        self.item_clusters[self
+            .shared
+            .test
+            .item_of(self.shared.sample.cells.get(subpattern as usize)[0] as usize)]
     }
 
     /// Finds a person's posterior, and returns the log likelihood.
     fn visit(&self, person: usize, state: &mut Person) -> f64 {
-        let Shared { sample, grid, rows: table, .. } = &self.shared;
-        state.rows.iter_mut().for_each(Vec::clear);
-        sample.rows.get(person).iter().for_each(|&row| state.rows[self.cluster_of(row)].push(row));
+        let Shared { sample, grid, subpatterns: table, .. } = &self.shared;
+        state.subpatterns.iter_mut().for_each(Vec::clear);
+        sample.subpatterns.get(person).iter().for_each(|&subpattern| {
+            state.subpatterns[self.cluster_of(subpattern)].push(subpattern)
+        });
         state.outer.copy_from_slice(&grid.outer);
         let (mut log_likelihood, margin) = (0.0, &mut state.scratch[..grid.outer.len()]);
-        vectorized!(for (cluster, rows) in state.rows.iter().enumerate() {
+        vectorized!(for (cluster, subpatterns) in state.subpatterns.iter().enumerate() {
             let inner = state.inner.line_mut(cluster);
-            let (total, log_total) = table.joint(&grid.weights, rows, inner);
+            let (total, log_total) = table.joint(&grid.weights, subpatterns, inner);
             margin.fill(Lanes::ZERO);
             for line in inner.chunks(margin.len()) {
                 add_to(margin, line);
@@ -119,51 +122,51 @@ impl<'a> Nested<'a> {
     }
 
     /// Calls `each` with every parameter on which a visited person depends, in increasing order, and
-    /// its mean score given the general factors.
+    /// its mean gradient given the general factors.
     #[inline(always)]
-    fn each_score(&self, person: usize, state: &Person, mut each: impl FnMut(usize, &[Lanes])) {
-        let (scores, mut mean) = (self.shared.scores(), state.outer.clone());
-        for &row in self.shared.sample.rows.get(person) {
-            for &(line, parameter) in scores.of_rows.get(row as usize) {
-                let score = |block| scores.at(line as usize, block);
-                state.given_outer(self.cluster_of(row), score, &mut mean);
+    fn each_gradient(&self, person: usize, state: &Person, mut each: impl FnMut(usize, &[Lanes])) {
+        let (gradients, mut mean) = (self.shared.at_nodes(), state.outer.clone());
+        for &subpattern in self.shared.sample.subpatterns.get(person) {
+            for &(line, parameter) in gradients.of_subpatterns.get(subpattern as usize) {
+                let gradient = |block| gradients.at(line as usize, block);
+                state.given_outer(self.cluster_of(subpattern), gradient, &mut mean);
                 each(parameter as usize, &mean);
             }
         }
     }
 
-    /// The sums over `persons` of -var(h) and of E(h) E(h)', where h is the mean score given the
+    /// The sums over `persons` of -var(h) and of E(h) E(h)', where h is the mean gradient given the
     /// general factors.
     fn between(&self, persons: Range<usize>, stop: &Stop) -> Result<[Vec<f64>; 2]> {
         let (count, outer) = (self.shared.test.parameters.len(), self.shared.grid.outer.len());
         let [mut spread, mut products] = [vec![0.0; count * count], vec![0.0; count * count]];
         let (mut state, mut stack) = (self.person(), Stack::new(count));
-        let (mut scores, mut means) = (vec![Lanes::ZERO; count * outer], vec![0.0; count]);
+        let (mut gradients, mut means) = (vec![Lanes::ZERO; count * outer], vec![0.0; count]);
         for batch in parallel::pieces(persons, BATCH) {
-            let mut gradients = Sparse::default();
+            let mut of_persons = Sparse::default();
             for person in batch.clone() {
                 stop.check()?;
                 self.visit(person, &mut state);
-                scores.fill(Lanes::ZERO);
+                gradients.fill(Lanes::ZERO);
                 means.fill(0.0);
-                vectorized!(self.each_score(person, &state, |parameter, mean| {
+                vectorized!(self.each_gradient(person, &state, |parameter, mean| {
                     mean.iter()
                         .enumerate()
-                        .for_each(|(block, &mean)| scores[block * count + parameter] = mean);
+                        .for_each(|(block, &mean)| gradients[block * count + parameter] = mean);
                     means[parameter] = dot(mean, &state.outer);
-                    gradients.push((parameter, means[parameter]));
+                    of_persons.push((parameter, means[parameter]));
                 }));
-                gradients.close();
-                for (scores, &shares) in scores.chunks(count).zip(&state.outer) {
+                of_persons.close();
+                for (gradients, &shares) in gradients.chunks(count).zip(&state.outer) {
                     stack.push(
-                        scores,
+                        gradients,
                         &means,
                         shares * self.shared.sample.weight(person),
                         &mut spread,
                     );
                 }
             }
-            super::add_outer_products(&mut products, count, &gradients, |at| {
+            linalg::add_outer_products(&mut products, count, &of_persons, |at| {
                 self.shared.sample.weight(batch.start + at)
             });
         }
@@ -171,7 +174,7 @@ impl<'a> Nested<'a> {
         Ok([spread, products])
     }
 
-    /// Within a cluster the covariance of the scores is found as for any shared nodes. Between
+    /// Within a cluster the covariance of the gradients is found as for any shared nodes. Between
     /// clusters it is that of their means given the general factors.
     fn add_covariances(&self, observed: &mut [f64], stop: &Stop) -> Result<()> {
         let Shared { test, sample, ref grid, .. } = self.shared;
@@ -207,7 +210,7 @@ impl<'a> Nested<'a> {
                     }
                 },
             )?;
-            let pairs = Pairs { test, sample, scores: self.shared.scores() };
+            let pairs = Pairs { test, sample, gradients: self.shared.at_nodes() };
             pairs.subtract_from(
                 &mut within,
                 block,
@@ -240,7 +243,12 @@ impl Integral for Nested<'_> {
                 if let Some(counts) = &mut counts {
                     vectorized!(for cluster in 0..self.factors.len() {
                         state.join(cluster);
-                        counts.add_posterior(&state.rows[cluster], weight, 1.0, &state.scratch);
+                        counts.add_posterior(
+                            &state.subpatterns[cluster],
+                            weight,
+                            1.0,
+                            &state.scratch,
+                        );
                     });
                 }
             }
@@ -256,7 +264,7 @@ impl Integral for Nested<'_> {
         let (mut found, mut state) = (Sparse::default(), self.person());
         for person in persons {
             self.visit(person, &mut state);
-            vectorized!(self.each_score(person, &state, |parameter, mean| found
+            vectorized!(self.each_gradient(person, &state, |parameter, mean| found
                 .push((parameter, dot(mean, &state.outer)))));
             found.close();
         }

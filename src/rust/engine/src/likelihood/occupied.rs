@@ -56,12 +56,13 @@ fn held_probes(
     probes: &Grid,
     stop: &Stop,
 ) -> Result<Option<Range<usize>>> {
-    let table = Table::of_rows(test, sample, probes, stop)?;
+    let table = Table::of_subpatterns(test, sample, probes, stop)?;
     let count = probes.width() * WIDTH;
     let work = |persons: Range<usize>| {
         let (mut held, mut joint) = (vec![false; count], vec![Lanes::ZERO; probes.width()]);
         vectorized!(for person in persons {
-            let (total, _) = table.joint(&probes.weights, sample.rows.get(person), &mut joint);
+            let (total, _) =
+                table.joint(&probes.weights, sample.subpatterns.get(person), &mut joint);
             let at = |probe: usize| joint.get(probe / WIDTH).map_or(0.0, |x| x.0[probe % WIDTH]);
             for (probe, held) in held.iter_mut().enumerate() {
                 let peak = at(probe) > at(probe.wrapping_sub(1)) && at(probe) >= at(probe + 1);
@@ -83,7 +84,8 @@ fn held_probes(
 mod tests {
     use super::*;
     use crate::items::{Family, Item, Link, Terms};
-    use crate::likelihood::{Integral, Order, Shared};
+    use crate::likelihood::{shared::Shared, Integral, Order};
+    use crate::model::Population;
     use crate::quadrature::Rule;
 
     #[test]
@@ -92,7 +94,7 @@ mod tests {
         let difficulty = |item: usize| 1.5 * (item as f64).sin();
         let grid =
             Rule::Lattice { spacing: 0.05, radius: 10.0 }.grid(&Terms::linear(1), &[]).unwrap();
-        // The trait of 9 gives a perfect score, whose posterior has the long tail of the prior.
+        // The trait of 9 gives a perfect gradient, whose posterior has the long tail of the prior.
         for (guess, traits) in
             [(0.0, [-1.0, 0.3, 1.1]), (0.0, [0.0, 1.0, 9.0]), (0.2, [-2.0, 0.0, 1.0])]
         {
@@ -107,8 +109,9 @@ mod tests {
             let sample = Sample::long(answers, 3, &vec![2; count]).unwrap();
             let occupied = part(&test, &sample, &grid, &stop).unwrap();
             assert!(4 * occupied.width() < 3 * grid.width());
+            let population = Population::new(1, &[0.0, 1.0]).unwrap().standardised();
             let [some, all] = [occupied, Cow::Borrowed(&grid)].map(|grid| {
-                Shared::new(&test, &sample, grid, &stop)
+                Shared::new(&test, &population, &sample, grid, &stop)
                     .unwrap()
                     .sums(Order::Gradient, &stop)
                     .unwrap()

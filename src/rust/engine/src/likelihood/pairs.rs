@@ -1,10 +1,10 @@
 //! The posterior expectation of s_i s_j' for different items i and j, summed over persons.
 //!
 //! Forming the product for each person and node would cost persons x nodes x parameters^2. But the
-//! scores depend on the person only through the answers, so it is enough to know the expected count
-//! of each pair of rows at each node, which costs one vector addition a pair.
+//! gradients depend on the person only through the answers, so it is enough to know the expected count
+//! of each pair of subpatterns at each node, which costs one vector addition a pair.
 
-use super::scores::Scores;
+use super::gradients::NodeGradients;
 use super::tables::{count, Live, Reach, Table};
 use crate::items::Test;
 use crate::lanes::{add_to, dot, in_tiles, prefetch, tile, tile_mut, vectorized, Lanes};
@@ -17,25 +17,25 @@ use std::ops::Range;
 pub struct Pairs<'a> {
     pub test: &'a Test,
     pub sample: &'a Sample,
-    pub scores: &'a Scores,
+    pub gradients: &'a NodeGradients,
 }
 
-/// What is known of the persons who have one row, on a few blocks of nodes at a time so that it
-/// stays in the fastest cache. All zero between rows.
+/// What is known of the persons who have one subpattern, on a few blocks of nodes at a time so that it
+/// stays in the fastest cache. All zero between subpatterns.
 #[derive(Default)]
 struct Partners {
-    /// Their expected counts in that row and every earlier one.
-    rows: Vec<Lanes>,
+    /// Their expected counts in that subpattern and every earlier one.
+    subpatterns: Vec<Lanes>,
     /// The same by cell.
     cells: Vec<Lanes>,
-    /// Those counts times the scores, by parameter.
-    scores: Vec<Lanes>,
+    /// Those counts times the gradients, by parameter.
+    gradients: Vec<Lanes>,
 }
 
 impl Partners {
     fn resize(&mut self, lines: [usize; 3], width: usize) {
         for (table, lines) in
-            [&mut self.rows, &mut self.cells, &mut self.scores].into_iter().zip(lines)
+            [&mut self.subpatterns, &mut self.cells, &mut self.gradients].into_iter().zip(lines)
         {
             table.resize(lines * width, Lanes::ZERO);
         }
@@ -54,18 +54,18 @@ impl Pairs<'_> {
         posterior_of: impl Fn(usize) -> usize + Sync,
         stop: &Stop,
     ) -> Result<()> {
-        // For each row: who has it, and how many of their rows come up to it.
+        // For each subpattern: who has it, and how many of their subpatterns come up to it.
         let holders = persons.clone().flat_map(|person| {
             let within = (person - persons.start) as u32;
             self.sample
-                .rows
+                .subpatterns
                 .get(person)
                 .iter()
                 .zip(1u32..)
-                .map(move |(&row, length)| (row as usize, (within, length)))
+                .map(move |(&subpattern, length)| (subpattern as usize, (within, length)))
         });
         let holders = Lists::group(self.sample.cells.count(), holders);
-        let width = self.scores.width;
+        let width = self.gradients.width;
         let (live, each) = (
             Live::new(&posteriors.values[..persons.len() * posteriors.width], width),
             posteriors.width / width,
@@ -84,17 +84,20 @@ impl Pairs<'_> {
             let (mut partners, mut present, own) =
                 (Partners::default(), Vec::<(u32, u32)>::new(), posterior_of(bundle.items.start));
             in_tiles!(width, |first, N| {
-                partners.resize([bundle.rows.end, cell_count, self.parameters_of(bundle).end], N);
+                partners.resize(
+                    [bundle.subpatterns.end, cell_count, self.parameters_of(bundle).end],
+                    N,
+                );
                 let (shares, live) =
                     (&posteriors.values[own * width + first..], live.tile(first, width));
                 let posterior = |holder: u32| tile::<N>(shares, holder as usize * posteriors.width);
                 let reach = |holder: u32| live[holder as usize * each + own];
-                for row in bundle.rows.clone() {
+                for subpattern in bundle.subpatterns.clone() {
                     stop.check()?;
                     present.clear();
                     present.extend(
                         holders
-                            .get(row)
+                            .get(subpattern)
                             .iter()
                             .filter(|&&(holder, _)| reach(holder) != Reach::Nothing),
                     );
@@ -103,24 +106,27 @@ impl Pairs<'_> {
                             // The holders are scattered over more memory than the cache holds.
                             if let Some(&(soon, _)) = present.get(at + 6) {
                                 posterior(soon).iter().for_each(prefetch);
-                                prefetch(&self.sample.rows.get(persons.start + soon as usize)[0]);
+                                prefetch(
+                                    &self.sample.subpatterns.get(persons.start + soon as usize)[0],
+                                );
                             }
                             let person = persons.start + holder as usize;
-                            let rows = &self.sample.rows.get(person)[..length as usize];
+                            let subpatterns =
+                                &self.sample.subpatterns.get(person)[..length as usize];
                             let (weight, shares) = (self.sample.weight(person), posterior(holder));
                             if reach(holder) == Reach::Short {
                                 count(
-                                    &mut partners.rows,
+                                    &mut partners.subpatterns,
                                     N,
-                                    rows,
+                                    subpatterns,
                                     weight,
                                     *tile::<{ N - 1 }>(shares, 0),
                                 );
                             } else {
-                                count(&mut partners.rows, N, rows, weight, *shares);
+                                count(&mut partners.subpatterns, N, subpatterns, weight, *shares);
                             }
                         }
-                        self.contract::<N>(bundle, row, first, &mut partners, strip);
+                        self.contract::<N>(bundle, subpattern, first, &mut partners, strip);
                     });
                 }
             });
@@ -133,23 +139,23 @@ impl Pairs<'_> {
         self.test.span(bundle.items.start).start..self.test.span(bundle.items.end - 1).end
     }
 
-    /// Multiplies the partners' counts by the scores on both sides, and clears them.
+    /// Multiplies the partners' counts by the gradients on both sides, and clears them.
     #[inline(always)]
     fn contract<const N: usize>(
         &self,
         bundle: &Bundle,
-        row: usize,
+        subpattern: usize,
         first_block: usize,
         partners: &mut Partners,
         strip: &mut [f64],
     ) {
-        let (Scores { parameters, of_rows, .. }, table) =
-            (self.scores, self.scores.tile(first_block));
-        let score = |line: usize| tile::<N>(table, line * N);
-        let (rows, cells, scores) =
-            (&mut partners.rows[..], &mut partners.cells[..], &mut partners.scores[..]);
-        for partner in (0..bundle.rows.start).chain([row]) {
-            let counts = std::mem::replace(tile_mut(rows, partner * N), [Lanes::ZERO; N]);
+        let (NodeGradients { parameters, of_subpatterns, .. }, table) =
+            (self.gradients, self.gradients.tile(first_block));
+        let gradient = |line: usize| tile::<N>(table, line * N);
+        let (subpatterns, cells, gradients) =
+            (&mut partners.subpatterns[..], &mut partners.cells[..], &mut partners.gradients[..]);
+        for partner in (0..bundle.subpatterns.start).chain([subpattern]) {
+            let counts = std::mem::replace(tile_mut(subpatterns, partner * N), [Lanes::ZERO; N]);
             for &cell in self.sample.cells.get(partner) {
                 add_to(tile_mut::<N>(cells, cell as usize * N), &counts);
             }
@@ -157,27 +163,27 @@ impl Pairs<'_> {
         for cell in 0..cells.len() / N {
             let counts = std::mem::replace(tile_mut(cells, cell * N), [Lanes::ZERO; N]);
             for line in parameters.span(cell) {
-                let (totals, score) =
-                    (tile_mut::<N>(scores, parameters.values()[line] * N), score(line));
+                let (totals, gradient) =
+                    (tile_mut::<N>(gradients, parameters.values()[line] * N), gradient(line));
                 for block in 0..N {
-                    totals[block] += counts[block] * score[block];
+                    totals[block] += counts[block] * gradient[block];
                 }
             }
         }
         let (first, count) = (self.parameters_of(bundle).start, self.test.parameters.len());
         let mut item = bundle.items.start;
-        for &(line, parameter) in of_rows.get(row) {
+        for &(line, parameter) in of_subpatterns.get(subpattern) {
             while self.test.span(item).end <= parameter as usize {
                 item += 1;
             }
             let (out, own) = (
                 &mut strip[(parameter as usize - first) * count..][..self.test.span(item).start],
-                *score(line as usize),
+                *gradient(line as usize),
             );
-            for (out, partner) in out.iter_mut().zip(scores.chunks_exact(N)) {
+            for (out, partner) in out.iter_mut().zip(gradients.chunks_exact(N)) {
                 *out -= dot(&own, tile::<N>(partner, 0));
             }
         }
-        scores.fill(Lanes::ZERO);
+        gradients.fill(Lanes::ZERO);
     }
 }

@@ -40,8 +40,8 @@ pub struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    /// Returns the log likelihood of `persons`, and adds the expected count of each row at each node
-    /// to `counts`. `table` has the probability of each row.
+    /// Returns the log likelihood of `persons`, and adds the expected count of each subpattern at each node
+    /// to `counts`. `table` has the probability of each subpattern.
     pub fn run(
         sample: &'a Sample,
         persons: Range<usize>,
@@ -68,8 +68,10 @@ impl<'a> Pass<'a> {
     fn starts_unlikely(&self, mut persons: Range<usize>) -> bool {
         self.sample.answers_each() >= LONG_TEST
             && persons.next().is_some_and(|person| {
-                let (rows, mut joint) = (self.sample.rows.get(person), self.prior.to_vec());
-                vectorized!(self.table.joint(self.prior, rows, &mut joint)).1 < UNSAFE_TOTAL.ln()
+                let (subpatterns, mut joint) =
+                    (self.sample.subpatterns.get(person), self.prior.to_vec());
+                vectorized!(self.table.joint(self.prior, subpatterns, &mut joint)).1
+                    < UNSAFE_TOTAL.ln()
             })
     }
 
@@ -80,8 +82,8 @@ impl<'a> Pass<'a> {
         let table = &self.table.values[..];
         let mut counts = self.counts.as_mut().map(|counts| &mut counts.values[..]);
         for person in persons {
-            let (rows, weight) = (sample.rows.get(person), sample.weight(person));
-            let joint = times(prior, table, N, rows);
+            let (subpatterns, weight) = (sample.subpatterns.get(person), sample.weight(person));
+            let joint = times(prior, table, N, subpatterns);
             let total = mass(&joint);
             if total < UNSAFE_TOTAL {
                 self.unlikely.push(person);
@@ -89,9 +91,9 @@ impl<'a> Pass<'a> {
             }
             if let Some(counts) = &mut counts {
                 if joint[SHORT].sum() > NIL_IN_GRADIENT * total {
-                    count(counts, N, rows, weight / total, joint);
+                    count(counts, N, subpatterns, weight / total, joint);
                 } else {
-                    count(counts, N, rows, weight / total, *tile::<SHORT>(&joint, 0));
+                    count(counts, N, subpatterns, weight / total, *tile::<SHORT>(&joint, 0));
                 }
             }
             self.log_likelihood.add(weight, total);
@@ -108,7 +110,7 @@ impl<'a> Pass<'a> {
             let (prior, table) = (*tile::<N>(self.prior, first), self.table.onward(first));
             let masses = &mut masses[first / TILE * length..];
             for ((person, own), total) in persons.clone().zip(masses).zip(&mut totals) {
-                *own = mass(&times(prior, table, width, sample.rows.get(person)));
+                *own = mass(&times(prior, table, width, sample.subpatterns.get(person)));
                 *total += *own;
             }
         }));
@@ -135,8 +137,9 @@ impl<'a> Pass<'a> {
             let counts = counts.onward_mut(first);
             for &at in &live[..found] {
                 let person = persons.start + at;
-                let (rows, scale) = (sample.rows.get(person), sample.weight(person) / totals[at]);
-                count(counts, width, rows, scale, times(prior, table, width, rows));
+                let (subpatterns, scale) =
+                    (sample.subpatterns.get(person), sample.weight(person) / totals[at]);
+                count(counts, width, subpatterns, scale, times(prior, table, width, subpatterns));
             }
         }));
     }
@@ -146,11 +149,12 @@ impl<'a> Pass<'a> {
         let mut log_likelihood = self.log_likelihood.sum + self.log_likelihood.product.ln();
         let mut joint = self.prior.to_vec();
         vectorized!(for &person in &self.unlikely {
-            let (rows, weight) = (self.sample.rows.get(person), self.sample.weight(person));
-            let (total, log_total) = self.table.joint(self.prior, rows, &mut joint);
+            let (subpatterns, weight) =
+                (self.sample.subpatterns.get(person), self.sample.weight(person));
+            let (total, log_total) = self.table.joint(self.prior, subpatterns, &mut joint);
             log_likelihood += weight * log_total;
             if let Some(counts) = &mut self.counts {
-                counts.add_posterior(rows, weight, total, &joint);
+                counts.add_posterior(subpatterns, weight, total, &joint);
             }
         });
         log_likelihood

@@ -1,22 +1,19 @@
 //! Where an adaptive rule puts each person's nodes: a centre and a lower triangular scale.
 
-use super::adaptive::Adaptive;
-use super::{moment_count, Integral};
-use crate::items::{packed, Test};
+use super::adaptive::{placement_size, Adaptive};
+use super::integral::{moment_count, Integral};
+use crate::items::packed;
 use crate::linalg;
+use crate::model::Frame;
+use crate::modes::{Pieces, Search};
 use crate::parallel::{self, Stop};
 use crate::quadrature::{Centre, Grid};
 use crate::responses::Sample;
-use crate::scoring::{modes, pieces::Pieces};
 use crate::Result;
 
 /// The mean-variance iteration stops at this change, or after this many rounds.
 const SETTLED: f64 = 1e-8;
 const MOST_ROUNDS: usize = 100;
-
-pub(super) const fn placement_size(factors: usize) -> usize {
-    factors + factors * factors
-}
 
 /// Turns a mean and packed covariance into a placement. Leaves it as it is if the covariance is
 /// not positive definite.
@@ -37,35 +34,35 @@ fn place(moments: &[f64], factors: usize, scratch: &mut [f64], placement: &mut [
 
 /// Moves every person's placement, or makes them if `placements` is empty.
 pub fn adapt(
-    test: &Test,
+    frame: &Frame<'_>,
     sample: &Sample,
     grid: &Grid,
     centre: Centre,
     placements: &mut Vec<f64>,
     stop: &Stop,
 ) -> Result<()> {
+    let Frame { test, population, .. } = frame;
     let factors = test.terms.factors;
     let size = placement_size(factors);
     // The mean-variance iteration starts from the mode: from the prior, a narrow posterior can fall
     // between the nodes and collapse onto one of them.
     let by_mode = centre == Centre::Mode || placements.is_empty();
     if placements.is_empty() {
-        *placements =
-            [vec![0.0; factors], linalg::identity(factors)].concat().repeat(sample.persons());
+        *placements = [&population.mean[..], &population.root].concat().repeat(sample.persons());
     }
-    let rule = Adaptive::new(test, sample, grid, &[]);
-    let pieces = by_mode.then(|| Pieces::new(test, sample)).flatten();
+    let rule = Adaptive::new(frame, sample, grid, &[]);
+    let pieces = (by_mode && population.root == [1.0]).then(|| Pieces::new(test, sample)).flatten();
     parallel::fill(stop, placements, size, rule.chunk().min(256), |persons, placements| {
-        let mut search = modes::Search::new(test, true);
+        let mut search = Search::new(test, Some(population));
         let mut state = rule.person();
         let (mut moments, mut scratch) = (vec![0.0; moment_count(factors) - 1], vec![0.0; size]);
         for (person, placement) in persons.zip(placements.chunks_mut(size)) {
-            sample.answers(person, &mut state.cells);
+            rule.read(person, &mut state);
             if by_mode {
-                match pieces
-                    .as_ref()
-                    .and_then(|pieces| pieces.mode(sample.rows.get(person), placement[0]))
-                {
+                let prior_mean = search.set_prior(sample.covariates(person))[0];
+                match pieces.as_ref().and_then(|pieces| {
+                    pieces.mode(sample.subpatterns.get(person), prior_mean, placement[0])
+                }) {
                     Some(found) => moments.copy_from_slice(&found),
                     None => search.run(&state.cells, &placement[..factors], 0.0, &mut moments),
                 }

@@ -1,13 +1,15 @@
 //! The likelihood on nodes that all persons share.
 
+use super::gradients::NodeGradients;
+use super::integral::{moment_count, write_moments, Integral};
+use super::pairs;
 use super::pass::Pass;
-use super::scores::Scores;
-use super::sums::{add_dense_products, add_outer_products, is_sparse, ItemSums, Order, Sums};
+use super::sums::{ItemSums, Order, Sums};
 use super::tables::{Live, Reach, Table, LONG_TEST};
-use super::{moment_count, pairs, write_moments, Integral};
 use crate::items::Test;
 use crate::lanes::{add_to, in_tiles, vectorized, Lanes};
-use crate::linalg::{self, Sparse};
+use crate::linalg::{self, add_dense_products, add_outer_products, is_sparse, Sparse};
+use crate::model::Population;
 use crate::parallel::{self, Stop};
 use crate::quadrature::Grid;
 use crate::responses::Sample;
@@ -25,93 +27,131 @@ pub(super) const BATCH: usize = 128;
 
 pub struct Shared<'a> {
     pub(super) test: &'a Test,
+    /// On the standard scale.
+    pub(super) population: &'a Population,
     pub(super) sample: &'a Sample,
     pub(super) grid: Cow<'a, Grid>,
-    pub(super) rows: Table,
-    scores: OnceLock<Scores>,
+    pub(super) subpatterns: Table,
+    gradients: OnceLock<NodeGradients>,
+}
+
+/// One person's prior mean, and prior weight at each node.
+pub(super) struct Prior {
+    mean: Vec<f64>,
+    weights: Vec<Lanes>,
 }
 
 impl<'a> Shared<'a> {
     pub fn new(
         test: &'a Test,
+        population: &'a Population,
         sample: &'a Sample,
         grid: Cow<'a, Grid>,
         stop: &Stop,
     ) -> Result<Self> {
         Table::check_size(sample.cells.count().max(test.cell_count()), grid.width())?;
-        let rows = Table::of_rows(test, sample, &grid, stop)?;
-        Ok(Shared { test, sample, grid, rows, scores: OnceLock::new() })
+        let subpatterns = Table::of_subpatterns(test, sample, &grid, stop)?;
+        Ok(Shared { test, population, sample, grid, subpatterns, gradients: OnceLock::new() })
     }
 
-    pub(super) fn scores(&self) -> &Scores {
-        self.scores.get_or_init(|| Scores::new(self.test, self.sample, &self.grid))
+    pub(super) fn at_nodes(&self) -> &NodeGradients {
+        self.gradients.get_or_init(|| NodeGradients::new(self.test, self.sample, &self.grid))
     }
 
-    /// Writes a person's posterior and returns the log likelihood.
+    /// The prior of a person without covariates.
+    pub(super) fn prior(&self) -> Prior {
+        Prior { mean: self.population.mean.clone(), weights: self.grid.weights.clone() }
+    }
+
+    /// Writes a person's `prior` and posterior, and returns the log likelihood.
     #[inline(always)]
-    fn posterior(&self, person: usize, out: &mut [Lanes]) -> f64 {
+    pub(super) fn posterior(&self, person: usize, prior: &mut Prior, out: &mut [Lanes]) -> f64 {
+        if self.sample.covariate_count() > 0 {
+            // The grid's weights are for a mean of 0, and phi(z - m) = phi(z) exp(m'z - m'm / 2).
+            self.population.prior_mean(self.sample.covariates(person), &mut prior.mean);
+            let constant = Lanes::splat(-0.5 * linalg::dot(&prior.mean, &prior.mean));
+            for (block, weight) in prior.weights.iter_mut().enumerate() {
+                let mut exponent = constant;
+                for (&z, &mean) in self.grid.block(block).iter().zip(&prior.mean) {
+                    exponent += z * mean;
+                }
+                *weight = self.grid.weights[block] * exponent.exp();
+            }
+        }
         let (total, log_total) =
-            self.rows.joint(&self.grid.weights, self.sample.rows.get(person), out);
+            self.subpatterns.joint(&prior.weights, self.sample.subpatterns.get(person), out);
         for share in out {
             *share = *share * total.recip();
         }
         log_total
     }
 
-    fn write_posteriors(&self, persons: Range<usize>, out: &mut [Lanes]) {
+    pub(super) fn write_posteriors(&self, persons: Range<usize>, out: &mut [Lanes]) {
+        let mut prior = self.prior();
         vectorized!(for (person, out) in persons.zip(out.chunks_mut(self.grid.width())) {
-            self.posterior(person, out);
+            self.posterior(person, &mut prior, out);
         })
     }
 
-    /// The sums but for the covariances of the scores, from a `pass` like [`Pass::run`].
+    /// The sums but for the covariances of the gradients, from a `pass` like [`Pass::run`].
     pub(super) fn sums_by(
         &self,
         order: Order,
         stop: &Stop,
         pass: impl Fn(Range<usize>, Option<&mut Table>) -> f64 + Sync,
     ) -> Result<Sums> {
+        let pass = |persons, counts: Option<&mut Table>| (pass(persons, counts), ());
+        Ok(self.sums_with(order, stop, pass, |(), ()| ())?.0)
+    }
+
+    /// As [`Shared::sums_by`], for a `pass` that also finds something else, which `join` adds up.
+    pub(super) fn sums_with<T: Send>(
+        &self,
+        order: Order,
+        stop: &Stop,
+        pass: impl Fn(Range<usize>, Option<&mut Table>) -> (f64, T) + Sync,
+        join: impl Fn(&mut T, T) + Sync,
+    ) -> Result<(Sums, T)> {
         let mut sums = Sums::zero(self.test, order)?;
         if order == Order::Hessian {
-            Table::check_size(
-                self.test.cell_count() * (self.test.terms.count() + 2),
-                self.grid.width(),
-            )?;
+            Table::check_size(NodeGradients::usual_lines(self.test), self.grid.width())?;
         }
         let work = |persons| {
             let mut counts = (order > Order::Value)
                 .then(|| Table::zeros(self.sample.cells.count(), self.grid.width()));
-            Ok((pass(persons, counts.as_mut()), counts))
+            let (log_likelihood, other) = pass(persons, counts.as_mut());
+            Ok((log_likelihood, counts, other))
         };
-        let merge = |total: &mut (f64, Option<Table>), part: (f64, Option<Table>)| {
+        let merge = |total: &mut (f64, Option<Table>, T), part: (f64, Option<Table>, T)| {
             total.0 += part.0;
+            join(&mut total.2, part.2);
             if let (Some(total), Some(part)) = (&mut total.1, &part.1) {
                 vectorized!(add_to(&mut total.values, &part.values));
             }
         };
-        let counts;
-        (sums.log_likelihood, counts) =
+        let (counts, other);
+        (sums.log_likelihood, counts, other) =
             parallel::reduce(stop, 0..self.sample.persons(), self.chunk(), &work, &merge)?;
         if let Some(counts) = counts {
             self.add_item_sums(&mut sums, counts, order, stop)?;
         }
-        Ok(sums)
+        Ok((sums, other))
     }
 
-    /// Adds each item's derivatives, from the expected counts of the rows.
+    /// Adds each item's derivatives, from the expected counts of the subpatterns.
     ///
-    /// Among many items, some have few answers in a category, and the outer product of their scores
+    /// Among many items, some have few answers in a category, and the outer product of their gradients
     /// is then a poor guide for the search. So on a long test it is weighted by the counts that the
     /// item's curves predict, which gives Fisher's information.
     fn add_item_sums(
         &self,
         total: &mut Sums,
-        rows: Table,
+        subpatterns: Table,
         order: Order,
         stop: &Stop,
     ) -> Result<()> {
         let (test, grid) = (self.test, &*self.grid);
-        let cells = rows.into_cells(test, self.sample);
+        let cells = subpatterns.into_cells(test, self.sample);
         let fisher = order == Order::Gradient && test.items.len() >= LONG_TEST;
         let mut space = Vec::new();
         let mut items = ItemSums::for_test(test, order, &mut space);
@@ -119,7 +159,7 @@ impl<'a> Shared<'a> {
         parallel::fill(stop, &mut items, 1, chunk, |items, out| {
             let mut local = test.workspace();
             vectorized!(for (at, sums) in items.zip(out) {
-                let (item, own) = (&test.items[at], test.cells_of(at));
+                let own = test.cells_of(at);
                 for block in 0..grid.width() {
                     let (terms, mut answers) = (grid.block(block), Lanes::ZERO);
                     for cell in own.clone() {
@@ -129,11 +169,11 @@ impl<'a> Shared<'a> {
                         continue;
                     }
                     for cell in own.clone() {
-                        let counts = cells.line(cell)[block];
-                        test.evaluate(cell, terms, order.want(), &mut local);
-                        let found = sums.add(item, &mut local, terms, counts);
+                        let (counts, cell) = (cells.line(cell)[block], test.cell(cell));
+                        cell.evaluate(terms, order.want(), &mut local);
+                        sums.add(&cell, &mut local, terms, counts);
                         let weights = if fisher { answers * local.probability } else { counts };
-                        sums.add_outer(&local, item.slope_sets() * terms.len(), found, weights);
+                        sums.add_outer(&cell, &local, weights);
                     }
                 }
             })
@@ -142,41 +182,51 @@ impl<'a> Shared<'a> {
         Ok(())
     }
 
-    /// Calls `add(at, entry, parameter, x)` with parts that add up to the gradients of `persons`,
-    /// whose posteriors are in `posteriors` one after another. `entry` counts a person's parameters.
+    /// Calls `add(at, entry, parameter, x)` with parts that add up, for each of `persons`, to the
+    /// sum over the nodes of the gradient times `weights`. With the `posteriors` as weights that is
+    /// the person's gradient. `entry` counts a person's parameters.
     #[inline(always)]
-    fn each_gradient(
+    pub(super) fn each_gradient(
         &self,
         persons: Range<usize>,
         posteriors: &[Lanes],
+        weights: &[Lanes],
         mut add: impl FnMut(usize, usize, usize, f64),
     ) {
-        let (scores, width) = (self.scores(), self.grid.width());
+        let (gradients, width) = (self.at_nodes(), self.grid.width());
         let live = Live::new(&posteriors[..persons.len() * width], width);
         in_tiles!(width, |first, N| vectorized!({
-            let (values, live) = (scores.tile(first), live.tile(first, width));
+            let (values, live) = (gradients.tile(first), live.tile(first, width));
             for (at, person) in persons.clone().enumerate() {
-                let (posterior, rows) =
-                    (&posteriors[at * width + first..], self.sample.rows.get(person));
+                let (posterior, subpatterns) =
+                    (&weights[at * width + first..], self.sample.subpatterns.get(person));
                 let add = |entry, parameter, x| add(at, entry, parameter, x);
                 match live[at] {
                     Reach::Nothing => {}
-                    Reach::Short => scores.each_mean::<{ N - 1 }>(values, N, rows, posterior, add),
-                    Reach::Whole => scores.each_mean::<N>(values, N, rows, posterior, add),
+                    Reach::Short => {
+                        gradients.each_mean::<{ N - 1 }>(values, N, subpatterns, posterior, add)
+                    }
+                    Reach::Whole => {
+                        gradients.each_mean::<N>(values, N, subpatterns, posterior, add)
+                    }
                 }
             }
         }));
     }
 
     fn gradients_from(&self, persons: Range<usize>, posteriors: &[Lanes]) -> Sparse {
-        let (of_rows, mut found) = (&self.scores().of_rows, Sparse::default());
+        let (of_subpatterns, mut found) = (&self.at_nodes().of_subpatterns, Sparse::default());
         for person in persons.clone() {
-            for &row in self.sample.rows.get(person) {
-                found.extend(of_rows.get(row as usize).iter().map(|&(_, j)| (j as usize, 0.0)));
+            for &subpattern in self.sample.subpatterns.get(person) {
+                found.extend(
+                    of_subpatterns.get(subpattern as usize).iter().map(|&(_, j)| (j as usize, 0.0)),
+                );
             }
             found.close();
         }
-        self.each_gradient(persons, posteriors, |at, entry, _, x| found.get_mut(at)[entry].1 += x);
+        self.each_gradient(persons, posteriors, posteriors, |at, entry, _, x| {
+            found.get_mut(at)[entry].1 += x
+        });
         found
     }
 
@@ -205,7 +255,7 @@ impl<'a> Shared<'a> {
                 dense.clear();
                 dense.resize(batch.len() * count, 0.0);
                 let out = &mut dense[..];
-                self.each_gradient(batch.clone(), own, |at, _, j, x| out[at * count + j] += x);
+                self.each_gradient(batch.clone(), own, own, |at, _, j, x| out[at * count + j] += x);
                 add_dense_products(&mut total, count, &mut dense, weight);
             }
         }
@@ -213,7 +263,7 @@ impl<'a> Shared<'a> {
     }
 
     /// Adds E(s) E(s)' and takes away E(s s') between different items.
-    fn add_covariances(&self, observed: &mut [f64], stop: &Stop) -> Result<()> {
+    pub(super) fn add_covariances(&self, observed: &mut [f64], stop: &Stop) -> Result<()> {
         let (width, count, persons) =
             (self.grid.width(), self.test.parameters.len(), self.sample.persons());
         let kept = persons.div_ceil(persons.div_ceil(KEPT_PERSONS.min(KEPT_BLOCKS / width)).max(1));
@@ -230,7 +280,7 @@ impl<'a> Shared<'a> {
             let merge =
                 |total: &mut Vec<f64>, part: Vec<f64>| linalg::add_scaled(total, 1.0, &part);
             let pairs =
-                pairs::Pairs { test: self.test, sample: self.sample, scores: self.scores() };
+                pairs::Pairs { test: self.test, sample: self.sample, gradients: self.at_nodes() };
             // The pairs come in few and uneven pieces, and the products fill the gaps.
             let (subtracted, products) = parallel::join(
                 || pairs.subtract_from(observed, block.clone(), &posteriors, |_| 0, stop),
@@ -253,7 +303,7 @@ impl<'a> Shared<'a> {
 impl Integral for Shared<'_> {
     fn sums(&self, order: Order, stop: &Stop) -> Result<Sums> {
         let mut sums = self.sums_by(order, stop, |persons, counts| {
-            Pass::run(self.sample, persons, &self.rows, &self.grid.weights, counts)
+            Pass::run(self.sample, persons, &self.subpatterns, &self.grid.weights, counts)
         })?;
         if order == Order::Hessian {
             self.add_covariances(&mut sums.observed, stop)?;
@@ -269,9 +319,9 @@ impl Integral for Shared<'_> {
 
     fn moments(&self, persons: Range<usize>, out: &mut [f64]) {
         let factors = self.test.terms.factors;
-        let mut posterior = vec![Lanes::ZERO; self.grid.width()];
+        let (mut prior, mut posterior) = (self.prior(), vec![Lanes::ZERO; self.grid.width()]);
         vectorized!(for (person, out) in persons.zip(out.chunks_mut(moment_count(factors))) {
-            out[0] = self.posterior(person, &mut posterior);
+            out[0] = self.posterior(person, &mut prior, &mut posterior);
             write_moments(&posterior, |block| self.grid.block(block), factors, &mut out[1..]);
         })
     }

@@ -1,11 +1,25 @@
 //! What a pass over the persons adds up.
 
-use super::check_dense;
-use crate::items::{packed, Item, Local, Test, Want};
+use crate::items::{packed, Cell, Local, Test, Want};
 use crate::lanes::{Lanes, WIDTH};
 use crate::linalg::{self, Sparse};
-use crate::Result;
+use crate::model::PopulationSums;
+use crate::responses::Sample;
+use crate::{Error, Result};
 use faer::MatRef;
+use std::ops::Range;
+
+/// The most parameters of one group for which the dense information matrix is formed.
+pub const MOST_DENSE: usize = 6_000;
+
+/// Refuses an information matrix of more than [`MOST_DENSE`] rows.
+pub fn check_dense(rows: usize) -> Result<()> {
+    (rows <= MOST_DENSE).then_some(()).ok_or_else(|| {
+        Error::TooLarge(format!(
+            "The information matrix would have {rows} rows, and the limit is {MOST_DENSE}."
+        ))
+    })
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Order {
@@ -18,7 +32,7 @@ pub enum Order {
     /// As `Gradient`, and the observed information too.
     Hessian,
     /// As `Hessian`, estimated from a few of the persons. It can only steer a search.
-    Sketch,
+    SubsampledHessian,
 }
 
 impl Order {
@@ -26,24 +40,25 @@ impl Order {
         match self {
             Order::Value => Want::Probability,
             Order::Gradient | Order::Blocks => Want::First,
-            Order::Hessian | Order::Sketch => Want::Second,
+            Order::Hessian | Order::SubsampledHessian => Want::Second,
         }
     }
 }
 
-/// Parts that the order does not ask for are empty.
+/// Sums in the parameters of a [`crate::model::Frame`]. Parts that the order does not ask for are empty.
 #[derive(Debug, Clone, Default)]
 pub struct Sums {
     pub log_likelihood: f64,
     pub gradient: Vec<f64>,
-    /// The expected outer product of each item's scores, as packed triangles end to end. It
-    /// estimates the information that the data would hold if the trait were known.
+    /// An estimate of the information that the data would hold if the trait were known, as a packed
+    /// triangle for each item and one for the population.
     pub complete: Vec<f64>,
     /// The lower triangle of the observed information.
     pub observed: Vec<f64>,
 }
 
 impl Sums {
+    /// With room for the test's parameters alone.
     pub fn zero(test: &Test, order: Order) -> Result<Sums> {
         let count = test.parameters.len();
         let mut sums = Sums::default();
@@ -57,6 +72,41 @@ impl Sums {
             sums.observed = vec![0.0; count * count];
         }
         Ok(sums)
+    }
+
+    /// Makes room in the gradient and the observed information for `extra` parameters.
+    pub fn widened(mut self, extra: usize, order: Order) -> Result<Sums> {
+        let (before, after) = (self.gradient.len(), self.gradient.len() + extra);
+        if extra > 0 && order >= Order::Gradient {
+            self.gradient.resize(after, 0.0);
+        }
+        if extra > 0 && order == Order::Hessian {
+            check_dense(after)?;
+            let old = std::mem::replace(&mut self.observed, vec![0.0; after * after]);
+            for (new, old) in self.observed.chunks_mut(after).zip(old.chunks(before.max(1))) {
+                new[..before].copy_from_slice(old);
+            }
+        }
+        Ok(self)
+    }
+
+    /// Takes in the population's sums over all of `sample`, for which there must be room. The
+    /// observed information gets minus their second derivatives.
+    pub fn absorb_population(&mut self, sums: &PopulationSums<'_>, sample: &Sample) {
+        let (gradient, count) = (sums.gradient(), self.gradient.len());
+        if gradient.is_empty() {
+            return;
+        }
+        let first = count - gradient.len();
+        linalg::add_scaled(&mut self.gradient[first..], 1.0, &gradient);
+        self.complete.extend(sums.information(sample.design_products(), false));
+        if !self.observed.is_empty() {
+            let information = sums.information(sample.design_products(), true);
+            for i in 0..gradient.len() {
+                let line = &mut self.observed[(first + i) * count + first..];
+                linalg::add_scaled(line, 1.0, &information[packed(i, 0)..][..=i]);
+            }
+        }
     }
 
     pub fn merge(&mut self, other: Sums) {
@@ -116,41 +166,41 @@ impl<'a> ItemSums<'a> {
         (0..test.items.len()).map(sums).collect()
     }
 
-    /// Adds an evaluated category with its expected `counts`. Leaves its scores in `local` and
-    /// returns how many there are.
+    /// Adds an evaluated `cell` with its expected `counts`. Leaves its gradient in `local`, and
+    /// returns how many elements that has.
     #[inline(always)]
-    pub fn add(&mut self, item: &Item, local: &mut Local, terms: &[Lanes], counts: Lanes) -> usize {
-        let sets = item.slope_sets();
-        let (scores, slopes) = (local.expand(sets, terms), sets * terms.len());
-        for i in 0..scores {
+    pub fn add(&mut self, cell: &Cell, local: &mut Local, terms: &[Lanes], counts: Lanes) -> usize {
+        let (elements, slopes) = (cell.expand(terms, local), cell.slope_count());
+        for i in 0..elements {
             let row = local.parameter(slopes, i);
-            self.gradient[row] += counts * local.scores[i];
+            self.gradient[row] += counts * local.gradient[i];
             if !self.second.is_empty() {
                 for j in 0..=i {
-                    let second = local.second_in(sets, terms, i, j);
+                    let second = cell.second(terms, local, i, j);
                     self.second[packed(row, local.parameter(slopes, j))] += counts * second;
                 }
             }
         }
-        scores
+        elements
     }
 
-    /// Adds the outer product of the first `scores` scores that [`ItemSums::add`] left in `local`.
+    /// Adds the outer product of the gradient that [`ItemSums::add`] left in `local`.
     #[inline(always)]
-    pub fn add_outer(&mut self, local: &Local, slopes: usize, scores: usize, counts: Lanes) {
-        for i in 0..scores {
-            let (row, weighted) = (local.parameter(slopes, i), counts * local.scores[i]);
+    pub fn add_outer(&mut self, cell: &Cell, local: &Local, counts: Lanes) {
+        let slopes = cell.slope_count();
+        for i in 0..slopes + local.own.len() {
+            let (row, weighted) = (local.parameter(slopes, i), counts * local.gradient[i]);
             for j in 0..=i {
-                self.outer[packed(row, local.parameter(slopes, j))] += weighted * local.scores[j];
+                self.outer[packed(row, local.parameter(slopes, j))] += weighted * local.gradient[j];
             }
         }
     }
 }
 
-/// Nodes whose scores go into one matrix product.
+/// Nodes whose gradients go into one matrix product.
 const STACK: usize = 256;
 
-/// Takes the posterior variance of scores from a matrix, as the cross product of the centred scores
+/// Takes the posterior variance of gradients from a matrix, as the cross product of the centred gradients
 /// times the roots of their weights.
 pub struct Stack {
     /// By columns of [`STACK`] nodes.
@@ -165,16 +215,17 @@ impl Stack {
         Stack { values: vec![0.0; STACK * parameters], filled: 0, sign: 1.0 }
     }
 
-    /// `scores` and `means` have an element for each parameter. The `weights` are one person's, so
+    /// `gradients` and `means` have an element for each parameter. The `weights` are one person's, so
     /// they share a sign.
-    pub fn push(&mut self, scores: &[Lanes], means: &[f64], weights: Lanes, total: &mut [f64]) {
+    pub fn push(&mut self, gradients: &[Lanes], means: &[f64], weights: Lanes, total: &mut [f64]) {
         if weights.0.iter().any(|weight| weight * self.sign < 0.0) {
             self.flush(total);
             self.sign = -self.sign;
         }
         let roots = weights.map(|weight| weight.abs().sqrt());
-        for ((column, &score), &mean) in self.values.chunks_mut(STACK).zip(scores).zip(means) {
-            column[self.filled..][..WIDTH].copy_from_slice(&((score - mean) * roots).0);
+        for ((column, &gradient), &mean) in self.values.chunks_mut(STACK).zip(gradients).zip(means)
+        {
+            column[self.filled..][..WIDTH].copy_from_slice(&((gradient - mean) * roots).0);
         }
         self.filled += WIDTH;
         if self.filled == STACK {
@@ -192,18 +243,17 @@ impl Stack {
     }
 }
 
-/// As [`add_outer_products`], for the items' own blocks alone: `total` is laid out like
-/// [`Sums::complete`].
-pub fn add_item_products(
+/// As [`linalg::add_outer_products`], within each of the `blocks` of parameters alone: `total` is
+/// laid out like [`Sums::complete`].
+pub fn add_block_products(
     total: &mut [f64],
-    test: &Test,
+    blocks: impl Iterator<Item = Range<usize>>,
     rows: &Sparse,
     weight: impl Fn(usize) -> f64,
 ) {
-    // For each parameter: the first of its item, and where its line of the triangle starts.
-    let mut places = Vec::with_capacity(test.parameters.len());
-    let mut at = 0;
-    for span in (0..test.items.len()).map(|item| test.span(item)) {
+    // For each parameter: the first of its block, and where its line of the triangle starts.
+    let (mut places, mut at) = (Vec::new(), 0);
+    for span in blocks {
         places.extend((0..span.len()).map(|i| (span.start, at + packed(i, 0))));
         at += packed(span.len(), 0);
     }
@@ -216,63 +266,4 @@ pub fn add_item_products(
             }
         }
     }
-}
-
-/// Adds `weight(row) * x x'` for each row x of `rows` to the lower triangle of `total`, of order
-/// `count`. Within a row the columns must increase.
-pub fn add_outer_products(
-    total: &mut [f64],
-    count: usize,
-    rows: &Sparse,
-    weight: impl Fn(usize) -> f64,
-) {
-    if is_sparse(rows.values().len() / rows.count().max(1), count) {
-        for row in 0..rows.count() {
-            let entries = rows.get(row);
-            for (at, &(i, x)) in entries.iter().enumerate() {
-                let (line, scaled) = (&mut total[i * count..][..count], x * weight(row));
-                entries[..=at].iter().for_each(|&(j, y)| line[j] += scaled * y);
-            }
-        }
-        return;
-    }
-    let mut dense = vec![0.0; rows.count() * count];
-    for row in 0..rows.count() {
-        rows.get(row).iter().for_each(|&(j, x)| dense[row * count + j] = x);
-    }
-    add_dense_products(total, count, &mut dense, weight);
-}
-
-/// Whether rows with `filled` of `count` elements are best multiplied element by element. A dense
-/// product does about twenty multiplications in the time of one scattered update.
-pub fn is_sparse(filled: usize, count: usize) -> bool {
-    20 * filled * filled < count * count
-}
-
-/// As [`add_outer_products`], for whole rows one after another, which it overwrites.
-pub fn add_dense_products(
-    total: &mut [f64],
-    count: usize,
-    rows: &mut [f64],
-    weight: impl Fn(usize) -> f64,
-) {
-    if count == 0 {
-        return;
-    }
-    // Rows of negative weight are moved to a product of their own, which is subtracted.
-    let mut negative = Vec::new();
-    for (row, line) in rows.chunks_mut(count).enumerate().filter(|&(row, _)| weight(row) != 1.0) {
-        let root = weight(row).abs().sqrt();
-        line.iter_mut().for_each(|x| *x *= root);
-        if weight(row) < 0.0 {
-            negative.extend_from_slice(line);
-            line.fill(0.0);
-        }
-    }
-    if !negative.is_empty() {
-        let rows = MatRef::from_row_major_slice(&negative, negative.len() / count, count);
-        linalg::add_cross_product(total, -1.0, rows);
-    }
-    let rows = MatRef::from_row_major_slice(rows, rows.len() / count, count);
-    linalg::add_cross_product(total, 1.0, rows);
 }

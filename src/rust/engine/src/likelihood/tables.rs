@@ -105,10 +105,11 @@ impl Live {
     }
 }
 
-/// Whether each row is one cell, as it is when persons are too few for items to share a row.
-fn rows_are_cells(test: &Test, sample: &Sample) -> bool {
+/// Whether each subpattern is one cell, as it is when persons are too few for items to share a subpattern.
+fn subpatterns_are_cells(test: &Test, sample: &Sample) -> bool {
     let count = test.cell_count();
-    sample.cells.count() == count && (0..count).all(|row| sample.cells.get(row) == [row as u32])
+    sample.cells.count() == count
+        && (0..count).all(|subpattern| sample.cells.get(subpattern) == [subpattern as u32])
 }
 
 /// Lines of one value a node.
@@ -155,8 +156,8 @@ impl Table {
         self.values.get_mut(first..).unwrap_or_default()
     }
 
-    /// The probability of each of the sample's rows.
-    pub fn of_rows(test: &Test, sample: &Sample, grid: &Grid, stop: &Stop) -> Result<Table> {
+    /// The probability of each of the sample's subpatterns.
+    pub fn of_subpatterns(test: &Test, sample: &Sample, grid: &Grid, stop: &Stop) -> Result<Table> {
         let width = grid.width();
         let mut cells = Table::zeros(test.cell_count(), width);
         parallel::fill(
@@ -174,24 +175,24 @@ impl Table {
                 }
             },
         )?;
-        if rows_are_cells(test, sample) {
+        if subpatterns_are_cells(test, sample) {
             vectorized!(cells.values.iter_mut().for_each(|p| *p = p.at_least(SMALLEST)));
             return Ok(cells);
         }
-        let mut rows = Table::zeros(sample.cells.count(), width);
+        let mut subpatterns = Table::zeros(sample.cells.count(), width);
         parallel::fill(
             stop,
-            &mut rows.values,
+            &mut subpatterns.values,
             width,
             parallel::chunk_for(4 * width),
-            |rows, out| {
-                vectorized!(for (row, out) in rows.zip(out.chunks_mut(width)) {
+            |subpatterns, out| {
+                vectorized!(for (subpattern, out) in subpatterns.zip(out.chunks_mut(width)) {
                     in_tiles!(width, |first, N| {
                         let product = times(
                             [Lanes::ONE; N],
                             cells.onward(first),
                             width,
-                            sample.cells.get(row),
+                            sample.cells.get(subpattern),
                         );
                         for block in 0..N {
                             out[first + block] = product[block].at_least(SMALLEST);
@@ -200,7 +201,7 @@ impl Table {
                 })
             },
         )?;
-        Ok(rows)
+        Ok(subpatterns)
     }
 
     /// Adds `weight` times a posterior, given as `joint` with the sum `total`, to each of `lines`.
@@ -215,13 +216,13 @@ impl Table {
         });
     }
 
-    /// Writes `prior` times the product of `rows` to `out`, in some scale. Returns the sum of
+    /// Writes `prior` times the product of `subpatterns` to `out`, in some scale. Returns the sum of
     /// `out`, and the logarithm of the sum without the scale.
     #[inline(always)]
-    pub fn joint(&self, prior: &[Lanes], rows: &[u32], out: &mut [Lanes]) -> (f64, f64) {
+    pub fn joint(&self, prior: &[Lanes], subpatterns: &[u32], out: &mut [Lanes]) -> (f64, f64) {
         let mut stride = STRIDE;
         'attempt: loop {
-            let (mut rest, mut log_total, mut scale) = (rows, 0.0, None);
+            let (mut rest, mut log_total, mut scale) = (subpatterns, 0.0, None);
             loop {
                 let segment;
                 (segment, rest) = rest.split_at(stride.min(rest.len()));
@@ -253,16 +254,17 @@ impl Table {
         }
     }
 
-    /// The counts of the cells, from these counts of the sample's rows.
+    /// The counts of the cells, from these counts of the sample's subpatterns.
     pub fn into_cells(self, test: &Test, sample: &Sample) -> Table {
-        if rows_are_cells(test, sample) {
+        if subpatterns_are_cells(test, sample) {
             return self;
         }
         let (width, mut cells) = (self.width, Table::zeros(test.cell_count(), self.width));
-        vectorized!(for row in 0..sample.cells.count() {
+        vectorized!(for subpattern in 0..sample.cells.count() {
             in_tiles!(width, |first, N| {
-                let (values, part) = (cells.onward_mut(first), *tile::<N>(self.line(row), first));
-                for &cell in sample.cells.get(row) {
+                let (values, part) =
+                    (cells.onward_mut(first), *tile::<N>(self.line(subpattern), first));
+                for &cell in sample.cells.get(subpattern) {
                     add_to(tile_mut::<N>(values, cell as usize * width), &part);
                 }
             });

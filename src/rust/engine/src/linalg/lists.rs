@@ -16,6 +16,17 @@ impl<T> Default for Lists<T> {
     }
 }
 
+impl<T: Copy + Default, L: Iterator<Item = T>> FromIterator<L> for Lists<T> {
+    fn from_iter<I: IntoIterator<Item = L>>(lists: I) -> Self {
+        let mut all = Lists::default();
+        for list in lists {
+            all.extend(list);
+            all.close();
+        }
+        all
+    }
+}
+
 impl<T: Copy + Default> Lists<T> {
     /// Lists of default values, with these `lengths`.
     pub fn sized(lengths: impl Iterator<Item = usize>) -> Self {

@@ -3,10 +3,12 @@
 
 mod invert;
 mod lists;
+mod products;
 mod singular;
 
 pub use invert::{invert, large_cholesky};
 pub use lists::{Lists, Sparse};
+pub use products::{add_dense_products, add_outer_products, is_sparse};
 pub use singular::partial_inverse;
 
 use faer::linalg::matmul::triangular::{matmul, BlockStructure};
@@ -36,6 +38,12 @@ pub fn largest_magnitude(x: &[f64]) -> f64 {
 
 pub fn identity(n: usize) -> Vec<f64> {
     (0..n * n).map(|at| f64::from(at / n == at % n)).collect()
+}
+
+/// The symmetric matrix whose lower triangle is `packed` by rows.
+pub fn unpack(packed: &[f64], n: usize) -> Vec<f64> {
+    let element = |i: usize, j: usize| packed[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)];
+    (0..n * n).map(|at| element(at / n, at % n)).collect()
 }
 
 /// Copies the lower triangle onto the upper one.
@@ -137,6 +145,11 @@ pub fn add_cross_product(total: &mut [f64], scale: f64, x: MatRef<'_, f64>) {
         scale,
         Par::Seq,
     );
+}
+
+/// Adds `scale * X'Y` to `total`.
+pub fn add_product(total: MatMut<'_, f64>, scale: f64, x: MatRef<'_, f64>, y: MatRef<'_, f64>) {
+    faer::linalg::matmul::matmul(total, Accum::Add, x.transpose(), y, scale, Par::Seq);
 }
 
 /// The eigenvalues of a symmetric matrix in increasing order, and its eigenvectors one after

@@ -12,6 +12,8 @@ pub enum Role {
     Mean,
     Variance,
     Covariance,
+    /// The coefficient of a covariate in the mean of a factor.
+    Regression,
 }
 
 /// Whatever does not apply to the role is None.
@@ -19,7 +21,7 @@ pub enum Role {
 pub struct Meaning {
     pub role: Role,
     pub item: Option<usize>,
-    /// The number of an intercept, or of a set of slopes.
+    /// The number of an intercept, of a set of slopes, or of a covariate.
     pub step: Option<usize>,
     /// The term of a slope, or the factor of a latent value.
     pub term: Option<usize>,
@@ -71,6 +73,10 @@ impl Model {
                 let role = if u == v { Role::Variance } else { Role::Covariance };
                 all.push(Meaning { other: Some(v), ..latent(role, u) });
             }
+            for u in 0..self.terms.factors {
+                let coefficient = |k| Meaning { step: Some(k), ..latent(Role::Regression, u) };
+                all.extend((0..self.covariates).map(coefficient));
+            }
         }
         all
     }
@@ -85,7 +91,7 @@ impl Model {
         };
         let stretch = |(meaning, value): (&Meaning, &f64)| match meaning.role {
             Role::Slope => -value,
-            Role::Mean => *value,
+            Role::Mean | Role::Regression => *value,
             Role::Variance | Role::Covariance => 2.0 * value,
             Role::Intercept | Role::Guess | Role::Ceiling => 0.0,
         };

@@ -1,21 +1,30 @@
-//! Items, the groups that answer them, and a normal latent distribution for each group.
+//! Items, the groups that answer them, and the population of each group.
 //!
-//! A model's *values* are the parameters of each item in turn, and then for each group the latent
-//! means and the packed latent covariance. A [`Map`] makes them from the free parameters.
+//! A model's *values* are the parameters of each item in turn, and then for each group those of its
+//! [`Population`]. A [`Map`] makes them from the free parameters.
+//!
+//! The values have a place for every item's slope on every term, as the host shows them. A model
+//! also knows which of those slopes exist, and a [`Frame`] hands only these to the likelihood.
 
 mod fold;
+mod frame;
 mod layout;
 mod map;
+mod population;
+mod population_sums;
 mod prior;
 
-pub use fold::Fold;
+pub use frame::{Frame, Scale};
 pub use layout::{Meaning, Role};
 pub use map::Map;
+pub use population::Population;
+pub use population_sums::PopulationSums;
 pub use prior::{Density, Prior};
 
 use crate::error::require;
 use crate::items::{packed, parameter_starts, Item, Terms, Test};
-use crate::{linalg, Error, Result};
+use crate::linalg::Lists;
+use crate::Result;
 use std::ops::Range;
 
 #[derive(Debug, Clone)]
@@ -24,16 +33,13 @@ pub struct Model {
     pub terms: Terms,
     /// The items of each group, in the order of the group's sample.
     pub groups: Vec<Vec<usize>>,
+    /// How many covariates each person has.
+    pub covariates: usize,
+    /// The terms on which each item has slopes (see [`Model::restrict_slopes`]).
+    item_terms: Lists<usize>,
     /// The specific factor of each item, if the model has such factors (see [`Model::nest`]).
     specific: Vec<Option<usize>>,
     starts: Vec<usize>,
-}
-
-/// The trait is `mean + root * z` for a standard normal z.
-pub struct Latent {
-    pub mean: Vec<f64>,
-    /// The lower triangular root of the covariance.
-    pub root: Vec<f64>,
 }
 
 impl Model {
@@ -48,8 +54,49 @@ impl Model {
             groups.iter().flatten().all(|&item| item < items.len()),
             "A group has an unknown item.",
         )?;
-        let starts = parameter_starts(&items, &terms);
-        Ok(Model { specific: vec![None; items.len()], items, terms, groups, starts })
+        Ok(Model {
+            starts: parameter_starts(items.iter().map(|item| item.parameter_count(terms.count()))),
+            item_terms: items.iter().map(|_| 0..terms.count()).collect(),
+            specific: vec![None; items.len()],
+            covariates: 0,
+            items,
+            terms,
+            groups,
+        })
+    }
+
+    /// Keeps only the slopes for which `exists(item, term)`. The others must be fixed at 0.
+    pub fn restrict_slopes(&mut self, exists: impl Fn(usize, usize) -> bool) {
+        let (exists, terms) = (&exists, 0..self.terms.count());
+        let of_item = |item: usize| terms.clone().filter(move |&term| exists(item, term));
+        self.item_terms = (0..self.items.len()).map(of_item).collect();
+    }
+
+    pub fn terms_of(&self, item: usize) -> &[usize] {
+        self.item_terms.get(item)
+    }
+
+    /// Whether some item lacks a slope.
+    pub fn is_sparse(&self) -> bool {
+        self.item_terms.values().len() < self.items.len() * self.terms.count()
+    }
+
+    /// The positions among the values of the slopes that do not exist.
+    pub fn absent_slopes(&self) -> impl Iterator<Item = usize> + '_ {
+        let (terms, count) = (self.terms.count(), self.items.len());
+        (0..if self.is_sparse() { count } else { 0 }).flat_map(move |item| {
+            let slopes = 0..self.items[item].slope_sets() * terms;
+            let absent = slopes.filter(move |at| !self.terms_of(item).contains(&(at % terms)));
+            absent.map(move |at| self.span(item).start + at)
+        })
+    }
+
+    /// The positions among the values of an item's slopes on `terms`, and of its own parameters.
+    fn positions<'a>(&self, item: usize, terms: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
+        let (span, count, kind) = (self.span(item), self.terms.count(), self.items[item]);
+        let own = span.end - kind.own_count()..span.end;
+        let of_set = move |set| terms.iter().map(move |term| span.start + set * count + term);
+        (0..kind.slope_sets()).flat_map(of_set).chain(own)
     }
 
     /// Declares each item's specific factor. The caller vouches that no other item has a slope on
@@ -78,9 +125,9 @@ impl Model {
         self.starts[item]..self.starts[item + 1]
     }
 
-    /// Where a group's means and covariance are among the values.
+    /// Where a group's population is among the values.
     pub fn latent_span(&self, group: usize) -> Range<usize> {
-        let size = self.terms.factors + packed(self.terms.factors, 0);
+        let size = self.terms.factors * (1 + self.covariates) + packed(self.terms.factors, 0);
         let first = self.starts[self.items.len()] + group * size;
         first..first + size
     }
@@ -94,57 +141,31 @@ impl Model {
         require(group < self.groups.len(), "The model has no such group.")
     }
 
-    pub fn latent(&self, values: &[f64], group: usize) -> Result<Latent> {
+    pub fn population(&self, values: &[f64], group: usize) -> Result<Population> {
         self.check(values, group)?;
-        let factors = self.terms.factors;
-        let (mean, covariance) = values[self.latent_span(group)].split_at(factors);
-        let element = |at: usize| {
-            covariance[packed((at / factors).max(at % factors), (at / factors).min(at % factors))]
-        };
-        let mut root: Vec<f64> = (0..factors * factors).map(element).collect();
-        if !linalg::cholesky(&mut root, factors) {
-            return Err(Error::Inadmissible);
-        }
-        let standard = mean.iter().all(|&mean| mean == 0.0) && root == linalg::identity(factors);
+        let population = Population::new(self.terms.factors, &values[self.latent_span(group)])?;
         require(
-            standard || self.terms.products.is_empty(),
+            population.is_standard() || self.terms.products.is_empty(),
             "Product terms need a standard normal trait.",
         )?;
-        Ok(Latent { mean: mean.to_vec(), root })
+        Ok(population)
     }
 
     /// A group's items as functions of the trait itself.
     pub fn test(&self, values: &[f64], group: usize) -> Result<Test> {
         self.check(values, group)?;
-        let members = &self.groups[group];
-        let mut parameters = Vec::with_capacity(values.len());
-        members.iter().for_each(|&item| parameters.extend_from_slice(&values[self.span(item)]));
-        Test::new(
-            members.iter().map(|&item| self.items[item]).collect(),
-            self.terms.clone(),
-            parameters,
-        )
+        let item_terms = self.groups[group].iter().map(|&item| self.terms_of(item).iter().copied());
+        self.test_on(values, group, item_terms.collect())
     }
-}
 
-impl Latent {
-    /// Carries a mean and packed covariance of z over to the trait.
-    pub fn transform(&self, moments: &mut [f64], scratch: &mut Vec<f64>) {
-        let factors = self.mean.len();
-        scratch.clear();
-        scratch.extend_from_slice(moments);
-        let (mean, covariance) = scratch.split_at(factors);
-        // Zeros are skipped, so that an infinite estimate of one factor does not spoil the others.
-        let row =
-            |u: usize| self.root[u * factors..][..=u].iter().enumerate().filter(|(_, &l)| l != 0.0);
-        for u in 0..factors {
-            moments[u] = self.mean[u] + row(u).map(|(t, l)| l * mean[t]).sum::<f64>();
-            for v in 0..=u {
-                let pairs = row(u).flat_map(|(s, a)| {
-                    row(v).map(move |(t, b)| a * b * covariance[packed(s.max(t), s.min(t))])
-                });
-                moments[factors + packed(u, v)] = pairs.sum();
-            }
-        }
+    /// The same with slopes on `item_terms`, which lists the terms of each of the group's items.
+    fn test_on(&self, values: &[f64], group: usize, item_terms: Lists<usize>) -> Result<Test> {
+        require(self.absent_slopes().all(|at| values[at] == 0.0), "An absent slope is not 0.")?;
+        let members = &self.groups[group];
+        let of_item = |(at, &item): (usize, &usize)| self.positions(item, item_terms.get(at));
+        let parameters =
+            members.iter().enumerate().flat_map(of_item).map(|at| values[at]).collect();
+        let items = members.iter().map(|&item| self.items[item]).collect();
+        Test::sparse(items, self.terms.clone(), item_terms, parameters)
     }
 }

@@ -73,17 +73,17 @@ impl Prior {
         let (d, a) = (self.value, self.slope);
         let x = a.map_or(values[d], |a| -values[d] / values[a]);
         let [log_density, first, second] = self.density.at(x).ok_or(Error::Inadmissible)?;
-        let firm = second.abs();
+        let positive = second.abs();
         let Some(a) = a else {
             return Ok(Penalty {
                 log_density,
                 gradient: vec![(d, first)],
-                information: vec![(d, d, -second, firm)],
+                information: vec![(d, d, -second, positive)],
             });
         };
         let (in_d, in_a) = (-1.0 / values[a], -x / values[a]);
-        let entry = |i, j, product: f64, bend: f64| {
-            (i, j, -second * product - first * bend, firm * product)
+        let entry = |i, j, product: f64, second_in_pair: f64| {
+            (i, j, -second * product - first * second_in_pair, positive * product)
         };
         Ok(Penalty {
             log_density,

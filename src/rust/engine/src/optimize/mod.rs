@@ -22,8 +22,8 @@ use stopping::Change;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Technique {
-    /// Quasi-Newton steps, which are cheap. Near the top a sketch of the curvature steers them, and
-    /// the exact curvature once they prove slow.
+    /// Quasi-Newton steps, which are cheap. Near the top the Hessian of a subsample steers them,
+    /// and the exact one once they prove slow.
     Auto,
     /// Newton-Raphson with ridging.
     Newton,
@@ -54,7 +54,7 @@ pub trait Objective {
     fn value(&mut self, x: &[f64]) -> Result<f64>;
 
     /// An estimate of the negative Hessian, if one costs no more than a few gradients.
-    fn sketch(&mut self, _x: &[f64]) -> Result<Option<Vec<f64>>> {
+    fn subsampled_hessian(&mut self, _x: &[f64]) -> Result<Option<Vec<f64>>> {
         Ok(None)
     }
 
@@ -104,22 +104,22 @@ pub struct Optimizer<'a> {
     pub evaluations: usize,
     memory: Memory,
     dense: Option<Dense>,
-    sketch: Option<Dense>,
-    may_sketch: bool,
+    subsampled: Option<Dense>,
+    may_subsample: bool,
     /// The inverse curvature along each of [`Objective::flat_directions`], once it is measured.
     flatness: Vec<f64>,
     next_hessian: usize,
     change: Option<Change>,
 }
 
-/// This many steps in a row that better neither value nor gradient mean that rounding has won.
+/// This many steps in a row that better neither value nor gradient mean that only rounding is left.
 const MOST_IDLE: usize = 8;
 
 /// The curvature changes little over a step of this length.
 const SHORT_STEP: f64 = 0.1;
 
-/// A sketch is trusted if it keeps this share of the complete-data information in every direction.
-const FIRM: f64 = 0.002;
+/// A subsample's Hessian is trusted if it keeps this share of the complete-data information in every direction.
+const LEAST_SHARE: f64 = 0.002;
 
 /// The largest order for which a saddle point is left along an eigenvector.
 const MOST_EIGEN: usize = 600;
@@ -144,8 +144,8 @@ impl<'a> Optimizer<'a> {
             evaluations: 0,
             memory,
             dense: None,
-            sketch: None,
-            may_sketch: settings.technique == Technique::Auto && settings.dense,
+            subsampled: None,
+            may_subsample: settings.technique == Technique::Auto && settings.dense,
             flatness: Vec::new(),
             next_hessian,
             change: None,
@@ -201,8 +201,8 @@ impl<'a> Optimizer<'a> {
         Ok(())
     }
 
-    /// Takes a sketch once the steps are short, and drops it if they grow long again.
-    fn consider_sketch(
+    /// Takes a subsample's Hessian once the steps are short, and drops it if they grow long again.
+    fn consider_subsampling(
         &mut self,
         objective: &mut dyn Objective,
         point: &Point,
@@ -210,12 +210,14 @@ impl<'a> Optimizer<'a> {
     ) -> Result<()> {
         let step = self.change.map_or(f64::INFINITY, |change| change.parameter);
         if step > 5.0 * SHORT_STEP {
-            self.sketch = None;
-        } else if step < SHORT_STEP && self.dense.is_none() && std::mem::take(&mut self.may_sketch)
+            self.subsampled = None;
+        } else if step < SHORT_STEP
+            && self.dense.is_none()
+            && std::mem::take(&mut self.may_subsample)
         {
-            let sketch = objective.sketch(&point.x)?;
-            let sketch = sketch.map(|matrix| Dense::new(matrix, point.complete.diagonal()));
-            self.sketch = sketch.filter(|sketch| sketch.exceeds(FIRM, held));
+            let subsampled = objective.subsampled_hessian(&point.x)?;
+            let subsampled = subsampled.map(|matrix| Dense::new(matrix, point.complete.diagonal()));
+            self.subsampled = subsampled.filter(|subsampled| subsampled.exceeds(LEAST_SHARE, held));
         }
         Ok(())
     }
@@ -262,7 +264,7 @@ impl<'a> Optimizer<'a> {
             Technique::ConjugateGradient => memory.conjugate(gradient, solve),
             _ => memory.two_loop(gradient, solve),
         };
-        let direction = match self.dense.as_mut().or(self.sketch.as_mut()) {
+        let direction = match self.dense.as_mut().or(self.subsampled.as_mut()) {
             Some(dense) => turn(&dense.solver(held, self.stop)?),
             None => {
                 let solve = point.complete.solver(held, self.stop)?;
@@ -313,7 +315,7 @@ impl<'a> Optimizer<'a> {
             if self.iterations >= self.next_hessian && self.iterations < stopping.iterations {
                 self.refresh(objective, point)?;
             }
-            self.consider_sketch(objective, point, &held)?;
+            self.consider_subsampling(objective, point, &held)?;
             let flat = self.scaled_flat_directions(objective, point, &held)?;
             let direction = self.direction(point, &gradient, &held, &flat)?;
             let gain = dot(&gradient, &direction);
@@ -341,7 +343,7 @@ impl<'a> Optimizer<'a> {
                 }
             }
             // No progress: forget what was learnt, and then try the exact curvature.
-            if self.sketch.take().is_some() || !self.memory.is_empty() {
+            if self.subsampled.take().is_some() || !self.memory.is_empty() {
                 self.memory.clear();
             } else if self.next_hessian == usize::MAX || point.observed.is_some() {
                 return Ok(Status::Stalled);

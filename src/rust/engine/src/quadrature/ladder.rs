@@ -14,10 +14,10 @@ pub fn first(factors: usize, specific: usize) -> Rule {
     }
 }
 
-/// Whether a lattice for one factor steps over curves of this `steepness`. Its error then ripples as
-/// an item moves, and however small the ripples are, a flat likelihood gets false maxima from them.
+/// Whether a lattice for one factor is too coarse for curves of this `steepness`. Its error then
+/// oscillates as an item moves, and even a small oscillation gives a flat likelihood false maxima.
 /// Slopes that would need a spacing below 0.1 are reported as infinite anyway.
-pub fn ripples(rule: Rule, steepness: f64) -> bool {
+pub fn is_too_coarse(rule: Rule, steepness: f64) -> bool {
     matches!(rule, Rule::Lattice { spacing, .. } if spacing > (1.8 / steepness).max(0.1))
 }
 

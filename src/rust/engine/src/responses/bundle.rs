@@ -7,11 +7,11 @@ use crate::parallel::{self, Stop};
 use crate::Result;
 use std::ops::Range;
 
-/// More rows in a bundle make a pass little faster, and the observed information, whose cost has a
-/// term in the square of the rows, much slower.
+/// More subpatterns in a bundle make a pass little faster, and the observed information, whose cost has a
+/// term in the square of the subpatterns, much slower.
 const MOST_ROWS: usize = 36;
 
-/// Persons whose rows are listed together.
+/// Persons whose subpatterns are listed together.
 const BATCH: usize = 4_096;
 
 /// One item's digit in the mixed-radix key of a bundle.
@@ -22,7 +22,7 @@ struct Digit {
     first_cell: usize,
 }
 
-/// A bundle before its rows are known.
+/// A bundle before its subpatterns are known.
 struct Draft {
     first_item: usize,
     digits: Vec<Digit>,
@@ -57,9 +57,9 @@ impl Draft {
         Keys { of_persons, occurs }
     }
 
-    /// Appends the rows that occur to `cells`, and gives the row of each key.
-    fn number_rows(&self, occurs: &[bool], cells: &mut Lists<u32>) -> Vec<Option<u32>> {
-        let row = |key: usize| {
+    /// Appends the subpatterns that occur to `cells`, and gives the subpattern of each key.
+    fn number_subpatterns(&self, occurs: &[bool], cells: &mut Lists<u32>) -> Vec<Option<u32>> {
+        let subpattern = |key: usize| {
             let (mut rest, before) = (key, cells.values().len());
             for digit in self.digits.iter().filter(|_| occurs[key]) {
                 let code = rest % digit.radix + usize::from(digit.lowest);
@@ -73,11 +73,11 @@ impl Draft {
                 cells.count() as u32 - 1
             })
         };
-        (0..self.key_count()).map(row).collect()
+        (0..self.key_count()).map(subpattern).collect()
     }
 }
 
-/// Joins neighbouring items while their rows stay few. `answers` has the number in each column.
+/// Joins neighbouring items while their subpatterns stay few. `answers` has the number in each column.
 fn drafts(
     columns: &[&[u8]],
     answers: &[usize],
@@ -87,13 +87,13 @@ fn drafts(
 ) -> Vec<Draft> {
     let most = (persons / 32).min(MOST_ROWS);
     let (mut drafts, mut first_cell) = (Vec::<Draft>::new(), 0);
-    // Not 0 for those who have a row in the last draft, unless all do.
+    // Not 0 for those who have a subpattern in the last draft, unless all do.
     let mut holders = Vec::new();
     for (item, (&column, &answers)) in columns.iter().zip(answers).enumerate() {
         let lowest = u8::from(answers == persons);
         let digit = Digit { radix: categories[item] + 1 - usize::from(lowest), lowest, first_cell };
         first_cell += categories[item];
-        // Unless most of the answers come from holders, joining would add rows and save no lookups.
+        // Unless most of the answers come from holders, joining would add subpatterns and save no lookups.
         let shared = || holders.iter().zip(column).filter(|(&a, &b)| a != 0 && b != 0).count();
         let fits = |last: &Draft| {
             last.key_count() * digit.radix <= most
@@ -114,11 +114,11 @@ fn drafts(
     drafts
 }
 
-/// The rows of each person, given the row of each key of each draft.
-fn list_rows(
+/// The subpatterns of each person, given the subpattern of each key of each draft.
+fn list_subpatterns(
     drafts: &[Draft],
     keys: &[Keys],
-    row_of: &[Vec<Option<u32>>],
+    subpattern_of: &[Vec<Option<u32>>],
     persons: usize,
     stop: &Stop,
 ) -> Result<Lists<u32>> {
@@ -129,20 +129,23 @@ fn list_rows(
             lengths.iter_mut().zip(keys).for_each(|(length, &key)| *length -= u32::from(key == 0));
         }
     })?;
-    let mut rows = Lists::sized(lengths.into_iter().map(|length| length as usize));
-    parallel::map(stop, rows.runs_mut(BATCH), &|(persons, out): (Range<usize>, &mut [u32])| {
+    let mut subpatterns = Lists::sized(lengths.into_iter().map(|length| length as usize));
+    parallel::map(stop, subpatterns.runs_mut(BATCH), &|(persons, out): (
+        Range<usize>,
+        &mut [u32],
+    )| {
         let mut filled = 0;
         for person in persons {
-            for (keys, row_of) in keys.iter().zip(row_of) {
-                if let Some(row) = row_of[usize::from(keys.of_persons[person])] {
-                    out[filled] = row;
+            for (keys, subpattern_of) in keys.iter().zip(subpattern_of) {
+                if let Some(subpattern) = subpattern_of[usize::from(keys.of_persons[person])] {
+                    out[filled] = subpattern;
                     filled += 1;
                 }
             }
         }
         Ok(())
     })?;
-    Ok(rows)
+    Ok(subpatterns)
 }
 
 impl Sample {
@@ -169,15 +172,22 @@ impl Sample {
         let keys = parallel::map(stop, drafts.iter().collect(), &|draft: &Draft| {
             Ok(draft.keys(columns, persons))
         })?;
-        let (mut bundles, mut cells, mut row_of) = (Vec::new(), Lists::default(), Vec::new());
+        let (mut bundles, mut cells, mut subpattern_of) =
+            (Vec::new(), Lists::default(), Vec::new());
         for (draft, keys) in drafts.iter().zip(&keys) {
-            let first_row = cells.count();
-            row_of.push(draft.number_rows(&keys.occurs, &mut cells));
+            let first_subpattern = cells.count();
+            subpattern_of.push(draft.number_subpatterns(&keys.occurs, &mut cells));
             let items = draft.first_item..draft.first_item + draft.digits.len();
-            bundles.push(Bundle { items, rows: first_row..cells.count() });
+            bundles.push(Bundle { items, subpatterns: first_subpattern..cells.count() });
         }
-        let rows = list_rows(&drafts, &keys, &row_of, persons, stop)?;
-        Ok(Sample { categories: categories.to_vec(), bundles, cells, rows, weights: None })
+        let subpatterns = list_subpatterns(&drafts, &keys, &subpattern_of, persons, stop)?;
+        Ok(Sample {
+            categories: categories.to_vec(),
+            bundles,
+            cells,
+            subpatterns,
+            persons: Default::default(),
+        })
     }
 }
 

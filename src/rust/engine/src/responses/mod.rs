@@ -5,6 +5,7 @@
 mod bundle;
 pub mod columns;
 pub mod patterns;
+mod persons;
 pub mod sufficient;
 mod thin;
 
@@ -13,6 +14,7 @@ use crate::lanes::vectorized;
 use crate::linalg::Lists;
 use crate::parallel::{self, Stop};
 use crate::Result;
+use persons::Persons;
 use std::ops::Range;
 
 /// A persons-by-columns matrix of codes, by columns.
@@ -49,22 +51,22 @@ impl<'a> Codes<'a> {
 #[derive(Debug, Clone)]
 pub struct Bundle {
     pub items: Range<usize>,
-    pub rows: Range<usize>,
+    pub subpatterns: Range<usize>,
 }
 
 /// The answers of one group of persons.
 ///
-/// Each combination of answers that occurs within a bundle is a *row*, and a person is a short
-/// list of rows. A missing answer is in no row, so the cost follows the answers given.
+/// Each combination of answers that occurs within a bundle is a *subpattern*, and a person is a short
+/// list of subpatterns. A missing answer is in no subpattern, so the cost follows the answers given.
 #[derive(Debug, Clone)]
 pub struct Sample {
     pub categories: Vec<usize>,
     pub bundles: Vec<Bundle>,
-    /// The cells (see [`crate::items::Test`]) of each row, in increasing order.
+    /// The cells (see [`crate::items::Test`]) of each subpattern, in increasing order.
     pub cells: Lists<u32>,
-    /// The rows of each person, in increasing order.
-    pub rows: Lists<u32>,
-    weights: Option<Vec<f64>>,
+    /// The subpatterns of each person, in increasing order.
+    pub subpatterns: Lists<u32>,
+    persons: Persons,
 }
 
 impl Sample {
@@ -80,73 +82,64 @@ impl Sample {
         require(answers.clone().all(known), "An answer has no person, item or category.")?;
         let (mut bundles, mut cells, mut owners) = (Vec::new(), Lists::default(), Vec::new());
         for (item, &count) in categories.iter().enumerate() {
-            let rows = cells.count()..cells.count() + count;
-            for cell in rows.clone() {
+            let subpatterns = cells.count()..cells.count() + count;
+            for cell in subpatterns.clone() {
                 cells.push(cell as u32);
                 cells.close();
                 owners.push(item);
             }
-            bundles.push(Bundle { items: item..item + 1, rows });
+            bundles.push(Bundle { items: item..item + 1, subpatterns });
         }
         let given = answers.filter(|&(_, _, code)| code > 0);
-        let row_of =
-            |item: usize, code: u8| (bundles[item].rows.start + usize::from(code) - 1) as u32;
-        let mut rows =
-            Lists::group(persons, given.map(|(who, item, code)| (who, row_of(item, code))));
+        let subpattern_of = |item: usize, code: u8| {
+            (bundles[item].subpatterns.start + usize::from(code) - 1) as u32
+        };
+        let mut subpatterns =
+            Lists::group(persons, given.map(|(who, item, code)| (who, subpattern_of(item, code))));
         for person in 0..persons {
-            let own = rows.get_mut(person);
+            let own = subpatterns.get_mut(person);
             own.sort_unstable();
             let once =
                 own.windows(2).all(|pair| owners[pair[0] as usize] != owners[pair[1] as usize]);
             require(once, "A person has two answers to one item.")?;
         }
-        Ok(Sample { categories: categories.to_vec(), bundles, cells, rows, weights: None })
-    }
-
-    /// A weight may be negative, as some replicate weights of a calibrated survey are.
-    pub fn set_weights(&mut self, weights: Option<Vec<f64>>) -> Result<()> {
-        let valid = |w: &Vec<f64>| w.len() == self.persons() && w.iter().all(|w| w.is_finite());
-        require(weights.as_ref().is_none_or(valid), "Each person needs a finite weight.")?;
-        self.weights = weights;
-        Ok(())
+        Ok(Sample {
+            categories: categories.to_vec(),
+            bundles,
+            cells,
+            subpatterns,
+            persons: Persons::default(),
+        })
     }
 
     #[inline(always)]
     pub fn persons(&self) -> usize {
-        self.rows.count()
+        self.subpatterns.count()
     }
 
-    #[inline(always)]
-    pub fn weight(&self, person: usize) -> f64 {
-        self.weights.as_ref().map_or(1.0, |weights| weights[person])
+    /// The mean number of subpatterns a person, rounded up.
+    pub fn subpatterns_each(&self) -> usize {
+        self.subpatterns.values().len().div_ceil(self.persons().max(1)).max(1)
     }
 
-    pub fn total_weight(&self) -> f64 {
-        self.weights.as_ref().map_or(self.persons() as f64, |weights| weights.iter().sum())
-    }
-
-    /// The mean number of rows a person, rounded up.
-    pub fn rows_each(&self) -> usize {
-        self.rows.values().len().div_ceil(self.persons().max(1)).max(1)
-    }
-
-    /// How many persons make a piece of work, if a row costs `cost` vector operations. They are
-    /// enough that clearing and merging a sum for each row is a small part of it.
+    /// How many persons make a piece of work, if a subpattern costs `cost` vector operations. They are
+    /// enough that clearing and merging a sum for each subpattern is a small part of it.
     pub fn chunk(&self, cost: usize) -> usize {
-        parallel::chunk_for(self.rows_each() * cost).max(40 * self.cells.count() / self.rows_each())
+        parallel::chunk_for(self.subpatterns_each() * cost)
+            .max(40 * self.cells.count() / self.subpatterns_each())
     }
 
     /// Roughly the mean number of answers a person.
     pub fn answers_each(&self) -> usize {
-        self.rows_each() * self.categories.len().div_ceil(self.bundles.len().max(1)).max(1)
+        self.subpatterns_each() * self.categories.len().div_ceil(self.bundles.len().max(1)).max(1)
     }
 
     /// Overwrites `out` with the cells that a person chose, in increasing order.
     #[inline(always)]
     pub fn answers(&self, person: usize, out: &mut Vec<usize>) {
         out.clear();
-        for &row in self.rows.get(person) {
-            out.extend(self.cells.get(row as usize).iter().map(|&cell| cell as usize));
+        for &subpattern in self.subpatterns.get(person) {
+            out.extend(self.cells.get(subpattern as usize).iter().map(|&cell| cell as usize));
         }
     }
 }

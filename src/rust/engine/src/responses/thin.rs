@@ -1,4 +1,4 @@
-//! A few persons who stand for all.
+//! A subsample of the persons, weighted so that its sums estimate those of the whole sample.
 
 use super::Sample;
 use crate::linalg::Lists;
@@ -22,29 +22,34 @@ impl Sample {
             Ok(self.draw(persons, total, (count as f64 * (total / whole)).ceil() as usize))
         };
         let drawn = parallel::map(stop, pieces.into_iter().zip(totals).collect(), &draw)?.concat();
-        let mut rows = Lists::sized(drawn.iter().map(|(span, _)| span.len()));
+        let mut subpatterns =
+            Lists::sized(drawn.iter().map(|&(person, _)| self.subpatterns.span(person).len()));
         let copy = |(run, mut out): (Range<usize>, &mut [u32])| {
-            for (span, _) in &drawn[run] {
+            for &(person, _) in &drawn[run] {
                 let own;
-                (own, out) = out.split_at_mut(span.len());
-                own.copy_from_slice(&self.rows.values()[span.clone()]);
+                (own, out) = out.split_at_mut(self.subpatterns.span(person).len());
+                own.copy_from_slice(self.subpatterns.get(person));
             }
             Ok(())
         };
-        parallel::map(stop, rows.runs_mut(1_024), &copy)?;
-        Ok(Sample {
+        parallel::map(stop, subpatterns.runs_mut(1_024), &copy)?;
+        let mut few = Sample {
             categories: self.categories.clone(),
             bundles: self.bundles.clone(),
             cells: self.cells.clone(),
-            rows,
-            weights: Some(drawn.iter().map(|&(_, weight)| weight).collect()),
-        })
+            subpatterns,
+            persons: Default::default(),
+        };
+        few.set_weights(Some(drawn.iter().map(|&(_, weight)| weight).collect()))?;
+        let covariates = drawn.iter().flat_map(|&(person, _)| self.covariates(person));
+        few.set_covariates(self.covariate_count(), covariates.copied().collect())?;
+        Ok(few)
     }
 
-    /// The place of the rows, and the new weight, of each of `persons` whom `count` draws hit. Their
+    /// Each of `persons` whom `count` draws hit, with a new weight. Their
     /// absolute weights add up to `total`. Each draw falls elsewhere in its stretch, so that no
     /// rhythm in the order of the persons can bias them.
-    fn draw(&self, persons: Range<usize>, total: f64, count: usize) -> Vec<(Range<usize>, f64)> {
+    fn draw(&self, persons: Range<usize>, total: f64, count: usize) -> Vec<(usize, f64)> {
         let step = total / count as f64;
         let place =
             |draw: usize| (draw as f64 + (draw as f64 * 0.618_033_988_749_895).fract()) * step;
@@ -59,8 +64,7 @@ impl Sample {
                 next = place(draw);
             }
             if draw > before {
-                drawn
-                    .push((self.rows.span(person), (draw - before) as f64 * step.copysign(weight)));
+                drawn.push((person, (draw - before) as f64 * step.copysign(weight)));
             }
         }
         drawn

@@ -1,15 +1,12 @@
-//! Estimates of each person's trait, and curves of the items.
+//! Estimates of each person's trait, draws from its posterior, and the distribution of sums.
 
-pub mod curves;
-pub mod modes;
-pub mod pieces;
 pub mod sum_scores;
 mod weighted;
 
 use crate::error::require;
-use crate::fit::{Request, Shard};
-use crate::likelihood::{all_moments, moment_count};
+use crate::likelihood::{all_moments, moment_count, Draws, Request, Shard};
 use crate::model::Model;
+use crate::modes::{Pieces, Search};
 use crate::parallel::{self, Stop};
 use crate::Result;
 
@@ -39,25 +36,27 @@ pub fn scores(
         "Weighted likelihood needs one linear trait.",
     )?;
     let (factors, size) = (model.terms.factors, moment_count(model.terms.factors));
-    shard.each_group(model, request, stop, |fold, sample, integral| {
+    shard.each_group(model, request, stop, |frame, sample, integral| {
         let mut found = all_moments(integral, sample.persons(), factors, stop)?;
-        let plain = model.test(request.values, fold.group)?;
-        let pieces =
-            (method == Method::Mode).then(|| pieces::Pieces::new(&fold.test, sample)).flatten();
+        let plain = model.test(request.values, frame.group)?;
+        let pieces = (method == Method::Mode).then(|| Pieces::new(&frame.test, sample)).flatten();
         parallel::fill(stop, &mut found, size, 256, |persons, found| {
             let with_prior = matches!(method, Method::Mean | Method::Mode);
-            let mut search =
-                modes::Search::new(if with_prior { &fold.test } else { &plain }, with_prior);
+            let mut search = if with_prior {
+                Search::new(&frame.test, Some(&frame.population))
+            } else {
+                Search::new(&plain, None)
+            };
             let (mut cells, mut start) = (Vec::new(), Vec::new());
             for (person, found) in persons.zip(found.chunks_mut(size)) {
                 let moments = &mut found[1..];
+                let prior_mean = search.set_prior(sample.covariates(person))[0];
                 if !with_prior {
-                    fold.latent.transform(moments, &mut start);
+                    frame.to_traits(moments, &mut start);
                 }
-                if let Some(mode) = pieces
-                    .as_ref()
-                    .and_then(|pieces| pieces.mode(sample.rows.get(person), moments[0]))
-                {
+                if let Some(mode) = pieces.as_ref().and_then(|pieces| {
+                    pieces.mode(sample.subpatterns.get(person), prior_mean, moments[0])
+                }) {
                     moments.copy_from_slice(&mode);
                 } else if method != Method::Mean {
                     sample.answers(person, &mut cells);
@@ -73,9 +72,32 @@ pub fn scores(
                     }
                 }
                 if with_prior {
-                    fold.latent.transform(moments, &mut start);
+                    frame.to_traits(moments, &mut start);
                 }
             }
+        })?;
+        Ok(found)
+    })
+}
+
+/// For each group, `count` draws of all factors from each person's posterior, a person at a time.
+/// They depend on the `seed` and on each person's place in the group alone.
+pub fn posterior_draws(
+    model: &Model,
+    shard: &mut Shard,
+    request: Request<'_>,
+    count: usize,
+    seed: u64,
+    stop: &Stop,
+) -> Result<Vec<Vec<f64>>> {
+    let factors = model.terms.factors;
+    shard.each_group(model, request, stop, |frame, sample, integral| {
+        let (mut found, draws) =
+            (vec![0.0; sample.persons() * count * factors], Draws { frame, sample, count, seed });
+        parallel::fill(stop, &mut found, count * factors, 64, |persons, found| {
+            draws.write(integral, persons, found);
+            let mut scratch = Vec::new();
+            found.chunks_mut(factors).for_each(|draw| frame.to_traits(draw, &mut scratch));
         })?;
         Ok(found)
     })

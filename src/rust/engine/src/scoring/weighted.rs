@@ -1,7 +1,7 @@
 //! Warm's (1989) weighted likelihood estimate: the root of l' + J / (2 I), where I is the test
 //! information and J sums P' P'' / P over all categories of the answered items.
 
-use super::curves::along_trait;
+use crate::curves::along_trait;
 use crate::items::{Local, Test};
 use crate::lanes::{vectorized, Lanes, WIDTH};
 use std::array::from_fn;
@@ -11,18 +11,18 @@ const NARROW: f64 = 1e-4;
 
 /// The estimating function and the test information at eight traits.
 fn equation(test: &Test, cells: &[usize], theta: Lanes, local: &mut Local) -> (Lanes, Lanes) {
-    let (mut score, mut information, mut skew) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
+    let (mut derivative, mut information, mut skew) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
     vectorized!(for &chosen in cells {
         for cell in test.cells_beside(chosen) {
             let [probability, first, second] = along_trait(test, cell, &[theta], local);
             information += probability * first * first;
             skew += probability * first * (second + first * first);
             if cell == chosen {
-                score += first;
+                derivative += first;
             }
         }
     });
-    (score + skew / (information * 2.0), information)
+    (derivative + skew / (information * 2.0), information)
 }
 
 /// A root near `start` at which the function falls through 0, and its variance. Of several roots it

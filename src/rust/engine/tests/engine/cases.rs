@@ -1,9 +1,10 @@
 //! Random models with data drawn from them.
 
 use crate::reference;
-use ltmrs_engine::fit::{Problem, Shard};
+use ltmrs_engine::fit::Problem;
 use ltmrs_engine::items::link::normal_quantile;
 use ltmrs_engine::items::{Family, Item, Link, Terms};
+use ltmrs_engine::likelihood::Shard;
 use ltmrs_engine::model::{Map, Model, Prior};
 use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::responses::Sample;
@@ -56,6 +57,9 @@ pub struct Design {
     pub missing: f64,
     /// Whether factor 0 is general and the others are specific.
     pub nested: bool,
+    /// Whether each item has one factor, or two if it is among the last two.
+    pub confirmatory: bool,
+    pub covariates: usize,
 }
 
 impl Default for Design {
@@ -68,6 +72,8 @@ impl Default for Design {
             groups: 1,
             missing: 0.15,
             nested: false,
+            confirmatory: false,
+            covariates: 0,
         }
     }
 }
@@ -82,6 +88,8 @@ pub struct Case {
     /// By group, item and person.
     pub codes: Vec<Vec<Vec<u8>>>,
     pub weights: Vec<Vec<f64>>,
+    /// By group, then a person at a time.
+    pub covariates: Vec<Vec<f64>>,
 }
 
 /// Each parameter, and whether it is free.
@@ -125,21 +133,24 @@ impl Design {
         let specific: Vec<_> = (0..self.items)
             .map(|item| Some(item / 2 % factors).filter(|&f| f > 0 && self.nested))
             .collect();
+        let loads = |item: usize, term: usize| match (self.nested, self.confirmatory) {
+            (true, _) => term == 0 || Some(term) == specific[item],
+            (_, true) => term == item % factors || (term == 0 && item + 2 >= self.items),
+            (false, false) => true,
+        };
         let mut all = Vec::new();
-        for (&item, &own) in model.items.iter().zip(&specific) {
-            all.extend(item_values(
-                item,
-                self.terms.count(),
-                |term| !self.nested || term == 0 || Some(term) == own,
-                draw,
-            ));
+        for (at, &item) in model.items.iter().enumerate() {
+            all.extend(item_values(item, self.terms.count(), |term| loads(at, term), draw));
         }
+        model.restrict_slopes(loads);
+        model.covariates = self.covariates;
         for other in (0..self.groups).map(|group| group > 0) {
             all.extend((0..factors).map(|_| (f64::from(other) * draw.between(-0.5, 0.5), other)));
             for (u, v) in (0..factors).flat_map(|u| (0..=u).map(move |v| (u, v))) {
                 let free = other && (u == v || !self.nested);
                 all.push((f64::from(u == v) + f64::from(free) * draw.between(-0.25, 0.25), free));
             }
+            all.extend((0..factors * self.covariates).map(|_| (draw.between(-0.5, 0.5), true)));
         }
         model.nest(specific).unwrap();
         let values: Vec<f64> = all.iter().map(|&(value, _)| value).collect();
@@ -153,7 +164,10 @@ impl Design {
         let weights = (0..self.groups)
             .map(|_| (0..self.persons).map(|_| draw.between(0.5, 1.5)).collect())
             .collect();
-        Case { model, values, free, map, priors: Vec::new(), codes, weights }
+        let of_group =
+            |_| (0..self.persons * self.covariates).map(|_| draw.between(-1.0, 1.5)).collect();
+        let covariates = (0..self.groups).map(of_group).collect();
+        Case { model, values, free, map, priors: Vec::new(), codes, weights, covariates }
     }
 
     fn answers(
@@ -195,6 +209,7 @@ impl Case {
     }
 
     pub fn shard(&self) -> Shard {
+        ltmrs_engine::linalg::keep_faer_sequential();
         let sample = |group: usize| {
             let categories: Vec<usize> = self.model.groups[group]
                 .iter()
@@ -213,6 +228,7 @@ impl Case {
             )
             .unwrap();
             sample.set_weights(Some(self.weights[group].clone())).unwrap();
+            sample.set_covariates(self.model.covariates, self.covariates[group].clone()).unwrap();
             sample
         };
         Shard::new((0..self.model.groups.len()).map(sample).collect())

@@ -1,8 +1,8 @@
 use crate::cases::{assert_close, seeded, Case, Design};
 use crate::reference;
-use ltmrs_engine::fit::{inference, Adapt, Likelihood, Request};
+use ltmrs_engine::fit::{inference, Likelihood};
 use ltmrs_engine::items::{Family, Link, Terms};
-use ltmrs_engine::likelihood::Order;
+use ltmrs_engine::likelihood::{Adapt, Order, Request};
 use ltmrs_engine::linalg::add_scaled;
 use ltmrs_engine::model::{Density, Prior};
 use ltmrs_engine::optimize::{Objective, Point};
@@ -14,7 +14,7 @@ use proptest::prelude::*;
 const PLAIN: Rule = Rule::Hermite { points: 7 };
 const NESTED: Rule = Rule::Nested { spacing: 1.1, radius: 4.0, general: 1 };
 
-fn point(case: &Case, rule: Rule) -> Point {
+pub fn point(case: &Case, rule: Rule) -> Point {
     Likelihood::new(&case.problem(), &mut case.shard(), rule, &Stop::default())
         .evaluate(&case.truth(), true)
         .unwrap()
@@ -22,7 +22,7 @@ fn point(case: &Case, rule: Rule) -> Point {
 
 /// The gradient against differences of the value, the Hessian against differences of the gradient,
 /// and the persons' gradients against both of their sums.
-fn check_derivatives(case: &Case, rule: Rule) {
+pub fn check_derivatives(case: &Case, rule: Rule) {
     let (problem, mut shard, stop, x) =
         (case.problem(), case.shard(), Stop::default(), case.truth());
     let mut likelihood = Likelihood::new(&problem, &mut shard, rule, &stop);

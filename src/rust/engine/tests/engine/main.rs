@@ -3,5 +3,6 @@
 mod cases;
 mod derivatives;
 mod fitting;
+mod population;
 mod reference;
 mod scoring;

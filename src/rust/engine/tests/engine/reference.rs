@@ -70,16 +70,35 @@ pub fn traits(case: &Case, values: &[f64], group: usize, rule: Rule) -> Vec<(Vec
     nodes.points.chunks(factors).map(moved).zip(nodes.weights).collect()
 }
 
+/// `theta` plus the effects of a person's covariates.
+pub fn shifted(
+    case: &Case,
+    values: &[f64],
+    group: usize,
+    person: usize,
+    theta: &[f64],
+) -> Vec<f64> {
+    let count = case.model.covariates;
+    let x = &case.covariates[group][person * count..][..count];
+    let coefficients = &values[case.model.latent_span(group).end - theta.len() * count..];
+    let effect = |u: usize| (0..count).map(|k| coefficients[u * count + k] * x[k]).sum::<f64>();
+    (0..theta.len()).map(|u| theta[u] + effect(u)).collect()
+}
+
 pub fn log_likelihood(case: &Case, values: &[f64], rule: Rule) -> f64 {
     let of_group = |group: usize| -> f64 {
         let traits = traits(case, values, group, rule);
         let of_person = |(person, weight): (usize, &f64)| {
-            weight
-                * traits
-                    .iter()
-                    .map(|(theta, w)| w * conditional(case, values, group, person, theta))
-                    .sum::<f64>()
-                    .ln()
+            let joint = |(theta, w): &(Vec<f64>, f64)| {
+                w * conditional(
+                    case,
+                    values,
+                    group,
+                    person,
+                    &shifted(case, values, group, person, theta),
+                )
+            };
+            weight * traits.iter().map(joint).sum::<f64>().ln()
         };
         case.weights[group].iter().enumerate().map(of_person).sum()
     };

@@ -1,11 +1,11 @@
 use crate::cases::{assert_close, seeded, Case, Design, Draw, FAMILIES};
 use crate::reference::{self, conditional};
-use ltmrs_engine::fit::{Adapt, Request};
+use ltmrs_engine::curves;
 use ltmrs_engine::items::{Family, Link, Terms};
-use ltmrs_engine::likelihood::{moment_count, Order};
+use ltmrs_engine::likelihood::{moment_count, Adapt, Order, Request};
 use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::quadrature::Rule;
-use ltmrs_engine::scoring::{self, curves, Method};
+use ltmrs_engine::scoring::{self, Method};
 use proptest::prelude::*;
 
 const RULE: Rule = Rule::Hermite { points: 15 };

@@ -1,11 +1,10 @@
-//! The trait that maximises one person's posterior or likelihood.
-//!
-//! Newton's method, with the eight lanes as eight step lengths: each evaluation is a whole line
-//! search.
+//! A mode by Newton's method, with the eight lanes as eight step lengths: each evaluation is a whole
+//! line search.
 
 use crate::items::{packed, Local, Test, Want};
 use crate::lanes::{vectorized, Lanes, Product, WIDTH};
 use crate::linalg;
+use crate::model::Population;
 
 const LENGTHS: Lanes = Lanes([1.0, 0.5, 0.25, 0.1, 0.02, 0.001, 2.0, 4.0]);
 /// Where the first evaluation looks, in posterior standard deviations: there may be several modes.
@@ -18,7 +17,8 @@ const FAR: f64 = 1e9;
 
 pub struct Search<'a> {
     test: &'a Test,
-    with_prior: bool,
+    population: Option<&'a Population>,
+    prior_mean: Vec<f64>,
     local: Local,
     terms: Vec<Lanes>,
     /// Derivatives of the log likelihood in the terms; the second are packed.
@@ -30,12 +30,13 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// The prior, if there is one, is the standard normal.
-    pub fn new(test: &'a Test, with_prior: bool) -> Self {
+    /// Without a `population` the likelihood alone is maximised.
+    pub fn new(test: &'a Test, population: Option<&'a Population>) -> Self {
         let (terms, factors) = (test.terms.count(), test.terms.factors);
         Search {
             test,
-            with_prior,
+            population,
+            prior_mean: vec![0.0; factors],
             local: test.workspace(),
             terms: vec![Lanes::ZERO; terms],
             first: vec![Lanes::ZERO; terms],
@@ -46,35 +47,46 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Takes the prior of a person with these `covariates`, and returns its mean.
+    pub fn set_prior(&mut self, covariates: &[f64]) -> &[f64] {
+        self.population.iter().for_each(|own| own.prior_mean(covariates, &mut self.prior_mean));
+        &self.prior_mean
+    }
+
+    /// Element (u, v) of the prior's precision, or 0 without a prior.
+    fn precision(&self, u: usize, v: usize) -> f64 {
+        self.population.map_or(0.0, |own| own.precision[u * self.at.len() + v])
+    }
+
     /// The objective at `at + lengths * step`, leaving the derivatives in `self`.
     fn evaluate(&mut self, cells: &[usize], lengths: Lanes) -> Lanes {
         let Search { test, local, terms, first, second, .. } = self;
-        let (mut value, mut product) = (Lanes::ZERO, Product::ONE);
+        let mut product = Product::ONE;
         for (term, (&at, &step)) in terms.iter_mut().zip(self.at.iter().zip(&self.step)) {
             *term = lengths * step + at;
-            value += *term * *term * if self.with_prior { -0.5 } else { 0.0 };
         }
+        let value =
+            self.population.map_or(Lanes::ZERO, |own| own.log_density(&self.prior_mean, terms));
         test.terms.complete(terms);
         first.fill(Lanes::ZERO);
         second.fill(Lanes::ZERO);
-        let count = terms.len();
         vectorized!(for &cell in cells {
-            test.evaluate(cell, terms, Want::Trait, local);
+            let cell = test.cell(cell);
+            cell.evaluate(terms, Want::Trait, local);
             product.times(local.probability);
-            let item = test.item_of(cell);
-            let (slopes, sets) = (test.parameters_of(item), test.items[item].slope_sets());
-            if sets * count == 1 {
-                first[0] += local.first[0] * slopes[0];
-                second[0] += local.second[0] * (slopes[0] * slopes[0]);
+            if let (&[t], 1) = (cell.terms, cell.item.slope_sets()) {
+                let slope = cell.parameters[0];
+                first[t] += local.first[0] * slope;
+                second[packed(t, t)] += local.second[0] * (slope * slope);
                 continue;
             }
-            for s in 0..sets {
-                for t in 0..count {
-                    first[t] += local.first[s] * slopes[s * count + t];
-                    for r in 0..sets {
-                        let bend = local.second[packed(s.max(r), s.min(r))] * slopes[s * count + t];
-                        for u in 0..=t {
-                            second[packed(t, u)] += bend * slopes[r * count + u];
+            for s in 0..cell.item.slope_sets() {
+                for (t, slope) in cell.slopes(s) {
+                    first[t] += local.first[s] * slope;
+                    for r in 0..cell.item.slope_sets() {
+                        let scaled = local.second[packed(s.max(r), s.min(r))] * slope;
+                        for (u, other) in cell.slopes(r).take_while(|&(u, _)| u <= t) {
+                            second[packed(t, u)] += scaled * other;
                         }
                     }
                 }
@@ -87,7 +99,8 @@ impl<'a> Search<'a> {
     fn gradient(&self, lane: usize, u: usize) -> f64 {
         let total: f64 =
             (0..self.terms.len()).map(|t| self.term_slope(t, u) * self.first[t].0[lane]).sum();
-        total - if self.with_prior { self.at[u] } else { 0.0 }
+        let pull = |v: usize| self.precision(u, v) * (self.at[v] - self.prior_mean[v]);
+        total - (0..self.at.len()).map(pull).sum::<f64>()
     }
 
     /// The negative second derivative in factors `u` and `v` there.
@@ -103,7 +116,7 @@ impl<'a> Search<'a> {
                 .map(|s| self.term_slope(t, u) * self.term_slope(s, v) * element(s, t))
                 .sum::<f64>();
         }
-        f64::from(self.with_prior && u == v) - total
+        self.precision(u, v) - total
     }
 
     /// The derivative of term `t` in factor `u`.
@@ -158,7 +171,7 @@ impl<'a> Search<'a> {
                 return (top, concave);
             }
             // Long steps that gain nothing are on their way to infinity.
-            if !self.with_prior && length > 1e-3 && top <= reached + noise {
+            if self.population.is_none() && length > 1e-3 && top <= reached + noise {
                 break;
             }
             (lengths, reached) = (LENGTHS, top);
@@ -199,7 +212,7 @@ impl<'a> Search<'a> {
         let (estimate, covariance) = out.split_at_mut(factors);
         estimate.copy_from_slice(&self.at);
         covariance.fill(f64::NAN);
-        if !self.with_prior && !strict {
+        if self.population.is_none() && !strict {
             let length = linalg::largest_magnitude(&self.step);
             for (estimate, &step) in estimate.iter_mut().zip(&self.step) {
                 let running = length > 1e-3 && step.abs() > 0.01 * length;
@@ -212,7 +225,7 @@ impl<'a> Search<'a> {
             linalg::solve(&self.root, &mut self.step);
             covariance[packed(u, 0)..][..=u].copy_from_slice(&self.step[..=u]);
         }
-        if !self.with_prior && factors == 1 && !cells.is_empty() {
+        if self.population.is_none() && factors == 1 && !cells.is_empty() {
             // With guessing, a local maximum can be lower than the likelihood's limit.
             (self.at[0], self.step[0]) = (0.0, FAR);
             let [high, low, ..] =

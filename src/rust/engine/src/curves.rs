@@ -10,10 +10,10 @@ use crate::Result;
 /// A category's probability, and the first two derivatives of its logarithm in the first term.
 #[inline(always)]
 pub fn along_trait(test: &Test, cell: usize, terms: &[Lanes], local: &mut Local) -> [Lanes; 3] {
-    test.evaluate(cell, terms, Want::Trait, local);
-    let item = test.item_of(cell);
-    let slope = |set: usize| test.parameters_of(item)[set * terms.len()];
-    let (sets, mut first, mut second) = (test.items[item].slope_sets(), Lanes::ZERO, Lanes::ZERO);
+    let cell = test.cell(cell);
+    cell.evaluate(terms, Want::Trait, local);
+    let slope = |set: usize| cell.slope(set, 0);
+    let (sets, mut first, mut second) = (cell.item.slope_sets(), Lanes::ZERO, Lanes::ZERO);
     for s in 0..sets {
         first += local.first[s] * slope(s);
         for r in 0..sets {

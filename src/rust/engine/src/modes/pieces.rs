@@ -1,11 +1,11 @@
-//! Posterior modes of one trait, from the score function as a piecewise polynomial.
+//! Posterior modes of one trait, from the derivative of the log likelihood as a piecewise polynomial.
 //!
-//! The derivative of a person's log likelihood is a sum over the person's rows, so it can be
-//! tabulated once for everyone. On pieces short enough that no logistic curve bends much,
+//! The derivative of a person's log likelihood is a sum over the person's subpatterns, so it can be
+//! tabulated once for everyone. On pieces short enough that every logistic curve is nearly straight,
 //! interpolation at eight Chebyshev points is exact to about 1e-9, and a mode costs a few additions
 //! where a direct search costs an exponential for each answer and step.
 
-use super::curves::along_trait;
+use crate::curves::along_trait;
 use crate::items::{Family, Test};
 use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::responses::Sample;
@@ -19,7 +19,7 @@ const MOST_BLOCKS: usize = 1 << 20;
 pub struct Pieces {
     length: f64,
     count: usize,
-    /// For each piece and row, the coefficients of 1, u, ..., u^7, where u runs from -1 to 1.
+    /// For each piece and subpattern, the coefficients of 1, u, ..., u^7, where u runs from -1 to 1.
     table: Vec<Lanes>,
 }
 
@@ -48,8 +48,9 @@ impl Pieces {
             return None;
         }
         let steepest = test.steepness().max(1.0);
-        let (count, rows) = ((2.5 * REACH * steepest).ceil() as usize, sample.cells.count());
-        if test.terms.count() > 1 || count.saturating_mul(rows.max(test.cell_count())) > MOST_BLOCKS
+        let (count, subpatterns) = ((2.5 * REACH * steepest).ceil() as usize, sample.cells.count());
+        if test.terms.count() > 1
+            || count.saturating_mul(subpatterns.max(test.cell_count())) > MOST_BLOCKS
         {
             return None;
         }
@@ -57,34 +58,34 @@ impl Pieces {
         let nodes = Lanes(from_fn(|k| (PI * (k as f64 + 0.5) / WIDTH as f64).cos()));
         let basis: [Lanes; WIDTH] = from_fn(|k| cardinal(nodes, k));
         let (mut table, mut cells, mut local) =
-            (Vec::with_capacity(count * rows), Vec::new(), test.workspace());
+            (Vec::with_capacity(count * subpatterns), Vec::new(), test.workspace());
         vectorized!(for piece in 0..count {
             let theta = (nodes + (2 * piece + 1) as f64) * (0.5 * length) - REACH;
             cells.clear();
             for cell in 0..test.cell_count() {
-                let [_, scores, _] = along_trait(test, cell, &[theta], &mut local);
+                let [_, derivatives, _] = along_trait(test, cell, &[theta], &mut local);
                 cells.push(
                     basis
                         .iter()
-                        .zip(scores.0)
-                        .fold(Lanes::ZERO, |sum, (&basis, score)| sum + basis * score),
+                        .zip(derivatives.0)
+                        .fold(Lanes::ZERO, |sum, (&basis, derivative)| sum + basis * derivative),
                 );
             }
-            let of_row = |row: usize| {
+            let of_subpattern = |subpattern: usize| {
                 sample
                     .cells
-                    .get(row)
+                    .get(subpattern)
                     .iter()
                     .fold(Lanes::ZERO, |sum, &cell| sum + cells[cell as usize])
             };
-            table.extend((0..rows).map(of_row));
+            table.extend((0..subpatterns).map(of_subpattern));
         });
         Some(Pieces { length, count, table })
     }
 
-    /// The mode under a standard normal prior and the inverse curvature there, by Newton's method
-    /// from `start`. None if that does not settle quickly within reach.
-    pub fn mode(&self, rows: &[u32], start: f64) -> Option<[f64; 2]> {
+    /// The mode under a normal prior with the `mean` and variance 1, and the inverse curvature there,
+    /// by Newton's method from `start`. None if that does not settle quickly within reach.
+    pub fn mode(&self, subpatterns: &[u32], mean: f64, start: f64) -> Option<[f64; 2]> {
         let (mut theta, mut held) = (start, None);
         let mut coefficients = Lanes::ZERO;
         for _ in 0..12 {
@@ -92,11 +93,13 @@ impl Pieces {
             let piece = (0.0..self.count as f64).contains(&place).then_some(place as usize)?;
             if held.replace(piece) != Some(piece) {
                 let table = &self.table[piece * (self.table.len() / self.count)..];
-                coefficients = rows.iter().fold(Lanes::ZERO, |sum, &row| sum + table[row as usize]);
+                coefficients = subpatterns
+                    .iter()
+                    .fold(Lanes::ZERO, |sum, &subpattern| sum + table[subpattern as usize]);
             }
-            let (score, slope) = horner(&coefficients, 2.0 * (place - piece as f64) - 1.0);
+            let (derivative, slope) = horner(&coefficients, 2.0 * (place - piece as f64) - 1.0);
             let variance = (1.0 - slope * 2.0 / self.length).recip();
-            let step = (score - theta) * variance;
+            let step = (derivative - (theta - mean)) * variance;
             theta += step;
             if step.abs() < 1e-8 {
                 return Some([theta, variance]);

@@ -1,13 +1,14 @@
 //! How far a finer integration rule would move a fit's estimates.
 
-use super::{Integration, Outcome, Plan, Problem, MOST_QUASI};
+use super::climb::{Integration, Outcome, Plan, MOST_QUASI};
+use super::objective::Problem;
+use crate::curves;
 use crate::error::require;
 use crate::linalg;
 use crate::model::Model;
 use crate::optimize::{Stopping, Technique};
 use crate::parallel::Stop;
 use crate::quadrature::Rule;
-use crate::scoring::curves;
 use crate::Result;
 use std::f64::consts::PI;
 
@@ -33,8 +34,8 @@ fn rule(model: &Model, values: &[f64], share: f64) -> Result<Option<Rule>> {
     Ok(Some(Rule::Lattice { spacing, radius: 5.6 }))
 }
 
-/// The fit that is judged.
-pub struct Trial<'a> {
+/// What a fit found under its own rule.
+pub struct Estimates<'a> {
     pub free: &'a [f64],
     pub log_likelihood: f64,
     pub information: &'a [f64],
@@ -43,14 +44,14 @@ pub struct Trial<'a> {
     pub share: f64,
 }
 
-pub struct Verdict {
+pub struct Sensitivity {
     /// The most standard errors by which an estimate moves.
     pub shift: f64,
     /// About how many Gauss-Hermite nodes match the finer rule; 0 if that is no even grid.
     pub points: f64,
 }
 
-impl Trial<'_> {
+impl Estimates<'_> {
     /// A rough search from the estimates under a finer rule, steered by their information.
     pub fn plan(&self, problem: &Problem<'_>, bounds: [Vec<f64>; 2]) -> Result<Plan> {
         let lengths = [self.free.len(), self.variances.len()];
@@ -74,8 +75,8 @@ impl Trial<'_> {
         })
     }
 
-    /// `finer` is the outcome of [`Trial::plan`]. Estimates without a standard error do not count.
-    pub fn verdict(&self, finer: &Outcome) -> Verdict {
+    /// `finer` is the outcome of [`Estimates::plan`]. Estimates without a standard error do not count.
+    pub fn sensitivity(&self, finer: &Outcome) -> Sensitivity {
         let moves = finer.point.x.iter().zip(self.free).zip(self.variances);
         let shifts =
             moves.map(|((after, before), variance)| (after - before).abs() / variance.sqrt());
@@ -86,6 +87,6 @@ impl Trial<'_> {
             }
             Rule::Hermite { .. } | Rule::Adaptive { .. } | Rule::Quasi { .. } => 0.0,
         };
-        Verdict { shift: shifts.filter(|shift| shift.is_finite()).fold(0.0, f64::max), points }
+        Sensitivity { shift: shifts.filter(|shift| shift.is_finite()).fold(0.0, f64::max), points }
     }
 }

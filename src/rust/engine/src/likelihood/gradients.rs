@@ -1,4 +1,4 @@
-//! The score of every category at every shared node.
+//! The gradient of every category's log probability at every shared node.
 
 use crate::items::{Test, Want};
 use crate::lanes::{dot, tile, vectorized, Lanes, TILE};
@@ -6,11 +6,11 @@ use crate::linalg::Lists;
 use crate::quadrature::Grid;
 use crate::responses::Sample;
 
-pub struct Scores {
+pub struct NodeGradients {
     /// The parameters on which each cell depends. Their positions are the *lines*.
     pub parameters: Lists<usize>,
-    /// The line and parameter of every score of each of the sample's rows.
-    pub of_rows: Lists<(u32, u32)>,
+    /// The line and parameter of every derivative of each of the sample's subpatterns.
+    pub of_subpatterns: Lists<(u32, u32)>,
     /// The number of blocks of nodes.
     pub width: usize,
     /// For each tile of nodes, its part of every line. On a large grid, whole lines would each be on
@@ -18,40 +18,49 @@ pub struct Scores {
     tiles: Vec<Vec<Lanes>>,
 }
 
-impl Scores {
-    pub fn new(test: &Test, sample: &Sample, grid: &Grid) -> Scores {
+impl NodeGradients {
+    /// Most cells depend on their item's slopes, and on two more parameters at most.
+    pub fn usual_lines(test: &Test) -> usize {
+        (0..test.cell_count()).map(|cell| test.cell(cell).terms.len() + 2).sum()
+    }
+
+    pub fn new(test: &Test, sample: &Sample, grid: &Grid) -> NodeGradients {
         let (mut parameters, width) = (Lists::default(), grid.width());
-        // Most cells depend on the slopes and on two more parameters at most.
-        let lines = test.cell_count() * (test.terms.count() + 2);
+        let lines = NodeGradients::usual_lines(test);
         let room = |first: usize| Vec::with_capacity(lines * tile_length(first, width));
         let mut tiles: Vec<Vec<Lanes>> = (0..width).step_by(TILE).map(room).collect();
         let mut local = test.workspace();
         vectorized!(for cell in 0..test.cell_count() {
             let (item, first_line) = (test.item_of(cell), parameters.values().len());
-            let sets = test.items[item].slope_sets();
+            let cell = test.cell(cell);
             for block in 0..width {
-                test.evaluate(cell, grid.block(block), Want::First, &mut local);
-                let count = local.expand(sets, grid.block(block));
+                cell.evaluate(grid.block(block), Want::First, &mut local);
+                let count = cell.expand(grid.block(block), &mut local);
                 if block == 0 {
-                    let own = |score| local.parameter(sets * test.terms.count(), score);
-                    parameters.extend((0..count).map(|score| test.span(item).start + own(score)));
+                    let own = |element| local.parameter(cell.slope_count(), element);
+                    parameters
+                        .extend((0..count).map(|element| test.span(item).start + own(element)));
                 }
                 let (tile, length) = (&mut tiles[block / TILE], tile_length(block, width));
                 tile.resize((first_line + count) * length, Lanes::ZERO);
-                for score in 0..count {
-                    tile[(first_line + score) * length + block % TILE] = local.scores[score];
+                for element in 0..count {
+                    tile[(first_line + element) * length + block % TILE] = local.gradient[element];
                 }
             }
             parameters.close();
         });
-        let mut of_rows = Lists::default();
-        for row in 0..sample.cells.count() {
-            let lines =
-                sample.cells.get(row).iter().flat_map(|&cell| parameters.span(cell as usize));
-            of_rows.extend(lines.map(|line| (line as u32, parameters.values()[line] as u32)));
-            of_rows.close();
+        let mut of_subpatterns = Lists::default();
+        for subpattern in 0..sample.cells.count() {
+            let lines = sample
+                .cells
+                .get(subpattern)
+                .iter()
+                .flat_map(|&cell| parameters.span(cell as usize));
+            of_subpatterns
+                .extend(lines.map(|line| (line as u32, parameters.values()[line] as u32)));
+            of_subpatterns.close();
         }
-        Scores { parameters, of_rows, width, tiles }
+        NodeGradients { parameters, of_subpatterns, width, tiles }
     }
 
     /// The tile that starts at block `first`, of each line in turn.
@@ -60,20 +69,20 @@ impl Scores {
         &self.tiles[first / TILE]
     }
 
-    /// Calls `add(entry, parameter, x)` for each score of `rows`, with its product with the first `N`
-    /// blocks of `posterior`. `values` is a [`Scores::tile`] of `length` blocks.
+    /// Calls `add(entry, parameter, x)` for each derivative of `subpatterns`, with its product with the first `N`
+    /// blocks of `posterior`. `values` is a [`NodeGradients::tile`] of `length` blocks.
     #[inline(always)]
     pub fn each_mean<const N: usize>(
         &self,
         values: &[Lanes],
         length: usize,
-        rows: &[u32],
+        subpatterns: &[u32],
         posterior: &[Lanes],
         mut add: impl FnMut(usize, usize, f64),
     ) {
         let (posterior, mut entry) = (*tile::<N>(posterior, 0), 0);
-        for &row in rows {
-            for &(line, parameter) in self.of_rows.get(row as usize) {
+        for &subpattern in subpatterns {
+            for &(line, parameter) in self.of_subpatterns.get(subpattern as usize) {
                 add(
                     entry,
                     parameter as usize,

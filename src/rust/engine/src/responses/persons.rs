@@ -1,0 +1,70 @@
+//! What a sample knows of each person besides the answers: a weight, and covariates.
+
+use super::Sample;
+use crate::error::require;
+use crate::{linalg, parallel, Result};
+use std::sync::OnceLock;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Persons {
+    weights: Option<Vec<f64>>,
+    /// A person at a time, `covariate_count` for each.
+    covariates: Vec<f64>,
+    covariate_count: usize,
+    design_products: OnceLock<Vec<f64>>,
+}
+
+impl Sample {
+    /// A weight may be negative, as some replicate weights of a calibrated survey are.
+    pub fn set_weights(&mut self, weights: Option<Vec<f64>>) -> Result<()> {
+        let valid = |w: &Vec<f64>| w.len() == self.persons() && w.iter().all(|w| w.is_finite());
+        require(weights.as_ref().is_none_or(valid), "Each person needs a finite weight.")?;
+        self.persons.weights = weights;
+        self.persons.design_products.take();
+        Ok(())
+    }
+
+    /// `values` holds the `count` covariates of each person in turn.
+    pub fn set_covariates(&mut self, count: usize, values: Vec<f64>) -> Result<()> {
+        let valid = values.len() == count * self.persons() && values.iter().all(|x| x.is_finite());
+        require(valid, "Each person needs a finite value of each covariate.")?;
+        (self.persons.covariate_count, self.persons.covariates) = (count, values);
+        self.persons.design_products.take();
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn weight(&self, person: usize) -> f64 {
+        self.persons.weights.as_ref().map_or(1.0, |weights| weights[person])
+    }
+
+    pub fn total_weight(&self) -> f64 {
+        self.persons.weights.as_ref().map_or(self.persons() as f64, |weights| weights.iter().sum())
+    }
+
+    #[inline(always)]
+    pub fn covariate_count(&self) -> usize {
+        self.persons.covariate_count
+    }
+
+    #[inline(always)]
+    pub fn covariates(&self, person: usize) -> &[f64] {
+        &self.persons.covariates[person * self.covariate_count()..][..self.covariate_count()]
+    }
+
+    /// The weighted cross-products of the *design*, whose columns are 1 and the covariates.
+    pub fn design_products(&self) -> &[f64] {
+        self.persons.design_products.get_or_init(|| {
+            let order = 1 + self.covariate_count();
+            let mut total = vec![0.0; order * order];
+            for batch in parallel::pieces(0..self.persons(), 256) {
+                let of_person = |person| [1.0].iter().chain(self.covariates(person)).copied();
+                let mut design: Vec<f64> = batch.clone().flat_map(of_person).collect();
+                let weight = |at: usize| self.weight(batch.start + at);
+                linalg::add_dense_products(&mut total, order, &mut design, weight);
+            }
+            linalg::mirror(&mut total, order);
+            total
+        })
+    }
+}
