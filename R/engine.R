@@ -5,6 +5,9 @@
 # `radius`; "nested", a lattice with `general` factors for a model that has `specific`; or, for
 # engine_fit() alone, "auto" with `tolerance` and optionally the most quasi-Monte Carlo `points`.
 #
+# A model may have `loads`, a logical matrix of items by factors. The slopes that it leaves out must
+# be fixed at 0, and then cost nothing.
+#
 # A model may have `specific`: for each item the number of its specific factor, or NA. No item may
 # have a slope on another specific factor, and those factors' covariances must be fixed at 0.
 #

@@ -47,13 +47,16 @@ cluster_count <- function(sample) {
   sum(tabulate(sample$cluster[answering(sample)]) > 0L)
 }
 
-# `plan` with item-wise errors, or none, if the information matrix is too dear or too large.
+# `plan` with item-wise errors, or none, if the information matrix is too expensive or too large.
 affordable_plan <- function(plan, problem) {
   model <- problem$object$model
-  sizes <- tabulate(model$layout$item)
+  layout <- model$layout
+  absent <- layout$role == "slope" & !is.null(model$loads)
+  absent[absent] <- !as.logical(model$loads[cbind(layout$item, layout$term)[absent, ]])
+  sizes <- tabulate(layout$item[!absent])
   order <- max(length(problem$map$pivot), vapply(model$groups, function(own) sum(sizes[own]), 0))
-  dear <- order > most_dense || length(problem$map$pivot) > most_informed
-  plan <- itemwise_plan(plan, problem$object, dear)
+  expensive <- order > most_dense || length(problem$map$pivot) > most_informed
+  plan <- itemwise_plan(plan, problem$object, expensive)
   if (plan$vce %in% c("none", "itemwise") || order <= most_dense) {
     return(plan)
   }
@@ -66,10 +69,10 @@ affordable_plan <- function(plan, problem) {
   replace(plan, "vce", "none")
 }
 
-# `plan` with item-wise errors in place of the default if the information is `dear` (flag), as far
+# `plan` with item-wise errors in place of the default if the information is `expensive` (flag), as far
 # as `object` can have them.
-itemwise_plan <- function(plan, object, dear) {
-  if (dear && plan$vce == "oim" && !plan$chosen) plan$vce <- "itemwise"
+itemwise_plan <- function(plan, object, expensive) {
+  if (expensive && plan$vce == "oim" && !plan$chosen) plan$vce <- "itemwise"
   if (plan$vce == "itemwise" && !is.null(object[["anchor_rows"]])) {
     text <- "A rotation mixes all items' slopes, so an exploratory model has no item-wise errors. "
     if (plan$chosen) abort("bad_argument", text, "Use `vce = \"oim\"` or `\"none\"`.")

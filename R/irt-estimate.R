@@ -33,6 +33,8 @@ build_problem <- function(spec, sample, control) {
   map <- build_map(object, spec)
   priors <- build_priors(object, map, spec$prior)
   check_identified(object, map, sample, priors)
+  # The slopes that an exploratory model fixes at 0 do not stay so under a rotation.
+  object$model$loads <- if (!is.null(spec$pattern)) unname(loading_pattern(object$model, map))
   object$model$specific <- specific_factors(object$model, map)
   list(
     object = object, map = map, priors = priors, sample = sample,

@@ -26,3 +26,16 @@ test_that("errors that the sample does not allow are refused", {
     irt(exam, weights = weight, weight_type = "sampling", vce = "oim"), "bad_argument", "sampling"
   )
 })
+
+test_that("the limit of the information matrix counts only the slopes that exist", {
+  withr::local_seed(1)
+  traits <- matrix(rnorm(40L * 30L), 40L)
+  trait <- rep_len(1:30, 200L)
+  answers <- (traits[, trait] + rlogis(40L * 200L) > 0) + 0L
+  colnames(answers) <- paste0("q", 1:200)
+  control <- irt_control("qmc", 256, "none")
+  fit <- hushed(irt(answers, factors = split(1:200, paste0("t", trait)), control = control))
+  expect_gt(length(fit$model$values), 6000L)
+  expect_identical(fit$vce, "oim")
+  expect_identical(dim(vcov(fit)), c(835L, 835L))
+})
