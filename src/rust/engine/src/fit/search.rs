@@ -8,7 +8,7 @@ use super::axes::{pseudo_uniform, SMALL_SAMPLE};
 use super::climb::{fit, Integration, Outcome, Plan, MOST_QUASI};
 use super::objective::Problem;
 use crate::error::require;
-use crate::items::{Family, Link};
+use crate::items::Link;
 use crate::likelihood::Source;
 use crate::model::{Meaning, Role};
 use crate::optimize::{Iteration, Settings, Status, Stopping, Technique};
@@ -82,15 +82,15 @@ impl<'a> Parameters<'a> {
         known.filter(move |&(_, value)| self.layout[value].role == role)
     }
 
-    fn family(&self, value: usize) -> Option<Family> {
-        self.layout[value].item.map(|item| self.problem.model.items[item].family)
+    fn link(&self, value: usize) -> Option<Link> {
+        self.layout[value].item.map(|item| self.problem.model.items[item].family.link())
     }
 
     /// The free slopes so steep that their items are steps, which data can hardly show.
     fn runaway(&self, free: &[f64]) -> Vec<usize> {
-        let limit = |value| match self.family(value) {
-            Some(Family::Graded(Link::Probit) | Family::Asymptote(Link::Probit)) => 7.0,
-            _ => 12.0,
+        let limit = |value| match self.link(value) {
+            Some(Link::Probit) => 7.0,
+            Some(Link::Logit) | None => 12.0,
         };
         let steep = self.of(Role::Slope).filter(|&(j, value)| free[j].abs() > limit(value));
         steep.map(|(j, _)| j).collect()

@@ -42,6 +42,14 @@ fn normal_tail(x: &Lanes) -> (Lanes, Lanes) {
 }
 
 impl Link {
+    pub fn named(name: &str) -> Option<Link> {
+        match name {
+            "logit" => Some(Link::Logit),
+            "probit" => Some(Link::Probit),
+            _ => None,
+        }
+    }
+
     /// The predictor is held where the small tail is still above [`super::SMALLEST`].
     #[inline(always)]
     pub fn at(self, eta: Lanes) -> Curve {

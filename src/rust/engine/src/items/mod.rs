@@ -4,6 +4,8 @@
 //! category after the first, and any asymptotes. In every family a difficulty is minus an
 //! intercept over its slope.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 mod asymptote;
 mod cell;
 mod graded;
@@ -25,6 +27,40 @@ use crate::{Error, Result};
 /// The floor of every probability, so that products and logarithms stay finite.
 pub const SMALLEST: f64 = 1e-290;
 
+/// What the engine needs from a family. Each family's file implements it, and nothing else in the
+/// engine tells the families apart. An item's `own` parameters are those after its slopes.
+trait ResponseModel {
+    fn shape(&self) -> Shape;
+
+    fn link(&self) -> Link;
+
+    /// Whether these finite parameters give every category a valid probability.
+    fn admissible(&self, own: &[f64]) -> bool;
+
+    /// Writes to `out` the probability of `category` at the projections in `out`, and the wanted
+    /// derivatives of its logarithm (see [`Local`]).
+    fn evaluate(&self, own: &[f64], category: usize, want: Want, out: &mut Local);
+
+    /// The [`Test::steepness`] of an item with this many `steps` whose largest slope is 1.
+    fn steepness(&self, steps: usize) -> f64;
+
+    /// Starting values for one trait: the slopes, and then the own parameters.
+    fn start(&self, margin: &Margin) -> Vec<f64>;
+}
+
+/// The fixed properties of a family.
+#[derive(Debug, Clone, Copy)]
+pub struct Shape {
+    /// Its items have exactly two categories.
+    pub binary: bool,
+    /// Each step has its own set of slopes.
+    pub step_slopes: bool,
+    /// A guessing value and a ceiling follow the intercepts.
+    pub asymptotes: bool,
+    /// Every log probability is concave in the traits, so that a likelihood has one mode.
+    pub log_concave: bool,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Family {
     Graded(Link),
@@ -33,19 +69,43 @@ pub enum Family {
     Nominal,
 }
 
+/// Evaluates `$body` with `$model` as the [`ResponseModel`] of `$family`. Unlike a trait object, a
+/// match lets the compiler inline each family into the vector code that calls it.
+macro_rules! dispatch {
+    ($family:expr, $model:ident => $body:expr) => {
+        match $family {
+            Family::Graded(link) => dispatch!(@ $model = graded::Graded(link), $body),
+            Family::Asymptote(link) => dispatch!(@ $model = asymptote::Asymptote(link), $body),
+            Family::PartialCredit => dispatch!(@ $model = partial_credit::PartialCredit, $body),
+            Family::Nominal => dispatch!(@ $model = nominal::Nominal, $body),
+        }
+    };
+    (@ $model:ident = $value:expr, $body:expr) => {{
+        let $model = $value;
+        $body
+    }};
+}
+
 impl Family {
+    /// The family that has these names in R.
     pub fn named(family: &str, link: &str) -> Result<Family> {
-        Ok(match (family, link) {
-            ("graded", "logit") => Family::Graded(Link::Logit),
-            ("graded", "probit") => Family::Graded(Link::Probit),
-            ("asymptote", "logit") => Family::Asymptote(Link::Logit),
-            ("asymptote", "probit") => Family::Asymptote(Link::Probit),
-            ("partial_credit", "logit") => Family::PartialCredit,
-            ("nominal", "logit") => Family::Nominal,
-            _ => {
-                return Err(Error::Invalid(format!("There is no {family} item with link {link}.")))
-            }
+        let unknown = || Error::Invalid(format!("There is no {family} item with link {link}."));
+        Ok(match (family, Link::named(link).ok_or_else(unknown)?) {
+            ("graded", link) => Family::Graded(link),
+            ("asymptote", link) => Family::Asymptote(link),
+            ("partial_credit", Link::Logit) => Family::PartialCredit,
+            ("nominal", Link::Logit) => Family::Nominal,
+            _ => return Err(unknown()),
         })
+    }
+
+    #[inline(always)]
+    pub fn shape(self) -> Shape {
+        dispatch!(self, model => model.shape())
+    }
+
+    pub fn link(self) -> Link {
+        dispatch!(self, model => model.link())
     }
 }
 
@@ -57,16 +117,17 @@ pub struct Item {
 
 impl Item {
     pub fn new(family: Family, categories: usize) -> Result<Item> {
-        let most = if matches!(family, Family::Asymptote(_)) { 2 } else { u8::MAX.into() };
+        let most = if family.shape().binary { 2 } else { u8::MAX.into() };
         require((2..=most).contains(&categories), "An item has too few or too many categories.")?;
         Ok(Item { family, categories })
     }
 
     #[inline(always)]
     pub fn slope_sets(&self) -> usize {
-        match self.family {
-            Family::Nominal => self.categories - 1,
-            _ => 1,
+        if self.family.shape().step_slopes {
+            self.categories - 1
+        } else {
+            1
         }
     }
 
@@ -76,10 +137,7 @@ impl Item {
     }
 
     pub fn own_count(&self) -> usize {
-        match self.family {
-            Family::Asymptote(_) => 3,
-            _ => self.categories - 1,
-        }
+        self.categories - 1 + if self.family.shape().asymptotes { 2 } else { 0 }
     }
 
     pub fn parameter_count(&self, terms: usize) -> usize {
@@ -89,44 +147,24 @@ impl Item {
     pub fn admissible(&self, parameters: &[f64]) -> bool {
         let own = &parameters[parameters.len() - self.own_count()..];
         parameters.iter().all(|x| x.is_finite())
-            && match self.family {
-                Family::Graded(_) => graded::admissible(own),
-                Family::Asymptote(_) => asymptote::admissible(own),
-                Family::PartialCredit | Family::Nominal => true,
-            }
+            && dispatch!(self.family, model => model.admissible(own))
     }
 
     /// Evaluates `category` at the projections in `out`, for the item's `own` parameters.
     #[inline(always)]
     fn evaluate(&self, own: &[f64], category: usize, want: Want, out: &mut Local) {
-        match self.family {
-            Family::Graded(link) => graded::evaluate(link, own, category, want, out),
-            Family::Asymptote(link) => asymptote::evaluate(link, own, category, want, out),
-            Family::PartialCredit => partial_credit::evaluate(own, category, want, out),
-            Family::Nominal => nominal::evaluate(own, category, want, out),
-        }
+        dispatch!(self.family, model => model.evaluate(own, category, want, out))
     }
 
     /// See [`Test::steepness`].
     fn steepness(&self, parameters: &[f64]) -> f64 {
         let slope = crate::linalg::largest_magnitude(&parameters[..self.slope_sets()]);
-        match self.family {
-            Family::Graded(link) | Family::Asymptote(link) => {
-                slope * Link::Logit.scale() / link.scale()
-            }
-            Family::PartialCredit => slope * (self.categories - 1) as f64,
-            Family::Nominal => slope * 2.0,
-        }
+        slope * dispatch!(self.family, model => model.steepness(self.categories - 1))
     }
 
     /// Starting values for one trait.
     pub fn start(&self, margin: &Margin) -> Vec<f64> {
-        match self.family {
-            Family::Graded(link) => graded::start(link, margin),
-            Family::Asymptote(link) => asymptote::start(link, margin),
-            Family::PartialCredit => partial_credit::start(margin),
-            Family::Nominal => nominal::start(margin),
-        }
+        dispatch!(self.family, model => model.start(margin))
     }
 }
 

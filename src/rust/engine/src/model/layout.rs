@@ -1,7 +1,6 @@
 //! What each of a model's values stands for.
 
 use super::Model;
-use crate::items::Family;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Role {
@@ -61,9 +60,8 @@ impl Model {
                 let slope = Some(self.span(at).start + item.slope_set_of(step) * terms);
                 all.push(Meaning { slope, ..own(Role::Intercept, step) });
             }
-            match item.family {
-                Family::Asymptote(_) => all.extend([own(Role::Guess, 0), own(Role::Ceiling, 0)]),
-                Family::Graded(_) | Family::PartialCredit | Family::Nominal => {}
+            if item.family.shape().asymptotes {
+                all.extend([own(Role::Guess, 0), own(Role::Ceiling, 0)]);
             }
         }
         for group in 0..self.groups.len() {

@@ -6,7 +6,7 @@
 //! where a direct search costs an exponential for each answer and step.
 
 use crate::curves::along_trait;
-use crate::items::{Family, Test};
+use crate::items::Test;
 use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::responses::Sample;
 use std::array::from_fn;
@@ -44,7 +44,7 @@ fn horner(coefficients: &Lanes, u: f64) -> (f64, f64) {
 impl Pieces {
     /// None unless the posterior is sure to have one mode, and the table is small.
     pub fn new(test: &Test, sample: &Sample) -> Option<Pieces> {
-        if test.items.iter().any(|item| matches!(item.family, Family::Asymptote(_))) {
+        if test.items.iter().any(|item| !item.family.shape().log_concave) {
             return None;
         }
         let steepest = test.steepness().max(1.0);

@@ -108,7 +108,7 @@ fn item_values(
     let mut values: Vec<_> = (0..item.slope_sets() * terms).map(slope).collect();
     let top = 0.45 * (item.categories - 2) as f64 + draw.between(-0.6, 0.6);
     values.extend((0..item.categories - 1).map(|step| (top - 0.9 * step as f64, true)));
-    if matches!(item.family, Family::Asymptote(_)) {
+    if item.family.shape().asymptotes {
         values.extend([(draw.between(0.1, 0.25), true), (draw.between(0.85, 0.95), true)]);
     }
     values
@@ -120,11 +120,7 @@ impl Design {
         let (draw, factors) = (&mut Draw::new(seed), self.terms.factors);
         let item = |at: usize| {
             let family = self.families[(at + seed as usize % 7) % self.families.len()];
-            Item::new(
-                family,
-                if matches!(family, Family::Asymptote(_)) { 2 } else { 2 + draw.below(3) },
-            )
-            .unwrap()
+            Item::new(family, if family.shape().binary { 2 } else { 2 + draw.below(3) }).unwrap()
         };
         let items: Vec<Item> = (0..self.items).map(item).collect();
         let groups = (0..self.groups)

@@ -22,7 +22,7 @@ fn plan(case: &Case, integration: Integration, technique: Technique) -> Plan {
     };
     let (mut lower, mut upper) = (vec![-50.0; case.map.free], vec![50.0; case.map.free]);
     for (at, item) in case.model.items.iter().enumerate() {
-        if let Family::Asymptote(_) = item.family {
+        if item.family.shape().asymptotes {
             let end = case.model.span(at).end;
             lower[end - 2..end].copy_from_slice(&[0.0, 1e-6]);
             upper[end - 2..end].copy_from_slice(&[1.0 - 1e-6, 1.0]);
@@ -41,7 +41,7 @@ fn run(case: &Case, plan: &Plan, stop: &Stop) -> Result<Outcome> {
 }
 
 fn regular() -> Design {
-    let families = FAMILIES.into_iter().filter(|family| !matches!(family, Family::Asymptote(_)));
+    let families = FAMILIES.into_iter().filter(|family| family.shape().log_concave);
     Design { families: families.collect(), persons: 400, ..Design::default() }
 }
 

@@ -41,7 +41,10 @@ fn the_population_has_exact_derivatives_on_both_scales() {
         check_derivatives(&case, Rule::Adaptive { points: 3, centre: Centre::Mode });
         check_derivatives(&case, Rule::Quasi { points: 40 });
     }
-    check_derivatives(&Design { persons: 300, ..design(1, 2) }.draw(3), Rule::Hermite { points: 21 });
+    check_derivatives(
+        &Design { persons: 300, ..design(1, 2) }.draw(3),
+        Rule::Hermite { points: 21 },
+    );
 }
 
 #[test]
