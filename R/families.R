@@ -98,6 +98,13 @@ item_families <- list(
     predictors = function(steps) cbind(0, steps),
     determined = function(chosen) chosen[1L] & chosen[-1L],
     start_ratio = function(step, categories) step / sqrt(categories - 1)
+  ),
+  # P(Y >= k | Y >= k - 1) = F(a'theta + d_k)
+  sequential = new_family(
+    models = list(sequential = new_named_model("Sequential")),
+    onward = TRUE, versus = "previous", probit = TRUE,
+    # Somebody must have stopped before the step, and somebody must have passed it.
+    determined = function(chosen) chosen[-length(chosen)] & rev(cumsum(rev(chosen)))[-1L] > 0L
   )
 )
 

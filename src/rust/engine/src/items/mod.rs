@@ -13,6 +13,7 @@ pub mod link;
 mod local;
 mod nominal;
 mod partial_credit;
+mod sequential;
 mod test;
 
 pub use cell::Cell;
@@ -67,6 +68,7 @@ pub enum Family {
     Asymptote(Link),
     PartialCredit,
     Nominal,
+    Sequential(Link),
 }
 
 /// Evaluates `$body` with `$model` as the [`ResponseModel`] of `$family`. Unlike a trait object, a
@@ -78,6 +80,7 @@ macro_rules! dispatch {
             Family::Asymptote(link) => dispatch!(@ $model = asymptote::Asymptote(link), $body),
             Family::PartialCredit => dispatch!(@ $model = partial_credit::PartialCredit, $body),
             Family::Nominal => dispatch!(@ $model = nominal::Nominal, $body),
+            Family::Sequential(link) => dispatch!(@ $model = sequential::Sequential(link), $body),
         }
     };
     (@ $model:ident = $value:expr, $body:expr) => {{
@@ -95,6 +98,7 @@ impl Family {
             ("asymptote", link) => Family::Asymptote(link),
             ("partial_credit", Link::Logit) => Family::PartialCredit,
             ("nominal", Link::Logit) => Family::Nominal,
+            ("sequential", link) => Family::Sequential(link),
             _ => return Err(unknown()),
         })
     }
