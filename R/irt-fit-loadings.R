@@ -10,8 +10,8 @@
 #' communality is \eqn{a' \Sigma a / (a' \Sigma a + s^2)}{a' Sigma a / (a' Sigma a + s^2)}.
 #' \eqn{\Sigma}{Sigma} is the factors' covariance matrix, and \eqn{s} is 1 for the probit link and
 #' 1.702 for the logit. With correlated factors the loadings are pattern coefficients. Those of a
-#' partial credit item describe the choice between adjacent categories. A nominal item with more
-#' than two categories has none, and gets `NA`.
+#' partial credit item describe the choice between adjacent categories, and those of a sequential
+#' item each of its steps. A nominal item with more than two categories has none, and gets `NA`.
 #'
 #' @param fit A fit of [irt()], an [irt_model()], or an ltm-shaped fit (see [as_irt()]).
 #' @param group `NULL` for the first group, or the label of a group.

@@ -44,7 +44,7 @@
 #'
 #' | Model | `beta` |
 #' |---|---|
-#' | binary models, `"nrm"` | `-a * b` |
+#' | binary models, `"nrm"`, `"sequential"` | `-a * b` |
 #' | `"grm"` | `a * b`, a cutpoint |
 #' | `"pcm"`, `"gpcm"`, `"rsm"` | `-a * cumsum(b)` |
 #'

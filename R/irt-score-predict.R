@@ -29,10 +29,11 @@
 #' |---|---|
 #' | binary models | \eqn{\alpha \theta + \beta} |
 #' | `"grm"` | \eqn{\alpha \theta - \beta_k}, for an answer of \eqn{k} or above |
+#' | `"sequential"` | \eqn{\alpha \theta + \beta_k}, for going on from \eqn{k - 1} |
 #' | `"pcm"`, `"gpcm"`, `"rsm"` | \eqn{k \alpha \theta + \beta_k} |
 #' | `"nrm"` | \eqn{\alpha_k \theta + \beta_k} |
 #'
-#' The lowest category has 0 in the last two rows, and no linear predictor in the first two.
+#' The lowest category has 0 in the last two rows, and no linear predictor in the others.
 #'
 #' @section Standard errors:
 #' Those of `"pr"` and `"xb"` carry `vcov()` over by the delta method. They allow for the effect of

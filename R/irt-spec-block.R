@@ -14,9 +14,9 @@ check_model_name <- function(model) {
 #' differ between groups. Only the items that the blocks name are analysed.
 #'
 #' @param model A string: `"rasch"`, `"1pl"`, `"2pl"`, `"3pl"`, `"4pl"`, `"grm"`, `"pcm"`, `"gpcm"`,
-#'   `"rsm"` or `"nrm"`; see [irt()]. What a model's items have in common (the slope of `"1pl"`,
-#'   `"pcm"` and `"rsm"`, the steps of `"rsm"`, the guessing value of `"3pl"`) is common to one
-#'   block only.
+#'   `"rsm"`, `"nrm"` or `"sequential"`; see [irt()]. What a model's items have in common (the slope
+#'   of `"1pl"`, `"pcm"` and `"rsm"`, the steps of `"rsm"`, the guessing value of `"3pl"`) is common
+#'   to one block only.
 #' @param items The names or numbers of columns of the data.
 #' @param constraints `NULL`, or a named list that fixes or equates parameters; see below.
 #' @param sepguessing Flag: give each item of a `"3pl"` block its own guessing value, as those of a

@@ -32,7 +32,7 @@
 #' | `"rasch"`, `"1pl"`, `"2pl"` | `a`, `b` |
 #' | `"3pl"` | `a`, `b`, `c` |
 #' | `"4pl"` | `a`, `b`, `c`, `d` |
-#' | `"grm"`, `"pcm"`, `"gpcm"`, `"rsm"` | `a`, `b1`, `b2`, ... |
+#' | `"grm"`, `"pcm"`, `"gpcm"`, `"rsm"`, `"sequential"` | `a`, `b1`, `b2`, ... |
 #' | `"nrm"` | `a1`, `a2`, ..., `b1`, `b2`, ... |
 #' | the trait, in each group | `mean`, `variance` |
 #'
@@ -74,8 +74,9 @@
 #' `"grm"` in PROMIS's, whose answers usually need `codes = 1`. TIMSS's slopes are on the 1.7 scale.
 #' TAM's table is a fit's `item_irt`, which lacks the guessing values of a 3PL: add them as `c`.
 #' mirt's is `coef(fit, simplify = TRUE)$items`. Its items are graded, unless `ak0`, `ak1`, ... show
-#' them to be partial credit or nominal ones; its rating scale items are refused. None of these
-#' tables holds the trait's distribution, which is then standard normal.
+#' them to be partial credit or nominal ones; its rating scale items are refused, and its
+#' sequential ones look like graded ones unless `model` names them. None of these tables holds the
+#' trait's distribution, which is then standard normal.
 #'
 #' Without `layout`, a message (`ltmrs_assumed_layout`) says when the headings are mirt's or
 #' PROMIS's. Another (`ltmrs_ambiguous_heading`) says which meaning was taken for `beta`, for `d`

@@ -1,12 +1,15 @@
 # Random models and data for test-properties.R.
 
-every_model <- c("rasch", "1pl", "2pl", "3pl", "4pl", "grm", "pcm", "gpcm", "rsm", "nrm")
+every_model <- c(
+  "rasch", "1pl", "2pl", "3pl", "4pl", "grm", "pcm", "gpcm", "rsm", "nrm", "sequential"
+)
 
 # `count` items of `model` in the form of plain_probabilities(). `slopes` and `steps` draw n values.
 random_items <- function(model, count, link = "logit", slopes = function(n) runif(n, 1, 2),
                          steps = function(n) runif(n, -1, 1) + seq_len(n) / 2 - (n + 1) / 4) {
   sizes <- switch(model,
-    grm = , pcm = , gpcm = , nrm = sample(2:3, count, replace = TRUE), rsm = rep(2L, count),
+    grm = , pcm = , gpcm = , nrm = , sequential = sample(2:3, count, replace = TRUE),
+    rsm = rep(2L, count),
     rep(1L, count)
   )
   lapply(sizes, function(size) {

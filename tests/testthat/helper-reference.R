@@ -17,6 +17,7 @@ plain_probabilities <- function(item, theta) {
     grm = plain_cumulative(eta, cdf),
     pcm = , gpcm = , rsm = plain_nominal(eta %*% upper.tri(diag(ncol(eta)), diag = TRUE)),
     nrm = plain_nominal(eta),
+    sequential = plain_sequential(eta, cdf),
     stop("The reference has no model '", item$model, "'.")
   ))
 }
@@ -49,6 +50,13 @@ plain_cumulative <- function(eta, cdf) {
 plain_nominal <- function(eta) {
   odds <- exp(cbind(0, eta))
   odds / rowSums(odds)
+}
+
+# P(rank > k | rank >= k) = F(eta_k).
+plain_sequential <- function(eta, cdf) {
+  reached <- matrix(1, nrow(eta), ncol(eta) + 1L)
+  for (k in seq_len(ncol(eta))) reached[, k + 1L] <- reached[, k] * cdf(eta[, k])
+  reached * cbind(cdf(-eta), 1)
 }
 
 # Equally spaced nodes `z` (a column for each trait) and `weights` for standard normal traits.

@@ -27,6 +27,8 @@ test_that("only the descriptors name a family or a model", {
   found[["ltm-object-model.R"]] <- NULL
   # This is also a word in the headings of other programs' tables.
   found[["irt-table-headings.R"]] <- setdiff(found[["irt-table-headings.R"]], "asymptote")
+  # And this is also a class of the future package.
+  found[["replicates.R"]] <- setdiff(found[["replicates.R"]], "sequential")
   expect_identical(names(Filter(length, found)), character())
 })
 

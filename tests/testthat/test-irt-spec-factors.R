@@ -19,7 +19,8 @@ test_that("every family has the likelihood that its table states", {
   cases <- list(
     list(ordinal, "grm", 2, "probit"), list(ordinal, "gpcm", 2), list(ordinal, "nrm", 2),
     list(binary, "2pl", 2), list(binary, asymptotes, 2), list(binary, "rasch", two_traits),
-    list(ordinal, "rsm", two_traits), list(ordinal, "nrm", list(a = 1:5, b = 5:8))
+    list(ordinal, "rsm", two_traits), list(ordinal, "nrm", list(a = 1:5, b = 5:8)),
+    list(ordinal, "sequential", 2), list(ordinal, "sequential", two_traits, "probit")
   )
   for (case in cases) {
     fit <- do.call(irt, case)

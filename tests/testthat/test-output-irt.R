@@ -27,6 +27,7 @@ test_that("polytomous models print", {
     irt(essays, "gpcm")
     irt(attitudes[1:3], "rsm")
     irt(essays, "nrm")
+    irt(essays, "sequential")
   })
 })
 
