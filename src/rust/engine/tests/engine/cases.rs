@@ -11,13 +11,15 @@ use ltmrs_engine::responses::Sample;
 use proptest::prelude::Rng;
 use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestRng};
 
-pub const FAMILIES: [Family; 6] = [
+pub const FAMILIES: [Family; 8] = [
     Family::Graded(Link::Logit),
     Family::Graded(Link::Probit),
     Family::Asymptote(Link::Logit),
     Family::Asymptote(Link::Probit),
     Family::PartialCredit,
     Family::Nominal,
+    Family::Sequential(Link::Logit),
+    Family::Sequential(Link::Probit),
 ];
 
 /// The same `cases` on every run.

@@ -33,6 +33,13 @@ pub fn probabilities(item: Item, parameters: &[f64], terms: &[f64]) -> Vec<f64> 
         }
         Family::PartialCredit => normalized(&|k| own[..k].iter().map(|d| along(0) + d).sum()),
         Family::Nominal => normalized(&|k| if k == 0 { 0.0 } else { along(k - 1) + own[k - 1] }),
+        Family::Sequential(link) => {
+            let passed: Vec<f64> =
+                own.iter().map(|d| cdf(link, along(0) + d)).chain([0.0]).collect();
+            (0..item.categories)
+                .map(|k| passed[..k].iter().product::<f64>() * (1.0 - passed[k]))
+                .collect()
+        }
     }
 }
 
