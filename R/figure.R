@@ -147,11 +147,11 @@ fit_figure <- function(figure, size, slots) {
 # The rows and columns that give `count` panels the most room in `area`, at about the given `shape`
 # (width over height).
 panel_grid <- function(count, area, ncol, shape) {
-  columns <- if (is.null(ncol)) seq_len(count) else min(ncol, count)
-  rows <- ceiling(count / columns)
-  room <- pmin(area[1L] / columns / shape, area[2L] / rows - 0.15)
-  best <- which.max(room * (count / (rows * columns))^0.5)
-  c(rows[best], columns[best])
+  across <- if (is.null(ncol)) seq_len(count) else min(ncol, count)
+  down <- ceiling(count / across)
+  room <- pmin(area[1L] / across / shape, area[2L] / down - 0.15)
+  best <- which.max(room * (count / (down * across))^0.5)
+  c(down[best], across[best])
 }
 
 # `along` is the axis's length and `depth` the room for its labels. A `crowded` axis has another

@@ -57,6 +57,6 @@ category_scores <- function(model, item, rising = FALSE) {
   if (!item_family(model, item)$ordered) {
     return(rank(c(0, slopes), ties.method = "first") - 1L)
   }
-  scores <- seq_len(model$items$categories[item]) - 1L
-  if (rising && slopes < 0) rev(scores) else scores
+  points <- seq_len(model$items$categories[item]) - 1L
+  if (rising && slopes < 0) rev(points) else points
 }

@@ -1,16 +1,16 @@
 # Designs of the survey package: their weights, whether their rows are those of the data, and their
 # degrees of freedom.
 
-# The sampling weights of `design`, whose rows must be the `rows` (a count) of the data.
-design_weights <- function(design, rows) {
+# The sampling weights of `design`, whose rows must be the `count` (a count) of the data.
+design_weights <- function(design, count) {
   check_class(design, c("survey.design", "svyrep.design"))
   if (!requireNamespace("survey", quietly = TRUE)) {
     abort("missing_package", "`design` needs the survey package. Install it first.")
   }
   weights <- as.double(unlist(weights(design, type = "sampling"), use.names = FALSE))
-  if (length(weights) != rows) {
+  if (length(weights) != count) {
     abort(
-      "bad_argument", "`design` has ", length(weights), " rows and `data` has ", rows, ". They ",
+      "bad_argument", "`design` has ", length(weights), " rows and `data` has ", count, ". They ",
       "must be the same persons in the same order; use `subset` to analyse a subpopulation."
     )
   }

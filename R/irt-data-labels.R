@@ -94,7 +94,7 @@ warn_lost_groups <- function(given, sample) {
   }
 }
 
-# A group with fewer persons than this is more often a slip of the pen than a population.
+# A group with fewer persons than this is more often a mistyped label than a real group.
 least_group_size <- 10L
 
 warn_small_groups <- function(sample) {

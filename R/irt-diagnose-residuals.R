@@ -28,12 +28,12 @@ probabilities_at <- function(object, item, theta) {
   engine_probabilities(object$model, theta, item)[[1L]]
 }
 
-# For `answers` from item_answers() and the categories' `scores`: each score's `residual`, and its
+# For `answers` from item_answers() and the categories' `points`: each score's `residual`, and its
 # `variance` and `fourth` central moment.
-score_moments <- function(answers, scores) {
+score_moments <- function(answers, points) {
   p <- answers$probabilities
   # Residuals from differences of scores lose no digits where one category is nearly certain.
-  gaps <- p %*% outer(scores, scores, function(other, own) own - other)
+  gaps <- p %*% outer(points, points, function(other, own) own - other)
   list(
     residual = gaps[cbind(seq_len(nrow(p)), answers$category)],
     variance = pmax(rowSums(p * gaps^2), .Machine$double.xmin), fourth = rowSums(p * gaps^4)

@@ -4,17 +4,17 @@
 sum_score_tests <- function(fit, min_expected) {
   model <- fit$model
   persons <- person_weights(fit$sample)
-  scores <- lapply(seq_along(model$items$family), category_scores, model = model, rising = TRUE)
+  points <- lapply(seq_along(model$items$family), category_scores, model = model, rising = TRUE)
   nodes <- engine_nodes(scoring_rule(fit))
   kept <- nodes$weights > 1e-15
   function(group, rows, items) {
     members <- model$groups[[group]]
-    codes <- score_codes(fit, rows, members, scores[members])
+    codes <- point_codes(fit, rows, members, points[members])
     theta <- group_traits(model, group, nodes$points[kept, , drop = FALSE])
     # Categories go in the order of their scores, so that merging joins those that are alike.
     probabilities <- Map(
-      function(curves, scores) curves[, order(scores), drop = FALSE],
-      engine_probabilities(model, theta, members), scores[members]
+      function(curves, points) curves[, order(points), drop = FALSE],
+      engine_probabilities(model, theta, members), points[members]
     )
     found <- engine_sum_score_fit(
       probabilities, nodes$weights[kept], codes, persons$weight[rows], persons$square[rows],
@@ -29,11 +29,11 @@ sum_score_tests <- function(fit, min_expected) {
 }
 
 # The codes of the persons at `rows` of the fit's sample for the item numbers `members`, as each
-# answer's score plus 1. `scores` lists the category scores of those items.
-score_codes <- function(fit, rows, members, scores) {
+# answer's score plus 1. `points` lists the category scores of those items.
+point_codes <- function(fit, rows, members, points) {
   codes <- as.matrix(fit$sample$codes[rows, fit$model$items$column[members], drop = FALSE])
   for (j in seq_along(members)) {
-    by_rank <- replace(integer(max_categories), fit$items$ranks[[members[j]]], scores[[j]] + 1L)
+    by_rank <- replace(integer(max_categories), fit$items$ranks[[members[j]]], points[[j]] + 1L)
     codes[, j] <- change_ranks(codes[, j], by_rank)
   }
   codes

@@ -61,9 +61,9 @@ dif_irt <- function(fit, group = NULL, items = NULL, anchors = NULL, test = NULL
   control <- fit$control
   if (control$technique == "none") control$technique <- "auto"
   control$trace <- FALSE
-  plan <- variance_plan(if (test == "lr") "none", sample, design)
+  variance <- vce_settings(if (test == "lr") "none", sample, design)
   refit <- function(free, start) {
-    quiet_refit(replace(spec, "unshared", list(free)), sample, control, start, plan)
+    quiet_refit(replace(spec, "unshared", list(free)), sample, control, start, variance)
   }
   anchored <- !is.null(anchors)
   base <- refit(chosen$free, fit)
@@ -158,8 +158,8 @@ first_group_setting <- function(setting, groups, factors) {
   if (!is.null(setting)) setNames(list(if (factors == 1L) setting[[1L]] else setting), groups[1L])
 }
 
-# fit_irt(), with the text of its first warning as the field `doubt`. What a group never chose is no
-# cause for doubt, since leaving that out gives the maximum.
+# fit_irt(), with the text of its first warning as the field `doubt`. A category that a group never
+# chose is no cause for doubt, since the likelihood is highest when it is left out.
 quiet_refit <- function(...) {
   doubts <- character()
   fit <- withCallingHandlers(

@@ -211,7 +211,8 @@ common_odds_ratio <- function(reference, focal) {
   variance <- if (ncol(focal) == 2L) {
     sum((R + ratio * S) * (A + D + ratio * (B + C)) / size) / (2 * sum(R)^2)
   } else {
-    # Liu and Agresti's covariance of the cuts j <= s has factors in j and factors in s.
+    # Liu and Agresti's (1996) variance sums over the pairs of cuts j <= s. Each term is a factor in
+    # j times a factor in s, so the double sum is a matrix product.
     pairs <- 2 * upper.tri(diag(ncol(B))) + diag(ncol(B))
     terms <- ((B %*% pairs) * C * ratio * (n_focal + (ratio - 1) * B) +
       (D %*% pairs) * A * (ratio * n_reference - (ratio - 1) * D))

@@ -1,27 +1,28 @@
 # The covariance of the free parameters: from the information, or a sandwich around it.
 
 # The fields of a fit that describe its uncertainty. `result` comes from judge_result().
-irt_covariance <- function(problem, data, result, plan) {
+irt_covariance <- function(problem, data, result, variance) {
   sample <- problem$sample
-  found <- switch(plan$vce,
+  found <- switch(variance$vce,
     none = list(covariance = NULL),
     oim = list(covariance = result$covariance),
     itemwise = list(covariance = itemwise_covariance(problem, data, result)),
     robust = list(covariance = sandwich_of(result, robust_meat(problem, data, result))),
     cluster = list(covariance = sandwich_of(result, cluster_meat(problem, result))),
-    linearized = list(covariance = sandwich_of(result, design_meat(problem, result, plan))),
-    replicated_covariance(problem, result, plan)
+    linearized = list(covariance = sandwich_of(result, design_meat(problem, result, variance))),
+    replicated_covariance(problem, result, variance)
   )
   clusters <- if (!is.null(sample$cluster)) cluster_count(sample)
   rank <- if (!is.null(found$covariance)) {
-    most <- c(clusters - 1L, if (plan$vce %in% vce_types) nrow(found$replicates) - 1L)
+    most <- c(clusters - 1L, if (variance$vce %in% vce_types) nrow(found$replicates) - 1L)
     free <- seq_along(result$free)
     min(sum(found$covariance[cbind(free, free)] > 0, na.rm = TRUE), most)
   }
   list(
-    vce = plan$vce, covariance = found$covariance, replicates = found$replicates, rank = rank,
-    clusters = clusters, df.residual = if (!is.null(plan$design)) design_df(plan$design, sample),
-    design_signature = if (!is.null(plan$design)) design_signature(plan$design)
+    vce = variance$vce, covariance = found$covariance, replicates = found$replicates, rank = rank,
+    clusters = clusters,
+    df.residual = if (!is.null(variance$design)) design_df(variance$design, sample),
+    design_signature = if (!is.null(variance$design)) design_signature(variance$design)
   )
 }
 
@@ -53,7 +54,7 @@ cluster_meat <- function(problem, result, cells = 4e6) {
 
 # The design variance of the total gradient. Rows outside the sample stay in the design with a
 # gradient of 0, as a subpopulation requires.
-design_meat <- function(problem, result, plan) {
+design_meat <- function(problem, result, variance) {
   sample <- problem$sample
   gradients <- matrix(0, sample$input_rows, length(result$free))
   if (ncol(gradients) == 0L) {
@@ -61,6 +62,6 @@ design_meat <- function(problem, result, plan) {
   }
   data <- fit_data(problem$object, sample)
   gradients[sample$rows, ] <- engine_gradients(problem$object$model, problem$map, data, result$rule)
-  variance <- vcov(survey::svytotal(gradients, plan$design))
-  matrix(variance, ncol(gradients)) * design_factor(plan$design, sample)^2
+  of_total <- vcov(survey::svytotal(gradients, variance$design))
+  matrix(of_total, ncol(gradients)) * design_factor(variance$design, sample)^2
 }

@@ -22,12 +22,13 @@ orient <- function(problem, data, result) {
     return(result)
   }
   free <- free_at(problem$map, values)
-  # The values show whether a parameter turned only if it is one of them, and is not 0.
+  # reflect_result() tells from the values which parameters changed sign. That works only if each
+  # free parameter is one of the values and is not 0.
   shown <- !is.na(problem$map$pivot) & free != 0
   if (length(problem$priors) == 0L && all(shown & abs(free) == abs(result$free))) {
     return(reflect_result(result, problem$map, values != result$values))
   }
-  # A prior need not be symmetric, and then it decides.
+  # A prior need not be symmetric about 0, so the reflection may be impossible or less probable.
   if (!identical(inside_priors(problem$map, free, problem$priors), free)) {
     return(result)
   }
@@ -69,8 +70,9 @@ upright_values <- function(problem, values, like = NULL) {
   values
 }
 
-# Positive if most of one trait's `slopes` (positions) are. An item of several traits has only its
-# share of a vote, and the sum of the slopes breaks a tie.
+# A number that is positive if most of one trait's `slopes` (positions among `values`) are positive.
+# Each item adds the sign of its slope, times this trait's share of its squared slopes. The sum of
+# the slopes breaks a tie.
 slope_lean <- function(model, values, slopes) {
   item <- model$layout$item
   by_item <- function(x, at) rowsum(x[at], item[at], reorder = FALSE)

@@ -26,7 +26,8 @@ warn_doubts <- function(problem, data, result) {
     )
   }
   regular <- result$converged && !any(steep, collinear, length(wide) > 0L)
-  # Standard errors are a yardstick only at a regular maximum.
+  # The error of integration is measured in standard errors, which mean something only if the fit
+  # converged to finite estimates.
   if (regular && !is.null(result$covariance)) {
     warn_singular(model, map, result, problem$settings$unit)
   } else {
@@ -48,8 +49,9 @@ unfinished_cure <- function(problem, result) {
   paste0("Raise `", limit, "` in irt_control().")
 }
 
-# The positions of the free variances that have run off. Where the slopes are fixed, a trait so wide
-# that its middle item is a step takes the place of runaway_slopes().
+# The positions of the free variances that tend to infinity. Where the slopes are fixed, the
+# variance grows in their place, until the median item's curve is a step function on the scale of
+# the standardised trait. Compare runaway_slopes().
 runaway_variances <- function(model, map) {
   layout <- model$layout
   Filter(function(at) {

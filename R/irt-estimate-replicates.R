@@ -4,14 +4,15 @@
 # r, and `combine(estimates, done)` the covariance from the replicates that are `done` (logical).
 # Its functions hold plain data only, so that they can run in other processes.
 
-# The `covariance` and the `replicates` (one row each) for a `plan` from variance_plan().
-replicated_covariance <- function(problem, result, plan) {
-  scheme <- switch(plan$vce,
-    bootstrap = bootstrap_scheme(problem$sample, plan$replicates),
+# The `covariance` and the `replicates` (one row each) for the settings `variance` from
+# vce_settings().
+replicated_covariance <- function(problem, result, variance) {
+  scheme <- switch(variance$vce,
+    bootstrap = bootstrap_scheme(problem$sample, variance$replicates),
     jackknife = jackknife_scheme(problem$sample),
-    replicate = design_scheme(problem$sample, plan$design, result$free)
+    replicate = design_scheme(problem$sample, variance$design, result$free)
   )
-  label <- if (plan$vce == "replicate") "replicates" else paste(plan$vce, "samples")
+  label <- if (variance$vce == "replicate") "replicates" else paste(variance$vce, "samples")
   found <- run_replicates(
     scheme$count, refit_replicate, label,
     problem = problem, result = result[c("free", "rule")], scheme = scheme["weights"]

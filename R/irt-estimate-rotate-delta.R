@@ -72,8 +72,8 @@ rotation_conditions <- function(slopes, correlation, criterion) {
   }
 }
 
-# The derivatives of the conditions (rows) in the rotated `model`'s values at `positions`. A complex
-# step gives them to full precision.
+# The derivatives of the conditions (rows) in the rotated `model`'s values at `positions`. The
+# complex-step formula f'(x) = Im f(x + ih) / h gives them to full precision.
 condition_jacobian <- function(model, criterion, positions) {
   layout <- model$layout
   slopes <- matrix(model$values[criterion$slopes], nrow(criterion$slopes))

@@ -60,7 +60,7 @@ admissible_start <- function(problem, values, start, moving) {
       override_free(map, free, earlier_values(object, given, map_values(map, free)))
     }
   }
-  # With all slopes at 0 the likelihood is stationary.
+  # With all slopes at 0 the gradient in the slopes is 0 too, and the search could not leave.
   if (moving && all(free[slope] == 0)) free[slope] <- 0.1
   free <- inside_priors(map, pmin(pmax(free, map$lower), map$upper), problem$priors)
   if (model$factors > 1L) free <- definite_start(object, map, free)

@@ -5,7 +5,7 @@ vce_types <- c("oim", "robust", "cluster", "bootstrap", "jackknife", "itemwise",
 # What irt()'s `vce` (a string or NULL) means for `sample`: list(vce, chosen, design, replicates).
 # `vce` is one of vce_types or, for a survey `design`, "linearized" or "replicate"; `chosen` says
 # that the user asked for it.
-variance_plan <- function(vce, sample, design = NULL, replicates = 200L) {
+vce_settings <- function(vce, sample, design = NULL, replicates = 200L) {
   chosen <- !is.null(vce)
   if (chosen) vce <- check_choice(vce, vce_types)
   if (is.null(local_codes(sample$codes)) && any(vce %in% c("bootstrap", "jackknife"))) {
@@ -47,8 +47,9 @@ cluster_count <- function(sample) {
   sum(tabulate(sample$cluster[answering(sample)]) > 0L)
 }
 
-# `plan` with item-wise errors, or none, if the information matrix is too expensive or too large.
-affordable_plan <- function(plan, problem) {
+# The settings `variance` of vce_settings(), changed to item-wise errors or to none if the
+# information matrix is too expensive or too large.
+affordable_vce <- function(variance, problem) {
   model <- problem$object$model
   layout <- model$layout
   absent <- layout$role == "slope" & !is.null(model$loads)
@@ -56,28 +57,28 @@ affordable_plan <- function(plan, problem) {
   sizes <- tabulate(layout$item[!absent])
   order <- max(length(problem$map$pivot), vapply(model$groups, function(own) sum(sizes[own]), 0))
   expensive <- order > most_dense || length(problem$map$pivot) > most_informed
-  plan <- itemwise_plan(plan, problem$object, expensive)
-  if (plan$vce %in% c("none", "itemwise") || order <= most_dense) {
-    return(plan)
+  variance <- itemwise_vce(variance, problem$object, expensive)
+  if (variance$vce %in% c("none", "itemwise") || order <= most_dense) {
+    return(variance)
   }
   text <- paste0(
     "The model has ", order, " parameters, and standard errors need a matrix of that order, for ",
     "which the limit is ", most_dense, ". "
   )
-  if (plan$chosen) abort("too_large", text, "Use `vce = \"itemwise\"` or `\"none\"`.")
+  if (variance$chosen) abort("too_large", text, "Use `vce = \"itemwise\"` or `\"none\"`.")
   inform("no_standard_errors", text, "They are left out.")
-  replace(plan, "vce", "none")
+  replace(variance, "vce", "none")
 }
 
-# `plan` with item-wise errors in place of the default if the information is `expensive` (flag), as far
-# as `object` can have them.
-itemwise_plan <- function(plan, object, expensive) {
-  if (expensive && plan$vce == "oim" && !plan$chosen) plan$vce <- "itemwise"
-  if (plan$vce == "itemwise" && !is.null(object[["anchor_rows"]])) {
+# `variance` with item-wise errors in place of the default if the information is `expensive` (flag).
+# An exploratory `object` cannot have them, and gets none.
+itemwise_vce <- function(variance, object, expensive) {
+  if (expensive && variance$vce == "oim" && !variance$chosen) variance$vce <- "itemwise"
+  if (variance$vce == "itemwise" && !is.null(object[["anchor_rows"]])) {
     text <- "A rotation mixes all items' slopes, so an exploratory model has no item-wise errors. "
-    if (plan$chosen) abort("bad_argument", text, "Use `vce = \"oim\"` or `\"none\"`.")
+    if (variance$chosen) abort("bad_argument", text, "Use `vce = \"oim\"` or `\"none\"`.")
     inform("no_standard_errors", text, "They are left out; `vce = \"oim\"` asks for the full ones.")
-    plan$vce <- "none"
+    variance$vce <- "none"
   }
-  plan
+  variance
 }

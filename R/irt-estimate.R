@@ -1,15 +1,15 @@
 # From a specification and a sample to a fit: build, estimate, judge, assemble.
 
 # `spec` and `sample` are described in irt-object.R. `start` is irt()'s; `variance` comes from
-# variance_plan().
+# vce_settings().
 fit_irt <- function(spec, sample, control = irt_control(), start = NULL,
-                    variance = variance_plan(NULL, sample)) {
+                    variance = vce_settings(NULL, sample)) {
   fit_problem(build_problem(spec, sample, control), spec, control, start, variance)
 }
 
 # The fit of a `problem` from build_problem(), which may have any map for its model.
 fit_problem <- function(problem, spec, control, start, variance) {
-  variance <- affordable_plan(variance, problem)
+  variance <- affordable_vce(variance, problem)
   problem$settings$control$hessian <- !variance$vce %in% c("none", "itemwise")
   data <- estimation_data(problem$object, problem$sample, control$workers)
   control$workers <- NULL
@@ -65,7 +65,8 @@ maximise <- function(problem, data, free, rule = problem$settings$rule, ...) {
   )
   result$steepest <- max(0, abs(result$gradient[!result$held]))
   result$converged <- result$status == "converged" || result$steepest < problem$settings$flat
-  # Rounding can stop a search that is at the top already.
+  # At the maximum, rounding error can prevent any further step. That counts as convergence if the
+  # gradient is small.
   if (result$converged) result$status <- "converged"
   result
 }

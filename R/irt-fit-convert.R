@@ -69,7 +69,7 @@ convert_ltm_fit <- function(fit, parts, vce) {
     object = object, map = with_ltm_bounds(build_map(object, spec), parts), priors = list(),
     sample = sample, settings = engine_settings(control, sample)
   )
-  plan <- affordable_plan(variance_plan(if (vce != "oim") vce, sample), problem)
+  plan <- affordable_vce(vce_settings(if (vce != "oim") vce, sample), problem)
   data <- fit_data(object, sample)
   free <- object$model$values[problem$map$pivot]
   result <- maximise(problem, data, free, iterations = 0, hessian = plan$vce != "none")

@@ -39,7 +39,7 @@ display_rows <- function(fit, statistics) {
   owner <- ifelse(sharing$common, "All items", fit$model$items$name[layout$item])
   owner[latent] <- if (fit$model$factors > 1L) "Traits" else "Trait"
   free <- seq_along(latent) %in% fit$map$pivot
-  rows <- list2DF(c(
+  display <- list2DF(c(
     list(
       section = block_titles(fit)[block],
       owner = ifelse(is.na(group), owner, paste0(owner, " (", group, ")")),
@@ -51,7 +51,7 @@ display_rows <- function(fit, statistics) {
   standard <- statistics$state == "fixed" & statistics$estimate == (layout$role == "variance")
   plain <- latent & standard & (fit$model$factors > 1L | all(standard[latent]))
   shown <- setdiff(shown_values(fit), c(which(sharing$repeated | plain), fit[["absent"]]))
-  rows[shown[order(block[shown], !sharing$common[shown])], ]
+  display[shown[order(block[shown], !sharing$common[shown])], ]
 }
 
 # As display_rows(), for the effects (model-map.R) of `fit`; NULL if it has none.
@@ -68,7 +68,7 @@ effect_rows <- function(fit, level) {
 shared_values <- function(fit) {
   layout <- fit$model$layout
   item <- layout$item
-  # Values that are equal at an irregular point are equal by constraint.
+  # Values that are equal even at arbitrary free parameters must be tied by a constraint.
   generic <- generic_values(as_reported(fit)$map)
   tied <- function(key, least) {
     key <- match(key, key, incomparables = NA)
@@ -96,30 +96,30 @@ block_titles <- function(fit) {
   paste0("Block ", seq_along(blocks), ": ", models)
 }
 
-legend_columns <- function(rows, digits) {
-  list(Estimate = decimals(rows$estimate, digits), Name = rows$name)
+legend_columns <- function(display, digits) {
+  list(Estimate = decimals(display$estimate, digits), Name = display$name)
 }
 
-statistic_columns <- function(rows, x, digits, tests, intervals) {
+statistic_columns <- function(display, x, digits, tests, intervals) {
   letter <- if (is.null(x$df)) "z" else "t"
-  marks <- paste0("(", rows$state, ")")
-  error <- ifelse(rows$state == "free", decimals(rows$std.error, digits), marks)
-  test <- list(decimals(rows$statistic, 2L), decimals(rows$p.value, 3L))
-  limits <- list(decimals(rows$conf.low, digits), decimals(rows$conf.high, digits))
+  marks <- paste0("(", display$state, ")")
+  error <- ifelse(display$state == "free", decimals(display$std.error, digits), marks)
+  test <- list(decimals(display$statistic, 2L), decimals(display$p.value, 3L))
+  limits <- list(decimals(display$conf.low, digits), decimals(display$conf.high, digits))
   c(
-    list(Estimate = decimals(rows$estimate, digits), `Std. err.` = error),
+    list(Estimate = decimals(display$estimate, digits), `Std. err.` = error),
     if (tests) setNames(test, c(letter, paste0("P>|", letter, "|"))),
     if (intervals) setNames(limits, c(paste0("[", 100 * x$level, "% conf."), "interval]"))
   )
 }
 
-# `columns` is a named list of text for `rows`, which come from display_rows().
-table_lines <- function(rows, columns) {
+# `columns` is a named list of text for `display`, which come from display_rows().
+table_lines <- function(display, columns) {
   changes <- function(x) c(TRUE, x[-1L] != x[-length(x)])
-  section <- ifelse(is.na(rows$section), "", rows$section)
-  owner <- ifelse(changes(rows$owner) | changes(section), rows$owner, "")
+  section <- ifelse(is.na(display$section), "", display$section)
+  owner <- ifelse(changes(display$owner) | changes(section), display$owner, "")
   cells <- c(
-    lapply(list(owner, rows$caption), function(text) format(c("", valid_text(text)))),
+    lapply(list(owner, display$caption), function(text) format(c("", valid_text(text)))),
     Map(function(name, text) format(c(name, text), justify = "right"), names(columns), columns)
   )
   lines <- do.call(paste, c(unname(cells), sep = "  "))
@@ -127,7 +127,8 @@ table_lines <- function(rows, columns) {
   lines <- sub(" +$", "", lines)
   breaks <- changes(section) & any(nzchar(section))
   body <- rbind(
-    ifelse(breaks & seq_along(breaks) > 1L, rule, NA), ifelse(breaks, rows$section, NA), lines[-1L]
+    ifelse(breaks & seq_along(breaks) > 1L, rule, NA),
+    ifelse(breaks, display$section, NA), lines[-1L]
   )
   c(lines[1L], rule, body[!is.na(body)], rule)
 }

@@ -50,16 +50,16 @@ irt_report <- function(fit, items = NULL, sort = NULL, descending = FALSE, bypar
   level <- check_level(if (is.null(level)) fit$level else level, "level")
   found <- value_statistics(fit, "irt", level)
   place <- item_places(fit, found, chosen_columns(fit, items), sort, check_flag(descending))
-  rows <- report_rows(fit, found, place, check_flag(verbose) || by_group, check_flag(byparm))
-  at <- rows$value
+  display <- report_rows(fit, found, place, check_flag(verbose) || by_group, check_flag(byparm))
+  at <- display$value
   table <- parameter_table(fit, found, at)
   table <- cbind(
     table[seq_len(match("conf.high", names(table)))],
     label = report_labels(fit, found$parameter, labels, check_flag(seqlabel))[at],
-    state = found$state[at], block = rows$block
+    state = found$state[at], block = display$block
   )
-  table$item[rows$common] <- NA
-  table$group <- as.character(fit$groups)[rows$group]
+  table$item[display$common] <- NA
+  table$group <- as.character(fit$groups)[display$group]
   if (by_group) {
     copies <- ifelse(is.na(table$group), length(fit$groups), 1L)
     table <- table[rep(seq_along(copies), copies), ]
@@ -147,40 +147,40 @@ print.irt_report <- function(x, digits = 4, ...) {
   if (is.null(style) || nrow(x) == 0L) {
     return(print.irt_results(x, digits, Inf))
   }
-  rows <- as.data.frame(x)
-  trait <- !parameter_stems(rows$parameter) %in% c("a", "b", "c", "d", "beta")
-  owner <- ifelse(is.na(rows$item), ifelse(trait, "Trait", "All items"), rows$item)
-  marked <- is.null(style$groups) & !is.na(rows$group)
-  owner[marked] <- paste0(owner, " (", rows$group, ")")[marked]
+  display <- as.data.frame(x)
+  trait <- !parameter_stems(display$parameter) %in% c("a", "b", "c", "d", "beta")
+  owner <- ifelse(is.na(display$item), ifelse(trait, "Trait", "All items"), display$item)
+  marked <- is.null(style$groups) & !is.na(display$group)
+  owner[marked] <- paste0(owner, " (", display$group, ")")[marked]
   swapped <- style$byparm & !trait
-  rows$section <- rows$block
-  rows$owner <- ifelse(swapped, rows$label, owner)
-  rows$caption <- ifelse(swapped, owner, rows$label)
+  display$section <- display$block
+  display$owner <- ifelse(swapped, display$label, owner)
+  display$caption <- ifelse(swapped, owner, display$label)
   lines <- if (is.null(style$groups)) {
-    table_lines(rows, statistic_columns(rows, style, digits, TRUE, TRUE))
+    table_lines(display, statistic_columns(display, style, digits, TRUE, TRUE))
   } else {
-    group_lines(rows, style, digits)
+    group_lines(display, style, digits)
   }
   writeLines(c(style$title, "", lines))
   invisible(x)
 }
 
-# The table of `rows` (as for table_lines()) with a column for each group.
-group_lines <- function(rows, style, digits) {
-  key <- pair_key(match(rows$owner, rows$owner), match(rows$caption, rows$caption))
+# The table of `display` (as for table_lines()) with a column for each group.
+group_lines <- function(display, style, digits) {
+  key <- pair_key(match(display$owner, display$owner), match(display$caption, display$caption))
   first <- which(!duplicated(key))
-  error <- ifelse(rows$state == "free", decimals(rows$std.error, digits), rows$state)
+  error <- ifelse(display$state == "free", decimals(display$std.error, digits), display$state)
   text <- rbind(
-    estimate = decimals(rows$estimate, digits),
+    estimate = decimals(display$estimate, digits),
     se = ifelse(nzchar(error), paste0("(", error, ")"), ""),
-    t = decimals(rows$statistic, 2L), p = decimals(rows$p.value, 3L)
+    t = decimals(display$statistic, 2L), p = decimals(display$p.value, 3L)
   )[c("estimate", style$extras), , drop = FALSE]
   columns <- lapply(setNames(nm = style$groups), function(group) {
-    own <- which(rows$group == group)
+    own <- which(display$group == group)
     cells <- c(text[, own[match(key[first], key[own])]])
     replace(cells, is.na(cells), "")
   })
-  lines <- rows[rep(first, each = nrow(text)), ]
+  lines <- display[rep(first, each = nrow(text)), ]
   below <- rep(rownames(text), length(first))
   captions <- c(se = "  Std. err.", t = if (is.null(style$df)) "  z" else "  t", p = "  p")
   lines$caption <- ifelse(below == "estimate", lines$caption, captions[below])

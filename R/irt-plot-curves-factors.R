@@ -67,11 +67,11 @@ loading_values <- function(object, items, group = NULL, factors = NULL) {
   shown <- shown[!nominal]
   do.call(rbind, lapply(chosen_groups(object, group), function(group) {
     own <- intersect(shown, object$model$groups[[group]])
-    rows <- item_frame(object, own)
-    rows$group <- rep(as.character(object$groups)[group], length(own))
+    curves <- item_frame(object, own)
+    curves$group <- rep(as.character(object$groups)[group], length(own))
     if (length(own)) {
       loadings <- standardised_loadings(object$model, own, group)[, factors, drop = FALSE]
-      long_curves(rows, data.frame(factor = names(factors)), t(loadings), "loading")
+      long_curves(curves, data.frame(factor = names(factors)), t(loadings), "loading")
     }
   }))
 }
@@ -89,16 +89,16 @@ surface_values <- function(object, items, group = NULL, factors = 1:2, at = NULL
   points <- data.frame(theta1 = theta[, factors[1L]], theta2 = theta[, factors[2L]])
   shown <- shown_items(object, items, group)
   surfaces <- if (value == "probability") {
-    rows <- chosen_categories(category_rows(object, shown), "icc", categories)
-    heights <- category_curves(object, shown, theta)[, rows$cell]
-    long_curves(rows[c("item", "group", "category")], points, heights, "probability")
+    curves <- chosen_categories(category_rows(object, shown), "icc", categories)
+    heights <- category_curves(object, shown, theta)[, curves$cell]
+    long_curves(curves[c("item", "group", "category")], points, heights, "probability")
   } else if (value == "score") {
-    heights <- expected_scores(object, shown, theta, curve_points(object, shown, scores))
+    heights <- expected_points(object, shown, theta, curve_points(object, shown, scores))
     long_curves(item_frame(object, shown), points, heights, "score")
   } else {
     tests <- shown_tests(object, shown, group)
     worth <- curve_points(object, shown, scores, reverse)
-    heights <- expected_scores(object, shown, theta, worth) %*% tests$members
+    heights <- expected_points(object, shown, theta, worth) %*% tests$members
     long_curves(data.frame(group = tests$group), points, heights, "score")
   }
   structure(surfaces, factors = names(factors))

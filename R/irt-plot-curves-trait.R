@@ -13,49 +13,49 @@ category_rows <- function(object, shown) {
 }
 
 # Adds the `slope`, `intercept`, `difficulty` and name (`boundary`) of the step into each category.
-with_boundaries <- function(rows, object) {
+with_boundaries <- function(steps, object) {
   layout <- object$model$layout
   values <- object$model$values
   at <- which(layout$role == "intercept")
-  at <- at[match(rows$number, layout$item[at]) + replace(rows$step - 1L, rows$step == 0L, NA)]
-  rows$slope <- values[layout$slope[at]]
-  rows$intercept <- values[at]
-  rows$difficulty <- ifelse(rows$slope == 0, NA, -rows$intercept / rows$slope)
+  at <- at[match(steps$number, layout$item[at]) + replace(steps$step - 1L, steps$step == 0L, NA)]
+  steps$slope <- values[layout$slope[at]]
+  steps$intercept <- values[at]
+  steps$difficulty <- ifelse(steps$slope == 0, NA, -steps$intercept / steps$slope)
 
-  versus <- item_property(object$model, "versus")[rows$number]
+  versus <- item_property(object$model, "versus")[steps$number]
   onward <- item_property(object$model, "onward") & object$model$items$categories > 2L
-  step <- pmax(rows$step, 1L)
-  rows$boundary <- step_contrasts(object, rows$number, step, onward[rows$number], versus)
-  cbind(rows, cumulative = versus == "all")
+  step <- pmax(steps$step, 1L)
+  steps$boundary <- step_contrasts(object, steps$number, step, onward[steps$number], versus)
+  cbind(steps, cumulative = versus == "all")
 }
 
-# The `rows` (from category_rows()) that a plot of `type` shows, given the user's `categories`.
-chosen_categories <- function(rows, type, categories) {
-  binary <- tabulate(rows$number)[rows$number] == 2L
-  possible <- type != "bcc" | rows$step > 0L
-  usual <- possible & (type != "icc" | !binary | rows$step > 0L)
+# The `steps` (from category_rows()) that a plot of `type` shows, given the user's `categories`.
+chosen_categories <- function(steps, type, categories) {
+  binary <- tabulate(steps$number)[steps$number] == 2L
+  possible <- type != "bcc" | steps$step > 0L
+  usual <- possible & (type != "icc" | !binary | steps$step > 0L)
   pick <- function(wanted, among, owner) {
     if (!is.atomic(wanted) || !length(wanted) || anyNA(wanted)) {
       abort_argument("categories", "some answers, or a list of them named by item", wanted)
     }
-    unknown <- setdiff(group_text(wanted), rows$category[among])
+    unknown <- setdiff(group_text(wanted), steps$category[among])
     if (length(unknown)) {
       abort(
         "bad_argument", "`categories` has ", enumerate(unknown), ", but the curves of ", owner,
-        " are for ", enumerate(unique(rows$category[among])), "."
+        " are for ", enumerate(unique(steps$category[among])), "."
       )
     }
-    among & rows$category %in% group_text(wanted)
+    among & steps$category %in% group_text(wanted)
   }
   if (!is.null(categories) && !is.list(categories)) {
-    return(rows[pick(categories, possible, "these items"), ])
+    return(steps[pick(categories, possible, "these items"), ])
   }
   check_named_list(categories, "categories", "list(q1 = c(1, 5))")
-  pick_names(names(categories), unique(rows$item), "categories")
+  pick_names(names(categories), unique(steps$item), "categories")
   picked <- Map(function(wanted, item) {
-    pick(wanted, possible & rows$item == item, name_items(item))
+    pick(wanted, possible & steps$item == item, name_items(item))
   }, categories, names(categories))
-  rows[Reduce(`|`, picked, usual & !rows$item %in% names(categories)), ]
+  steps[Reduce(`|`, picked, usual & !steps$item %in% names(categories)), ]
 }
 
 # The probabilities of the categories of the `shown` items side by side, traits by categories.
@@ -63,17 +63,17 @@ category_curves <- function(object, shown, theta) {
   engine_curves(object$model, theta, shown, FALSE)
 }
 
-# The boundary curves of `rows` (from with_boundaries()). A step that leaves out some categories
+# The boundary curves of `steps` (from with_boundaries()). A step that leaves out some categories
 # has a conditional probability, the link's own curve. As a ratio it would be 0 / 0 far out.
-boundary_curves <- function(object, shown, theta, rows) {
+boundary_curves <- function(object, shown, theta, steps) {
   probabilities <- category_curves(object, shown, theta)
-  later <- object$model$items$categories[rows$number] - rows$step
-  curves <- vapply(seq_len(nrow(rows)), function(i) {
-    if (!rows$cumulative[i]) {
-      curve <- if (object$model$items$link[rows$number[i]] == "probit") pnorm else plogis
-      return(curve(rows$slope[i] * theta + rows$intercept[i]))
+  later <- object$model$items$categories[steps$number] - steps$step
+  curves <- vapply(seq_len(nrow(steps)), function(i) {
+    if (!steps$cumulative[i]) {
+      curve <- if (object$model$items$link[steps$number[i]] == "probit") pnorm else plogis
+      return(curve(steps$slope[i] * theta + steps$intercept[i]))
     }
-    rowSums(probabilities[, rows$cell[i] + seq_len(later[i]) - 1L, drop = FALSE])
+    rowSums(probabilities[, steps$cell[i] + seq_len(later[i]) - 1L, drop = FALSE])
   }, theta)
   matrix(curves, length(theta))
 }
@@ -85,18 +85,18 @@ probability_values <- function(type) {
     guides <- c(x = check_flag(blocation), y = check_flag(plocation))
     if (any(guides) && type == "icc") type <- "bcc"
     shown <- shown_items(object, items, group)
-    rows <- with_boundaries(category_rows(object, shown), object)
-    rows <- chosen_categories(rows, type, categories)
-    heights <- function(theta, rows) {
+    steps <- with_boundaries(category_rows(object, shown), object)
+    steps <- chosen_categories(steps, type, categories)
+    heights <- function(theta, steps) {
       if (type == "bcc") {
-        return(boundary_curves(object, shown, theta, rows))
+        return(boundary_curves(object, shown, theta, steps))
       }
-      category_curves(object, shown, theta)[, rows$cell, drop = FALSE]
+      category_curves(object, shown, theta)[, steps$cell, drop = FALSE]
     }
-    points <- trait_points(trait_range(object, range, rows$difficulty), n)
+    points <- trait_points(trait_range(object, range, steps$difficulty), n)
     columns <- c("item", "group", "category", if (type == "bcc") "boundary")
-    curves <- long_curves(rows[columns], points, heights(points$theta, rows), "probability")
-    marked <- rows[!is.na(rows$difficulty), ]
+    curves <- long_curves(steps[columns], points, heights(points$theta, steps), "probability")
+    marked <- steps[!is.na(steps$difficulty), ]
     if (!any(guides) || !nrow(marked)) {
       return(curves)
     }
@@ -119,14 +119,14 @@ curve_points <- function(object, shown, scores, reverse = FALSE) {
 }
 
 # The expected scores of the `shown` items, traits by items. `worth` is from curve_points().
-expected_scores <- function(object, shown, theta, worth) {
+expected_points <- function(object, shown, theta, worth) {
   do.call(cbind, Map(`%*%`, engine_probabilities(object$model, theta, shown), worth[shown]))
 }
 
 item_score_values <- function(object, items, group = NULL, range = NULL, n = 300, scores = NULL) {
   shown <- shown_items(object, items, group)
   points <- trait_points(trait_range(object, range), n)
-  expected <- expected_scores(object, shown, points$theta, curve_points(object, shown, scores))
+  expected <- expected_points(object, shown, points$theta, curve_points(object, shown, scores))
   long_curves(item_frame(object, shown), points, expected, "score")
 }
 
@@ -135,7 +135,7 @@ test_score_values <- function(object, items, group = NULL, range = NULL, n = 300
   shown <- shown_items(object, items, group)
   tests <- shown_tests(object, shown, group)
   worth <- curve_points(object, shown, scores, reverse)
-  totals <- function(theta) expected_scores(object, shown, theta, worth) %*% tests$members
+  totals <- function(theta) expected_points(object, shown, theta, worth) %*% tests$members
   curves <- data.frame(group = tests$group)
   markers <- rbind(
     if (!is.null(thetalines)) {
@@ -150,13 +150,13 @@ test_score_values <- function(object, items, group = NULL, range = NULL, n = 300
   structure(long_curves(curves, points, totals(points$theta), "score"), markers = markers)
 }
 
-# Where the curves `totals(theta)`, one for each of `groups`, reach each of `scores`, from well
+# Where the curves `totals(theta)`, one for each of `groups`, reach each of `sums`, from well
 # below to well above the pair `ends`. With slopes of both signs that can be more than once.
-score_crossings <- function(totals, scores, groups, ends) {
+score_crossings <- function(totals, sums, groups, ends) {
   grid <- seq(ends[1L] - 2 * diff(ends), ends[2L] + 2 * diff(ends), length.out = 801L)
   heights <- totals(grid)
   crossings <- function(test, score) {
-    # A curve touches its asymptote only through rounding.
+    # A curve equals its asymptote only through rounding, so that is not a crossing.
     reach <- range(heights[, test])
     cells <- if (min(abs(reach - score)) > 1e-9) which(diff(heights[, test] >= score) != 0)
     if (!length(cells)) {
@@ -172,7 +172,7 @@ score_crossings <- function(totals, scores, groups, ends) {
     }, 0)
     data.frame(group = groups[test], theta = theta, score = as.double(score))
   }
-  do.call(rbind, Map(crossings, rep(seq_along(groups), each = length(scores)), unname(scores)))
+  do.call(rbind, Map(crossings, rep(seq_along(groups), each = length(sums)), unname(sums)))
 }
 
 item_information_values <- function(object, items, group = NULL, range = NULL, n = 300) {
@@ -194,12 +194,12 @@ test_information_values <- function(object, items, group = NULL, range = NULL, n
 # The person-item map -----------------------------------------------------------------------------
 
 item_map_values <- function(object, items, group = NULL, range = NULL, persons = NULL, bins = 30) {
-  rows <- with_boundaries(category_rows(object, shown_items(object, items, group)), object)
-  rows <- rows[rows$step > 0L, ]
+  steps <- with_boundaries(category_rows(object, shown_items(object, items, group)), object)
+  steps <- steps[steps$step > 0L, ]
   groups <- chosen_groups(object, group)
   located <- located_persons(object, persons, groups)
   spread <- if (length(located$theta)) base::range(located$theta)
-  ends <- trait_range(object, range, c(rows$difficulty, spread))
+  ends <- trait_range(object, range, c(steps$difficulty, spread))
   breaks <- pretty(ends, check_count(bins, 2, 1000))
   labels <- as.character(object$groups)[if (is.numeric(persons)) NA_integer_ else groups]
   shares <- vapply(seq_along(labels), function(i) {
@@ -207,7 +207,7 @@ item_map_values <- function(object, items, group = NULL, range = NULL, persons =
   }, breaks[-1L])
   bars <- data.frame(lower = breaks[-length(breaks)], upper = breaks[-1L])
   structure(
-    list2DF(c(rows[c("item", "group", "category", "boundary")], list(theta = rows$difficulty))),
+    list2DF(c(steps[c("item", "group", "category", "boundary")], list(theta = steps$difficulty))),
     persons = long_curves(data.frame(group = labels), bars, shares, "share"), range = ends
   )
 }

@@ -16,70 +16,71 @@ group_series <- function(group) {
   series
 }
 
-# The categories or boundaries of `rows`, in order. Where the items have too many different ones for
-# a key, they go by position.
-category_series <- function(rows) {
-  title <- if (is.null(rows[["boundary"]])) "Category" else "Boundary"
-  values <- rows[[tolower(title)]]
+# The categories or boundaries of `frame`, in order. Where the items have too many different ones
+# for a key, they go by position.
+category_series <- function(frame) {
+  title <- if (is.null(frame[["boundary"]])) "Category" else "Boundary"
+  values <- frame[[tolower(title)]]
   if (is.null(values)) {
     return(NULL)
   }
-  item <- match(rows$item, rows$item)
+  item <- match(frame$item, frame$item)
   position <- ave(match(values, values), item, FUN = number_distinct)
   labels <- unique(values[order(-ave(position, item, FUN = max))])
   if (length(labels) > max(12L, position) && max(position) > 1L) {
     return(new_series(paste0(title, "\nposition"), as.character(position)))
   }
-  numbers <- suppressWarnings(as.numeric(rows$category[match(labels, values)]))
+  numbers <- suppressWarnings(as.numeric(frame$category[match(labels, values)]))
   new_series(title, values, if (anyNA(numbers)) labels else labels[order(numbers)])
 }
 
 # Keys for the series `first`, by colour, and `second`, by `mark` (a look). One alone takes both, so
-# that it can be read in grey. Returns the `keys` and the `rows` with a column for each.
-series_keys <- function(rows, first, second, mark = "linetype") {
+# that it can be read in grey. Returns the `keys` and the `frame` with a column for each.
+series_keys <- function(frame, first, second, mark = "linetype") {
   series <- Filter(length, list(first = first, second = second))
   looks <- if (length(series) == 2L) list("colour", mark) else list(c("colour", mark))
-  rows[names(series)] <- lapply(series, `[[`, "index")
+  frame[names(series)] <- lapply(series, `[[`, "index")
   keys <- Map(function(one, looks) {
     if (isTRUE(one$direct)) looks <- "colour"
     figure_key(one$title, one$labels, looks, !isTRUE(one$direct))
   }, series, looks[seq_along(series)])
-  list(rows = rows, keys = keys)
+  list(frame = frame, keys = keys)
 }
 
-# How the curves in `rows` (points and markers alike) are told apart: `panels`, `keys`, and `rows`
+# How the curves in `frame` (points and markers alike) are told apart: `panels`, `keys`, and `frame`
 # with `panel`, `id`, the keys' columns, and a `name` if there are too many curves for a key.
-arrange_curves <- function(rows, layout) {
-  rows$id <- distinct_rows(rows[intersect(c("item", "group", "category", "measure"), names(rows))])
-  groups <- group_series(rows$group)
-  if (is.null(rows[["item"]])) {
-    measures <- new_series(NULL, rows[["measure"]])
+arrange_curves <- function(frame, layout) {
+  owners <- intersect(c("item", "group", "category", "measure"), names(frame))
+  frame$id <- distinct_rows(frame[owners])
+  groups <- group_series(frame$group)
+  if (is.null(frame[["item"]])) {
+    measures <- new_series(NULL, frame[["measure"]])
     if (layout %in% c("auto", "overlay")) {
-      return(in_panels(rows, NULL, groups, measures))
+      return(in_panels(frame, NULL, groups, measures))
     }
-    return(in_panels(rows, groups, NULL, measures))
+    return(in_panels(frame, groups, NULL, measures))
   }
-  items <- list(title = "Item", labels = unique(rows$item), index = number_distinct(rows$item))
-  categories <- category_series(rows)
-  curves <- max(distinct_rows(rows[intersect(c("item", "category"), names(rows))]))
+  items <- list(title = "Item", labels = unique(frame$item), index = number_distinct(frame$item))
+  categories <- category_series(frame)
+  curves <- max(distinct_rows(frame[intersect(c("item", "category"), names(frame))]))
   overlay <- layout == "overlay" || (layout == "auto" && curves <= min(8L, length(items$labels)))
   if (!overlay || length(items$labels) == 1L) {
-    return(in_panels(rows, items, categories, groups))
+    return(in_panels(frame, items, categories, groups))
   }
-  overlaid <- overlay_series(rows, items, categories)
-  if (overlaid$direct) rows$name <- overlaid$labels[overlaid$index]
-  in_panels(rows, NULL, overlaid, groups)
+  overlaid <- overlay_series(frame, items, categories)
+  if (overlaid$direct) frame$name <- overlaid$labels[overlaid$index]
+  in_panels(frame, NULL, overlaid, groups)
 }
 
 # `panels`, `first` and `second` are series, or NULL.
-in_panels <- function(rows, panels, first, second) {
-  rows$panel <- if (is.null(panels)) 1L else panels$index
-  c(series_keys(rows, first, second), list(panels = panels$labels))
+in_panels <- function(frame, panels, first, second) {
+  frame$panel <- if (is.null(panels)) 1L else panels$index
+  c(series_keys(frame, first, second), list(panels = panels$labels))
 }
 
-overlay_series <- function(rows, items, categories) {
+overlay_series <- function(frame, items, categories) {
   if (!is.null(categories)) {
-    items <- new_series("Item", paste0(rows$item, ": ", categories$labels[categories$index]))
+    items <- new_series("Item", paste0(frame$item, ": ", categories$labels[categories$index]))
   }
   c(items, direct = length(items$labels) > 8L)
 }
@@ -90,17 +91,17 @@ curve_figure <- function(data, value, layout, title, y_title, reach = data[[valu
                          anchor = staggered_row) {
   markers <- attr(data, "markers")
   arranged <- arrange_curves(if (is.null(markers)) data else rbind(data, markers), layout)
-  rows <- arranged$rows
-  kept <- names(rows) %in% c("panel", "id", "first", "second", "name")
-  rows <- data.frame(x = rows$theta, y = rows[[value]], rows[kept])
-  curves <- rows[seq_len(nrow(data)), ]
+  frame <- arranged$frame
+  kept <- names(frame) %in% c("panel", "id", "first", "second", "name")
+  frame <- data.frame(x = frame$theta, y = frame[[value]], frame[kept])
+  curves <- frame[seq_len(nrow(data)), ]
   x <- number_axis(trait_title, curves$x, 0.015)
   y <- number_axis(y_title, reach)
-  crowded <- length(arranged$panels) > 12L || !is.null(rows[["name"]])
+  crowded <- length(arranged$panels) > 12L || !is.null(frame[["name"]])
   layers <- c(
     list(figure_layer("line", curves, width = if (crowded) 1.2 else 1.8, legend = TRUE)),
-    if (!is.null(markers)) marker_layers(rows[-seq_len(nrow(data)), ], attr(data, "guides"), x, y),
-    if (!is.null(rows[["name"]])) list(name_layer(curves, anchor))
+    if (!is.null(markers)) marker_layers(frame[-seq_len(nrow(data)), ], attr(data, "guides"), x, y),
+    if (!is.null(frame[["name"]])) list(name_layer(curves, anchor))
   )
   new_figure(title, x, y, layers, arranged$panels, arranged$keys)
 }
@@ -208,7 +209,7 @@ item_map_figure <- function(data, layout, sort = TRUE) {
   x <- name_axis(items, limits = c(strips$left, length(items) + 0.6), grid = TRUE)
   layers <- list(
     figure_layer("line", points[copy %in% copy[duplicated(copy)], ], colour = "grey65", width = 1),
-    figure_layer("point", keyed$rows, size = if (length(items) > 25L) 4.5 else 6, legend = TRUE)
+    figure_layer("point", keyed$frame, size = if (length(items) > 25L) 4.5 else 6, legend = TRUE)
   )
   new_figure("Person-item map", x, y, c(strips$layers, layers), keys = keyed$keys)
 }

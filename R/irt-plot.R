@@ -62,10 +62,10 @@
 #' @export
 plot.irt_model <- function(x, type = NULL, items = NULL, ..., ask = TRUE) {
   style <- list(ask = check_flag(ask))
-  plan <- plan_plot(x, type, items, list(...))
-  pages <- figure_pages(plan$figure, canvas_size(), c(plan$per_page, 48L)[1L])
+  prepared <- prepare_plot(x, type, items, list(...))
+  pages <- figure_pages(prepared$figure, canvas_size(), c(prepared$per_page, 48L)[1L])
   draw_pages(pages, style, draw_figure)
-  invisible(plan$data)
+  invisible(prepared$data)
 }
 
 #' @rdname plot.irt_model
@@ -78,9 +78,9 @@ autoplot.irt_model <- function(object, type = NULL, items = NULL, ..., size = c(
   if (any(check_numbers(size, 2L) <= 0)) {
     abort_argument("size", "two positive numbers", size)
   }
-  plan <- plan_plot(object, type, items, list(...))
-  plots <- lapply(figure_pages(plan$figure, size, c(plan$per_page, Inf)[1L]), ggplot_figure)
-  if (is.null(plan$per_page)) plots[[1L]] else plots
+  prepared <- prepare_plot(object, type, items, list(...))
+  plots <- lapply(figure_pages(prepared$figure, size, c(prepared$per_page, Inf)[1L]), ggplot_figure)
+  if (is.null(prepared$per_page)) plots[[1L]] else plots
 }
 
 #' @rdname plot.irt_model
@@ -88,7 +88,7 @@ autoplot.irt_model <- function(object, type = NULL, items = NULL, ..., size = c(
 autoplot.irt_polychoric <- autoplot.irt_model
 
 # The `data`, the `figure`, and the panels `per_page` if the user chose, for the list `options`.
-plan_plot <- function(object, type, items, options) {
+prepare_plot <- function(object, type, items, options) {
   request <- plot_request(object, type)
   kind <- request$kind
   known <- lapply(list(kind$values, kind$figure, restyle_figure), option_names)

@@ -137,9 +137,9 @@ aligned_sample <- function(sample, columns, by_code) {
   sample
 }
 
-# A slope that items share cannot be negative for one of them, so such a fit would take a
-# reverse-worded item as it stands. The answers show it instead. A block with constraints may have
-# been given its signs, and one of over 100 items would cost more to check than to fit.
+# Where items share a slope, a reverse-worded item cannot show itself by a negative one, so it is
+# looked for in the answers. A block with constraints is skipped, because the user may have set its
+# signs. So is one of over 100 items, which would cost more to check than to fit.
 report_opposed_blocks <- function(fit) {
   sample <- fit$sample
   if (fit$model$factors > 1L || is.null(local_codes(sample$codes))) {

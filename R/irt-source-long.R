@@ -187,8 +187,8 @@ answer_reader.irt_long <- function(data, items, rows) {
 
 # clean_table() for the list `answers` to `items`, which a number of `persons` gave.
 ragged_table <- function(answers, items, persons, arg = "data", na_codes = NULL) {
-  rows <- .set_row_names(persons)
-  data <- structure(answers, names = items, class = "data.frame", row.names = rows)
+  row_names <- .set_row_names(persons)
+  data <- structure(answers, names = items, class = "data.frame", row.names = row_names)
   clean_table(data, arg, na_codes = na_codes)
 }
 

@@ -283,9 +283,9 @@ normalise_weights.default <- function(sample) {
   replace(sample, "weights", list(sample$weights / mean_weight(sample)))
 }
 
-# No row of a table of patterns repeats another. In a long test no two persons do either, so
-# distinct rows are evidence only if as many persons would have had repeats, or if most counts are
-# 1, as they then must be.
+# A table of response patterns has no two equal rows. But neither have the persons of a long test.
+# So distinct rows show that the weights are counts only if that many persons would be expected to
+# include equal rows, or if most weights are 1, as the counts of a long test are.
 #' @export
 counts_patterns.default <- function(sample) {
   weights <- sample$weights

@@ -32,11 +32,11 @@ free_moments <- function(spec, sample) {
   for (at in settings$position[settings$kind %in% open & !is.na(settings$value)]) {
     kind <- layout$role[at]
     free <- if (spec$factors == 1L) NA else setNames(NA, factor_names(object)[layout$term[at]])
-    trial <- spec
-    trial$latent[kind] <- list(c(spec$latent[[kind]], free))
-    trial$latent <- as.list(trial$latent)
-    if (is_identified(object, trial, sample)) {
-      spec <- trial
+    candidate <- spec
+    candidate$latent[kind] <- list(c(spec$latent[[kind]], free))
+    candidate$latent <- as.list(candidate$latent)
+    if (is_identified(object, candidate, sample)) {
+      spec <- candidate
       positions <- c(positions, at)
     }
   }
@@ -82,7 +82,7 @@ test_moments <- function(fit, freed, control, design) {
   wider <- tryCatch(
     suppressMessages(suppressWarnings(fit_irt(
       replace(fit$spec, "latent", list(freed$latent)), sample, control, fit,
-      variance_plan(if (!robust) "none", sample, design)
+      vce_settings(if (!robust) "none", sample, design)
     ))),
     # The user's own model was fitted, and must not be lost to a failure of this one.
     ltmrs_error = function(error) NULL

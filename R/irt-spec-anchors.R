@@ -36,7 +36,7 @@ irt_anchors <- function(model, items = NULL, ...) {
       describe_items(object, short), " has not. Leave it out of `items`."
     )
   }
-  # With every parameter fixed there is nothing for a block to have in common.
+  # Every parameter is fixed, so the block needs no model that shares parameters among its items.
   models <- related_models(object$items$model, "general")
   reported <- metric_values(object, "slope-intercept")
   shown <- shown_values(object)

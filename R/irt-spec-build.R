@@ -2,7 +2,7 @@
 
 # The `irt_model`, without values, that `spec` describes for `sample` (see irt-object.R).
 build_model <- function(spec, sample) {
-  items <- drop_unused(plan_items(spec, sample), spec, sample)
+  items <- drop_unused(items_of_blocks(spec, sample), spec, sample)
   object <- new_irt_model(
     sample$codebook, items$column, items$model, item_links(items$model, spec$link), items$group,
     items$ranks, sample$groups, spec$factors
@@ -16,7 +16,7 @@ build_model <- function(spec, sample) {
 # The fields of the items, in the order of the columns. An entry of a block becomes one item for all
 # groups if it can, since the engine then has less to do, and otherwise a copy for each group.
 # An item of a "rasch" block that has several steps is a partial credit item; see slope_forms().
-plan_items <- function(spec, sample) {
+items_of_blocks <- function(spec, sample) {
   blocks <- spec$blocks
   names <- block_items(blocks)
   block <- rep(seq_along(blocks), lengths(lapply(blocks, `[[`, "items")))

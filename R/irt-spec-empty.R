@@ -11,8 +11,8 @@
 # exp(-30) is lost in the rounding of any sample's log likelihood.
 empty_depth <- 30
 
-# The field `empty` for `items` (see plan_items()). Fixed difficulties, priors and the other items
-# of a rating scale determine an empty category, and then it needs no constraint.
+# The field `empty` for `items` (see items_of_blocks()). Fixed difficulties, priors and the other
+# items of a rating scale determine an empty category, and then it needs no constraint.
 empty_categories <- function(items, spec, sample) {
   empty <- vector("list", length(items$entry))
   credit <- model_property(items$model, "keeps_empty")
@@ -33,8 +33,9 @@ empty_categories <- function(items, spec, sample) {
   replace(empty, open, lapply(used[open], function(x) which(!x)))
 }
 
-# For an item of `count` categories, the weights of its intercepts (columns) in the depth of each
-# of its `empty` categories (rows), and the `depth` that each must have. Beyond the chosen
+# The *depth* of an empty category is how far its c_k lies below the line described above. For an
+# item of `count` categories, this gives the weights of its intercepts (columns) in the depth of
+# each of its `empty` categories (rows), and the `depth` that each must have. Beyond the chosen
 # categories the line is extrapolated, so the depth grows with the distance.
 empty_contrasts <- function(empty, count) {
   ends <- range(setdiff(seq_len(count), empty))

@@ -9,9 +9,9 @@ check_structure <- function(object, map, linked) {
     # Ledermann's bound: there are no more slopes than correlations between items.
     items <- object$model$items
     steps <- ifelse(item_property(object$model, "step_slopes"), items$categories - 1L, 1L)
-    rows <- sum(steps[!duplicated(items$column)])
+    variables <- sum(steps[!duplicated(items$column)])
     factors <- object$model$factors
-    if ((rows - factors)^2 < rows + factors) abort_too_many_factors(rows, factors)
+    if ((variables - factors)^2 < variables + factors) abort_too_many_factors(variables, factors)
   }
 }
 
@@ -23,8 +23,9 @@ abort_too_many_factors <- function(items, factors) {
   )
 }
 
-# A factor shows in the correlations of its items: none for one item, and one for two items unless
-# it is correlated with another factor. Parameters that other items share are not counted.
+# A factor's slopes and variance are determined by the correlations of its items. One item gives no
+# correlation, and two give only one unless the factor is correlated with another. Parameters that
+# other items share are not counted.
 check_indicators <- function(object, map) {
   model <- object$model
   layout <- model$layout

@@ -76,7 +76,8 @@ with_factors <- function(object, spec, sample) {
     check_exploratory(object, spec)
     loadings <- principal_loadings(column_correlations(sample), model$factors)
     loadings <- loadings[model$items$column, , drop = FALSE]
-    # Pivoting picks the strongest items that are least alike.
+    # QR with column pivoting picks as anchors the items whose loadings are large and as nearly
+    # orthogonal as possible.
     anchors <- qr(t(loadings), LAPACK = TRUE)$pivot[seq_len(model$factors)]
     object$factor_names <- numbered_factors(model$factors)
     object$anchor_rows <- findInterval(anchors, item)

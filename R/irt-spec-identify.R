@@ -105,8 +105,8 @@ abort_unpinned <- function(object, linked, loose, what, factor) {
   )
 }
 
-# A group's response patterns have one probability fewer than their number to explain. Each prior
-# can stand in for one.
+# A group with P possible response patterns has P - 1 independent probabilities, and so can
+# determine at most that many parameters. Each prior determines one more.
 check_parameter_count <- function(object, map, sample, priors) {
   items <- object$model$items
   answered <- answer_counts(sample) > 0

@@ -32,8 +32,8 @@ table_item_names <- function(x, trait = FALSE) {
   merge_spellings(ifelse(spelt, replace(word, trait, NA), text))
 }
 
-# The names in the column `x` of groups. The word NA is also a name if one of the `items`, or the
-# trait, has it beside another group.
+# The names in the column `x` of groups. The text "NA" is read as the name of a group if one of the
+# `items`, or the trait, has rows for both "NA" and another group.
 table_group_names <- function(x, items) {
   text <- cell_text(x)
   spelt <- !is.numeric(x) & trim_spaces(as.character(x)) %in% "NA"
@@ -116,10 +116,10 @@ unread_columns <- function(sheet, parts, used, wide) {
   replace(left, left, possible_parameters(sheet$columns[left], lapply(parts, `[`, left), wide))
 }
 
-check_encoding <- function(column, rows) {
+check_encoding <- function(column, by_row) {
   if (is.character(column) || is.factor(column)) {
     refuse_entries(
-      rows, !validEnc(as.character(column)),
+      by_row, !validEnc(as.character(column)),
       "has text in another encoding. Read the file with its `fileEncoding`, such as \"CP1252\"."
     )
   }
@@ -146,7 +146,8 @@ long_entries <- function(sheet, parts, reading) {
   if (is.null(layout)) layout <- recognise_layout(split_names(name), name)
   own <- split_names(name, layout)
   item <- table_item_names(columns$item, own$stem %in% trait_stems)
-  # read.csv() reads the name NA as an empty cell. It leaves a whole item of tidy() without a name.
+  # read.csv() reads the name "NA" as an empty cell, so an item of that name in a table from tidy()
+  # loses its name on every row.
   lost <- is.na(columns$item) & own$stem %in% item_stems & !is.na(cell_text(columns$codes))
   if (any(own$stem[lost] %in% c("a", "alpha")) && any(own$stem[lost] %in% c("b", "beta"))) {
     inform("assumed_name", "The table's item without a name is taken to be called 'NA'.")
@@ -188,18 +189,18 @@ wide_entries <- function(sheet, parts, reading) {
   named <- !is.null(item)
   check_encoding(item, sheet)
   item <- if (named) table_item_names(item) else paste("Item", seq_along(sheet$place))
-  rows <- row_fields(sheet, columns, item, TRUE)
+  by_row <- row_fields(sheet, columns, item, TRUE)
   last <- utils::tail(item, 1L)
   if (grepl("^(totals?|sum|means?|average|median|s[.]?d[.]?|min|max):?$", tolower(last))) {
     warn("summary_row", "The last row, '", last, "', is read as an item. Remove it if it is none.")
   }
   entries <- bind_fields(lapply(which(numeric), function(j) {
     own <- c(list(name = headings[j]), lapply(parts, `[`, j))
-    own <- c(rows, lapply(own, rep, length(rows$place)))
-    c(own, list(value = cell_numbers(sheet$columns[[j]], own), row = seq_along(rows$place)))
+    own <- c(by_row, lapply(own, rep, length(by_row$place)))
+    c(own, list(value = cell_numbers(sheet$columns[[j]], own), row = seq_along(by_row$place)))
   }))
   given <- which(!is.na(entries$value))
-  refuse_entries(rows, !seq_along(rows$place) %in% entries$row[given], "has no parameters.")
+  refuse_entries(by_row, !seq_along(by_row$place) %in% entries$row[given], "has no parameters.")
   list(
     entries = lapply(entries, `[`, given[order(entries$row[given])]), named = named,
     layout = reading$layout, unread = headings[unread]

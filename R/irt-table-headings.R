@@ -112,7 +112,7 @@ table_shape <- function(stems) {
 
 # How many of the text `cells` are known headings, or 0 if they are no header. A row of a long table
 # can hold the word b, but a header holds no numbers.
-header_score <- function(cells, reading) {
+count_headings <- function(cells, reading) {
   parts <- heading_parts(cells, reading)
   numbers <- !is.na(parse_numbers(tidy_text(cells))) & !parts$chosen
   if (any(numbers) || (is.na(table_shape(parts$stem)) && !any(parts$chosen))) {

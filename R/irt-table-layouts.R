@@ -129,11 +129,11 @@ mirt_entries <- function(entries) {
   refuse_entries(entries, !has(!helper), "has `", entries$name, "`, but no slope or intercept.")
 
   slopes <- which(nominal & entries$stem %in% c("a", "alpha"))
-  scores <- lapply(slopes, function(at) which(scoring & entries$belongs == entries$belongs[at]))
-  products <- lapply(entries, `[`, rep(slopes, lengths(scores)))
+  scorings <- lapply(slopes, function(at) which(scoring & entries$belongs == entries$belongs[at]))
+  products <- lapply(entries, `[`, rep(slopes, lengths(scorings)))
   products$second <- products$step
-  products$step <- entries$step[unlist(scores)]
-  products$value <- products$value * entries$value[unlist(scores)]
+  products$step <- entries$step[unlist(scorings)]
+  products$value <- products$value * entries$value[unlist(scorings)]
   entries <- Map(c, lapply(entries, `[`, !helper & !seq_along(helper) %in% slopes), products)
   entries$mirt <- entries$stem == "intercept"
   entries$stem[entries$mirt] <- "beta"

@@ -15,10 +15,10 @@ as_sheet <- function(table, reading, unit = "Row", from = 1L) {
   cells <- function(row) vapply(columns, function(x) as.character(x[row]), "")
   headed <- function() !is.na(table_shape(heading_parts(names(columns), reading)$stem))
   if (!headed()) {
-    scores <- vapply(utils::head(rows, 20L), function(row) header_score(cells(row), reading), 0L)
-    if (any(scores > 0L)) {
-      names(columns) <- cells(which.max(scores))
-      rows <- rows[-seq_len(which.max(scores))]
+    matches <- vapply(utils::head(rows, 20L), function(row) count_headings(cells(row), reading), 0L)
+    if (any(matches > 0L)) {
+      names(columns) <- cells(which.max(matches))
+      rows <- rows[-seq_len(which.max(matches))]
     }
   }
   empty <- Reduce(`&`, lapply(columns, function(x) {
@@ -37,8 +37,8 @@ read_sheet <- function(path, reading) {
   lines <- sub("^```[a-z]*$", "", read_text_lines(path))
   tried <- utils::head(which(nzchar(lines)), 50L)
   headers <- lapply(lines[tried], as_header, reading)
-  scores <- vapply(headers, `[[`, 0L, "score")
-  if (!any(scores > 0L)) {
+  matches <- vapply(headers, `[[`, 0L, "score")
+  if (!any(matches > 0L)) {
     abort(
       "bad_table", "The file '", path, "' has no header with the columns `item`, `parameter` and ",
       "`estimate`, or with `item` and parameters such as `a` and `b`.",
@@ -50,8 +50,8 @@ read_sheet <- function(path, reading) {
       }
     )
   }
-  header <- headers[[which.max(scores)]]
-  first <- tried[which.max(scores)]
+  header <- headers[[which.max(matches)]]
+  first <- tried[which.max(matches)]
   cells <- cells_under(header$cells, lines[-seq_len(first)], header$separator, first + 1L)
   as_sheet(cells, reading, "Line", first + 1L)
 }
@@ -60,7 +60,7 @@ read_sheet <- function(path, reading) {
 as_header <- function(line, reading) {
   for (separator in c("\t", ";", ",", "|", "")) {
     cells <- c(suppressWarnings(split_lines(line, separator)))
-    score <- if (length(cells) > 1L) header_score(cells, reading) else 0L
+    score <- if (length(cells) > 1L) count_headings(cells, reading) else 0L
     if (score > 0L) break
   }
   list(cells = cells, separator = separator, score = score)

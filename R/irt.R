@@ -270,7 +270,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   # A prior is weighed against the persons in the sample, not those in the population.
   if (length(prior) && is_sampled(sample)) sample <- normalise_weights(sample)
   spec["latent"] <- list(anchored_latent(spec, sample))
-  fit <- fit_irt(spec, sample, control, start, variance_plan(vce, sample, design, replicates))
+  fit <- fit_irt(spec, sample, control, start, vce_settings(vce, sample, design, replicates))
   report_arbitrary_direction(fit)
   report_opposed_blocks(fit)
   warn_fixed_trait(fit, control, design)

@@ -49,15 +49,15 @@ at_level <- function(y, level) {
 biserial.cor <- function(x, y, use = c("all.obs", "complete.obs"), level = 1) {
   use <- check_choice(use)
   check_count(level, max = 2)
-  scores <- clean_vector(x, "x")
-  if (is.factor(x) || scores$kind != "number") {
+  continuous <- clean_vector(x, "x")
+  if (is.factor(x) || continuous$kind != "number") {
     abort_argument("x", "a numeric vector", x)
   }
   high <- at_level(y, level)
   if (length(x) != length(y)) {
     abort("bad_argument", "`x` has ", length(x), " elements but `y` has ", length(y), ".")
   }
-  pairs <- cbind(x = scores$x, y = high)
+  pairs <- cbind(x = continuous$x, y = high)
   if (use == "all.obs" && anyNA(pairs)) {
     return(NA_real_)
   }

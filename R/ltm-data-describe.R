@@ -1,18 +1,18 @@
 # A description of response data before any model is fitted.
 
 # The data as descript() needs them: the `codebook`, the integer `ranks` (NA for missing), whether
-# the test is `binary`, and the `scores` to sum: 0 and 1 in a binary test, else the answers' values.
-read_scores <- function(data, notify = TRUE) {
+# the test is `binary`, and the `points` to sum: 0 and 1 in a binary test, else the answers' values.
+read_points <- function(data, notify = TRUE) {
   read <- read_responses(data, notify = FALSE)
-  scores <- response_values(data, notify = notify, one_scale = TRUE)
-  ranks <- matrix(as.integer(read$codes), nrow(scores))
+  points <- response_values(data, notify = notify, one_scale = TRUE)
+  ranks <- matrix(as.integer(read$codes), nrow(points))
   ranks[ranks == 0L] <- NA
   codebook <- read$codebook
   binary <- all(codebook$categories <= 2L)
   if (binary) {
-    scores[] <- ranks - 1 + rep(is_always_right(codebook), each = nrow(ranks))
+    points[] <- ranks - 1 + rep(is_always_right(codebook), each = nrow(ranks))
   }
-  list(codebook = codebook, ranks = ranks, binary = binary, scores = scores)
+  list(codebook = codebook, ranks = ranks, binary = binary, points = points)
 }
 
 # The constant items of a binary test whose answer is the higher one of the other items.
@@ -41,7 +41,7 @@ share_table <- function(described, labelled) {
   shares <- category_shares(described$codebook)
   labels <- unique(lapply(shares[described$codebook$categories > 1L], names))
   if (described$binary) {
-    right <- colMeans(described$scores, na.rm = TRUE)
+    right <- colMeans(described$points, na.rm = TRUE)
     table <- cbind(1 - right, right, qlogis(right))
     common <- if (identical(lengths(labels), 2L)) labels[[1L]] else c("0", "1")
     dimnames(table) <- list(names(shares), c(if (labelled) common else c("", ""), "logit"))
@@ -57,20 +57,20 @@ share_table <- function(described, labelled) {
 }
 
 # Each person's sum of the answers given, and NA for a person who gave none.
-person_totals <- function(scores) {
-  replace(rowSums(scores, na.rm = TRUE), rowSums(!is.na(scores)) == 0L, NA)
+person_totals <- function(points) {
+  replace(rowSums(points, na.rm = TRUE), rowSums(!is.na(points)) == 0L, NA)
 }
 
 # The frequency of every total from the lowest possible to the highest, or of the totals that
 # occur if they are not whole numbers within a readable range.
 total_frequencies <- function(described) {
-  scores <- described$scores
-  totals <- signif(na.omit(person_totals(scores)), code_digits)
+  points <- described$points
+  totals <- signif(na.omit(person_totals(points)), code_digits)
   answered <- which(described$codebook$categories > 0L)
   limits <- if (described$binary) {
-    c(0, ncol(scores))
+    c(0, ncol(points))
   } else {
-    range(totals, rowSums(vapply(answered, function(j) range(scores[, j], na.rm = TRUE), c(0, 0))))
+    range(totals, rowSums(vapply(answered, function(j) range(points[, j], na.rm = TRUE), c(0, 0))))
   }
   whole <- all(c(limits, totals) %% 1 == 0) && diff(limits) <= 10000
   shown <- if (whole) seq(limits[1L], limits[2L]) else sort(unique(totals))
@@ -104,19 +104,19 @@ pairwise_associations <- function(described, B) {
 }
 
 # Each item's correlation with the total and with the rest, and alpha with and without it, from
-# the complete matrix `scores`. With T the total, var(T - X) = var(T) - 2 cov(T, X) + var(X).
-item_total_statistics <- function(scores) {
-  p <- ncol(scores)
-  if (nrow(scores) < 2L) {
+# the complete matrix `points`. With T the total, var(T - X) = var(T) - 2 cov(T, X) + var(X).
+item_total_statistics <- function(points) {
+  p <- ncol(points)
+  if (nrow(points) < 2L) {
     inform(
       "no_complete_rows", "Fewer than two persons answered every item, so alpha and the ",
       "correlations with the total score are NA. Describe each set of items on its own to get them."
     )
-    scores <- matrix(NA_real_, 2L, p, dimnames = list(NULL, colnames(scores)))
+    points <- matrix(NA_real_, 2L, p, dimnames = list(NULL, colnames(points)))
   }
-  totals <- rowSums(scores)
-  items <- apply(scores, 2L, var)
-  shared <- cov(scores, totals)[, 1L]
+  totals <- rowSums(points)
+  items <- apply(points, 2L, var)
+  shared <- cov(points, totals)[, 1L]
   total <- var(totals)
   rest <- total - 2 * shared + items
   correlation <- function(covariance, variance) {
@@ -174,25 +174,25 @@ descript <- function(data, n.print = 10, chi.squared = TRUE, B = 1000) {
   }
   check_flag(chi.squared)
   check_count(B)
-  described <- read_scores(data)
-  scores <- described$scores
-  report_opposed_values(scores)
-  complete <- complete_rows(scores)
+  described <- read_points(data)
+  points <- described$points
+  report_opposed_values(points)
+  complete <- complete_rows(points)
   statistics <- item_total_statistics(complete)
-  gaps <- colSums(is.na(scores))
+  gaps <- colSums(is.na(points))
   result <- list(
-    sample = rev(dim(scores)), perc = share_table(described, is.data.frame(data)),
+    sample = rev(dim(points)), perc = share_table(described, is.data.frame(data)),
     items = total_frequencies(described),
     pw.ass = if (chi.squared) pairwise_associations(described, B), n.print = n.print, name = name,
-    missin = if (any(gaps > 0)) rbind(Freq = gaps, `(%)` = 100 * gaps / nrow(scores)), data = data
+    missin = if (any(gaps > 0)) rbind(Freq = gaps, `(%)` = 100 * gaps / nrow(points)), data = data
   )
   if (described$binary) {
     result[c("bisCorr", "ExBisCorr")] <- statistics[c("included", "excluded")]
   }
-  rows <- c("All Items", paste("Excluding", described$codebook$items))
-  result$alpha <- matrix(statistics$alpha, dimnames = list(rows, "value"))
+  labels <- c("All Items", paste("Excluding", described$codebook$items))
+  result$alpha <- matrix(statistics$alpha, dimnames = list(labels, "value"))
   result$complete <- nrow(complete)
-  result$empty <- nrow(scores) - sum(result$items)
+  result$empty <- nrow(points) - sum(result$items)
   structure(result, class = "descript")
 }
 
@@ -249,12 +249,12 @@ print.descript <- function(x, digits = max(4, getOption("digits") - 4), ...) {
 plot.descript <- function(x, items = NULL, includeFirstLast = FALSE, xlab = "Total Score",
                           ylab = "Proportion Correct", ...) {
   check_class(x, "descript")
-  described <- read_scores(x$data, notify = FALSE)
+  described <- read_points(x$data, notify = FALSE)
   check_binary(described$codebook, TRUE, "x$data", "This plot is for binary items only.")
-  totals <- person_totals(described$scores)
-  scores <- described$scores[!is.na(totals), , drop = FALSE]
+  totals <- person_totals(described$points)
+  points <- described$points[!is.na(totals), , drop = FALSE]
   totals <- totals[!is.na(totals)]
-  shares <- t(rowsum(scores, totals, na.rm = TRUE) / rowsum(1 - is.na(scores), totals))
+  shares <- t(rowsum(points, totals, na.rm = TRUE) / rowsum(1 - is.na(points), totals))
   if (!described$codebook$named) {
     rownames(shares) <- paste0("V", seq_len(nrow(shares)))
   }

@@ -1,9 +1,9 @@
 # Joins test forms that share items into one table.
 
-# A test form as a cleaned table, with the names of its `rows`.
+# A test form as a cleaned table, with the names of its `row_names`.
 read_form <- function(data, arg) {
   form <- clean_table(data, arg)
-  form$rows <- table_dimnames(data)[[1L]]
+  form$row_names <- table_dimnames(data)[[1L]]
   form$columns <- lapply(seq_along(form$items), function(j) bare_vector(column_of(form$columns, j)))
   if (anyDuplicated(form$items)) {
     abort(
@@ -31,7 +31,7 @@ add_anchors <- function(forms, anchors) {
       )
     }
     form[fields] <- Map(c, anchors[fields], form[fields])
-    form$rows <- if (is.null(anchors$rows)) form$rows else anchors$rows
+    form$row_names <- if (is.null(anchors$row_names)) form$row_names else anchors$row_names
     form
   })
 }
@@ -107,9 +107,9 @@ testEquatingData <- function(DataList, AnchoringItems = NULL) {
   links <- if (anchoring) items[seq_len(ncol(AnchoringItems))] else Reduce(intersect, given)
   stacked <- list2DF(lapply(setNames(items, items), stack_item, forms))
   values <- response_values(stacked, "DataList")
-  rows <- unlist(lapply(forms, `[[`, "rows"))
-  if (length(rows) == nrow(values)) {
-    rownames(values) <- rows
+  row_names <- unlist(lapply(forms, `[[`, "row_names"))
+  if (length(row_names) == nrow(values)) {
+    rownames(values) <- row_names
   }
   values <- values[, order(colSums(is.na(values))), drop = FALSE]
   structure(values, items = ifelse(colnames(values) %in% links, " *", ""), anchoring = anchoring)

@@ -39,18 +39,18 @@ person.fit <- function(object, alternative = c("less", "greater", "two.sided"),
   alternative <- check_choice(alternative)
   simulated <- check_flag(simulate.p.value)
   if (!is.null(FUN)) FUN <- check_function(FUN, parent.frame())
-  rows <- ltm_patterns(object, resp.patterns)
-  if (nrow(rows$codes) == 0L) {
+  patterns <- ltm_patterns(object, resp.patterns)
+  if (nrow(patterns$codes) == 0L) {
     abort("no_persons", "`resp.patterns` has no rows.")
   }
-  scores <- modal_scores(model, parts$rule, rows$codes)[c("theta", "se")]
+  scores <- modal_scores(model, parts$rule, patterns$codes)[c("theta", "se")]
   betas <- additive_parameters(object, model)
-  observed <- person_statistics(model, rows$codes, scores$theta[, 1L], FUN, betas)
-  rownames(observed) <- if (is.null(rows$names)) seq_len(nrow(observed)) else rows$names
+  observed <- person_statistics(model, patterns$codes, scores$theta[, 1L], FUN, betas)
+  rownames(observed) <- if (is.null(patterns$names)) seq_len(nrow(observed)) else patterns$names
   if (simulated) {
     samples <- Filter(length, run_replicates(
       check_count(B), replicate_person_fit, "Monte Carlo samples",
-      model = model, codes = rows$codes, scores = scores, FUN = FUN, betas = betas,
+      model = model, codes = patterns$codes, scores = scores, FUN = FUN, betas = betas,
       alternative = alternative, observed = c(extremeness(observed, alternative))
     ))
     B <- length(samples)
@@ -59,9 +59,9 @@ person.fit <- function(object, alternative = c("less", "greater", "two.sided"),
     p_values <- pnorm(-extremeness(observed[, ncol(observed), drop = FALSE], alternative))
     if (alternative == "two.sided") p_values <- 2 * p_values
   }
-  labels <- item_labels(object, paste("It", seq_len(ncol(rows$stored))))
+  labels <- item_labels(object, paste("It", seq_len(ncol(patterns$stored))))
   out <- list(
-    resp.patterns = `dimnames<-`(rows$stored, list(rows$names, labels)), Tobs = observed,
+    resp.patterns = `dimnames<-`(patterns$stored, list(patterns$names, labels)), Tobs = observed,
     p.values = p_values, alternative = alternative, FUN = FUN, simulate.p.value = simulated, B = B,
     call = object$call
   )
@@ -155,8 +155,8 @@ print.persFit <- function(x, digits = 4, ...) {
       results[[sprintf(heading, name)]] <- format_p_value(unname(x$p.values[, name]), digits)
     }
   }
-  rows <- make.unique(paste(rownames(x$Tobs)))
-  print(data.frame(x$resp.patterns, results, row.names = rows, check.names = FALSE))
+  labels <- make.unique(paste(rownames(x$Tobs)))
+  print(data.frame(x$resp.patterns, results, row.names = labels, check.names = FALSE))
   cat("\n\n")
   invisible(x)
 }

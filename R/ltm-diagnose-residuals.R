@@ -36,12 +36,12 @@ fitted.ltm <- function(object, resp.patterns = NULL,
                        ...) {
   parts <- ltm_model(check_class(object, ltm_classes))
   type <- check_choice(type)
-  rows <- ltm_patterns(object, resp.patterns)
+  patterns <- ltm_patterns(object, resp.patterns)
   if (type == "conditional-probabilities") {
-    return(conditional_probabilities(object, parts, rows))
+    return(conditional_probabilities(object, parts, patterns))
   }
-  probability <- exp(pattern_log_likelihood(parts$model, parts$rule, rows$codes))
-  pattern_table(object, rows, if (type == "expected") {
+  probability <- exp(pattern_log_likelihood(parts$model, parts$rule, patterns$codes))
+  pattern_table(object, patterns, if (type == "expected") {
     cbind(Exp = ltm_persons(object) * probability)
   } else {
     cbind(`Marg-Probs` = probability)
@@ -72,17 +72,17 @@ residuals.ltm <- function(object, resp.patterns = NULL, order = TRUE, ...) {
   parts <- ltm_model(check_class(object, ltm_classes))
   sorted <- check_flag(order)
   own <- ltm_pattern_codes(object)
-  rows <- ltm_patterns(object, resp.patterns, own)
+  patterns <- ltm_patterns(object, resp.patterns, own)
   # New patterns lose their answers to a constant item, so the fit's patterns must too.
   idle <- setdiff(seq_len(ncol(own)), parts$model$items$column)
-  own[, idle[colSums(rows$codes[, idle, drop = FALSE] != as.raw(0L)) == 0]] <- as.raw(0L)
-  persons <- persons_with_same_items(rows$codes, own, object$patterns$obs)
-  log_expected <- log(persons) + pattern_log_likelihood(parts$model, parts$rule, rows$codes)
+  own[, idle[colSums(patterns$codes[, idle, drop = FALSE] != as.raw(0L)) == 0]] <- as.raw(0L)
+  persons <- persons_with_same_items(patterns$codes, own, object$patterns$obs)
+  log_expected <- log(persons) + pattern_log_likelihood(parts$model, parts$rule, patterns$codes)
   # On long tests the root of an expected count exists where the count itself underflows.
-  residual <- exp(log(rows$observed) - log_expected / 2) - exp(log_expected / 2)
+  residual <- exp(log(patterns$observed) - log_expected / 2) - exp(log_expected / 2)
   residual[persons == 0] <- NA
-  results <- cbind(Obs = rows$observed, Exp = exp(log_expected), Resid = residual)
-  table <- pattern_table(object, rows, results)
+  results <- cbind(Obs = patterns$observed, Exp = exp(log_expected), Resid = residual)
+  table <- pattern_table(object, patterns, results)
   if (sorted) table[order(residual), , drop = FALSE] else table
 }
 
@@ -109,26 +109,26 @@ persons_with_same_items <- function(codes, own, counts) {
   tabulate(rep(form[known], counts), max(form))[form[-known]]
 }
 
-# The answers of `rows` (from ltm_patterns()) beside the matrix `results`.
-pattern_table <- function(fit, rows, results) {
+# The answers of `patterns` (from ltm_patterns()) beside the matrix `results`.
+pattern_table <- function(fit, patterns, results) {
   items <- ltm_items(fit)
   if (is_binary_fit(fit)) items <- item_labels(fit, character(length(items)))
-  table <- cbind(rows$stored, results)
-  dimnames(table) <- list(rows$names, c(items, colnames(results)))
+  table <- cbind(patterns$stored, results)
+  dimnames(table) <- list(patterns$names, c(items, colnames(results)))
   table
 }
 
-conditional_probabilities <- function(fit, parts, rows) {
+conditional_probabilities <- function(fit, parts, patterns) {
   model <- parts$model
   items <- ltm_items(fit)
-  theta <- modal_scores(model, parts$rule, rows$codes)$theta
+  theta <- modal_scores(model, parts$rule, patterns$codes)$theta
   tables <- fit_probabilities(fit, model, seq_along(items), theta)
   if (is_binary_fit(fit)) {
     higher <- unlist(lapply(tables, function(table) table[, 2L]), use.names = FALSE)
-    return(matrix(higher, nrow(theta), length(items), dimnames = list(rows$names, items)))
+    return(matrix(higher, nrow(theta), length(items), dimnames = list(patterns$names, items)))
   }
   Map(function(table, categories) {
-    rownames(table) <- rows$names
+    rownames(table) <- patterns$names
     `colnames<-`(table, categories)
   }, tables, category_names(fit))
 }

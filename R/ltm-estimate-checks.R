@@ -1,7 +1,7 @@
 # What the five fitters say about a fit that is not to be trusted (see model-diagnostics.R).
 
-# Two factors can be rotated unless a fixed slope pins them down, or some but not all of their three
-# products.
+# Rotating two factors leaves the likelihood unchanged, unless a slope is fixed or the model has
+# some but not all of the terms z1^2, z2^2 and z1 z2.
 can_rotate <- function(fit, parts) {
   model <- parts$model
   model$factors == 2L && nrow(model$products) %in% c(0L, 3L) && !has_fixed_slope(fit, parts)

@@ -24,7 +24,8 @@ ltm_starts <- function(fit, parts, data, patterns, start) {
 }
 
 # A product rule is not the same in every direction, and constraints and product terms favour some,
-# so the principal axes are tried at several angles. Alike factors repeat after a quarter turn.
+# so the principal axes are tried at several angles. If the two factors are interchangeable, the
+# angles repeat after 90 degrees.
 two_factor_starts <- function(fit, parts, values, patterns) {
   model <- parts$model
   columns <- model$items$column

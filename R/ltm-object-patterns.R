@@ -68,16 +68,16 @@ ltm_data <- function(fit, model) {
   engine_data(model, ltm_pattern_codes(fit), fit$patterns$obs)
 }
 
-# Is `rows` the fit's whole table of stored patterns, perhaps as the answer columns of `score.dat`?
+# Is `given` the fit's whole table of stored patterns, perhaps as the answer columns of `score.dat`?
 # It has every stored code, so it can be in the data's coding only if the two codings are the same.
-is_stored_table <- function(rows, fit) {
+is_stored_table <- function(given, fit) {
   stored <- fit$patterns$X
-  in_place <- is.null(colnames(rows)) || identical(colnames(rows), ltm_items(fit))
+  in_place <- is.null(colnames(given)) || identical(colnames(given), ltm_items(fit))
   differs <- function(j) {
-    x <- column_of(rows, j)
+    x <- column_of(given, j)
     !is.numeric(x) || !identical(as.double(x), as.double(stored[, j]))
   }
-  identical(dim(rows), dim(stored)) && in_place && is.na(Position(differs, seq_len(ncol(stored))))
+  identical(dim(given), dim(stored)) && in_place && is.na(Position(differs, seq_len(ncol(stored))))
 }
 
 # The rows that a method works on: the fit's own patterns, or `resp.patterns`. Gives their `codes`,

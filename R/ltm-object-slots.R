@@ -11,16 +11,22 @@ ltm_slots <- function(fit, terms = ltm_terms(fit)) {
     ordinal_slots(lengths(coefficients, use.names = FALSE))
   }
   stored <- unlist(coefficients, use.names = FALSE)
-  if (!(is.numeric(stored) || is.logical(stored)) || length(stored) < length(slots$item) ||
-        !all(terms$term %in% seq_len(terms$factors + nrow(terms$products))) ||
-        sum(slots$role == "slope") < max(0L, slots$item)) {
-    abort_edited("coefficients")
-  }
+  if (!fills_slots(stored, slots, terms)) abort_edited("coefficients")
   # A column that the user added to the matrix is no slot.
   slots$stored <- as.double(stored)[seq_along(slots$item)]
   slots$fitted <- !slots$item %in% slots$item[is.na(slots$stored)]
   slots$free <- free_slots(fit, slots)
   slots
+}
+
+# Does the vector `stored` have a number for each of `slots`, with a slope for every item, and are
+# all `terms` known to the model?
+fills_slots <- function(stored, slots, terms) {
+  all(
+    is.numeric(stored) || is.logical(stored), length(stored) >= length(slots$item),
+    terms$term %in% seq_len(terms$factors + nrow(terms$products)),
+    sum(slots$role == "slope") >= max(0L, slots$item)
+  )
 }
 
 abort_edited <- function(field) {

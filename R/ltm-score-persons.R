@@ -109,8 +109,8 @@ score_patterns <- function(object, resp.patterns, method, B, robust.se, prior, r
   modal <- if (check_flag(prior)) "MAP" else "ML"
   robust <- check_flag(robust.se)
   keep_draws <- check_flag(return.MIvalues) && method == "MI"
-  rows <- ltm_patterns(fit, resp.patterns)
-  data <- engine_data(parts$model, rows$codes)
+  patterns <- ltm_patterns(fit, resp.patterns)
+  data <- engine_data(parts$model, patterns$codes)
   scores <- engine_scores(parts$model, data, parts$rule, if (method == "EB") modal else "EAP")
   expected <- ltm_persons(fit) * exp(scores$log_likelihood)
   if (method == "MI") {
@@ -122,9 +122,9 @@ score_patterns <- function(object, resp.patterns, method, B, robust.se, prior, r
   } else if (method == "Component") {
     columns <- parts$model$items$column
     slopes <- fit$coefficients[columns, c("z1", "z2")[seq_len(parts$model$factors)], drop = FALSE]
-    scores <- list(theta = rows$stored[, columns, drop = FALSE] %*% slopes)
+    scores <- list(theta = patterns$stored[, columns, drop = FALSE] %*% slopes)
   }
-  table <- score_table(ltm_items(fit), rows, expected, scores)
+  table <- score_table(ltm_items(fit), patterns, expected, scores)
   if (keep_draws) table <- attach_draws(table, draws, by_draw = inherits(fit, "ltm"))
   out <- list(
     score.dat = table, method = method, B = B, call = fit$call, resp.pats = !is.null(resp.patterns)
@@ -162,8 +162,8 @@ attach_draws <- function(table, draws, by_draw) {
   table
 }
 
-score_table <- function(items, rows, expected, scores) {
-  results <- list(Obs = rows$observed, Exp = expected)
+score_table <- function(items, patterns, expected, scores) {
+  results <- list(Obs = patterns$observed, Exp = expected)
   for (factor in seq_len(ncol(scores$theta))) {
     results[[paste0("z", factor)]] <- unname(scores$theta[, factor])
     results[[paste0("se.z", factor)]] <- scores$se[, factor]
@@ -171,10 +171,10 @@ score_table <- function(items, rows, expected, scores) {
   # An item must not hide a result of the same name.
   clash <- items %in% names(results)
   items[clash] <- paste0(items[clash], ".item")
-  answers <- lapply(seq_along(items), function(item) rows$stored[, item])
+  answers <- lapply(seq_along(items), function(item) patterns$stored[, item])
   table <- list2DF(c(setNames(answers, items), results))
-  numbered <- is.null(rows$names) || identical(rows$names, rownames(table))
-  if (!numbered) rownames(table) <- make.unique(paste(rows$names))
+  numbered <- is.null(patterns$names) || identical(patterns$names, rownames(table))
+  if (!numbered) rownames(table) <- make.unique(paste(patterns$names))
   table
 }
 

@@ -165,7 +165,7 @@ formula_terms <- function(formula) {
 formula_data <- function(formula, caller) {
   data <- .subset2(formula, 2L)
   for (name in if (is.name(data)) as.character(data) else all.vars(data)) {
-    # A name that is not there counts as a function.
+    # The caller lacks the data if the name is unknown there, or is only that of a function.
     elsewhere <- is.function(get0(name, caller, ifnotfound = identity))
     if (elsewhere && !is.null(environment(formula))) {
       return(eval(data, environment(formula)))

@@ -6,8 +6,9 @@ converged_gradient <- 1e-4
 # The most free parameters for which the information matrix is formed, here and in the engine.
 most_dense <- 6000L
 
-# D meat D, for the inverse D in `found`, which has the fields of engine_covariance(). The NA of the
-# covariance stay with their own parameters. So does a variance that rounding makes negative, as it
+# The sandwich covariance D meat D, where D is the inverse information in `found`, which has the
+# fields of engine_covariance(). A parameter that the information does not determine gets NA,
+# without spoiling the others. So does one whose variance comes out negative through rounding, as it
 # can where D is nearly singular.
 sandwich_of <- function(found, meat) {
   lost <- is.na(found$covariance)
@@ -24,13 +25,14 @@ items_of_free <- function(model, map, free) {
   unique(model$items$name[sort(items)])
 }
 
-# For the slopes at the positions `at`, the size beyond which an item is a step that data can hardly
-# show. The engine's search has the same limits.
+# For the slopes at the positions `at`, the size beyond which an item's curve is practically a step
+# function, so that data cannot tell the slope from infinity. The engine's search has the same
+# limits.
 step_slope <- function(model, at) {
   12 - 5 * (model$items$link[model$layout$item[at]] == "probit")
 }
 
-# Which free parameters are slopes that have run off.
+# Which free parameters are slopes that tend to infinity.
 runaway_slopes <- function(model, map, fit) {
   free_roles(model, map) == "slope" & abs(fit$free) > step_slope(model, map$pivot)
 }
@@ -183,9 +185,9 @@ warn_boundaries <- function(model, map, fit) {
 }
 
 # `fit` has the fields of engine_covariance() too, and `unit` is the weight that counts as one
-# person. A variance inflated 1e7 times is a singular matrix seen through rounding. An error of 100
-# times its estimate, and of 100 logits, is a ridge along which the search stopped for want of a
-# slope.
+# person. A variance inflation factor of 1e7 means that the information is singular but for
+# rounding. A standard error above both 100 and 100 times its estimate means that the likelihood is
+# flat in that direction, so that the search stopped at an arbitrary point.
 warn_singular <- function(model, map, fit, unit = 1) {
   flat <- fit$variances * unit > 1e4 * pmax.int(1, fit$free^2)
   if (fit$inflation < 1e7 && !any(flat)) {

@@ -84,7 +84,8 @@ eliminate <- function(open, contradiction) {
     if (length(absurd)) contradiction(absurd)
     round <- solve_for_last(entries)
     substitution <- as_sparse(round$substitution)
-    # Squaring halves the length of every chain of definitions.
+    # A solved variable may be defined by another solved one. Applying the substitution to itself
+    # halves the length of every such chain.
     while (any(Matrix::colSums(abs(substitution))[round$variables] > 0)) {
       substitution <- clean_product(substitution, substitution)
     }
@@ -122,8 +123,9 @@ solve_equations <- function(model, sets, contradiction) {
   new_map(model, offset, value[!fixed], free, weight[!fixed], pivot)
 }
 
-# The values at irregular free parameters between 1 and 2. A relation that holds at such a point
-# follows from the constraints. Each `variant` (a small whole number) gives another point.
+# The values at arbitrary free parameters between 1 and 2, which have no simple relation to each
+# other. So a relation that holds among these values follows from the constraints. Each `variant` (a
+# small whole number) gives another point.
 generic_values <- function(map, variant = 1L) {
   map_values(map, 1.5 + sin(sqrt(variant + 1.5) * seq_along(map$pivot)^1.5) / 2)
 }

@@ -33,7 +33,8 @@ warn_few_nodes <- function(model, map, data, result, error, nodes, cure, unit = 
     )
   }
   if (has_all_errors(result)) {
-    # The information grows with the unit of the weights, and the standard errors do not shrink.
+    # Multiplying all weights by `unit` divides the variances by it without adding any persons, so
+    # that is undone here.
     finer <- engine_shift(model, map, data, result, result$variances * unit, ...)
     if (finer$shift > 1) {
       too_few(sprintf("an estimate by %.1f standard errors", finer$shift), finer$points)

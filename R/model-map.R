@@ -8,7 +8,8 @@
 # `name[j]` is NA. The others are *effects*, such as a regression weight or the effect of an item
 # feature. An effect has NA for its pivot and a `name[j]`, and is the same in every metric.
 
-# A slope of 50 is a step function for any purpose, and stops a slope that has no finite maximum.
+# At a slope of 50 an item's curve is practically a step function. That bound ends the search where
+# a slope has no finite estimate.
 parameter_bounds <- list(
   role = c("slope", "intercept", "guess", "ceiling", "mean", "variance", "covariance", "effect"),
   lower = c(-50, -Inf, 0, 1e-6, -Inf, 1e-6, -Inf, -Inf),

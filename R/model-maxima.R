@@ -49,8 +49,9 @@ report_maxima <- function(model, map, result, products, unit = 1) {
   if (all(unbounded)) {
     return(invisible())
   }
-  # With one trait, even a much lower maximum shows that the items have a second, unless constraints
-  # have made it by forbidding a reflection.
+  # In a model of one trait, even a much lower maximum suggests that the items measure a second
+  # trait. The exception is a mirror image, which is lower only because the constraints forbid
+  # reflecting the trait.
   one_trait <- model$factors == 1L && nrow(model$products) == 0L
   reflects <- all(map$offset[model$layout$role == "slope"] == 0) && !has_open_direction(model, map)
   for (k in which(!unbounded & ((one_trait && reflects) | gaps < close_likelihood))) {

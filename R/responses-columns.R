@@ -165,19 +165,25 @@ clean_table <- function(data, arg = "data", rows = NULL, literal = FALSE, na_cod
     named = !is.null(given), kinds = rep.int("number", p), levels = vector("list", p),
     orders = rep.int("given", p), labels = vector("list", p)
   )
-  coded <- which(lengths(na_codes) > 0L)
-  if (is.matrix(data) && !length(coded) && any(typeof(data) == c("integer", "double", "logical"))) {
+  coded <- any(lengths(na_codes) > 0L)
+  if (is.matrix(data) && !coded && any(typeof(data) == c("integer", "double", "logical"))) {
     table$columns <- if (is.null(rows)) data else data[rows, , drop = FALSE]
     if (is.logical(data)) table$kinds[] <- "logical"
     return(table)
   }
-  columns <- if (is.matrix(data)) lapply(seq_len(p), column_of, columns = data) else unclass(data)
-  for (j in coded) {
-    if (holds_answers(columns[[j]])) columns[[j]] <- without_na_codes(columns[[j]], na_codes[[j]])
-  }
-  table$columns <- unname(columns[seq_len(p)])
+  columns <- list_columns(data, p, na_codes)
+  table$columns <- columns
   plain <- vapply(columns, is.numeric, NA) & lengths(lapply(columns, attributes)) == 0L
   clean_columns(table, which(!plain | !is.null(rows)), arg, rows, literal)
+}
+
+# The `p` columns of `data` as an unnamed list, in which their `na_codes` are missing.
+list_columns <- function(data, p, na_codes) {
+  columns <- if (is.matrix(data)) lapply(seq_len(p), column_of, columns = data) else unclass(data)
+  for (j in which(lengths(na_codes) > 0L)) {
+    if (holds_answers(columns[[j]])) columns[[j]] <- without_na_codes(columns[[j]], na_codes[[j]])
+  }
+  unname(columns[seq_len(p)])
 }
 
 # Cleans the columns numbered `which` of a table.

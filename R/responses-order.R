@@ -56,7 +56,8 @@ judge_level_order <- function(words) {
   }
 }
 
-# The table's `orders`, with a verdict in place of "alphabet" for the items that are `ordered`.
+# The table's `orders`, with the result of judge_word_order() in place of "alphabet" for the items
+# that are `ordered`.
 word_orders <- function(table, ordered) {
   orders <- table$orders
   for (j in which(ordered & orders == "alphabet")) orders[j] <- judge_word_order(j, table)

@@ -146,8 +146,8 @@ answer_levels <- function(levels) {
 
 # The row and column names that data.matrix() would give.
 table_dimnames <- function(data) {
-  rows <- if (is.matrix(data) || .row_names_info(data) > 0L) rownames(data)
-  if (!is.null(rows) || !is.null(colnames(data))) list(rows, colnames(data))
+  row_names <- if (is.matrix(data) || .row_names_info(data) > 0L) rownames(data)
+  if (!is.null(row_names) || !is.null(colnames(data))) list(row_names, colnames(data))
 }
 
 # The answers as a double matrix, for statistics that need numbers rather than ranks. Columns may

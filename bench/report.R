@@ -28,7 +28,7 @@ format_seconds <- function(x) {
 
 format_loglik <- function(x) ifelse(is.na(x), "", sprintf("%.3f", x))
 
-# The fastest setting of each rival, with its `ratio` to our time and the `verdict` on its target.
+# The fastest setting of each rival, with its `ratio` to our time and the `outcome` on its target.
 compare <- function(results) {
   entry <- paste(results$row, results$rival)
   results <- results[order(match(entry, entry), results$seconds), ]
@@ -39,9 +39,9 @@ compare <- function(results) {
   results$ratio <- ifelse(results$rival == "", NA, results$seconds / ours$seconds)
   gain <- ours$loglik_common - results$loglik_common
   gain <- ifelse(is.na(gain), ours$loglik - results$loglik, gain)
-  verdict <- ifelse(gain < -loglik_slack, "lower likelihood", "met")
-  verdict[which(results$ratio < results$target)] <- "too slow"
-  results$verdict <- ifelse(is.na(results$target) | is.na(verdict), "", verdict)
+  outcome <- ifelse(gain < -loglik_slack, "lower likelihood", "met")
+  outcome[which(results$ratio < results$target)] <- "too slow"
+  results$outcome <- ifelse(is.na(results$target) | is.na(outcome), "", outcome)
 
   setting <- c(squarem = ", SQUAREM", one_thread = ", 1 thread", two_threads = ", 2 threads")
   own <- c(nodes_21 = ", 21 nodes", own_fit = ", the fit")
@@ -57,7 +57,7 @@ results_table <- function(results) {
     Package = shown$label,
     Time = ifelse(shown$status == "ok", format_seconds(shown$seconds), shown$status),
     Ratio = format_number(shown$ratio),
-    Target = trimws(paste(format_number(shown$target), shown$verdict)),
+    Target = trimws(paste(format_number(shown$target), shown$outcome)),
     `Log likelihood` = format_loglik(shown$loglik),
     `Common rule` = format_loglik(shown$loglik_common),
     `Fine grid` = format_loglik(shown$loglik_fine),

@@ -44,27 +44,27 @@ row_runs <- function(row) {
 
 # Rows share measurements: mirt's fit of 2pl serves three of them. Whatever uses several threads
 # runs alone; R's peers use one, and may run `jobs` at a time.
-plan <- do.call(rbind, lapply(names(rows), function(name) data.frame(name, row_runs(rows[[name]]))))
-plan <- plan[!duplicated(plan$key), ]
+runs <- do.call(rbind, lapply(names(rows), function(name) data.frame(name, row_runs(rows[[name]]))))
+runs <- runs[!duplicated(runs$key), ]
 invisible(lapply(rows, stage_once))
 
-measure_planned <- function(i) {
-  staged <- stage_once(rows[[plan$name[i]]])
-  found <- measure(plan$package[i], plan$task[i], staged, timeout, short_round)
-  cat(plan$name[i], plan$package[i], plan$task[i], found$status, found$seconds, found$stolen, "\n")
+measure_run <- function(i) {
+  staged <- stage_once(rows[[runs$name[i]]])
+  found <- measure(runs$package[i], runs$task[i], staged, timeout, short_round)
+  cat(runs$name[i], runs$package[i], runs$task[i], found$status, found$seconds, found$stolen, "\n")
   found
 }
-alone <- which(plan$package %in% c("ltmrs", "previous", "pypi"))
-others <- setdiff(seq_len(nrow(plan)), alone)
-run_alone <- function(i) measure_planned(alone[i])
+alone <- which(runs$package %in% c("ltmrs", "previous", "pypi"))
+others <- setdiff(seq_len(nrow(runs)), alone)
+run_alone <- function(i) measure_run(alone[i])
 wanted <- rep(rounds, length(alone))
 
 # Half of the rounds come before the slow peers, and half after.
 histories <- take_turns(vector("list", length(alone)), run_alone, wanted / 2)
-of_peers <- parallel::mclapply(others, measure_planned, mc.cores = jobs, mc.preschedule = FALSE)
+of_peers <- parallel::mclapply(others, measure_run, mc.cores = jobs, mc.preschedule = FALSE)
 histories <- take_turns(histories, run_alone, wanted)
 histories <- take_turns(histories, run_alone, wanted, most_stolen, patience)
-measured <- setNames(c(Map(pool_rounds, histories, wanted), of_peers), plan$key[c(alone, others)])
+measured <- setNames(c(Map(pool_rounds, histories, wanted), of_peers), runs$key[c(alone, others)])
 
 # One line of the results file. The common rule is ltm's where the row times ltm's interface, since
 # that is the likelihood being maximised, and the fine grid where it times irt().

@@ -21,8 +21,8 @@ test_that("the fit is the mode of the posterior, with its curvature", {
   expect_equal(c(logLik(fit)) + fit$log_prior, posterior(x), tolerance = 1e-6)
   expect_lt(max(abs(differences_of(posterior, x))), 0.01)
   step <- 1e-3 * sin(seq_along(x))
-  bend <- 2 * posterior(x) - posterior(x + step) - posterior(x - step)
-  expect_equal(bend / sum(step * solve(vcov(fit), step)), 1, tolerance = 1e-3)
+  curvature <- 2 * posterior(x) - posterior(x + step) - posterior(x - step)
+  expect_equal(curvature / sum(step * solve(vcov(fit), step)), 1, tolerance = 1e-3)
 })
 
 test_that("a shared parameter has one prior, a fixed one none, and the last prior holds", {

@@ -8,7 +8,7 @@ test_that("the map spans exactly the solutions of random sparse systems", {
   model <- new_model(letters[1:4], "graded", 3L)
   size <- length(model$values)
   withr::local_seed(1)
-  for (trial in 1:30) {
+  for (repetition in 1:30) {
     left <- matrix(rbinom(8L * size, 1L, 0.2) * sample(c(-2, -1, 1, 0.5), 8L * size, TRUE), 8L)
     left <- rbind(left, left[1L, ] - 0.3 * left[2L, ])
     equations <- cbind(left, -left %*% rnorm(size))

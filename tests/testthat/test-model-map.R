@@ -32,7 +32,7 @@ feature_fit <- function(vce = NULL, upper = NA, start = NULL) {
     pivot = c(NA, NA, NA, variance), name = c(effect_names, NA), upper = upper
   )
   check_identified(problem$object, problem$map, problem$sample, list())
-  variance <- variance_plan(vce, problem$sample, NULL, 60)
+  variance <- vce_settings(vce, problem$sample, NULL, 60)
   fit_problem(problem, rasch_fit$spec, rasch_fit$control, start, variance)
 }
 
