@@ -64,6 +64,12 @@
 #' | `"pcm"` | the same with one slope for the block |
 #' | `"rsm"` | the same, and the gaps between the `bk` are equal for all items of the block |
 #' | `"nrm"` | `log(P(k) / P(0)) = ak (t - bk)` |
+#' | `"sequential"` | `P(k or more) / P(k - 1 or more) = F(a (t - bk))` |
+#'
+#' The sequential (continuation-ratio) model of Tutz (1990) suits an item whose steps are taken in
+#' turn until one is failed, such as the attempts at a task. Its `bk` may lie in any order. Unlike
+#' the other ordinal models it changes when the categories are reversed, so code each item in the
+#' order of its steps.
 #'
 #' The trait points the way that makes most slopes positive, unless constraints or priors decide.
 #' The scale of an `"rsm"` block is the union of its items' codes, so an item may lack some.
