@@ -30,14 +30,14 @@ simulate.irt_model <- function(object, nsim = 1, seed = NULL, ..., persons = NUL
   object <- as_irt(object)
   check_count(nsim, 0)
   if (!is.null(theta)) theta <- check_traits(theta, object$model$factors)
-  plan <- if (is.null(persons) && is.null(theta) && is.null(group)) {
-    fitted_plan(object, check_flag(keep_missing))
+  simulees <- if (is.null(persons) && is.null(theta) && is.null(group)) {
+    fitted_simulees(object, check_flag(keep_missing))
   } else if (check_flag(keep_missing)) {
     abort("bad_argument", "`keep_missing` needs the fit's own persons.")
   } else {
-    new_plan(object, persons, theta, group)
+    new_simulees(object, persons, theta, group)
   }
-  seeded_samples(nsim, seed, function() draw_sample(object, plan, theta))
+  seeded_samples(nsim, seed, function() draw_sample(object, simulees, theta))
 }
 
 # `theta` as a matrix, persons by `factors` (a count).
@@ -49,9 +49,9 @@ check_traits <- function(theta, factors) {
   matrix(as.double(theta), ncol = factors)
 }
 
-# A *plan* has the `group` number of each person to draw, and perhaps the `codes` whose missing
+# *Simulees* have the `group` number of each person to draw, and perhaps the `codes` whose missing
 # answers stay missing.
-fitted_plan <- function(fit, keep_missing) {
+fitted_simulees <- function(fit, keep_missing) {
   sample <- fit[["sample"]]
   if (is.null(sample)) {
     abort("no_data", "A model made from a table has no persons of its own. Give `persons`.")
@@ -64,7 +64,7 @@ fitted_plan <- function(fit, keep_missing) {
   )
 }
 
-new_plan <- function(object, persons, theta, group) {
+new_simulees <- function(object, persons, theta, group) {
   if (is.null(persons)) persons <- if (is.null(theta)) length(group) else nrow(theta)
   check_count(persons)
   if (!is.null(theta) && nrow(theta) != persons) {
@@ -79,14 +79,14 @@ new_plan <- function(object, persons, theta, group) {
   list(group = rep_len(numbers, persons))
 }
 
-draw_sample <- function(object, plan, theta) {
+draw_sample <- function(object, simulees, theta) {
   model <- object$model
-  persons <- length(plan$group)
+  persons <- length(simulees$group)
   traits <- if (is.null(theta)) normal_traits(model, persons) else theta
   codes <- matrix(as.raw(0L), persons, length(object$codebook$items))
   codes[, object$codebook$categories == 1L] <- as.raw(1L)
-  for (g in sort(unique(plan$group))) {
-    rows <- which(plan$group == g)
+  for (g in sort(unique(simulees$group))) {
+    rows <- which(simulees$group == g)
     if (is.null(theta)) traits[rows, ] <- group_traits(model, g, traits[rows, , drop = FALSE])
     for (i in model$groups[[g]]) {
       probabilities <- engine_probabilities(model, traits[rows, ], i)[[1L]]
@@ -94,9 +94,9 @@ draw_sample <- function(object, plan, theta) {
       codes[rows, model$items$column[i]] <- ranks[draw_each(probabilities)]
     }
   }
-  if (!is.null(plan$codes)) codes[plan$codes == as.raw(0L)] <- as.raw(0L)
+  if (!is.null(simulees$codes)) codes[simulees$codes == as.raw(0L)] <- as.raw(0L)
   if (ncol(traits) == 1L) dim(traits) <- NULL
-  structure(answer_frame(object, codes, plan$group), theta = traits)
+  structure(answer_frame(object, codes, simulees$group), theta = traits)
 }
 
 # The data frame of the answers that `codes` stand for, and of the groups with the numbers `group`.
