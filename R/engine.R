@@ -245,6 +245,29 @@ engine_scores <- function(model, data, rule, method) {
   )
 }
 
+# The lattice for the scores of one trait, if nobody gives more than so many `answers`.
+engine_lattice <- function(model, answers = Inf) {
+  engine_run(function(session) .Call(wrap__lattice, model, model$values, answers, session))
+}
+
+# For each trait, the derivatives of its "EAP" or "MAP" estimate: persons by free parameters.
+engine_score_jacobians <- function(model, map, data, rule, method) {
+  found <- engine_run(function(session) {
+    .Call(wrap__score_jacobian, model, model$values, map, data, rule, method, session)
+  })
+  free <- ncol(found) / model$factors
+  lapply(seq_len(model$factors) - 1L, function(f) found[, f * free + seq_len(free), drop = FALSE])
+}
+
+# The columns `logLik`, `lz` and `lz.star` for each person of `data`, at the traits `theta` (persons
+# by factors). They are NA for a person without answers or without finite traits.
+engine_person_fit <- function(model, data, theta) {
+  found <- engine_run(function(session) {
+    .Call(wrap__person_fit, model, model$values, data, as.double(t(theta)), session)
+  })
+  `colnames<-`(replace(found, is.na(found), NA), c("logLik", "lz", "lz.star"))
+}
+
 engine_curves <- function(model, theta, items, information) {
   model$groups[[1L]] <- items
   points <- as.double(if (model$factors == 1L) theta else t(matrix(theta, ncol = model$factors)))
@@ -261,6 +284,26 @@ engine_probabilities <- function(model, theta, items = seq_along(model$items$fam
   found <- engine_curves(model, theta, items, FALSE)
   cells <- split(seq_len(ncol(found)), rep(seq_along(items), model$items$categories[items]))
   lapply(unname(cells), function(columns) found[, columns, drop = FALSE])
+}
+
+# The derivatives of one `item`'s probabilities at the traits `theta` (a matrix), in each of its
+# values and then in each trait: a list of matrices, traits by categories.
+engine_curve_jacobian <- function(model, theta, item) {
+  model$groups[[1L]] <- item
+  found <- engine_run(function(session) {
+    .Call(wrap__curve_jacobian, model, model$values, as.double(t(theta)), session)
+  })
+  lapply(seq_len(ncol(found)), function(k) matrix(found[, k], nrow(theta)))
+}
+
+# The same for its probabilities averaged over `group` on the fixed nodes of `rule`, in each of the
+# item's values and then in each of the group's.
+engine_marginal_jacobian <- function(model, item, group, rule) {
+  model$groups[[group]] <- item
+  found <- engine_run(function(session) {
+    .Call(wrap__marginal_jacobian, model, model$values, group, rule, session)
+  })
+  lapply(seq_len(nrow(found)), function(k) found[k, , drop = FALSE])
 }
 
 # The Fisher information about the first factor, traits by items.

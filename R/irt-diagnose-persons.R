@@ -1,4 +1,4 @@
-# Person fit, from the residuals of irt-diagnose-residuals.R.
+# Person fit: the engine's likelihood statistics, and the mean squares of irt-diagnose-residuals.R.
 
 #' Person fit
 #'
@@ -36,60 +36,17 @@ person_fit <- function(fit, newdata = NULL, method = c("MAP", "EAP", "ML", "WLE"
   answered <- numeric(nrow(theta))
   for (item in seq_along(object$model$items$name)) {
     answers <- item_answers(object, item, persons, theta)
-    terms <- cbind(
-      likelihood_terms(object, item, answers, theta[answers$rows, , drop = FALSE]),
-      mean_square_terms(score_moments(answers, category_scores(object$model, item)))
-    )
+    terms <- mean_square_terms(score_moments(answers, category_scores(object$model, item)))
     if (is.null(sums)) sums <- matrix(0, nrow(theta), ncol(terms), dimnames = dimnames(terms))
     sums[answers$rows, ] <- sums[answers$rows, ] + terms
     rows <- item_answers(object, item, persons)$rows
     answered[rows] <- answered[rows] + 1
   }
   sums[sums[, "answers"] == 0, ] <- NA
+  data <- irt_data(object, persons$codes, NULL, persons[["group"]])
+  likelihood <- engine_person_fit(object$model, data, theta)
   colnames(theta) <- paste0("theta", factor_suffixes(object))
-  found <- cbind(items = answered, theta, lz_statistics(sums, ncol(theta)), mean_squares(sums))
+  p_value <- pnorm(unname(likelihood[, "lz.star"]))
+  found <- cbind(items = answered, theta, likelihood, p.value = p_value, mean_squares(sums))
   as.data.frame(by_input_row(found, persons))
-}
-
-# An answer has the log probability w, whose derivatives in the traits are r. These are the columns
-# w; the deviations of (w, r) from their means; and their covariance matrix, by columns.
-likelihood_terms <- function(object, item, answers, theta) {
-  step <- 1e-4
-  logs <- function(p) log(p + .Machine$double.xmin)
-  p <- answers$probabilities
-  slopes <- lapply(seq_len(ncol(theta)), function(factor) {
-    shift <- step * (col(theta) == factor)
-    up <- logs(probabilities_at(object, item, theta + shift))
-    (up - logs(probabilities_at(object, item, theta - shift))) / (2 * step)
-  })
-  given <- cbind(seq_len(nrow(p)), answers$category)
-  centred <- lapply(c(list(logs(p)), slopes), function(x) x - rowSums(p * x))
-  covariances <- Map(
-    function(x, y) rowSums(p * x * y), centred, rep(centred, each = length(centred))
-  )
-  do.call(cbind, c(list(logs(p[given])), lapply(centred, `[`, given), covariances))
-}
-
-# From rows that begin with summed likelihood_terms(). Sweeping out each derivative leaves the
-# deviation and the variance of the residual of w's regression on r.
-lz_statistics <- function(sums, factors) {
-  size <- factors + 1L
-  deviation <- sums[, 1L + seq_len(size), drop = FALSE]
-  covariance <- sums[, 1L + size + seq_len(size^2), drop = FALSE]
-  cell <- matrix(seq_len(size^2), size)
-  before <- covariance
-  standardise <- function() {
-    variance <- covariance[, 1L]
-    deviation[, 1L] / sqrt(ifelse(variance > 1e-8 * before[, 1L] + 1e-20, variance, NA))
-  }
-  lz <- standardise()
-  for (k in 1L + seq_len(factors)) {
-    pivot <- covariance[, cell[k, k]]
-    along <- covariance[, cell[, k], drop = FALSE]
-    slope <- along * ifelse(pivot > 1e-8 * before[, cell[k, k]], 1 / pivot, 0)
-    deviation <- deviation - slope * deviation[, k]
-    covariance <- covariance - slope[, row(cell), drop = FALSE] * along[, col(cell), drop = FALSE]
-  }
-  corrected <- standardise()
-  cbind(logLik = sums[, 1L], lz = lz, lz.star = corrected, p.value = pnorm(corrected))
 }

@@ -73,34 +73,10 @@ sample_scores <- function(object, method = "EAP", rule = scoring_rule(object),
     none <- matrix(0, 0L, object$model$factors)
     return(list(log_likelihood = numeric(), theta = none, se = none))
   }
-  scores <- person_scorer(object, sample, rule, method)(object$model)
-  if (method == "ML") without_false_maxima(object, scores) else scores
-}
-
-# A function that gives engine_scores() for `persons` under the model of `object`, or under one with
-# slightly other values.
-person_scorer <- function(object, persons, rule, method) {
-  parts <- rules_by_person(object$model, persons$codes, rule)
-  whole <- length(parts$rules) == 1L
-  data <- lapply(parts$rows, function(rows) {
-    own <- if (whole) persons else keep_persons(persons, rows)
-    irt_data(object, own$codes, NULL, own[["group"]])
+  scores <- by_scoring_rule(object, sample, rule, function(data, rule) {
+    engine_scores(object$model, data, rule, method)
   })
-  function(model) {
-    found <- Map(engine_scores, list(model), data, parts$rules, method)
-    if (whole) {
-      return(found[[1L]])
-    }
-    back <- order(unlist(parts$rows))
-    lapply(setNames(nm = names(found[[1L]])), function(name) {
-      values <- lapply(found, `[[`, name)
-      if (name == "log_likelihood") {
-        unlist(values)[back]
-      } else {
-        do.call(rbind, values)[back, , drop = FALSE]
-      }
-    })
-  }
+  if (method == "ML") without_false_maxima(object, scores) else scores
 }
 
 # The matrix with the columns theta and se for each factor in turn.

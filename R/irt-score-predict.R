@@ -182,15 +182,18 @@ predict_items <- function(object, persons, rule, at, type, cells, errors) {
   blank <- matrix(NA_real_, count, length(labels), dimnames = list(NULL, labels))
   found <- list(fit = blank, se.fit = blank)[c(TRUE, errors)]
   group <- person_groups(persons)
-  nodes <- if (at == "marginal") marginal_nodes(model, rule)
+  marginal <- if (at == "marginal") rule
+  nodes <- if (at == "marginal") engine_nodes(rule, model$factors)
   for (g in unique(group)) {
     rows <- which(group == g)
     own <- list(codes = persons$codes[rows, , drop = FALSE], group = persons$group[rows])
     traits <- conditioning_traits(object, own, rule, at, errors)
     for (i in group_items(model, g, cells$column)) {
-      curve <- item_predictor(i, g, type, nodes)
-      values <- list(fit = curve(model, traits$theta))
-      if (errors) values$se.fit <- delta_errors(object, curve, traits, item_free(object, i, g))
+      values <- list(fit = item_predictions(model, i, g, type, traits$theta, nodes))
+      if (errors) {
+        jacobian <- prediction_jacobian(model, i, g, type, traits$theta, marginal)
+        values$se.fit <- delta_errors(object, jacobian, traits)
+      }
       wanted <- which(cells$column == model$items$column[i])
       category <- match(cells$rank[wanted], object$items$ranks[[i]])
       recycled <- rep_len(seq_len(nrow(values$fit)), length(rows))
@@ -205,29 +208,16 @@ predict_items <- function(object, persons, rule, at, type, cells, errors) {
   found
 }
 
-marginal_nodes <- function(model, rule) {
-  if (rule$method == "nested") rule <- list(method = "qmc", points = 20000)
-  engine_nodes(rule, model$factors)
-}
-
-# A function of a model and traits (persons by factors) that gives the predictions for the
-# categories of item `i`. Given standard normal `nodes`, it ignores the traits and averages over
-# group `g`.
-item_predictor <- function(i, g, type, nodes) {
-  at <- function(model, theta) {
-    switch(type,
-      pr = engine_probabilities(model, theta, i)[[1L]],
-      xb = linear_predictors(model, theta, i)
-    )
-  }
-  if (is.null(nodes)) {
-    return(at)
-  }
-  function(model, theta) {
-    if (type == "xb") {
-      return(at(model, rbind(latent_moments(model, g)$mean)))
-    }
-    crossprod(nodes$weights, at(model, group_traits(model, g, nodes$points)))
+# The predictions for the categories of item `i` at the traits `theta` (persons by factors) or,
+# given standard normal `nodes`, their average over group `g`.
+item_predictions <- function(model, i, g, type, theta, nodes) {
+  if (type == "xb") {
+    linear_predictors(model, if (is.null(nodes)) theta else rbind(latent_moments(model, g)$mean), i)
+  } else if (is.null(nodes)) {
+    engine_probabilities(model, theta, i)[[1L]]
+  } else {
+    theta <- group_traits(model, g, nodes$points)
+    crossprod(nodes$weights, engine_probabilities(model, theta, i)[[1L]])
   }
 }
 

@@ -55,7 +55,7 @@ table_by_group <- function(object, table) {
 }
 
 model_reliability <- function(model, g, columns) {
-  rule <- scoring_lattice(model)
+  rule <- engine_lattice(model)
   nodes <- engine_nodes(replace(rule, "spacing", rule$spacing / 2))
   items <- group_items(model, g, columns)
   if (length(items) == 0L) {

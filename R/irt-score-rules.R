@@ -18,7 +18,7 @@ chosen_rule <- function(object, intmethod, intpoints) {
 scoring_rule <- function(object) {
   factors <- object$model$factors
   if (factors == 1L) {
-    c(scoring_lattice(object$model), automatic = TRUE)
+    c(engine_lattice(object$model), automatic = TRUE)
   } else if (factors <= 3L) {
     list(method = "mvaghermite", points = c(21, 11)[factors - 1L])
   } else {
@@ -38,37 +38,23 @@ rules_by_person <- function(model, codes, rule) {
   tier <- findInterval(answers_given(codes), limits, left.open = TRUE) + 1L
   used <- unique(tier)
   list(
-    rules = lapply(limits[used], function(n) if (is.na(n)) rule else scoring_lattice(model, n)),
+    rules = lapply(limits[used], function(n) if (is.na(n)) rule else engine_lattice(model, n)),
     rows = lapply(used, function(k) which(tier == k))
   )
 }
 
-# A lattice for the posterior of up to `answers` answers to a model of one trait. In units of the
-# prior's standard deviation, the trapezoidal rule with spacing h errs by about
-# exp(-2 pi^2 / (h^2 I)) for a posterior of precision I, and by exp(-2 pi^2 / (h a)) for a logistic
-# curve of slope a. No mode lies much beyond the z that equals the integral of the information past
-# z, and no tail is heavier than the prior's.
-scoring_lattice <- function(model, answers = Inf) {
-  largest_sum <- function(x) {
-    if (length(x) > answers) -sum(sort(-x, partial = answers)[seq_len(answers)]) else sum(x)
+# `compute(data, rule)` for `persons`, each under the rule that rules_by_person() gives them. Its
+# result is a list of vectors or matrices, with an element or a row for each person.
+by_scoring_rule <- function(object, persons, rule, compute) {
+  parts <- rules_by_person(object$model, persons$codes, rule)
+  of_part <- function(own, rule) compute(irt_data(object, own$codes, NULL, own[["group"]]), rule)
+  if (length(parts$rules) == 1L) {
+    return(of_part(persons, parts$rules[[1L]]))
   }
-  step <- 0.125
-  z <- seq(-24, 24, by = step)
-  slope <- model$layout$role == "slope"
-  slopes <- as.vector(tapply(abs(model$values[slope]), model$layout$item[slope], max))
-  needs <- vapply(seq_along(model$groups), function(g) {
-    items <- model$groups[[g]]
-    latent <- latent_moments(model, g)
-    variance <- drop(latent$covariance)
-    each <- variance * engine_information(model, latent$mean + sqrt(variance) * z, items)
-    total <- if (length(items) > answers) apply(each, 1L, largest_sum) else rowSums(each)
-    squares <- variance * slopes[items]^2
-    # A surprising answer to a probit item bends the log posterior by the square of its slope.
-    bend <- max(total) + largest_sum(squares[model$items$link[items] == "probit"])
-    pull <- step * ifelse(z < 0, cumsum(total), rev(cumsum(rev(total))))
-    c(1 + bend + max(0, squares, 4 * each), max(abs(z[pull >= abs(z)])))
-  }, numeric(2L))
-  radius <- max(needs[2L, ]) + 6
-  spacing <- max(0.75 / sqrt(max(needs[1L, ])), radius / 1e4)
-  list(method = "lattice", spacing = spacing, radius = radius)
+  found <- Map(function(rows, rule) {
+    of_part(keep_persons(persons, rows), rule)
+  }, parts$rows, parts$rules)
+  back <- order(unlist(parts$rows))
+  join <- function(...) if (is.matrix(..1)) rbind(...)[back, , drop = FALSE] else c(...)[back]
+  do.call(Map, c(join, found))
 }

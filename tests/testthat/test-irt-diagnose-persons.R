@@ -37,11 +37,17 @@ test_that("lz.star has unit variance for graded items with gaps, and lz has less
 })
 
 test_that("with several traits the correction regresses on all derivatives", {
-  covariance <- matrix(c(4, 1, 0.5, 1, 2, 0.3, 0.5, 0.3, 1), 3)
-  deviation <- c(-1.5, 0.4, -0.2)
-  slopes <- solve(covariance[-1, -1], covariance[-1, 1])
-  expected <- sum(c(1, -slopes) * deviation) / sqrt(sum(c(1, -slopes) * covariance[, 1]))
-  expect_equal(lz_statistics(rbind(c(-3, deviation, covariance)), 2)[[1, "lz.star"]], expected)
+  slopes <- cbind(a1 = c(1.2, 0.4, 0, 2, 0.9), a2 = c(0, 1.1, 1.6, 0.5, -0.7))
+  intercepts <- c(0.3, -1, 0.5, 1.4, 0)
+  answers <- c(1, 1, 0, 0, 1)
+  found <- person_fit(irt_model(data.frame(slopes, d = intercepts), layout = "mirt"), answers)
+  logits <- drop(slopes %*% c(found$theta1, found$theta2)) + intercepts
+  variances <- dlogis(logits)
+  rest <- stats::lm.wfit(slopes, logits, variances)$residuals
+  expect_equal(found$logLik, sum(dbinom(answers, 1, plogis(logits), log = TRUE)))
+  expect_equal(
+    found$lz.star, sum((answers - plogis(logits)) * rest) / sqrt(sum(variances * rest^2))
+  )
 })
 
 test_that("every row of the data gets a row, with NA where nothing can be said", {

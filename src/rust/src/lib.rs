@@ -10,6 +10,7 @@ mod data;
 mod fitting;
 mod from_r;
 mod item_fit;
+mod jacobians;
 mod jumps;
 mod loaded;
 mod model;
@@ -26,6 +27,7 @@ extendr_api::extendr_module! {
     use data;
     use fitting;
     use item_fit;
+    use jacobians;
     use loaded;
     use model;
     use precision;

@@ -75,6 +75,18 @@ impl Loaded {
         })
     }
 
+    /// Each group's `width` values a person, from those of each row of the input in turn.
+    pub fn by_group(&self, values: &[f64], width: usize, name: &str) -> Result<Vec<Vec<f64>>> {
+        if values.len() != self.persons * width {
+            return Err(malformed(name));
+        }
+        let of_group = |(group, sample): (usize, &Sample)| {
+            let own = |person| &values[self.row(group, person) * width..][..width];
+            (0..sample.persons()).flat_map(own).copied().collect()
+        };
+        Ok(self.shard.samples.iter().enumerate().map(of_group).collect())
+    }
+
     /// One matrix in the order of the input's rows, from each group's `width` values a person.
     pub fn by_row(&self, groups: &[Vec<f64>], width: usize) -> Result<Robj> {
         matrix(self.persons, width, |out| {

@@ -10,6 +10,7 @@ use ltmrs_engine::curves;
 use ltmrs_engine::likelihood::moment_count;
 use ltmrs_engine::model::Model;
 use ltmrs_engine::quadrature::Rule;
+use ltmrs_engine::scoring::person_fit::{statistics, STATISTICS};
 use ltmrs_engine::scoring::{self, sum_scores, Method};
 
 impl Named for Method {
@@ -56,6 +57,45 @@ fn scores(
 }
 
 #[extendr]
+fn lattice(
+    model: Arg<Model>,
+    values: Arg<Vec<f64>>,
+    answers: Arg<usize>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, values, answers, session);
+        let size = 20_000 * model.items.len();
+        session.run(size, |stop| scoring::lattice::rule(&model, &values, answers, stop))
+    })
+}
+
+#[extendr]
+fn person_fit(
+    model: Arg<Model>,
+    values: Arg<Vec<f64>>,
+    data: Arg<Handle>,
+    traits: Arg<Vec<f64>>,
+    session: Arg<Session>,
+) -> Robj {
+    answer(|| {
+        read!(model, values, data, traits, session);
+        let data = data.open()?;
+        data.shard.check(&model)?;
+        let size = 100 * traits.len() * model.items.len();
+        let (samples, traits) =
+            (&data.shard.samples, data.by_group(&traits, model.terms.factors, "traits")?);
+        let found: Vec<_> = session.run(size, |stop| {
+            let of_group = |group: usize| {
+                statistics(&model.test(&values, group)?, &samples[group], &traits[group], stop)
+            };
+            (0..samples.len()).map(of_group).collect()
+        })?;
+        data.by_row(&found, STATISTICS)
+    })
+}
+
+#[extendr]
 fn item_curves(
     model: Arg<Model>,
     values: Arg<Vec<f64>>,
@@ -97,6 +137,8 @@ extendr_module! {
     mod scoring;
     fn nodes;
     fn scores;
+    fn lattice;
+    fn person_fit;
     fn item_curves;
     fn sum_distribution;
 }

@@ -8,6 +8,7 @@ use crate::linalg;
 use crate::model::Model;
 use crate::optimize::{Stopping, Technique};
 use crate::parallel::Stop;
+use crate::quadrature::spacing::{widest, Purpose};
 use crate::quadrature::Rule;
 use crate::Result;
 use std::f64::consts::PI;
@@ -28,9 +29,8 @@ fn rule(model: &Model, values: &[f64], share: f64) -> Result<Option<Rule>> {
     curves::information(&test, &traits, &mut of_items, &Stop::default())?;
     of_items.chunks(PROBES).for_each(|own| linalg::add_scaled(&mut totals, 1.0, own));
     let information = linalg::largest_magnitude(&totals) * (1.5 * share).min(1.0);
-    let slopes = |at: usize| &test.parameters_of(at)[..test.items[at].slope_sets()];
-    let steepest = (0..test.items.len()).flat_map(slopes).fold(0.0, |top, x| x.abs().max(top));
-    let spacing = (1.5 / (1.0 + information).sqrt()).min(2.0 / steepest).clamp(0.02, 0.45);
+    let steepest = (0..test.items.len()).map(|item| test.largest_slope(item)).fold(0.0, f64::max);
+    let spacing = widest(Purpose::Check, information, steepest);
     Ok(Some(Rule::Lattice { spacing, radius: 5.6 }))
 }
 

@@ -114,6 +114,12 @@ impl Test {
         self.cells_beside(self.cells.partition_point(|&(at, _)| at < item))
     }
 
+    /// The largest absolute slope of `item`.
+    pub fn largest_slope(&self, item: usize) -> f64 {
+        let count = self.items[item].slope_sets() * self.terms_of(item).len();
+        crate::linalg::largest_magnitude(&self.parameters_of(item)[..count])
+    }
+
     /// For one term: the slope of a logistic curve that is as sharply curved as any item.
     pub fn steepness(&self) -> f64 {
         let of_item = |(at, item): (usize, &Item)| item.steepness(self.parameters_of(at));

@@ -1,5 +1,6 @@
 //! The sequences of ever finer rules that automatic integration climbs.
 
+use super::spacing::{widest, Purpose};
 use super::Rule;
 
 /// `specific` counts the factors that can be integrated one at a time (see [`Rule::Nested`]).
@@ -16,9 +17,8 @@ pub fn first(factors: usize, specific: usize) -> Rule {
 
 /// Whether a lattice for one factor is too coarse for curves of this `steepness`. Its error then
 /// oscillates as an item moves, and even a small oscillation gives a flat likelihood false maxima.
-/// Slopes that would need a spacing below 0.1 are reported as infinite anyway.
 pub fn is_too_coarse(rule: Rule, steepness: f64) -> bool {
-    matches!(rule, Rule::Lattice { spacing, .. } if spacing > (1.8 / steepness).max(0.1))
+    matches!(rule, Rule::Lattice { spacing, .. } if spacing > widest(Purpose::Search, 0.0, steepness))
 }
 
 /// The next rule; None if it would have too many nodes for so many `parameters`. A lattice becomes

@@ -4,6 +4,7 @@ mod hermite;
 mod korobov;
 pub mod ladder;
 mod lattice;
+pub mod spacing;
 
 use crate::items::Terms;
 use crate::lanes::{Lanes, TILE, WIDTH};

@@ -1,5 +1,12 @@
-//! Estimates of each person's trait, draws from its posterior, and the distribution of sums.
+//! Estimates of each person's trait, draws from its posterior, person fit, the distribution of sums,
+//! and the derivatives that the delta method needs.
 
+pub mod curve_jacobians;
+mod derivatives;
+pub mod lattice;
+pub mod person_fit;
+mod prior_gradient;
+pub mod score_jacobians;
 pub mod sum_scores;
 mod weighted;
 
