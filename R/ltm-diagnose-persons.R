@@ -83,7 +83,8 @@ extremeness <- function(statistic, alternative) {
 # A matrix with a row for each row of `codes`: L0 and Lz at the traits `theta`, or `FUN`'s result.
 person_statistics <- function(model, codes, theta, FUN, betas) {
   if (is.null(FUN)) {
-    return(likelihood_statistics(model, codes, theta))
+    found <- engine_person_fit(model, engine_data(model, codes), theta)
+    return(cbind(L0 = found[, "logLik"], Lz = found[, "lz"]))
   }
   answers <- engine_decode(codes[, model$items$column, drop = FALSE], first = 0)
   statistic <- FUN(answers, theta, betas)
@@ -91,32 +92,6 @@ person_statistics <- function(model, codes, theta, FUN, betas) {
     abort_argument("FUN(X, z, betas)", "a number for each row of `X`", statistic)
   }
   cbind(T.stat = as.double(statistic))
-}
-
-# With p the probability of the answer given and q = 1 - p, an item adds log(p) to L0, of which
-# q log(p / q) is in excess of the mean, and p q log(p / q)^2 to the variance.
-likelihood_statistics <- function(model, codes, theta) {
-  total <- excess <- variance <- answered <- 0
-  for (block in item_blocks(model, length(theta))) {
-    probabilities <- engine_probabilities(model, theta, block)
-    for (j in seq_along(block)) {
-      code <- as.integer(codes[, model$items$column[block[j]]])
-      given <- code > 0L
-      chance <- probabilities[[j]] + .Machine$double.xmin
-      rows <- seq_along(code)
-      shift <- length(code) * (code == 2L)
-      p <- chance[rows + shift]
-      q <- chance[rows + length(code) - shift]
-      odds <- given * log(p / q)
-      total <- total + given * log(p)
-      excess <- excess + q * odds
-      variance <- variance + p * q * odds^2
-      answered <- answered + given
-    }
-  }
-  cbind(
-    L0 = replace(total, answered == 0, NA), Lz = replace(excess / sqrt(variance), variance == 0, NA)
-  )
 }
 
 # One byte for each statistic: 02 if the simulated one is as extreme as the `observed` one, 01 if it
