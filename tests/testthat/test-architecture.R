@@ -57,3 +57,44 @@ test_that("each file calls only the layers that the architecture page allows it"
   })
   expect_identical(unlist(breaches), character())
 })
+
+engine_root <- file.path(root, "src", "rust", "engine", "src")
+
+# The first names after `prefix` in the paths of a Rust file, outside its tests and comments.
+rust_imports <- function(path, prefix) {
+  lines <- readLines(path)
+  lines <- sub("//.*", "", lines[cumsum(lines == "#[cfg(test)]") == 0L])
+  text <- paste(lines, collapse = " ")
+  found <- regmatches(text, gregexpr(paste0(prefix, "::([{][^}]*|[a-z_]+)"), text))[[1L]]
+  unique(unlist(strsplit(sub(".*?::[{]?", "", found), "[, ]+")))
+}
+
+test_that("a module of the engine imports only those above it on the architecture page", {
+  skip_if_not(file.exists(page), "the sources are absent")
+  lines <- readLines(page)
+  lines <- lines[-seq_len(grep("| Module | Job |", lines, fixed = TRUE) + 1L)]
+  cells <- vapply(strsplit(lines[cumsum(!startsWith(lines, "|")) == 0L], " *[|] *"), `[`, "", 2L)
+  modules <- gsub("`", "", unlist(strsplit(cells, ", ")))
+  files <- setdiff(list.files(engine_root, recursive = TRUE), "lib.rs")
+  for (file in files) {
+    own <- match(sub("[/.].*", "", file), modules)
+    used <- match(rust_imports(file.path(engine_root, file), "crate"), modules, 0L)
+    expect_true(all(used <= own), label = file)
+  }
+})
+
+test_that("the files of a module of the engine import each other in no circle", {
+  skip_if_not(file.exists(page), "the sources are absent")
+  for (folder in list.dirs(engine_root)[-1L]) {
+    paths <- list.files(folder, "[.]rs$", full.names = TRUE)
+    needs <- setNames(lapply(paths, rust_imports, "super"), sub("[.]rs$", "", basename(paths)))
+    needs$mod <- NULL
+    # Files that need none of the others are taken away, until only circles are left.
+    repeat {
+      free <- !vapply(needs, function(own) any(own %in% names(needs)), NA)
+      if (!any(free)) break
+      needs <- needs[!free]
+    }
+    expect_identical(toString(names(needs)), "", label = basename(folder))
+  }
+})
