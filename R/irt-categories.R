@@ -47,10 +47,10 @@ category_points <- function(object, by_code) {
   Map(answer_points, item_codes(object), by_code, object$items$ranks)
 }
 
-# The score of each category of an item: 0, 1, ... in their order or, for a nominal item, in that of
-# their slopes on its strongest factor. With `rising`, an ordered item whose slope is negative is
+# The points of each category of an item: 0, 1, ... in their order or, for a nominal item, in that
+# of their slopes on its strongest factor. With `rising`, an ordered item whose slope is negative is
 # scored in reverse.
-category_scores <- function(model, item, rising = FALSE) {
+ordered_points <- function(model, item, rising = FALSE) {
   own <- which(model$layout$item == item & model$layout$role == "slope")
   slopes <- matrix(model$values[own], model$factors)
   slopes <- slopes[which.max(rowSums(slopes^2)), ]

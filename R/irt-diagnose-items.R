@@ -150,7 +150,7 @@ mean_square_fit <- function(fit, columns, method) {
   sums <- do.call(rbind, lapply(items, function(item) {
     answers <- item_answers(fit, item, fit$sample, theta)
     rows <- answers$rows
-    moments <- score_moments(answers, category_scores(fit$model, item))
+    moments <- point_moments(answers, ordered_points(fit$model, item))
     terms <- mean_square_terms(moments, persons$weight[rows], persons$square[rows])
     c(n = sum(persons$count[rows]), colSums(terms))
   }))

@@ -35,7 +35,7 @@ residual_correlations <- function(fit, method = c("EAP", "MAP", "ML", "WLE"),
   for (item in seq_along(fit$model$items$name)) {
     answers <- item_answers(fit, item, fit$sample, theta)
     residuals[answers$rows, match(fit$model$items$column[item], columns)] <-
-      score_moments(answers, category_scores(fit$model, item))$residual
+      point_moments(answers, ordered_points(fit$model, item))$residual
   }
   # The average Q3 would mix correlations of both signs if reverse-worded items were not turned.
   turned <- reversed_columns(column_slopes(fit), fewest = TRUE)[columns]

@@ -36,7 +36,7 @@ person_fit <- function(fit, newdata = NULL, method = c("MAP", "EAP", "ML", "WLE"
   answered <- numeric(nrow(theta))
   for (item in seq_along(object$model$items$name)) {
     answers <- item_answers(object, item, persons, theta)
-    terms <- mean_square_terms(score_moments(answers, category_scores(object$model, item)))
+    terms <- mean_square_terms(point_moments(answers, ordered_points(object$model, item)))
     if (is.null(sums)) sums <- matrix(0, nrow(theta), ncol(terms), dimnames = dimnames(terms))
     sums[answers$rows, ] <- sums[answers$rows, ] + terms
     rows <- item_answers(object, item, persons)$rows

@@ -28,9 +28,9 @@ probabilities_at <- function(object, item, theta) {
   engine_probabilities(object$model, theta, item)[[1L]]
 }
 
-# For `answers` from item_answers() and the categories' `points`: each score's `residual`, and its
+# For `answers` from item_answers() and the categories' `points`: each answer's `residual`, and its
 # `variance` and `fourth` central moment.
-score_moments <- function(answers, points) {
+point_moments <- function(answers, points) {
   p <- answers$probabilities
   # Residuals from differences of scores lose no digits where one category is nearly certain.
   gaps <- p %*% outer(points, points, function(other, own) own - other)
@@ -40,7 +40,7 @@ score_moments <- function(answers, points) {
   )
 }
 
-# The terms that mean_squares() adds up, answers by terms. `moments` come from score_moments(), and
+# The terms that mean_squares() adds up, answers by terms. `moments` come from point_moments(), and
 # `weight` and `square` from person_weights().
 mean_square_terms <- function(moments, weight = 1, square = 1) {
   variance <- moments$variance

@@ -4,7 +4,7 @@
 sum_score_tests <- function(fit, min_expected) {
   model <- fit$model
   persons <- person_weights(fit$sample)
-  points <- lapply(seq_along(model$items$family), category_scores, model = model, rising = TRUE)
+  points <- lapply(seq_along(model$items$family), ordered_points, model = model, rising = TRUE)
   nodes <- engine_nodes(scoring_rule(fit))
   kept <- nodes$weights > 1e-15
   function(group, rows, items) {

@@ -74,7 +74,8 @@ standardised_solution <- function(model, items, group) {
     c(slopes * outer(1 / sqrt(total), spread), common / total, correlation)
   }
   values <- solution(model$values)
-  # A complex step. Each item's results depend on no other item, so one step serves them all.
+  # The complex-step derivative is f'(x) = Im f(x + ih) / h (Squire and Trapp, 1998). Each item's
+  # results depend on no other item, so one evaluation serves all items.
   derivative <- function(positions) {
     x <- Im(solution(model$values + 1e-20i * (seq_along(model$values) %in% positions))) * 1e20
     row <- which(x != 0)

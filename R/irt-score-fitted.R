@@ -81,7 +81,7 @@ item_expectations <- function(object, item, persons, theta, points) {
 # The same for those who also answered it, with their residuals of `type`.
 item_residuals <- function(object, item, persons, theta, points, type) {
   answers <- item_answers(object, item, persons, theta)
-  moments <- score_moments(answers, points)
+  moments <- point_moments(answers, points)
   scale <- if (type == "pearson") sqrt(moments$variance) else 1
   list(rows = answers$rows, values = moments$residual / scale)
 }

@@ -37,6 +37,14 @@ test_that("the descriptors refer only to models that exist", {
   expect_true(all(named %in% c(NA, rownames(irt_models))))
 })
 
+# The linear predictor of step `k` that the probabilities `p` (traits by categories) imply.
+step_predictor <- function(p, k, family, link) {
+  upper <- rowSums(p[, if (family$onward) (k + 1L):ncol(p) else k + 1L, drop = FALSE])
+  lower <- switch(family$versus, all = seq_len(k), previous = k, first = 1L)
+  share <- upper / (upper + rowSums(p[, lower, drop = FALSE]))
+  if (link == "logit") qlogis(share) else qnorm(share)
+}
+
 test_that("each descriptor describes what the engine computes", {
   theta <- c(-1.3, 0.2, 2)
   for (name in names(item_families)) {
@@ -53,10 +61,7 @@ test_that("each descriptor describes what the engine computes", {
       p <- engine_probabilities(model, theta)[[1L]]
       steps <- outer(theta, rep_len(slopes, count - 1L)) + rep(intercepts, each = 3L)
       for (k in seq_len(count - 1L)) {
-        upper <- rowSums(p[, if (family$onward) (k + 1L):count else k + 1L, drop = FALSE])
-        lower <- switch(family$versus, all = seq_len(k), previous = k, first = 1L)
-        share <- upper / (upper + rowSums(p[, lower, drop = FALSE]))
-        expect_equal(if (link == "logit") qlogis(share) else qnorm(share), steps[, k])
+        expect_equal(step_predictor(p, k, family, link), steps[, k])
       }
       wanted <- if (family$onward) cbind(NA, steps) else log(p / p[, 1L])
       expect_equal(family$predictors(steps), wanted)

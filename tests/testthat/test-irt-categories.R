@@ -26,5 +26,5 @@ test_that("a nominal item is scored by its slopes on the factor that it measures
     item = "n", model = "nrm", parameter = c("a1_2", "a2_2", "a1_1", "beta1", "beta2"),
     estimate = c(2, 1, 0, 0, 0)
   ), codes = 0)
-  expect_identical(category_scores(model$model, 1L), c(0L, 2L, 1L))
+  expect_identical(ordered_points(model$model, 1L), c(0L, 2L, 1L))
 })
