@@ -1,9 +1,9 @@
 //! The calls into R that can jump.
 //!
-//! R leaves a call by a long jump when an allocation fails, the user interrupts, a time limit passes
-//! or a handler takes a condition. A jump over Rust's frames would leak their memory and leave the
-//! engine's threads running on freed data. So `entrypoint.c` stops the jump, Rust returns as it does
-//! from any error, and R then resumes the jump as if nothing had stood in its way.
+//! R leaves a call by a long jump when an allocation fails, the user interrupts, a time limit
+//! passes or a handler takes a condition. A jump over Rust's frames would leak their memory and
+//! leave the engine's threads running on freed data. So `entrypoint.c` stops the jump, Rust returns
+//! as it does from any error, and R then resumes the jump as if nothing had stood in its way.
 
 use extendr_api::{single_threaded, Function, GetSexp, Language, Robj, Symbol};
 use extendr_ffi::{R_GlobalEnv, R_NilValue, Rf_setAttrib, SEXP};

@@ -129,8 +129,8 @@ impl Search {
         };
         let size = data.as_ref().map_or(LARGE, |data| iteration_size(problem, plan, data));
         let shard = data.as_mut().map(|data| &mut data.shard);
-        // Waking R's thread takes a core from the search. A small job is on that thread, which needs
-        // the messages in order to look for an interrupt.
+        // Waking R's thread takes a core from the search. A small job is on that thread, which
+        // needs the messages in order to look for an interrupt.
         let (mut log, heard) = (Vec::new(), self.report.is_some() || size <= SMALL);
         let job = |stop: &Stop, send: &dyn Fn(Message)| {
             let mut workers = Remote(send);

@@ -14,8 +14,8 @@ use std::time::{Duration, Instant};
 
 const POLL: Duration = Duration::from_millis(100);
 
-/// A job of at most this many simple operations between two messages is over before a sleeping thread
-/// would wake.
+/// A job of at most this many simple operations between two messages is over before a sleeping
+/// thread would wake.
 pub const SMALL: usize = 100_000;
 
 /// The size of a job that is not known to be small.

@@ -1,7 +1,7 @@
 //! Marginal maximum likelihood for item response models. Nothing here knows R.
 //!
-//! A [`model::Model`] gives each group a [`model::Frame`]: its items, and a population that supplies
-//! each person's prior. [`likelihood`] integrates a frame over the persons of a
+//! A [`model::Model`] gives each group a [`model::Frame`]: its items, and a population that
+//! supplies each person's prior. [`likelihood`] integrates a frame over the persons of a
 //! [`responses::Sample`] with a rule from [`quadrature`]; [`fit`] carries the sums back to the free
 //! parameters and hands them to [`optimize`].
 

@@ -1,4 +1,5 @@
-//! One fit from one start: it alternates between settling the integration rule and climbing the likelihood.
+//! One fit from one start: it alternates between settling the integration rule and climbing the
+//! likelihood.
 
 use super::objective::{Likelihood, Problem};
 use crate::error::require;
@@ -114,8 +115,8 @@ impl Climb<'_> {
         }
     }
 
-    /// Takes finer rules until the next ones, `comparisons` in number, agree with the present one on the value at
-    /// `point`, within `tolerance`. Returns whether the rule changed.
+    /// Takes finer rules until the next ones, `comparisons` in number, agree with the present one
+    /// on the value at `point`, within `tolerance`. Returns whether the rule changed.
     fn refine(
         &mut self,
         point: &mut Point,
@@ -213,7 +214,7 @@ impl Climb<'_> {
         let Integration::Auto { tolerance, most_quasi } = self.plan.integration else {
             return self.climb(point, 0.0);
         };
-        // Two rules can agree by chance. Where a third is cheap, it is asked too.
+        // Two rules can agree by chance, so a third is compared too if it is cheap.
         let comparisons = if self.factors <= 2 { 2 } else { 1 };
         if self.plan.settings.stopping.iterations > 0 {
             self.resolve_steep_items(point)?;

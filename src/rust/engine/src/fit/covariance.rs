@@ -15,7 +15,8 @@ pub struct Covariance {
 
 impl Covariance {
     /// Parameters that are `held` on a bound get 0: they are treated as known, since the likelihood
-    /// need not be concave there. Those that the information does not determine get `unknown`, a NaN.
+    /// need not be concave there. Those that the information does not determine get `unknown`, a
+    /// NaN.
     pub fn new(
         information: &[f64],
         held: &[bool],

@@ -13,7 +13,8 @@ use crate::quadrature::{ladder, Rule};
 use crate::Result;
 use std::sync::Arc;
 
-/// Beyond this many parameters, even a few persons' Hessian costs more than the steps that it saves.
+/// Beyond this many parameters, even a few persons' Hessian costs more than the steps that it
+/// saves.
 const MOST_SUBSAMPLED: usize = 300;
 
 pub struct Problem<'a> {
@@ -216,9 +217,9 @@ impl Objective for Likelihood<'_> {
         Ok(if cheap { self.point(x, Order::SubsampledHessian)?.observed } else { None })
     }
 
-    /// The items of a long test all but fix each person's trait, so the complete-data information
-    /// takes a shift or a stretch of all items for well determined. In truth only the latent
-    /// distribution resists those moves.
+    /// The complete-data information treats the traits as known, so it overstates how well a shift
+    /// or a rescaling of all items together is determined. Only the latent distribution resists
+    /// those moves, and the longer the test, the larger the overstatement.
     fn flat_directions(&self, x: &[f64]) -> Vec<Vec<f64>> {
         let Problem { model, map, .. } = *self.problem;
         let long = model.groups.iter().any(|items| items.len() >= LONG_TEST);

@@ -86,7 +86,8 @@ impl<'a> Parameters<'a> {
         self.layout[value].item.map(|item| self.problem.model.items[item].family.link())
     }
 
-    /// The free slopes so steep that their items are steps, which data can hardly show.
+    /// The free slopes so steep that their curves are practically step functions, which data cannot
+    /// tell from an infinite slope.
     fn runaway(&self, free: &[f64]) -> Vec<usize> {
         let limit = |value| match self.link(value) {
             Some(Link::Probit) => 7.0,
@@ -273,9 +274,9 @@ impl Exploration<'_> {
     /// The position of the maximum to keep: the highest with finite slopes, and the earliest of
     /// equals.
     ///
-    /// Chance lifts an unbounded maximum by less than 1 for each parameter, and slight misfit by
-    /// less than a hundredth of the log likelihood. One that leads by more, as when an item is in
-    /// the data twice, is what the data say, and is kept.
+    /// A maximum with an infinite slope can be higher by chance (by less than 1 for each parameter)
+    /// or through slight misfit (by less than a hundredth of the log likelihood). It is kept only
+    /// if it is higher by more than both, as when an item is in the data twice.
     fn preferred(&self) -> usize {
         let first = &self.maxima[0];
         let penalty = (self.unit * first.free.len() as f64).max(0.01 * first.value.abs());
@@ -296,8 +297,8 @@ impl Exploration<'_> {
         partial.sort_by(|a, b| b.value.total_cmp(&a.value));
         let mut leaders = 0;
         for next in &partial {
-            // A slope that runs off gains late, so once one has done so the early order says
-            // little.
+            // A climb whose slope tends to infinity makes most of its gain late. Once such a
+            // maximum has been seen, the early ranking is unreliable and every climb goes on.
             if leaders >= LEADERS && !self.maxima.iter().any(|maximum| maximum.unbounded) {
                 break;
             }

@@ -16,8 +16,8 @@ use std::f64::consts::PI;
 /// The traits at which the information is read: from -3 to 3.
 const PROBES: usize = 16;
 
-/// An even grid that is just fine enough for one standard normal trait, or None for any other model.
-/// Its spacing follows the narrowest posterior and the steepest item.
+/// An even grid that is just fine enough for one standard normal trait, or None for any other
+/// model. Its spacing follows the narrowest posterior and the steepest item.
 fn rule(model: &Model, values: &[f64], share: f64) -> Result<Option<Rule>> {
     let standard = values.get(model.latent_span(0).start..) == Some(&[0.0, 1.0]);
     if !standard || model.terms.count() > 1 {
@@ -75,7 +75,8 @@ impl Estimates<'_> {
         })
     }
 
-    /// `finer` is the outcome of [`Estimates::plan`]. Estimates without a standard error do not count.
+    /// `finer` is the outcome of [`Estimates::plan`]. Estimates without a standard error do not
+    /// count.
     pub fn sensitivity(&self, finer: &Outcome) -> Sensitivity {
         let moves = finer.point.x.iter().zip(self.free).zip(self.variances);
         let shifts =

@@ -63,7 +63,7 @@ fn update_loadings(
     }
     Ok(margins.iter_mut().zip(ratios).fold(0.0, |largest, (margin, (above, below))| {
         let target = if below > 1e-9 { (above / below).clamp(-0.95, 0.95) } else { margin.loading };
-        // The full step would swing between too large and too small for ever.
+        // Half the step is taken, because the full one oscillates without converging.
         let step = 0.5 * (target - margin.loading);
         margin.loading += step;
         step.abs().max(largest)

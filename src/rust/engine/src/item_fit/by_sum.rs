@@ -101,8 +101,8 @@ fn check(items: &Items<'_>, persons: &Persons<'_>) -> Result<()> {
     )
 }
 
-/// The distinct cases with their persons, but for those whose sum determines the answers: the lowest
-/// and the highest sum, and any sum of one answer.
+/// The distinct cases with their persons, but for those whose sum determines the answers: the
+/// lowest and the highest sum, and any sum of one answer.
 fn informative_cases(
     codes: Codes<'_>,
     categories: &[usize],

@@ -171,8 +171,8 @@ fn total_moments(block: &Block, items: &[usize]) -> [Lanes; 2] {
     [mean, variance]
 }
 
-/// An upper bound on what `block` adds to the probability of `sum`. By Bernstein's inequality, a sum
-/// of variance v whose terms stay within `reach` of their means lies d from its own mean with a
+/// An upper bound on what `block` adds to the probability of `sum`. By Bernstein's inequality, a
+/// sum of variance v whose terms stay within `reach` of their means lies d from its own mean with a
 /// probability of at most exp(-d^2 / (2 v + 2 reach d / 3)).
 #[inline(always)]
 fn most_chance(block: &Block, answered: &[usize], sum: usize, reach: usize) -> f64 {

@@ -6,7 +6,7 @@ use super::Stratum;
 pub struct Statistics {
     pub pearson: f64,
     pub likelihood_ratio: f64,
-    /// The cells less the strata.
+    /// The number of cells minus the number of strata, whose totals are fixed.
     pub free_cells: usize,
 }
 

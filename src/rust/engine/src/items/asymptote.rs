@@ -37,8 +37,8 @@ impl ResponseModel for Asymptote {
         let inverse = Lanes::splat(sign) / out.probability;
         let density = curve.density * inverse;
         let rise = density * (ceiling - guess);
-        // At an asymptote of exactly 0 or 1 these ratios grow without bound in the far tail, where the
-        // posterior is nil. The cap keeps their squares finite.
+        // At an asymptote of exactly 0 or 1 these ratios grow without bound in the far tail, where
+        // the posterior is nil. The cap keeps their squares finite.
         let to_guess = (curve.above * inverse).at_most(1e100).at_least(-1e100);
         let to_ceiling = (curve.below * inverse).at_most(1e100).at_least(-1e100);
         out.first[..4].copy_from_slice(&[rise, rise, to_guess, to_ceiling]);
@@ -57,7 +57,8 @@ impl ResponseModel for Asymptote {
         Link::Logit.scale() / self.0.scale()
     }
 
-    /// The two-parameter start for those who do not guess.
+    /// If a share p answers correctly and the guessing value is c, a share (p - c) / (1 - c) knows
+    /// the answer. The slope and intercept start as those of a two-parameter item with that share.
     fn start(&self, margin: &Margin) -> Vec<f64> {
         let link = self.0;
         let right = margin.shares[1];

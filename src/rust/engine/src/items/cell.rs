@@ -44,7 +44,7 @@ impl<'a> Cell<'a> {
     #[inline(always)]
     pub fn evaluate_inline(&self, terms: &[Lanes], want: Want, out: &mut Local) {
         for set in 0..self.item.slope_sets() {
-            // Adding to -0 changes nothing.
+            // The sum starts at -0 because -0 + x is always x, so the compiler drops that addition.
             let mut projection = -Lanes::ZERO;
             for (term, slope) in self.slopes(set) {
                 projection += terms[term] * slope;
@@ -77,7 +77,8 @@ impl<'a> Cell<'a> {
         local.second[packed(u, v)] * du * dv
     }
 
-    /// The variable through which an element's parameter acts, and that variable's derivative in it.
+    /// The variable through which an element's parameter acts, and that variable's derivative in
+    /// it.
     #[inline(always)]
     fn variable(&self, terms: &[Lanes], element: usize) -> (usize, Lanes) {
         let (sets, each) = (self.item.slope_sets(), self.terms.len());

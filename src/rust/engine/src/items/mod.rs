@@ -1,7 +1,7 @@
 //! Item families, one file each, and the test that they make up.
 //!
-//! An item's parameters are its slopes (for each set, one for each of its terms), one intercept for each
-//! category after the first, and any asymptotes. In every family a difficulty is minus an
+//! An item's parameters are its slopes (for each set, one for each of its terms), one intercept for
+//! each category after the first, and any asymptotes. In every family a difficulty is minus an
 //! intercept over its slope.
 
 #![deny(clippy::wildcard_enum_match_arm)]
@@ -172,7 +172,8 @@ impl Item {
     }
 }
 
-/// Where parameters start when items with these `counts` of them stand end to end, and where they end.
+/// Where parameters start when items with these `counts` of them stand end to end, and where they
+/// end.
 pub fn parameter_starts(counts: impl Iterator<Item = usize>) -> Vec<usize> {
     let ends = counts.scan(0, |total, count| {
         *total += count;

@@ -80,7 +80,8 @@ impl ResponseModel for PartialCredit {
         steps as f64
     }
 
-    /// The model that holds if the trait is normal, with one variance, within each category.
+    /// Starting values from discriminant analysis: if the trait is normal with the same variance
+    /// within each category, the log odds of adjacent categories are linear in it.
     fn start(&self, margin: &Margin) -> Vec<f64> {
         let loading = margin.loading.clamp(-0.88, 0.88);
         let (mean, sd) = (margin.mean(), margin.sd());

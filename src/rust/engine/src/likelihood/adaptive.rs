@@ -40,7 +40,8 @@ pub(super) struct Person {
     axes: Vec<(usize, f64)>,
     products: Vec<Product>,
     log_scales: Vec<Lanes>,
-    /// The first derivatives of each answer at each block end to end, and each answer's [`Local::own`].
+    /// The first derivatives of each answer at each block end to end, and each answer's
+    /// [`Local::own`].
     firsts: Vec<Lanes>,
     owns: Vec<Range<usize>>,
     turn: usize,
@@ -134,8 +135,8 @@ impl<'a> Adaptive<'a> {
         self.population.prior_mean(self.sample.covariates(person), &mut state.prior_mean);
     }
 
-    /// Finds the nodes and posterior for the answers in `state`, and returns the log likelihood. The
-    /// first derivatives are kept if `keep`.
+    /// Finds the nodes and posterior for the answers in `state`, and returns the log likelihood.
+    /// The first derivatives are kept if `keep`.
     pub(super) fn integrate(&self, placement: &[f64], keep: bool, state: &mut Person) -> f64 {
         let factors = self.test.terms.factors;
         let (centre, scale) = placement.split_at(factors);
@@ -207,8 +208,8 @@ impl<'a> Adaptive<'a> {
         self.test.parameters.len() + self.population.parameter_count()
     }
 
-    /// Adds a visited person's derivatives to `items`. Unless `gradients` is empty, it gets the items'
-    /// part of the gradient at each block of nodes, a parameter at a time.
+    /// Adds a visited person's derivatives to `items`. Unless `gradients` is empty, it gets the
+    /// items' part of the gradient at each block of nodes, a parameter at a time.
     fn differentiate(
         &self,
         state: &mut Person,

@@ -108,7 +108,8 @@ impl Chains {
     /// Writes eight proposals, and returns their log densities up to a constant.
     fn propose(&mut self, out: &mut [Lanes]) -> Lanes {
         let factors = self.centre.len();
-        // With more factors, a random scale wastes more proposals.
+        // Heavy tails lower the acceptance rate more in higher dimensions, so the t distribution's
+        // degrees of freedom grow with the factors.
         let freedom = 4.0 + 4.0 * factors as f64;
         let spread = ChiSquared::new(freedom).expect("the degrees of freedom are positive");
         let scale = Lanes(from_fn(|_| (freedom / self.random.sample::<f64, _>(spread)).sqrt()));

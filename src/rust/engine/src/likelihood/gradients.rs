@@ -13,8 +13,8 @@ pub struct NodeGradients {
     pub of_subpatterns: Lists<(u32, u32)>,
     /// The number of blocks of nodes.
     pub width: usize,
-    /// For each tile of nodes, its part of every line. On a large grid, whole lines would each be on
-    /// another page of memory.
+    /// For each tile of nodes, its part of every line. On a large grid, whole lines would each be
+    /// on another page of memory.
     tiles: Vec<Vec<Lanes>>,
 }
 
@@ -69,8 +69,9 @@ impl NodeGradients {
         &self.tiles[first / TILE]
     }
 
-    /// Calls `add(entry, parameter, x)` for each derivative of `subpatterns`, with its product with the first `N`
-    /// blocks of `posterior`. `values` is a [`NodeGradients::tile`] of `length` blocks.
+    /// Calls `add(entry, parameter, x)` for each derivative of `subpatterns`, with its product with
+    /// the first `N` blocks of `posterior`. `values` is a [`NodeGradients::tile`] of `length`
+    /// blocks.
     #[inline(always)]
     pub fn each_mean<const N: usize>(
         &self,

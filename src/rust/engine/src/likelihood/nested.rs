@@ -121,8 +121,8 @@ impl<'a> Nested<'a> {
         log_likelihood
     }
 
-    /// Calls `each` with every parameter on which a visited person depends, in increasing order, and
-    /// its mean gradient given the general factors.
+    /// Calls `each` with every parameter on which a visited person depends, in increasing order,
+    /// and its mean gradient given the general factors.
     #[inline(always)]
     fn each_gradient(&self, person: usize, state: &Person, mut each: impl FnMut(usize, &[Lanes])) {
         let (gradients, mut mean) = (self.shared.at_nodes(), state.outer.clone());

@@ -94,7 +94,7 @@ mod tests {
         let difficulty = |item: usize| 1.5 * (item as f64).sin();
         let grid =
             Rule::Lattice { spacing: 0.05, radius: 10.0 }.grid(&Terms::linear(1), &[]).unwrap();
-        // The trait of 9 gives a perfect gradient, whose posterior has the long tail of the prior.
+        // The trait of 9 gives a perfect score, whose posterior has the long tail of the prior.
         for (guess, traits) in
             [(0.0, [-1.0, 0.3, 1.1]), (0.0, [0.0, 1.0, 9.0]), (0.2, [-2.0, 0.0, 1.0])]
         {

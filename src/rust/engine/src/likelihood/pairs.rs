@@ -1,8 +1,8 @@
 //! The posterior expectation of s_i s_j' for different items i and j, summed over persons.
 //!
 //! Forming the product for each person and node would cost persons x nodes x parameters^2. But the
-//! gradients depend on the person only through the answers, so it is enough to know the expected count
-//! of each pair of subpatterns at each node, which costs one vector addition a pair.
+//! gradients depend on the person only through the answers, so it is enough to know the expected
+//! count of each pair of subpatterns at each node, which costs one vector addition a pair.
 
 use super::gradients::NodeGradients;
 use super::tables::{count, Live, Reach, Table};
@@ -20,8 +20,8 @@ pub struct Pairs<'a> {
     pub gradients: &'a NodeGradients,
 }
 
-/// What is known of the persons who have one subpattern, on a few blocks of nodes at a time so that it
-/// stays in the fastest cache. All zero between subpatterns.
+/// What is known of the persons who have one subpattern, on a few blocks of nodes at a time so that
+/// it stays in the fastest cache. All zero between subpatterns.
 #[derive(Default)]
 struct Partners {
     /// Their expected counts in that subpattern and every earlier one.
@@ -44,8 +44,8 @@ impl Partners {
 
 impl Pairs<'_> {
     /// Takes the sum over `persons`, whose posteriors are the lines of `posteriors`, from the lower
-    /// triangle of `observed`. Of the posteriors in a line, `item` takes number `posterior_of(item)`.
-    /// Each bundle fills its own lines of the matrix.
+    /// triangle of `observed`. Of the posteriors in a line, `item` takes number
+    /// `posterior_of(item)`. Each bundle fills its own lines of the matrix.
     pub fn subtract_from(
         &self,
         observed: &mut [f64],
@@ -77,7 +77,7 @@ impl Pairs<'_> {
                 rest.split_at_mut(self.parameters_of(bundle).len() * self.test.parameters.len());
             strips.push((bundle, strip));
         }
-        // Later bundles have more partners, so they go first.
+        // A bundle is paired with all earlier ones, so the later ones take longest and start first.
         strips.reverse();
         parallel::map(stop, strips, &|(bundle, strip): (&Bundle, &mut [f64])| {
             let cell_count = self.test.cells_of(bundle.items.end - 1).end;
@@ -103,7 +103,8 @@ impl Pairs<'_> {
                     );
                     vectorized!(if !present.is_empty() {
                         for (at, &(holder, length)) in present.iter().enumerate() {
-                            // The holders are scattered over more memory than the cache holds.
+                            // The persons with this subpattern lie far apart in memory, so their
+                            // data are fetched ahead.
                             if let Some(&(soon, _)) = present.get(at + 6) {
                                 posterior(soon).iter().for_each(prefetch);
                                 prefetch(

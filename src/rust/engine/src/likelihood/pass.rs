@@ -40,8 +40,8 @@ pub struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    /// Returns the log likelihood of `persons`, and adds the expected count of each subpattern at each node
-    /// to `counts`. `table` has the probability of each subpattern.
+    /// Returns the log likelihood of `persons`, and adds the expected count of each subpattern at
+    /// each node to `counts`. `table` has the probability of each subpattern.
     pub fn run(
         sample: &'a Sample,
         persons: Range<usize>,
@@ -144,7 +144,7 @@ impl<'a> Pass<'a> {
         }));
     }
 
-    /// Takes the unlikely persons, with rescaled products.
+    /// Adds the persons whose plain product underflowed, this time with rescaled products.
     fn finish(mut self) -> f64 {
         let mut log_likelihood = self.log_likelihood.sum + self.log_likelihood.product.ln();
         let mut joint = self.prior.to_vec();

@@ -140,9 +140,9 @@ impl<'a> Shared<'a> {
 
     /// Adds each item's derivatives, from the expected counts of the subpatterns.
     ///
-    /// Among many items, some have few answers in a category, and the outer product of their gradients
-    /// is then a poor guide for the search. So on a long test it is weighted by the counts that the
-    /// item's curves predict, which gives Fisher's information.
+    /// Among many items, some have few answers in a category, and the outer product of their
+    /// gradients is then a poor guide for the search. So on a long test it is weighted by the
+    /// counts that the item's curves predict, which gives Fisher's information.
     fn add_item_sums(
         &self,
         total: &mut Sums,
@@ -281,7 +281,8 @@ impl<'a> Shared<'a> {
                 |total: &mut Vec<f64>, part: Vec<f64>| linalg::add_scaled(total, 1.0, &part);
             let pairs =
                 pairs::Pairs { test: self.test, sample: self.sample, gradients: self.at_nodes() };
-            // The pairs come in few and uneven pieces, and the products fill the gaps.
+            // The work on pairs divides unevenly, so idle threads form the outer products
+            // meanwhile.
             let (subtracted, products) = parallel::join(
                 || pairs.subtract_from(observed, block.clone(), &posteriors, |_| 0, stop),
                 || {

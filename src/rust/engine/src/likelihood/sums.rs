@@ -26,8 +26,8 @@ pub enum Order {
     Value,
     /// The gradient and the complete-data information too.
     Gradient,
-    /// As `Gradient`, with the outer product of the persons' gradients in place of the complete-data
-    /// information. It estimates each item's block of the observed information.
+    /// As `Gradient`, with the outer product of the persons' gradients in place of the
+    /// complete-data information. It estimates each item's block of the observed information.
     Blocks,
     /// As `Gradient`, and the observed information too.
     Hessian,
@@ -45,7 +45,8 @@ impl Order {
     }
 }
 
-/// Sums in the parameters of a [`crate::model::Frame`]. Parts that the order does not ask for are empty.
+/// Sums in the parameters of a [`crate::model::Frame`]. Parts that the order does not ask for are
+/// empty.
 #[derive(Debug, Clone, Default)]
 pub struct Sums {
     pub log_likelihood: f64,
@@ -200,8 +201,8 @@ impl<'a> ItemSums<'a> {
 /// Nodes whose gradients go into one matrix product.
 const STACK: usize = 256;
 
-/// Takes the posterior variance of gradients from a matrix, as the cross product of the centred gradients
-/// times the roots of their weights.
+/// Takes the posterior variance of gradients from a matrix, as the cross product of the centred
+/// gradients times the roots of their weights.
 pub struct Stack {
     /// By columns of [`STACK`] nodes.
     values: Vec<f64>,
@@ -215,8 +216,8 @@ impl Stack {
         Stack { values: vec![0.0; STACK * parameters], filled: 0, sign: 1.0 }
     }
 
-    /// `gradients` and `means` have an element for each parameter. The `weights` are one person's, so
-    /// they share a sign.
+    /// `gradients` and `means` have an element for each parameter. The `weights` are one person's,
+    /// so they share a sign.
     pub fn push(&mut self, gradients: &[Lanes], means: &[f64], weights: Lanes, total: &mut [f64]) {
         if weights.0.iter().any(|weight| weight * self.sign < 0.0) {
             self.flush(total);

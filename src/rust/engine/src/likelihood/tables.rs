@@ -11,15 +11,16 @@ use crate::{Error, Result};
 /// The most bytes in one table.
 const MOST_BYTES: usize = 1 << 30;
 
-/// Rows multiplied between two rescalings, and the total under which that was too many.
+/// A product is rescaled against underflow after this many factors. A total below [`UNSAFE_TOTAL`]
+/// shows that it may have underflowed all the same.
 const STRIDE: usize = 24;
 pub const UNSAFE_TOTAL: f64 = 1e-200;
 
 /// A test of this many items is *long*: posteriors are narrow, and their products may underflow.
 pub const LONG_TEST: usize = 200;
 
-/// Most of a large grid holds next to nothing of any one person's posterior, and is skipped: runs of
-/// nodes with less than this share in the gradient, where it is lost in rounding,
+/// Most of a large grid holds next to nothing of any one person's posterior, and is skipped: runs
+/// of nodes with less than this share in the gradient, where it is lost in rounding,
 pub const NIL_IN_GRADIENT: f64 = 1e-16;
 /// and with less than this share in the information.
 const NIL_IN_INFORMATION: f64 = 1e-11;
@@ -105,7 +106,8 @@ impl Live {
     }
 }
 
-/// Whether each subpattern is one cell, as it is when persons are too few for items to share a subpattern.
+/// Whether each subpattern is one cell, as it is when persons are too few for items to share a
+/// subpattern.
 fn subpatterns_are_cells(test: &Test, sample: &Sample) -> bool {
     let count = test.cell_count();
     sample.cells.count() == count
@@ -216,8 +218,8 @@ impl Table {
         });
     }
 
-    /// Writes `prior` times the product of `subpatterns` to `out`, in some scale. Returns the sum of
-    /// `out`, and the logarithm of the sum without the scale.
+    /// Writes `prior` times the product of `subpatterns` to `out`, in some scale. Returns the sum
+    /// of `out`, and the logarithm of the sum without the scale.
     #[inline(always)]
     pub fn joint(&self, prior: &[Lanes], subpatterns: &[u32], out: &mut [Lanes]) -> (f64, f64) {
         let mut stride = STRIDE;

@@ -1,5 +1,5 @@
-//! The factor and the inverse of a large positive definite matrix, a panel at a time. faer would take
-//! it in one call, which neither a second thread nor an interrupt could join.
+//! The factor and the inverse of a large positive definite matrix, a panel at a time. faer would
+//! take it in one call, which neither a second thread nor an interrupt could join.
 
 use super::{cholesky, inverse, mirror};
 use crate::parallel::{self, Stop};

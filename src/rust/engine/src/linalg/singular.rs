@@ -55,8 +55,9 @@ mod tests {
 
     #[test]
     fn only_the_undetermined_rows_are_lost() {
-        // The second and third parameters act through their sum alone, and the last not at all. With
-        // that sum as one parameter the matrix is [[400, 10], [10, 1]], whose inverse starts 1 / 300.
+        // The second and third parameters act through their sum alone, and the last not at all.
+        // With that sum as one parameter the matrix is [[400, 10], [10, 1]], whose inverse starts 1
+        // / 300.
         let a = vec![400., 10., 10., 0., 10., 1., 1., 0., 10., 1., 1., 0., 0., 0., 0., f64::NAN];
         let stop = Stop::default();
         let (inverse, lost) = partial_inverse(a.clone(), 4, &stop).unwrap();

@@ -79,8 +79,8 @@ impl Model {
         all
     }
 
-    /// For a model of one trait, the derivatives of the `values` as that trait is shifted, and as it
-    /// is stretched, in every group. Neither move changes the likelihood.
+    /// For a model of one trait, the derivatives of the `values` as that trait is shifted, and as
+    /// it is stretched, in every group. Neither move changes the likelihood.
     pub fn trait_moves(&self, values: &[f64]) -> [Vec<f64>; 2] {
         let layout = self.layout();
         let shift = |meaning: &Meaning| match meaning.slope {

@@ -1,5 +1,5 @@
-//! A mode by Newton's method, with the eight lanes as eight step lengths: each evaluation is a whole
-//! line search.
+//! A mode by Newton's method, with the eight lanes as eight step lengths: each evaluation is a
+//! whole line search.
 
 use crate::items::{packed, Local, Test, Want};
 use crate::lanes::{vectorized, Lanes, Product, WIDTH};

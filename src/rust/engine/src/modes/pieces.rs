@@ -1,9 +1,10 @@
-//! Posterior modes of one trait, from the derivative of the log likelihood as a piecewise polynomial.
+//! Posterior modes of one trait, from the derivative of the log likelihood as a piecewise
+//! polynomial.
 //!
 //! The derivative of a person's log likelihood is a sum over the person's subpatterns, so it can be
-//! tabulated once for everyone. On pieces short enough that every logistic curve is nearly straight,
-//! interpolation at eight Chebyshev points is exact to about 1e-9, and a mode costs a few additions
-//! where a direct search costs an exponential for each answer and step.
+//! tabulated once for everyone. On pieces short enough that every logistic curve is nearly
+//! straight, interpolation at eight Chebyshev points is exact to about 1e-9, and a mode costs a few
+//! additions where a direct search costs an exponential for each answer and step.
 
 use crate::curves::along_trait;
 use crate::items::Test;
@@ -19,7 +20,8 @@ const MOST_BLOCKS: usize = 1 << 20;
 pub struct Pieces {
     length: f64,
     count: usize,
-    /// For each piece and subpattern, the coefficients of 1, u, ..., u^7, where u runs from -1 to 1.
+    /// For each piece and subpattern, the coefficients of 1, u, ..., u^7, where u runs from -1 to
+    /// 1.
     table: Vec<Lanes>,
 }
 
@@ -83,8 +85,8 @@ impl Pieces {
         Some(Pieces { length, count, table })
     }
 
-    /// The mode under a normal prior with the `mean` and variance 1, and the inverse curvature there,
-    /// by Newton's method from `start`. None if that does not settle quickly within reach.
+    /// The mode under a normal prior with the `mean` and variance 1, and the inverse curvature
+    /// there, by Newton's method from `start`. None if that does not settle quickly within reach.
     pub fn mode(&self, subpatterns: &[u32], mean: f64, start: f64) -> Option<[f64; 2]> {
         let (mut theta, mut held) = (start, None);
         let mut coefficients = Lanes::ZERO;

@@ -122,8 +122,8 @@ impl Arrow {
         Ok(move |x: &mut [f64]| factor.solve(x))
     }
 
-    /// The elements `(i, j, x)` of the inverse where this matrix can have elements, for i >= j, with
-    /// `held` parameters left out.
+    /// The elements `(i, j, x)` of the inverse where this matrix can have elements, for i >= j,
+    /// with `held` parameters left out.
     pub fn inverse(&self, held: &[bool], stop: &Stop) -> Result<Vec<(usize, usize, f64)>> {
         let Factor(Arrow { shape, blocks, mut links }) = self.factor(held, stop)?;
         let (border, mut found) = (shape.border(), Vec::new());

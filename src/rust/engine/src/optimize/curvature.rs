@@ -1,4 +1,5 @@
-//! The exact curvature, and what recent steps have shown of it.
+//! Measures of curvature: the factored Hessian, and the memory of recent steps from which the
+//! quasi-Newton and conjugate gradient methods estimate it.
 
 use crate::linalg::{self, add_scaled, dot};
 use crate::parallel::Stop;

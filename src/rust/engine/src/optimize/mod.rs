@@ -118,7 +118,8 @@ const MOST_IDLE: usize = 8;
 /// The curvature changes little over a step of this length.
 const SHORT_STEP: f64 = 0.1;
 
-/// A subsample's Hessian is trusted if it keeps this share of the complete-data information in every direction.
+/// A subsample's Hessian is trusted if it keeps this share of the complete-data information in
+/// every direction.
 const LEAST_SHARE: f64 = 0.002;
 
 /// The largest order for which a saddle point is left along an eigenvector.

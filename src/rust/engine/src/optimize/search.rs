@@ -1,4 +1,4 @@
-//! The line search, along a direction that is bent back at the bounds.
+//! The line search, along a direction whose path is projected onto the bounds.
 
 use super::{Objective, Optimizer, Point, Technique};
 use crate::{Error, Result};
@@ -62,7 +62,8 @@ impl Optimizer<'_> {
         from: &Point,
         direction: &[f64],
     ) -> Result<Option<Point>> {
-        // No parameter moves by more than 2, or half its size: logistic curves are flat beyond that.
+        // No parameter moves by more than 2, or half its size: logistic curves are flat beyond
+        // that.
         let longest = from.x.iter().zip(direction).map(|(x, d)| (0.5 * x.abs()).max(2.0) / d.abs());
         let longest = longest.fold(f64::INFINITY, f64::min);
         let bound = self.first_bound(from, direction);

@@ -22,8 +22,8 @@ pub fn is_too_coarse(rule: Rule, steepness: f64) -> bool {
 }
 
 /// The next rule; None if it would have too many nodes for so many `parameters`. A lattice becomes
-/// both denser and wider, so that comparing the two shows both kinds of error. `most_quasi` limits the
-/// quasi-Monte Carlo points, whose error shrinks too slowly for a tolerance alone to stop them.
+/// both denser and wider, so that comparing the two shows both kinds of error. `most_quasi` limits
+/// the quasi-Monte Carlo points, whose error shrinks too slowly for a tolerance alone to stop them.
 pub fn finer(rule: Rule, factors: usize, parameters: usize, most_quasi: usize) -> Option<Rule> {
     let (next, most) = match rule {
         Rule::Lattice { spacing, radius } if factors == 1 => (

@@ -1,8 +1,8 @@
 //! The spacing of an even grid for one standard normal trait.
 //!
 //! The trapezoidal rule with spacing h errs by about exp(-2 pi^2 / (h^2 I)) for a posterior of
-//! precision I, and by about exp(-2 pi^2 / (h a)) for a logistic curve of slope a. So the spacing is
-//! a multiple of the posterior's standard deviation or of 1 / a, whichever is smaller.
+//! precision I, and by about exp(-2 pi^2 / (h a)) for a logistic curve of slope a. So the spacing
+//! is a multiple of the posterior's standard deviation or of 1 / a, whichever is smaller.
 
 /// What a grid is for, which decides how much error it may have.
 #[derive(Debug, Clone, Copy)]

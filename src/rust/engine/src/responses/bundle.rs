@@ -7,8 +7,8 @@ use crate::parallel::{self, Stop};
 use crate::Result;
 use std::ops::Range;
 
-/// More subpatterns in a bundle make a pass little faster, and the observed information, whose cost has a
-/// term in the square of the subpatterns, much slower.
+/// More subpatterns in a bundle make a pass little faster, and the observed information, whose cost
+/// has a term in the square of the subpatterns, much slower.
 const MOST_ROWS: usize = 36;
 
 /// Persons whose subpatterns are listed together.
@@ -39,7 +39,7 @@ impl Draft {
         self.digits.iter().map(|digit| digit.radix).product()
     }
 
-    /// If not, the key 0 means no answer.
+    /// Whether every person answered an item of the bundle. If not, the key 0 means no answer.
     fn is_always_answered(&self) -> bool {
         self.digits.iter().any(|digit| digit.lowest == 1)
     }
@@ -77,7 +77,8 @@ impl Draft {
     }
 }
 
-/// Joins neighbouring items while their subpatterns stay few. `answers` has the number in each column.
+/// Joins neighbouring items while their subpatterns stay few. `answers` has the number in each
+/// column.
 fn drafts(
     columns: &[&[u8]],
     answers: &[usize],
@@ -87,13 +88,15 @@ fn drafts(
 ) -> Vec<Draft> {
     let most = (persons / 32).min(MOST_ROWS);
     let (mut drafts, mut first_cell) = (Vec::<Draft>::new(), 0);
-    // Not 0 for those who have a subpattern in the last draft, unless all do.
+    // For each person, a byte that is not 0 if the person answered an item of the last draft. It is
+    // not needed if everyone did.
     let mut holders = Vec::new();
     for (item, (&column, &answers)) in columns.iter().zip(answers).enumerate() {
         let lowest = u8::from(answers == persons);
         let digit = Digit { radix: categories[item] + 1 - usize::from(lowest), lowest, first_cell };
         first_cell += categories[item];
-        // Unless most of the answers come from holders, joining would add subpatterns and save no lookups.
+        // Joining saves lookups only if most of those who answered this item also answered one in
+        // the draft. Otherwise it would just add subpatterns.
         let shared = || holders.iter().zip(column).filter(|(&a, &b)| a != 0 && b != 0).count();
         let fits = |last: &Draft| {
             last.key_count() * digit.radix <= most

@@ -56,8 +56,9 @@ pub struct Bundle {
 
 /// The answers of one group of persons.
 ///
-/// Each combination of answers that occurs within a bundle is a *subpattern*, and a person is a short
-/// list of subpatterns. A missing answer is in no subpattern, so the cost follows the answers given.
+/// Each combination of answers that occurs within a bundle is a *subpattern*, and a person is a
+/// short list of subpatterns. A missing answer is in no subpattern, so the cost follows the answers
+/// given.
 #[derive(Debug, Clone)]
 pub struct Sample {
     pub categories: Vec<usize>,
@@ -122,8 +123,8 @@ impl Sample {
         self.subpatterns.values().len().div_ceil(self.persons().max(1)).max(1)
     }
 
-    /// How many persons make a piece of work, if a subpattern costs `cost` vector operations. They are
-    /// enough that clearing and merging a sum for each subpattern is a small part of it.
+    /// How many persons make a piece of work, if a subpattern costs `cost` vector operations. They
+    /// are enough that clearing and merging a sum for each subpattern is a small part of it.
     pub fn chunk(&self, cost: usize) -> usize {
         parallel::chunk_for(self.subpatterns_each() * cost)
             .max(40 * self.cells.count() / self.subpatterns_each())

@@ -1,8 +1,8 @@
 //! A few weighted patterns that stand for many, when binary logistic items share one slope.
 //!
 //! The likelihood then depends on the answers only through the total of each item and the number of
-//! persons with each sum score (among those who answered the same items). Any patterns with the same
-//! totals and scores have the same likelihood, as a function of the slope and the intercepts.
+//! persons with each sum score (among those who answered the same items). Any patterns with the
+//! same totals and scores have the same likelihood, as a function of the slope and the intercepts.
 
 use super::{patterns, Codes};
 use crate::error::require;

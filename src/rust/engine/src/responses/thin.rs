@@ -46,9 +46,9 @@ impl Sample {
         Ok(few)
     }
 
-    /// Each of `persons` whom `count` draws hit, with a new weight. Their
-    /// absolute weights add up to `total`. Each draw falls elsewhere in its stretch, so that no
-    /// rhythm in the order of the persons can bias them.
+    /// A systematic sample of `count` draws from `persons`, whose absolute weights add up to
+    /// `total`. Returns those drawn, each with a new weight. Each draw falls at another place in
+    /// its interval, so that a periodic order of the persons cannot bias the sample.
     fn draw(&self, persons: Range<usize>, total: f64, count: usize) -> Vec<(usize, f64)> {
         let step = total / count as f64;
         let place =

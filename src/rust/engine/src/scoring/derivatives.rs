@@ -1,7 +1,7 @@
 //! Derivatives of one category's log probability in the traits and in its item's parameters.
 //!
-//! A family gives them in its own variables (see [`Local`]), and the chain rule here is the same for
-//! all families.
+//! A family gives them in its own variables (see [`Local`]), and the chain rule here is the same
+//! for all families.
 
 use crate::error::require;
 use crate::items::{packed, Local, Test, Want};

@@ -1,5 +1,5 @@
-//! Estimates of each person's trait, draws from its posterior, person fit, the distribution of sums,
-//! and the derivatives that the delta method needs.
+//! Estimates of each person's trait, draws from its posterior, person fit, the distribution of
+//! sums, and the derivatives that the delta method needs.
 
 pub mod curve_jacobians;
 mod derivatives;

@@ -91,8 +91,8 @@ fn of_person(
     [log_likelihood, lz, corrected]
 }
 
-/// [`STATISTICS`] values a person, at the `traits` of each person in turn. They are NaN for a person
-/// without answers or without finite traits.
+/// [`STATISTICS`] values a person, at the `traits` of each person in turn. They are NaN for a
+/// person without answers or without finite traits.
 pub fn statistics(test: &Test, sample: &Sample, traits: &[f64], stop: &Stop) -> Result<Vec<f64>> {
     let (factors, blank) = (test.terms.factors, Derivatives::new(test)?);
     require(traits.len() == factors * sample.persons(), "Each person needs a trait.")?;

@@ -1,7 +1,8 @@
 //! Derivatives in a population's parameters, by way of one person's normal prior.
 //!
 //! A standard normal node z stands for the trait m + L z, where m is the prior's mean and L L' its
-//! covariance matrix. A sum over nodes therefore depends on m and L through the places of its nodes.
+//! covariance matrix. A sum over nodes therefore depends on m and L through the places of its
+//! nodes.
 
 use crate::lanes::Lanes;
 use crate::model::Population;
@@ -81,7 +82,8 @@ impl NodeGradient {
     }
 
     /// The gradient in the population's parameters. A gradient G in L is L^-T Phi(L'G) L^-1 in the
-    /// covariance matrix, where Phi keeps the lower triangle and halves the diagonal (Murray, 2016).
+    /// covariance matrix, where Phi keeps the lower triangle and halves the diagonal (Murray,
+    /// 2016).
     pub fn in_parameters(&self, prior: &PersonPrior<'_>) -> Vec<f64> {
         let factors = self.in_mean.len();
         let upper = MatRef::from_column_major_slice(&prior.population.root, factors, factors);

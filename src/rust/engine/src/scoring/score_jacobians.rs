@@ -1,8 +1,8 @@
 //! Derivatives of each person's estimated traits in the free parameters, for the delta method.
 //!
 //! Let s be the gradient of the log posterior density in the parameters. The derivative of the
-//! posterior mean is the posterior covariance of the traits with s. By the implicit function theorem,
-//! that of the mode is C ds / dtheta, where C is the inverse curvature at the mode.
+//! posterior mean is the posterior covariance of the traits with s. By the implicit function
+//! theorem, that of the mode is C ds / dtheta, where C is the inverse curvature at the mode.
 
 use super::derivatives::Derivatives;
 use super::prior_gradient::{NodeGradient, PersonPrior};
@@ -98,8 +98,8 @@ impl Person<'_> {
     ) {
         let Frame { test, population, .. } = self.frame;
         let splat = |x: &[f64]| x.iter().copied().map(Lanes::splat).collect::<Vec<_>>();
-        // The log prior has the gradient -S^-1 (theta - m) in the traits. Its change with the mean m
-        // and the covariance matrix S is S^-1 (dm + dS S^-1 (theta - m)).
+        // The log prior has the gradient -S^-1 (theta - m) in the traits. Its change with the mean
+        // m and the covariance matrix S is S^-1 (dm + dS S^-1 (theta - m)).
         let mut pull: Vec<f64> = mode.iter().zip(&self.prior.mean).map(|(x, m)| x - m).collect();
         linalg::solve(&population.root, &mut pull);
         for (f, line) in out.chunks_mut(self.frame.parameter_count()).enumerate() {
@@ -153,7 +153,8 @@ pub fn jacobians(
                 if method == Method::Mode {
                     person.add_of_mode(&mut derivatives, moments.split_at(factors), &mut jacobian);
                 } else {
-                    // An adaptive rule's nodes follow the posterior's moments, and others the prior.
+                    // An adaptive rule's nodes follow the posterior's moments, and others the
+                    // prior.
                     let adapted = centre.and_then(|_| Population::new(factors, moments).ok());
                     let around = adapted.as_ref().map(|normal| PersonPrior::new(normal, &[]));
                     let posterior =
