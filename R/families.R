@@ -14,6 +14,7 @@
 #                  one, or the "first"
 #   probit         flag: the family has a probit link besides the logit
 #   ordered        flag: the categories have an order
+#   reversible     flag: reversing an item's categories gives the same model with other parameters
 #   step_slopes    flag: each step has its own slopes
 #   ordered_steps  flag: the intercepts must fall from step to step
 #   keeps_empty    flag: a category's number is a weight in the model, so dropping a category that
@@ -24,15 +25,16 @@
 #                  intercepts then have a finite estimate (logical)
 #   start_ratio    a function of steps (from 1) and numbers of categories: the usual size of the
 #                  step's slope, relative to a slope between two halves of the scale
-new_family <- function(models, onward, versus, probit = FALSE, ordered = TRUE, step_slopes = FALSE,
-                       ordered_steps = FALSE, keeps_empty = FALSE,
+new_family <- function(models, onward, versus, probit = FALSE, ordered = TRUE, reversible = TRUE,
+                       step_slopes = FALSE, ordered_steps = FALSE, keeps_empty = FALSE,
                        predictors = function(steps) cbind(NA, steps),
                        determined = function(chosen) chosen[-length(chosen)] & chosen[-1L],
                        start_ratio = function(step, categories) 1) {
   list(
     models = models, onward = onward, versus = versus, probit = probit, ordered = ordered,
-    step_slopes = step_slopes, ordered_steps = ordered_steps, keeps_empty = keeps_empty,
-    predictors = predictors, determined = determined, start_ratio = start_ratio
+    reversible = reversible, step_slopes = step_slopes, ordered_steps = ordered_steps,
+    keeps_empty = keeps_empty, predictors = predictors, determined = determined,
+    start_ratio = start_ratio
   )
 }
 
@@ -72,7 +74,7 @@ item_families <- list(
       `3pl` = new_named_model("Three-parameter", TRUE, guess = "common", ceiling = "one"),
       `4pl` = new_named_model("Four-parameter", TRUE, guess = "own", ceiling = "own")
     ),
-    onward = TRUE, versus = "all", probit = TRUE
+    onward = TRUE, versus = "all", probit = TRUE, reversible = FALSE
   ),
   # The log odds of category k against k - 1 are a'theta + d_k.
   partial_credit = new_family(
@@ -102,7 +104,7 @@ item_families <- list(
   # P(Y >= k | Y >= k - 1) = F(a'theta + d_k)
   sequential = new_family(
     models = list(sequential = new_named_model("Sequential")),
-    onward = TRUE, versus = "previous", probit = TRUE,
+    onward = TRUE, versus = "previous", probit = TRUE, reversible = FALSE,
     # Somebody must have stopped before the step, and somebody must have passed it.
     determined = function(chosen) chosen[-length(chosen)] & rev(cumsum(rev(chosen)))[-1L] > 0L
   )

@@ -160,3 +160,22 @@ report_opposed_blocks <- function(fit) {
     )
   }
 }
+
+# A negative slope usually allows fully for a reverse-worded item. It does not where the steps are
+# taken in turn, because they then start from the other end of the scale.
+report_reversed_steps <- function(fit) {
+  items <- fit$model$items
+  directed <- items$column[!item_property(fit$model, "reversible") & items$categories > 2L]
+  if (length(directed) == 0L) {
+    return(invisible())
+  }
+  columns <- intersect(which(reversed_columns(column_slopes(fit), fewest = TRUE)), directed)
+  if (length(columns)) {
+    inform(
+      "reversed_steps", "The answers to ", name_items(fit$codebook$items[columns]), " fall as the ",
+      "others rise, as when an item is reverse-worded. This model takes the steps in turn from ",
+      "the first category, so reversing the answers would change the fit and the scores. Check ",
+      "that they are coded in the order of the steps."
+    )
+  }
+}

@@ -69,7 +69,7 @@
 #' The sequential (continuation-ratio) model of Tutz (1990) suits an item whose steps are taken in
 #' turn until one is failed, such as the attempts at a task. Its `bk` may lie in any order. Unlike
 #' the other ordinal models it changes when the categories are reversed, so code each item in the
-#' order of its steps.
+#' order of its steps. A message names those whose slopes run against the other items'.
 #'
 #' The trait points the way that makes most slopes positive, unless constraints or priors decide.
 #' The scale of an `"rsm"` block is the union of its items' codes, so an item may lack some.
@@ -201,6 +201,7 @@
 #' | `reversed_trait` | message | fixed difficulties make most slopes negative |
 #' | `arbitrary_direction` | message | nothing says which way a nominal model points |
 #' | `opposed_items` | message | an item runs against those whose slope it shares |
+#' | `reversed_steps` | message | a sequential item runs against the others |
 #' | `empty_category` | message | a partial credit item keeps a category that nobody chose |
 #' | `unchosen_key` | warning, message | nobody chose an item's right answer |
 #' | `key_order` | message | a `key` without names meets long data whose items are not in order |
@@ -279,6 +280,7 @@ irt <- function(data, model = NULL, factors = 1, link = c("logit", "probit"), gr
   fit <- fit_irt(spec, sample, control, start, vce_settings(vce, sample, design, replicates))
   report_arbitrary_direction(fit)
   report_opposed_blocks(fit)
+  report_reversed_steps(fit)
   warn_fixed_trait(fit, control, design)
   fit$level <- level
   fit$call <- without_workers(match.call())

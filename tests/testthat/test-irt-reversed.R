@@ -108,3 +108,14 @@ test_that("a sum of options without an order says so", {
   fit <- suppressMessages(irt(array(c(3, 1, 5, 2, 4)[meant], dim(meant)), "nrm"))
   expect_message(sum_score_table(fit), "`key`", class = "ltmrs_nominal_items")
 })
+
+test_that("a sequential item that runs against the others is named", {
+  answers <- as.data.frame(lapply(attitudes[1:4], as.integer))
+  expect_no_message(irt(answers, "sequential"))
+  answers$q2 <- -answers$q2
+  expect_message(irt(answers, "sequential"), "item 'q2' fall", class = "ltmrs_reversed_steps")
+  expect_no_message(irt(answers, "grm"))
+  # With two categories there is one step, and its direction does not matter.
+  answers$q2 <- as.integer(answers$q2 > stats::median(answers$q2, na.rm = TRUE))
+  expect_no_message(irt(answers, "sequential"))
+})
