@@ -122,7 +122,7 @@ fit_figure <- function(figure, size, slots) {
   keyed <- unlist(lapply(figure$keys, function(key) if (key$legend) c(key$title, key$labels)))
   beside <- if (length(keyed)) 0.7 + max(text_inches(keyed, text_sizes[["tick"]])) else 0
   beside <- beside + 0.9 * isTRUE(figure$ramp$legend) + 0.5 * (!is.null(figure$right))
-  longest <- function(axis, most) min(most, max(0.4, text_inches(axis$names, text_sizes[["note"]])))
+  longest <- function(axis, most) min(most, max(0.4, text_inches(axis$names, text_sizes[["tick"]])))
   margins <- c(longest(figure$y, 0.27 * size[1L]), longest(figure$x, 0.27 * size[2L]))
   area <- pmax(size - margins - c(0.3 + beside, 0.55), 0.5)
 

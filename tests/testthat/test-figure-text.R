@@ -20,3 +20,11 @@ test_that("notes at one point do not overlap or leave the panel", {
   expect_true(all(apart))
   expect_true(all(centres >= half & t(t(centres + half) <= c(3, 2))))
 })
+
+test_that("a name on an axis stays whole when there is room for it", {
+  skip_if_not_installed("ggplot2")
+  items <- c("Comfort", "Environment", "Technology")
+  model <- irt_model(data.frame(item = items, a = 1, b = 0))
+  built <- ggplot2::ggplot_build(ggplot2::autoplot(model, "loadings"))
+  expect_setequal(built$layout$panel_params[[1L]]$y$get_labels(), items)
+})
