@@ -21,11 +21,18 @@ use std::ops::Range;
 /// The fewest answers an item in [`Order::SubsampledHessian`].
 const FEWEST_ANSWERS: usize = 800;
 
-/// The scale on which `rule` integrates `model`. Folding would give items of many correlated traits
-/// far more slopes than they have, so the rule for many traits leaves such a model as it is.
+/// Nodes that follow the population are the more accurate, so folding is given up only if it makes
+/// more than this many parameters.
+const MOST_FOLDED: usize = 1_000;
+
+/// The scale on which `rule` integrates `model`. Folding gives items of many correlated traits far
+/// more slopes than they have.
 pub fn scale_for(model: &Model, rule: Rule) -> Scale {
+    let is_large = |group| Frame::size(model, group, Scale::Standard) > MOST_FOLDED;
     match rule {
-        Rule::Quasi { .. } if model.is_sparse() => Scale::Traits,
+        Rule::Quasi { .. } if model.is_sparse() && (0..model.groups.len()).any(is_large) => {
+            Scale::Traits
+        }
         Rule::Quasi { .. }
         | Rule::Hermite { .. }
         | Rule::Lattice { .. }
