@@ -53,6 +53,12 @@ ggplot_layer <- function(layer, figure) {
 
 ggplot_axes <- function(figure, free) {
   y <- if (!free) figure$y[c("breaks", "labels")]
+  if (free && !is.null(figure$y$names)) {
+    # One scale serves all panels, so their names must have different positions.
+    y <- lapply(c(breaks = "breaks", labels = "labels"), function(field) {
+      unlist(lapply(figure$panel_y, `[[`, field))
+    })
+  }
   if (!is.null(figure$right)) {
     scale <- figure$right$scale
     y$sec.axis <- ggplot2::sec_axis(function(y) y / scale, figure$right$title, inner_breaks)

@@ -28,7 +28,7 @@ value_captions <- function(object, parameter) {
 
 # A data frame of the rows to print: `section`, `owner`, `caption`, `name` and the `statistics` of
 # value_statistics(). What a block's items share comes first, once. A standard normal trait is left
-# out, and so are the slopes that the pattern of several traits lacks.
+# out, and so are the slopes on several traits that are fixed at 0.
 display_rows <- function(fit, statistics) {
   fit <- as_reported(fit)
   layout <- fit$model$layout
@@ -50,7 +50,8 @@ display_rows <- function(fit, statistics) {
   ))
   standard <- statistics$state == "fixed" & statistics$estimate == (layout$role == "variance")
   plain <- latent & standard & (fit$model$factors > 1L | all(standard[latent]))
-  shown <- setdiff(shown_values(fit), c(which(sharing$repeated | plain), fit[["absent"]]))
+  hidden <- c(which(sharing$repeated | plain), fit[["absent"]], zero_slopes(fit, statistics))
+  shown <- setdiff(shown_values(fit), hidden)
   display[shown[order(block[shown], !sharing$common[shown])], ]
 }
 

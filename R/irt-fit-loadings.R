@@ -13,6 +13,9 @@
 #' partial credit item describe the choice between adjacent categories, and those of a sequential
 #' item each of its steps. A nominal item with more than two categories has none, and gets `NA`.
 #'
+#' With more than five factors, the correlations are printed as a triangle in blocks that fit the
+#' console, and loadings that are mostly fixed at 0 as a list of the others.
+#'
 #' @param fit A fit of [irt()], an [irt_model()], or an ltm-shaped fit (see [as_irt()]).
 #' @param group `NULL` for the first group, or the label of a group.
 #' @param x A result of `factor_loadings()`.
@@ -92,23 +95,6 @@ standardised_solution <- function(model, items, group) {
 print.irt_loadings <- function(x, digits = 3, errors = TRUE, ...) {
   check_digits(digits)
   check_flag(errors)
-  show <- function(values, se) {
-    text <- decimals(values, digits)
-    text[which(values == 0 & is.na(se))] <- "."
-    if (errors && !all(is.na(se))) {
-      text[] <- paste(text, format(ifelse(is.na(se), "", paste0("(", decimals(se, digits), ")"))))
-    }
-    print(text, quote = FALSE, right = TRUE)
-  }
-  cat(
-    "Standardised loadings", in_group(x$group, 1L),
-    if (!is.null(x$rotation)) c(" (rotation: ", x$rotation, ")"), "\n",
-    sep = ""
-  )
-  show(cbind(x$loadings, Communality = x$communalities), cbind(x$se$loadings, x$se$communalities))
-  if (any(x$correlations[lower.tri(x$correlations)] != 0)) {
-    cat("\nFactor correlations\n")
-    show(x$correlations, x$se$correlations)
-  }
+  writeLines(c(loading_lines(x, digits, errors), correlation_lines(x, digits, errors)))
   invisible(x)
 }

@@ -32,7 +32,8 @@
 #' | `vce` | `"itemwise"`; only in a fit with such errors, see [irt()] |
 #' | `term` | the row's name in `coef()`; a fixed or shared parameter is named in the same way |
 #'
-#' With several traits the names and columns differ a little; see [irt_factors].
+#' With several traits the names and columns differ a little; see [irt_factors]. With more than
+#' five, the slopes that are fixed at 0 are left out unless `zeros = TRUE`.
 #'
 #' Tests and intervals use the normal distribution, or for a survey design the t distribution with
 #' its degrees of freedom, which [df.residual()] gives. A parameter on its boundary is treated as
@@ -160,9 +161,11 @@ confint.irt_fit <- function(object, parm, level = object$level,
 #' @rdname irt_fit
 #' @param vcov `NULL`, or a covariance matrix of `coef()` in `metric` for `tidy()` to use in place
 #'   of the fit's, as `modelsummary(fit, vcov = )` asks.
+#' @param zeros `NULL` or a flag: should `tidy()` have rows for the slopes on several traits that
+#'   are fixed at 0? By default it has them for up to five traits. [irt_model()] reads both forms.
 #' @export
 tidy.irt_model <- function(x, metric = c("irt", "slope-intercept"), conf.level = NULL, ...,
-                           vcov = NULL) {
+                           vcov = NULL, zeros = NULL) {
   x <- as_reported(in_current_format(x))
   metric <- check_choice(metric)
   if (!is.null(vcov)) {
@@ -171,13 +174,15 @@ tidy.irt_model <- function(x, metric = c("irt", "slope-intercept"), conf.level =
     x$vce <- "given"
   }
   level <- check_level(c(conf.level, if (is.null(conf.level)) c(x$level, 0.95)[1L]), "conf.level")
-  tidy_table(x, value_statistics(x, metric, level), level)
+  tidy_table(x, value_statistics(x, metric, level), level, zeros)
 }
 
 # The table of tidy() for the `statistics` of value_statistics(), followed by any effects.
-tidy_table <- function(x, statistics, level) {
-  table <- parameter_table(x, statistics)
-  terms <- value_names(x, statistics$parameter)[shown_values(x)]
+tidy_table <- function(x, statistics, level, zeros = NULL) {
+  zeros <- if (is.null(zeros)) !are_many(x$model$factors) else check_flag(zeros)
+  values <- setdiff(shown_values(x), if (!zeros) zero_slopes(x, statistics))
+  table <- parameter_table(x, statistics, values)
+  terms <- value_names(x, statistics$parameter)[values]
   if (anyNA(x[["map"]]$pivot)) {
     effects <- effect_statistics(x, level)
     shared <- intersect(names(table), names(effects))

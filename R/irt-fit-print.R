@@ -9,6 +9,11 @@
 #' inflation, the most that estimating the other parameters multiplies the variance of one by. An
 #' inflation in the thousands means that the data barely tell some parameters apart.
 #'
+#' With several traits the standardised loadings of the first group follow the table, and then each
+#' group's correlation matrix; `summary()` adds their standard errors. Slopes that are fixed at 0
+#' are not printed. With more than five traits the matrices take the place of the table's rows of
+#' covariances, which [tidy()][irt_fit] still has.
+#'
 #' @param x,object A fit made by [irt()], or for the last method its summary.
 #' @inheritParams irt_fit
 #' @param level A number between 0 and 1, the confidence level.
@@ -35,12 +40,14 @@ summary.irt_fit <- function(object, level = object$level, metric = c("irt", "slo
   criteria <- c(
     logLik = object$log_likelihood, df = length(object$free), AIC = AIC(object), BIC = BIC(object)
   )
+  groups <- if (is.null(object$groups)) list(NULL) else object$groups
+  loadings <- if (object$model$factors > 1L) lapply(groups, factor_loadings, fit = object)
   found <- list(
     call = object$call, header = header_lines(object), level = level, df = object$df.residual,
     coefficients = tidy_table(object, statistics, level), criteria = criteria,
     group_sizes = object$group_sizes,
     display = rbind(display_rows(object, statistics), effect_rows(object, level)),
-    loadings = if (object$model$factors > 1L) factor_loadings(object), trust = trust_line(object)
+    loadings = loadings[[1L]], other_loadings = loadings[-1L], trust = trust_line(object)
   )
   structure(found, class = "summary.irt_fit")
 }
@@ -61,23 +68,33 @@ print.summary.irt_fit <- function(x, digits = 4, header = TRUE, table = TRUE, te
                                   intervals = TRUE, legend = FALSE, rows = Inf, ...) {
   check_rows(rows)
   check_digits(digits)
-  shown <- utils::head(x$display, rows)
-  columns <- if (check_flag(legend)) {
+  display <- x$display
+  if (!check_flag(legend) && are_many(NROW(x$loadings$correlations))) {
+    display <- display[display$parameter != "covariance", ]
+  }
+  shown <- utils::head(display, rows)
+  columns <- if (legend) {
     legend_columns(shown, digits)
   } else {
     statistic_columns(shown, x, digits, check_flag(tests), check_flag(intervals))
   }
-  more <- nrow(x$display) - nrow(shown)
+  more <- nrow(display) - nrow(shown)
   writeLines(c(
     if (check_flag(header)) c(x$header, criteria_lines(x), ""),
     if (check_flag(table)) table_lines(shown, columns),
     if (table && more > 0L) paste("...", more, "more rows; see summary() or tidy()."),
-    if (table && more == 0L && !is.null(x$loadings)) {
-      c("", utils::capture.output(print(x$loadings, digits, errors = !is.null(x$criteria))), "")
-    },
+    if (table && !is.null(x$loadings)) factor_lines(x, digits, loadings = more == 0L),
     strwrap(x$trust, getOption("width"))
   ))
   invisible(x)
+}
+
+# What follows the table of the summary `x` of several traits: the `loadings` (flag) of the first
+# group, and the correlations of every group.
+factor_lines <- function(x, digits, loadings) {
+  errors <- !is.null(x$criteria)
+  correlations <- lapply(c(list(x$loadings), x$other_loadings), correlation_lines, digits, errors)
+  c(if (loadings) c("", loading_lines(x$loadings, digits, errors)), unlist(correlations), "")
 }
 
 # "Two-parameter logistic model", or "Hybrid IRT model".
@@ -150,7 +167,10 @@ trust_line <- function(fit) {
   }
   points <- if (!is.null(fit$rule$points)) paste(fit$rule$points, "points")
   chosen <- if (fit$model$factors > 1L) fit$rule$method
-  rule <- toString(unique(c(fit$control$intmethod, chosen, points)))
+  methods <- unique(c(fit$control$intmethod, chosen))
+  # The points of expectation propagation are not those of a rule over the traits.
+  if ("ep" %in% methods) points <- NULL
+  rule <- toString(c(replace(methods, methods == "ep", "expectation propagation"), points))
   facts <- c(
     sprintf("gradient %.1g", fit$max_gradient),
     sprintf("integration error %.2g (%s)", fit$integration_error, rule),

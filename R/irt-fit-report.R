@@ -7,6 +7,7 @@
 #'
 #' Items are sorted within their blocks, or across them if `verbose`. One that has several
 #' difficulties or slopes is sorted by the first, and one that lacks the parameter comes last.
+#' With more than five traits their covariances are printed as a matrix.
 #' Stata's `post` is not needed, because [coef()][irt_fit] and `vcov()` are in this metric already.
 #'
 #' @param fit A fit from [irt()] or one of ltm's functions.
@@ -68,7 +69,8 @@ irt_report <- function(fit, items = NULL, sort = NULL, descending = FALSE, bypar
   rownames(table) <- NULL
   style <- list(
     title = header_lines(fit)[1L], level = level, df = fit$df.residual, byparm = byparm,
-    groups = if (by_group) fit$groups, extras = extras
+    groups = if (by_group) fit$groups, extras = extras, traits = factor_names(fit),
+    size = nrow(table)
   )
   structure(table, style = style, class = c("irt_report", "data.frame"))
 }
@@ -148,6 +150,12 @@ print.irt_report <- function(x, digits = 4, ...) {
     return(print.irt_results(x, digits, Inf))
   }
   display <- as.data.frame(x)
+  matrices <- NULL
+  # The matrices show a missing row as 0, so they do not serve for a part of the report.
+  if (are_many(length(style$traits)) && nrow(x) == style$size) {
+    matrices <- covariance_lines(display, style$traits, digits)
+    display <- display[display$parameter != "covariance", ]
+  }
   trait <- !parameter_stems(display$parameter) %in% c("a", "b", "c", "d", "beta")
   owner <- ifelse(is.na(display$item), ifelse(trait, "Trait", "All items"), display$item)
   marked <- is.null(style$groups) & !is.na(display$group)
@@ -161,7 +169,7 @@ print.irt_report <- function(x, digits = 4, ...) {
   } else {
     group_lines(display, style, digits)
   }
-  writeLines(c(style$title, "", lines))
+  writeLines(c(style$title, "", lines, matrices))
   invisible(x)
 }
 

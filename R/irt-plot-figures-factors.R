@@ -53,22 +53,36 @@ loading_figure <- function(data, layout, style = c("bars", "scatter")) {
   }
   items <- unique(data$item)
   factors <- unique(data$factor)
+  # With many factors, each panel has only the items that load on its factor.
+  cells <- list(factor(data$item, items), factor(data$factor, factors))
+  loads <- tapply(data$loading != 0, cells, any)
+  sparse <- is_mostly_zero(!loads) && all(colSums(loads) > 0L)
+  if (!sparse) loads[] <- TRUE
+  data <- data[loads[cbind(match(data$item, items), match(data$factor, factors))], ]
+  panel <- match(data$factor, factors)
+  # Items run downwards. Panels with their own items take up separate stretches of the axis.
+  heights <- if (sparse) sum(loads) + 1L - cumsum(loads) else rev(seq_along(items))
+  heights <- matrix(heights, length(items), length(factors))
   groups <- group_series(data$group)
   thick <- 0.75 / max(1L, length(groups$labels))
-  top <- length(items) + 1.375 - match(data$item, items)
+  top <- heights[cbind(match(data$item, items), panel)] + 0.375
   if (!is.null(groups)) top <- top - thick * (groups$index - 1L)
-  bars <- data.frame(x = 0, xend = data$loading, y = top - thick, yend = top)
-  bars$panel <- match(data$factor, factors)
+  bars <- data.frame(x = 0, xend = data$loading, y = top - thick, yend = top, panel)
   bars$group <- groups$index
-  zero <- data.frame(x = 0, xend = 0, y = 0, yend = length(items) + 1, panel = seq_along(factors))
+  y <- lapply(seq_along(factors), function(k) {
+    name_axis(items[loads[, k]], heights[loads[, k], k], grid = TRUE)
+  })
+  ends <- vapply(y, `[[`, numeric(2L), "limits")
+  zero <- data.frame(x = 0, xend = 0, y = ends[1L, ], yend = ends[2L, ], panel = seq_along(factors))
   layers <- list(
     figure_layer("rect", bars, legend = TRUE),
     figure_layer("segment", zero, colour = "grey20", width = 0.7)
   )
   new_figure(
-    "Standardised loadings", number_axis("Loading", c(0, 1, data$loading)),
-    name_axis(items, rev(seq_along(items)), grid = TRUE), layers, factors,
-    keys = if (!is.null(groups)) list(group = figure_key("Group", groups$labels, "fill")), ncol = 6L
+    "Standardised loadings", number_axis("Loading", c(0, 1, data$loading)), y[[1L]], layers,
+    factors,
+    keys = if (!is.null(groups)) list(group = figure_key("Group", groups$labels, "fill")),
+    panel_y = if (sparse) y, ncol = if (!sparse) 6L
   )
 }
 

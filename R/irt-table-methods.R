@@ -127,6 +127,8 @@ print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4,
   layout <- x$model$layout
   own <- intersect(shown_values(x), which(!is.na(layout$item)))
   own <- own[order(match(layout$role[own], kind_roles), layout$step[own])]
+  slopes <- slope_lists(x, reported$labels, text)
+  if (!is.null(slopes)) own <- own[layout$role[own] != "slope"]
   labels <- unique(reported$labels[own])
   cells <- matrix("", length(items$name), length(labels), dimnames = list(items$name, labels))
   cells[cbind(layout$item[own], match(reported$labels[own], labels))] <- text[own]
@@ -134,7 +136,7 @@ print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4,
     group = if (!all(is.na(x$items$group))) x$groups[x$items$group],
     model = if (length(unique(x$items$model)) > 1L) x$items$model,
     link = if (length(unique(items$link)) > 1L) items$link,
-    cells, codes = vapply(item_codes(x), format_codes, "")
+    slopes, cells, codes = vapply(item_codes(x), format_codes, "")
   )
   count <- length(x$codebook$items)
   cat(
@@ -143,12 +145,37 @@ print.irt_model <- function(x, metric = c("irt", "slope-intercept"), digits = 4,
     sep = ""
   )
   print(utils::head(cells, rows), quote = FALSE, right = TRUE, na.print = "")
-  latent <- is.na(layout$item)
-  labels <- with_latent_factors(x, reported$labels, " of ", " and ")
-  moments <- tapply(paste(labels, text)[latent], layout$group[latent], toString)
   writeLines(c(
     if (nrow(cells) > rows) paste("...", nrow(cells) - rows, "more rows; see tidy()."),
-    "", paste0("Trait", in_group(x$groups, seq_along(moments)), ": ", moments)
+    moment_lines(x, digits)
   ))
   invisible(x)
+}
+
+# "a2 = 1.30, a7 = 0.41" for each item of `x`, from the `labels` and the `text` of its values; NULL
+# unless it has many traits and most slopes are 0.
+slope_lists <- function(x, labels, text) {
+  at <- slope_positions(x$model)
+  zero <- matrix(x$model$values[at] == 0, nrow(at))
+  if (is_mostly_zero(zero)) {
+    at <- sort(at[!zero])
+    item <- factor(x$model$layout$item[at], seq_along(x$model$items$name))
+    as.vector(tapply(paste(labels[at], "=", text[at]), item, toString, default = ""))
+  }
+}
+
+# The means and covariances of the traits of `x` in each group, as lines.
+moment_lines <- function(x, digits) {
+  layout <- x$model$layout
+  many <- are_many(x$model$factors)
+  listed <- is.na(layout$item) & (!many | layout$role == "mean")
+  labels <- with_latent_factors(x, layout$role, " of ", " and ")
+  text <- paste(labels, decimals(x$model$values, digits))
+  moments <- tapply(text[listed], layout$group[listed], toString)
+  lines <- paste0("Trait", in_group(x$groups, seq_along(moments)), ": ", moments)
+  if (many) {
+    matrices <- covariance_lines(tidy(x), factor_names(x), digits)
+    lines <- c(strwrap(lines, getOption("width"), exdent = 2L), matrices)
+  }
+  c("", lines)
 }
