@@ -52,19 +52,35 @@ check_indicators <- function(object, map) {
   }
 }
 
+# The cells of a turn (see turn_move()) that the fixed slopes do not forbid. Column s of a turn
+# changes the slopes on factor s by a combination of all factors' slopes, and that combination must
+# vanish wherever a slope on s is fixed. In most models this leaves about m of the m^2 cells.
+open_turns <- function(model, map, values, linked) {
+  positions <- slope_positions(model)
+  slopes <- matrix(values[positions], nrow(positions))
+  fixed <- matrix(fixed_values(map)[positions], nrow(positions))
+  open <- lapply(seq_len(max(linked)), function(cluster) {
+    apply(fixed & linked[positions[, 1L]] == cluster, 2L, function(rows) {
+      dependent_columns(slopes[rows, , drop = FALSE])
+    })
+  })
+  which(Reduce(`|`, open))
+}
+
 # The constraints must forbid adding a multiple of one trait to another, also where shifts and
 # stretches help.
 check_turns <- function(object, map, linked) {
   model <- object$model
   values <- generic_values(map)
   unit <- matrix(0, model$factors, model$factors)
+  turns <- open_turns(model, map, values, linked)
   moves <- cbind(
-    vapply(seq_along(unit), function(k) turn_move(model, values, replace(unit, k, 1)), values),
+    vapply(turns, function(k) turn_move(model, values, replace(unit, k, 1)), values),
     vapply(seq_len(model$factors), function(f) trait_moves(model, values, f)[, 1L], values)
   )
   by_cluster <- lapply(seq_len(max(linked)), function(k) forbidden_part(map, moves * (linked == k)))
   loose <- matrix(dependent_columns(do.call(cbind, by_cluster)), ncol(moves))
-  loose <- matrix(rowSums(loose)[seq_along(unit)] > 0, model$factors)
+  loose <- replace(unit, turns, rowSums(loose)[seq_along(turns)]) > 0
   if (any(loose)) {
     abort(
       "not_identified", "The model is not identified: the factors ",

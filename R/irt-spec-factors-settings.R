@@ -3,7 +3,7 @@
 # As read_parameter_name(), or NULL if `name` is no slope's. The number in "a2" is a factor's, or if
 # the item is `nominal` (flag) a step's; "a2_1" and "a2.math" add the factor of that step.
 read_slope_name <- function(name, nominal) {
-  pattern <- "^(a|alpha)([1-9][0-9]?)?(_([1-9][0-9]?)|[.](.+))?$"
+  pattern <- "^(a|alpha)([1-9][0-9]?|100)?(_([1-9][0-9]?|100)|[.](.+))?$"
   parts <- regmatches(name, regexec(pattern, name))[[1L]]
   if (length(parts) == 0L || (!nominal && all(nzchar(parts[3:4])))) {
     return(NULL)
