@@ -50,52 +50,74 @@ turn_move <- function(model, values, turn) {
   move
 }
 
-# `change` with its factors in their standard order and direction.
-standard_order <- function(model, criterion, change) {
-  slopes <- matrix(model$values[criterion$slopes], nrow(criterion$slopes))
-  residual <- residual_variances(model)[model$layout$item[criterion$slopes[, 1L]]]
-  loadings <- slopes %*% solve(change) / sqrt(rowSums(slopes^2) + residual)
-  main <- col(loadings) == max.col(abs(loadings), "first")
-  signs <- ifelse(colSums(main * sign(loadings)) + sign(colSums(loadings^3)) / 2 < 0, -1, 1)
-  (signs * change)[order(-colSums(loadings^2)), ]
-}
-
 # What is 0 at a stationary point of `criterion`. With loadings L and the criterion's gradient G,
-# L'G is symmetric for an orthogonal rotation, and L'G / correlation diagonal for an oblique one.
+# L'G / correlation is 0 for the pairs of factors that may correlate, and symmetric for the others.
 rotation_conditions <- function(slopes, correlation, criterion) {
-  loadings <- slopes / sqrt(rowSums((slopes %*% correlation) * slopes) + criterion$residual)
+  loadings <- criterion_loadings(slopes, criterion, rowSums((slopes %*% correlation) * slopes))
   moments <- t(loadings) %*% criterion_gradient(loadings, criterion)
-  if (criterion$oblique) {
-    (moments %*% solve(correlation))[row(moments) != col(moments)]
-  } else {
-    (moments - t(moments))[lower.tri(moments)]
-  }
+  moments <- moments %*% solve(correlation)
+  correlated <- correlated_pairs(criterion, ncol(slopes))
+  c(moments[correlated], (moments - t(moments))[lower.tri(moments) & !correlated])
 }
 
-# The derivatives of the conditions (rows) in the rotated `model`'s values at `positions`. The
+# Promax minimises no criterion, so its conditions also involve the m by m matrix `to_varimax`. The
+# first m^2 determine that matrix: it leads to independent factors, which are those of varimax. The
+# others say that each column of the target has a regression on its own factor alone.
+promax_conditions <- function(slopes, correlation, to_varimax, criterion) {
+  varimax <- slopes %*% to_varimax
+  regression <- promax_regression(slopes, varimax, criterion)
+  c(
+    (to_varimax %*% t(to_varimax) - correlation)[lower.tri(correlation, diag = TRUE)],
+    rotation_conditions(varimax, diag(ncol(slopes)), promax_varimax(criterion)),
+    (regression / rep(diag(regression), each = ncol(slopes)))[row(regression) != col(regression)]
+  )
+}
+
+# The derivatives of the function `f` in the elements `cells` of the matrix `x`, as columns. The
 # complex-step formula f'(x) = Im f(x + ih) / h gives them to full precision.
+complex_step <- function(f, x, cells = seq_along(x)) {
+  step <- 1e-20
+  x <- x + 0i
+  do.call(cbind, lapply(cells, function(cell) Im(f(replace(x, cell, x[cell] + 1i * step))) / step))
+}
+
+# The derivatives of the conditions (rows) in the rotated `model`'s values at `positions`.
 condition_jacobian <- function(model, criterion, positions) {
   layout <- model$layout
   slopes <- matrix(model$values[criterion$slopes], nrow(criterion$slopes))
   correlation <- latent_moments(model)$covariance
-  step <- 1e-20
-  do.call(cbind, lapply(positions, function(position) {
-    pair <- layout$role[position] == "covariance" && layout$group[position] == 1L
-    own <- if (pair) c(layout$term[position], layout$other[position])
-    moved <- row(correlation) %in% own & col(correlation) %in% own & !diag(ncol(slopes))
-    nudged <- slopes + 1i * step * (criterion$slopes == position)
-    Im(rotation_conditions(nudged, correlation + 1i * step * moved, criterion)) / step
-  }))
+  promax <- criterion$criterion == "promax"
+  conditions <- function(slopes, correlation, to_varimax = criterion$to_varimax) {
+    if (promax) {
+      promax_conditions(slopes, correlation, to_varimax, criterion)
+    } else {
+      rotation_conditions(slopes, correlation, criterion)
+    }
+  }
+  pairs <- positions[layout$role[positions] == "covariance" & layout$group[positions] %in% 1L]
+  cells <- layout$term[pairs] + model$factors * (layout$other[pairs] - 1L)
+  # A correlation stands on both sides of the diagonal.
+  mirrored <- function(x) conditions(slopes, x + t(x) - correlation)
+  found <- cbind(
+    complex_step(function(x) conditions(x, correlation), slopes),
+    complex_step(mirrored, correlation, cells)
+  )
+  if (promax) {
+    # By the implicit function theorem, `to_varimax` moves so as to keep its own conditions.
+    inner <- complex_step(function(x) conditions(slopes, correlation, x), criterion$to_varimax)
+    own <- seq_along(correlation)
+    found <- found[-own, ] - inner[-own, ] %*% solve(inner[own, ], found[own, ])
+  }
+  cbind(found, 0)[, match(positions, c(criterion$slopes, pairs), ncol(found) + 1L), drop = FALSE]
 }
 
-# The small turns that keep the first group's factors standardised, and uncorrelated unless
-# `oblique`: a column of turn_move() for each.
-allowed_turns <- function(model, oblique) {
-  correlation <- latent_moments(model)$covariance
-  cells <- which(if (oblique) !diag(model$factors) else lower.tri(correlation))
-  vapply(cells, function(cell) {
-    unit <- replace(0 * correlation, cell, 1)
-    turn_move(model, model$values, if (oblique) unit %*% solve(correlation) else unit - t(unit))
+# The small turns that keep the first group's factors standardised, and uncorrelated but for the
+# pairs in the logical matrix `correlated`: a column of turn_move() for each.
+allowed_turns <- function(model, correlated) {
+  inverse <- solve(latent_moments(model)$covariance)
+  vapply(which(correlated | lower.tri(correlated)), function(cell) {
+    unit <- replace(0 * inverse, cell, 1)
+    turn_move(model, model$values, (if (correlated[cell]) unit else unit - t(unit)) %*% inverse)
   }, model$values)
 }
 
@@ -106,11 +128,12 @@ allowed_turns <- function(model, oblique) {
 # The turn that restores them is -T (C T)^-1 C d, where the columns of T are the allowed turns.
 rotated_fields <- function(fit, open, criterion, change) {
   model <- fit$model
-  carry <- trait_change(model, standard_order(model, criterion, change))
+  carry <- trait_change(model, change)
   model$values <- map_values(open, drop(triplet_times(carry, model$values))[open$pivot])
   turning <- which(!is.na(model$layout$term[open$pivot]))
   conditions <- condition_jacobian(model, criterion, open$pivot[turning])
-  turns <- allowed_turns(model, criterion$oblique)[open$pivot[turning], , drop = FALSE]
+  turns <- allowed_turns(model, correlated_pairs(criterion, model$factors))
+  turns <- turns[open$pivot[turning], , drop = FALSE]
   if (!all(is.finite(conditions)) || rcond(conditions %*% turns) < 1e-12) {
     abort(
       "failed_rotation", "The slopes do not determine the ", criterion$name, " rotation. Try ",
@@ -136,11 +159,13 @@ rotated_fields <- function(fit, open, criterion, change) {
     }
   }
   free <- model$values[map$pivot]
+  covariance <- both_sides(fit[["covariance"]])
+  same <- identical(fit[["covariance"]], fit$model_covariance)
   list(
     model = model, absent = integer(), map = map, free = free,
     held = map$pivot %in% fit$map$pivot[fit$held] & is.na(model$layout$term[map$pivot]),
-    covariance = both_sides(fit[["covariance"]]),
-    model_covariance = both_sides(fit$model_covariance),
+    covariance = covariance,
+    model_covariance = if (same) covariance else both_sides(fit$model_covariance),
     replicates = if (!is.null(fit$replicates)) t(free + rotate(t(fit$replicates) - fit$free))
   )
 }

@@ -1,7 +1,8 @@
 #' Models of several traits
 #'
 #' [irt()] fits exploratory and confirmatory models of several correlated traits, as SAS's PROC IRT
-#' does. `vignette("several-traits")` is a worked example.
+#' does. `vignette("several-traits")` is a worked example. A model can have up to 100 traits, and
+#' more are refused with an error of class `ltmrs_too_large`.
 #'
 #' In the definitions of [irt()], `a (t - b)` becomes `a1 t1 + a2 t2 + ...` plus an intercept. There
 #' are no difficulties: both metrics report the intercepts as `beta`, with the signs that [irt_fit]
@@ -13,7 +14,7 @@
 #' `factors = 3` gives every item a slope on each of three factors, `F1` to `F3`. The model is
 #' estimated with independent factors and a triangle of zero slopes on items that the polychoric
 #' correlations suggest, and then rotated; see [irt_rotate()]. Two factors need at least 5 items,
-#' three need 6, four 8 and five 9.
+#' three need 6, four 8, five 9, ten 15 and fifty 61.
 #'
 #' A rotation would undo equal or fixed slopes. So the models `"rasch"`, `"1pl"`, `"pcm"` and
 #' `"rsm"`, constraints on slopes, `latent`, and priors on slopes other than a normal one with mean

@@ -6,18 +6,26 @@
 # exploratory one also has `anchor_rows`, the rows of slope_positions() whose triangle of zeros
 # identifies it.
 
-most_exploratory <- 10L
+most_traits <- 100L
 
 # The fields of `spec` for irt()'s `factors` and `rotation`. `columns` are the names in the data.
 read_factors <- function(factors, rotation, columns) {
-  if (is.list(factors) && !is.object(factors)) {
+  listed <- is.list(factors) && !is.object(factors)
+  count <- if (listed) length(factors) else factors
+  if (is_number(count) && count > most_traits) {
+    abort(
+      "too_large", "A model can have at most ", most_traits, " traits, and `factors` asks for ",
+      format(count, scientific = FALSE), "."
+    )
+  }
+  if (listed) {
     if (!is.null(rotation)) {
       abort("bad_argument", "A confirmatory model is not rotated, so leave out `rotation`.")
     }
     return(list(factors = length(factors), pattern = read_pattern(factors, columns)))
   }
-  if (!is_number(factors) || !factors %in% seq_len(most_exploratory)) {
-    wanted <- paste("a whole number from 1 to", most_exploratory, "or a named list of items")
+  if (!is_number(factors) || !factors %in% seq_len(most_traits)) {
+    wanted <- paste("a whole number from 1 to", most_traits, "or a named list of items")
     abort_argument("factors", wanted, factors)
   }
   rotation <- read_rotation(rotation)
@@ -119,6 +127,7 @@ check_exploratory <- function(object, spec) {
   }
   items <- length(unique(object$model$items$column))
   if (items <= spec$factors) abort_too_many_factors(items, spec$factors)
+  check_rotation(spec$rotation, object)
 }
 
 # For each of `model`'s items (rows) and factors: can the slope differ from 0 under `map`?

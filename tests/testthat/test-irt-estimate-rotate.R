@@ -15,7 +15,8 @@ test_that("each rotation is an optimum of its published criterion", {
     lapply(gamma, orthomax), setNames(lapply(gamma / p, ferguson), paste0("ob", names(gamma))),
     lapply(c(quartimin = 0, biquartimin = 0.5, covarimin = 1), oblimin)
   )
-  expect_setequal(c(names(criteria), "none"), names(rotation_methods))
+  weighted <- Filter(function(method) !is.null(method$weight), rotation_methods)
+  expect_setequal(names(criteria), names(weighted))
   for (method in names(criteria)) {
     # Covarimin has no minimum for these three factors.
     fit <- if (method == "covarimin") irt(wellbeing[1:500, ], factors = 2) else unrotated
@@ -90,7 +91,7 @@ test_that("a search that only rounding stops has converged", {
 
 test_that("bad settings and failures are named", {
   expect_refusal(irt_rotate(irt(LSAT)), "not_exploratory")
-  expect_refusal(irt_rotate(unrotated, "promax"), "bad_argument", "\"obequamax\"")
+  expect_refusal(irt_rotate(unrotated, "simplimax"), "bad_argument", "\"obequamax\"")
   expect_refusal(irt_rotate(unrotated, starts = 0), "bad_argument", "`starts`")
   expect_refusal(irt(LSAT, factors = 2, rotation = list(eps = 1)), "bad_argument", "`maxit`")
   expect_warning(irt_rotate(unrotated, maxit = 1), class = "ltmrs_rotation_not_converged")

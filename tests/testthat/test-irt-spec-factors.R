@@ -114,10 +114,21 @@ test_that("factors that are one are reported", {
   )
 })
 
+test_that("among fifty traits, only those that cannot be told apart are named", {
+  set.seed(1)
+  data <- (rnorm(100L) + matrix(rlogis(15000L), 100L) > 0) + 0
+  traits <- split(1:150, sprintf("t%02d", rep(1:50, each = 3L)))
+  traits$t07 <- traits$t41 <- c(traits$t07, traits$t41)
+  expect_refusal(irt(data, factors = traits), "not_identified", "factors 't07' and 't41' can be")
+})
+
 test_that("bad `factors` are named", {
   data <- two_scales()
   refuse <- function(kind, text, ...) expect_refusal(irt(data, ...), kind, text)
-  refuse("bad_argument", "from 1 to 10", factors = 2.5)
+  refuse("bad_argument", "from 1 to 100", factors = 2.5)
+  refuse("too_large", "at most 100 traits", factors = 101)
+  refuse("too_large", "at most 100 traits", factors = setNames(as.list(1:101), paste0("t", 1:101)))
+  refuse("not_identified", "50 exploratory factors need at least 61 items", factors = 50)
   refuse("bad_argument", "a different name", factors = list(1:4, 5:8))
   refuse("bad_argument", "`factors$b` repeats", factors = list(a = 1:4, b = c(5, 5)))
   refuse("wrong_items", "item 'zz'", factors = list(a = 1:4, b = "zz"))
