@@ -73,7 +73,8 @@
 #' method through those conditions gives their covariance (Jennrich, 1973), whatever the fit's
 #' `vce`. The conditions determine a few slopes, usually minor ones, from the others. [tidy()] lists
 #' these with their errors, but `coef()` and `vcov()` hold only as many values as the model has
-#' degrees of freedom.
+#' degrees of freedom. There are about as many conditions as pairs of factors, so rotating ten
+#' factors takes seconds, and fifty take a minute or more.
 #'
 #' @return An [irt_fit].
 #' @references Browne, M. W. (2001). An overview of analytic rotation in exploratory factor
