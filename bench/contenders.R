@@ -8,8 +8,13 @@ item <- function(a, d, guessing = 0, adjacent = FALSE) {
   list(a = unname(a), d = unname(d), guessing = unname(guessing), adjacent = adjacent)
 }
 
-# bfi's items are named after their trait: A1 to A5, C1 to C5 and so on.
-items_by_trait <- function(y) split(colnames(y), substr(colnames(y), 1, 1))
+# Real items are named after their trait: A1 to A5, C1 to C5 and so on.
+items_by_trait <- function(y) split(colnames(y), sub("[0-9]+$", "", colnames(y)))
+
+# The same as a matrix of 0 and 1, items by traits.
+loading_pattern <- function(y) {
+  vapply(items_by_trait(y), function(items) colnames(y) %in% items, logical(ncol(y))) + 0
+}
 
 # ltm and ltmrs ---------------------------------------------------------------------------------
 
@@ -41,7 +46,7 @@ ltm_estimates <- function(fit) {
 
 # A graded item's `beta` is a cutpoint, and a partial credit item's the sum of its steps so far.
 irt_estimates <- function(fit) {
-  table <- ltmrs::tidy(fit, metric = "slope-intercept")
+  table <- ltmrs::tidy(fit, metric = "slope-intercept", zeros = TRUE)
   items <- lapply(split(table, factor(table$item, unique(table$item))), function(rows) {
     value <- function(pattern) rows$estimate[grepl(pattern, rows$parameter)]
     beta <- value("^beta")
@@ -85,9 +90,12 @@ fit_mirt <- function(y, design, model = 1, ...) {
 
 # Its product rule is out of reach in five dimensions, so it gets its quasi-Monte Carlo EM.
 confirm_mirt <- function(y, design) {
-  loads <- vapply(items_by_trait(y), function(items) colnames(y) %in% items, logical(ncol(y)))
-  model <- mirt::mirt.model(loads + 0, COV = !diag(ncol(loads)))
+  model <- mirt::mirt.model(loading_pattern(y), COV = !diag(design$traits))
   fit_mirt(y, design, model, method = "QMCEM")
+}
+
+explore_mirt <- function(y, design) {
+  fit_mirt(y, design, design$traits, method = if (design$traits > 3) "QMCEM" else "EM")
 }
 
 mirt_estimates <- function(fit) {
@@ -116,6 +124,26 @@ fit_tam <- function(y, design) {
     ),
     gpcm = TAM::tam.mml.2pl(y, irtmodel = "GPCM", verbose = FALSE)
   )
+}
+
+# TAM has no graded model, so it fits the generalised partial credit model, which has as many
+# parameters. It integrates by quasi-Monte Carlo, and its default 1,000 iterations are cut short.
+fit_tam_traits <- function(y, pattern, ...) {
+  # TAM would keep a category that nobody chose, which likelihood.R does not know.
+  TAM::tam.mml.2pl(
+    apply(y, 2, function(answers) as.integer(factor(answers)) - 1L),
+    irtmodel = "GPCM", Q = pattern, verbose = FALSE, ...,
+    control = list(snodes = 2000, maxiter = 150)
+  )
+}
+
+# Independent traits, and a triangle of zero slopes on the first item of each scale.
+explore_tam <- function(y, design) {
+  count <- design$traits
+  pattern <- matrix(1, ncol(y), count)
+  pattern[apply(loading_pattern(y), 2, which.max), ] <- lower.tri(diag(count), diag = TRUE)
+  cells <- which(upper.tri(diag(count), diag = TRUE), arr.ind = TRUE)
+  fit_tam_traits(y, pattern, variance.fixed = cbind(cells, diag(count)[cells]))
 }
 
 tam_estimates <- function(fit) {
@@ -161,13 +189,15 @@ contenders <- list(
   mirt = list(
     fit = function(y, design) fit_mirt(y, design, SE = TRUE),
     scores = function(fit) mirt::fscores(fit, method = "MAP", full.scores.SE = TRUE),
-    exploratory = function(y, design) fit_mirt(y, design, design$traits),
+    exploratory = explore_mirt,
     confirmatory = confirm_mirt,
     loglik = function(fit) mirt::extract.mirt(fit, "logLik"),
     estimates = mirt_estimates
   ),
   TAM = list(
     fit = fit_tam,
+    exploratory = explore_tam,
+    confirmatory = function(y, design) fit_tam_traits(y, loading_pattern(y)),
     loglik = function(fit) -fit$deviance / 2,
     estimates = tam_estimates
   )

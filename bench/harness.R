@@ -32,12 +32,30 @@ output_folder <- function(narrowing) {
 
 python <- Sys.getenv("LTMRS_BENCH_PYTHON", "python3")
 
+other_rscript <- Sys.getenv("LTMRS_BENCH_RSCRIPT")
+
+# Whether `package` is one of R's peers that this R lacks, and that the other R is to run.
+runs_elsewhere <- function(package) {
+  nzchar(other_rscript) && package %in% c("ltm", "mirt", "TAM") &&
+    !nzchar(system.file(package = package))
+}
+
+# This R exports its home and its libraries, which another version of R must not inherit.
+unset_r <- paste0(c("R_HOME", "R_LIBS", "R_LIBS_SITE", "R_LIBS_USER", "LD_LIBRARY_PATH"), "=")
+
 is_installed <- function(package) {
   if (package == "previous") {
     if (nzchar(previous_library) && !dir.exists(file.path(previous_library, "ltmrs"))) {
       stop("LTMRS_BENCH_PREVIOUS must name a library that holds ltmrs.", call. = FALSE)
     }
     return(nzchar(previous_library))
+  }
+  if (runs_elsewhere(package)) {
+    if (!nzchar(Sys.which(other_rscript))) {
+      stop("LTMRS_BENCH_RSCRIPT must name an Rscript.", call. = FALSE)
+    }
+    probe <- c("-e", shQuote(sprintf("find.package(c('%s', 'jsonlite'))", package)))
+    return(system2(other_rscript, probe, stdout = FALSE, stderr = FALSE, env = unset_r) == 0)
   }
   if (package != "pypi") {
     return(nzchar(system.file(package = package)))
@@ -103,11 +121,14 @@ measure <- function(package, task, staged, timeout, timing = one_round) {
     persons = nrow(staged$y), items = colnames(staged$y), timing = timing, result = result
   ))
   command <- if (package == "pypi") python else file.path(R.home("bin"), "Rscript")
+  elsewhere <- runs_elsewhere(package)
+  if (elsewhere) command <- other_rscript
   script <- if (package == "pypi") "bench/measure.py" else "bench/measure.R"
   before <- processor_ticks()
-  status <- suppressWarnings(
-    system2(command, c(script, shQuote(job)), stdout = log, stderr = log, timeout = timeout)
-  )
+  status <- suppressWarnings(system2(
+    command, c(script, shQuote(job)),
+    stdout = log, stderr = log, env = if (elsewhere) unset_r, timeout = timeout
+  ))
   ticks <- processor_ticks() - before
   if (status == 124) {
     return(list(status = "timed out", notes = paste("stopped after", timeout, "s")))
@@ -117,6 +138,7 @@ measure <- function(package, task, staged, timeout, timing = one_round) {
     return(list(status = "failed", notes = paste(utils::tail(said, 3), collapse = " ")))
   }
   found <- jsonlite::fromJSON(result, simplifyDataFrame = FALSE)
+  if (elsewhere) found$version <- paste(found$version, "under R", found$r)
   seconds <- stats::median(found$times)
   stolen <- ticks[["stolen"]] / ticks[["all"]]
   c(found, list(status = "ok", seconds = seconds, slow = seconds > timing$slow, stolen = stolen))

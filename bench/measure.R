@@ -71,6 +71,7 @@ withCallingHandlers(warning = note, {
 estimates <- tryCatch(contender$estimates(fit), error = note)
 result <- list(
   version = utils::packageDescription(package, libraries)$Version,
+  r = format(getRversion()),
   times = times,
   peak_mb = peak,
   total_mb = before + peak,

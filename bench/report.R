@@ -39,12 +39,15 @@ compare <- function(results) {
   results$ratio <- ifelse(results$rival == "", NA, results$seconds / ours$seconds)
   gain <- ours$loglik_common - results$loglik_common
   gain <- ifelse(is.na(gain), ours$loglik - results$loglik, gain)
+  gain[results$workload != ours$workload & !is.na(results$ratio)] <- 0
   outcome <- ifelse(gain < -loglik_slack, "lower likelihood", "met")
   outcome[which(results$ratio < results$target)] <- "too slow"
   results$outcome <- ifelse(is.na(results$target) | is.na(outcome), "", outcome)
 
   setting <- c(squarem = ", SQUAREM", one_thread = ", 1 thread", two_threads = ", 2 threads")
-  own <- c(nodes_21 = ", 21 nodes", own_fit = ", the fit")
+  own <- c(
+    nodes_21 = ", 21 nodes", own_fit = ", the fit", own_bfi = ", bfi", previous_bfi = ", bfi"
+  )
   setting <- ifelse(results$rival %in% names(own), own[results$rival], setting[results$task])
   results$label <- paste0(package_labels[results$package], ifelse(is.na(setting), "", setting))
   results
@@ -60,7 +63,7 @@ results_table <- function(results) {
     Target = trimws(paste(format_number(shown$target), shown$outcome)),
     `Log likelihood` = format_loglik(shown$loglik),
     `Common rule` = format_loglik(shown$loglik_common),
-    `Fine grid` = format_loglik(shown$loglik_fine),
+    Exact = format_loglik(shown$loglik_fine),
     check.names = FALSE
   )
   markdown_table(cells, !names(cells) %in% c("Row", "Package", "Target"))

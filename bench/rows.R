@@ -2,6 +2,7 @@
 # rivals, each with the least ratio of its time to ours that we aim for (NA for no target).
 # A rival does its own "fit" unless `rival_task` names another task. The rivals "one_thread",
 # "nodes_21" and "own_fit" are ltmrs itself, and "previous" is an earlier ltmrs on the row's task.
+# "own_bfi" and "previous_bfi" are those two on the row `bfi`, whatever the row's own workload.
 
 # By default a row must keep the speed of the earlier ltmrs, within the noise of a measurement.
 bench_row <- function(workload, task, ..., previous = 0.9, rival_task = "fit", scale = 1) {
@@ -9,6 +10,10 @@ bench_row <- function(workload, task, ..., previous = 0.9, rival_task = "fit", s
     workload = workload, task = task, targets = c(..., previous = previous),
     rival_task = rival_task, scale = scale
   )
+}
+
+traits_row <- function(workload, task, ...) {
+  bench_row(workload, task, mirt = NA, TAM = NA, ..., rival_task = task)
 }
 
 bench_rows <- list(
@@ -26,7 +31,10 @@ bench_rows <- list(
   `irt-gpcm` = bench_row("gpcm", "irt", mirt = 30, nodes_21 = 1 / 3),
   `irt-adaptive` = bench_row("2pl", "adaptive", mirt = 20),
   efa3 = bench_row("efa3", "exploratory", mirt = 100, rival_task = "exploratory"),
-  bfi = bench_row("bfi", "confirmatory", mirt = NA, rival_task = "confirmatory"),
+  bfi = traits_row("bfi", "confirmatory", previous = 10),
+  `bfi-efa` = traits_row("bfi", "exploratory", previous = 5),
+  `bfi-10x` = traits_row("bfi10", "confirmatory", own_bfi = 0.09, previous = NULL),
+  spi = traits_row("spi", "confirmatory", previous_bfi = 1 / 3, previous = NULL),
   `itemfit-missing` = bench_row("missing", "item_fit", own_fit = 1 / 10, previous = NA),
   `itemfit-groups` = bench_row("groups", "item_fit", own_fit = 1 / 10, previous = NA),
   `long-test` = bench_row("long", "calibrate", previous = 5)
@@ -34,14 +42,17 @@ bench_rows <- list(
 
 # The measurements that stand for `rival` (string) in `row`: the table shows the fastest.
 rival_runs <- function(rival, row) {
-  switch(rival,
+  runs <- switch(rival,
     one_thread = data.frame(package = "ltmrs", task = "one_thread"),
     nodes_21 = data.frame(package = "ltmrs", task = "fit"),
     own_fit = data.frame(package = "ltmrs", task = "calibrate"),
     previous = data.frame(package = "previous", task = row$task),
+    own_bfi = data.frame(package = "ltmrs", task = row$task),
+    previous_bfi = data.frame(package = "previous", task = row$task),
     pypi = data.frame(
       package = "pypi", task = c(row$rival_task, if (row$rival_task == "fit") "squarem")
     ),
     data.frame(package = rival, task = row$rival_task)
   )
+  data.frame(runs, workload = if (endsWith(rival, "_bfi")) "bfi" else row$workload)
 }

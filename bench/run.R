@@ -12,6 +12,10 @@ for (pair in strsplit(option("SKIP", character()), ":", fixed = TRUE)) {
   if (!pair[2] %in% names(targets)) stop("SKIP must list pairs such as sparse:ltm.", call. = FALSE)
   rows[[pair[1]]]$targets <- targets[names(targets) != pair[2]]
 }
+if ("spi" %in% names(rows) && !nzchar(system.file(package = "psychTools"))) {
+  cat("The row spi is left out: its data are in psychTools, which is not installed.\n")
+  rows$spi <- NULL
+}
 scale <- number_option("SCALE", 1)
 timeout <- ceiling(number_option("TIMEOUT", 900))
 jobs <- number_option("JOBS", 1)
@@ -26,30 +30,31 @@ if (length(peers) < length(asked)) {
 }
 
 staged_rows <- new.env()
-stage_once <- function(row) {
-  key <- paste(row$workload, row$scale)
+stage_once <- function(workload, row) {
+  key <- paste(workload, row$scale)
   if (is.null(staged_rows[[key]])) {
-    staged_rows[[key]] <- stage_workload(row$workload, row$scale * scale)
+    staged_rows[[key]] <- stage_workload(workload, row$scale * scale)
   }
   staged_rows[[key]]
 }
 
 # Every measurement that `row` needs, ours first.
 row_runs <- function(row) {
-  rivals <- setdiff(names(row$targets), setdiff(all_peers, peers))
-  runs <- lapply(rivals, function(rival) data.frame(rival, rival_runs(rival, row)))
-  runs <- do.call(rbind, c(list(data.frame(rival = "", package = "ltmrs", task = row$task)), runs))
-  data.frame(runs, key = paste(runs$package, runs$task, row$workload, row$scale))
+  ours <- data.frame(rival = "", package = "ltmrs", task = row$task, workload = row$workload)
+  runs <- lapply(names(row$targets), function(rival) data.frame(rival, rival_runs(rival, row)))
+  runs <- do.call(rbind, c(list(ours), runs))
+  runs <- runs[runs$package %in% c("ltmrs", peers), ]
+  data.frame(runs, key = paste(runs$package, runs$task, runs$workload, row$scale))
 }
 
 # Rows share measurements: mirt's fit of 2pl serves three of them. Whatever uses several threads
 # runs alone; R's peers use one, and may run `jobs` at a time.
 runs <- do.call(rbind, lapply(names(rows), function(name) data.frame(name, row_runs(rows[[name]]))))
 runs <- runs[!duplicated(runs$key), ]
-invisible(lapply(rows, stage_once))
+invisible(Map(stage_once, runs$workload, rows[runs$name]))
 
 measure_run <- function(i) {
-  staged <- stage_once(rows[[runs$name[i]]])
+  staged <- stage_once(runs$workload[i], rows[[runs$name[i]]])
   found <- measure(runs$package[i], runs$task[i], staged, timeout, short_round)
   cat(runs$name[i], runs$package[i], runs$task[i], found$status, found$seconds, found$stolen, "\n")
   found
@@ -67,27 +72,31 @@ histories <- take_turns(histories, run_alone, wanted, most_stolen, patience)
 measured <- setNames(c(Map(pool_rounds, histories, wanted), of_peers), runs$key[c(alone, others)])
 
 # One line of the results file. The common rule is ltm's where the row times ltm's interface, since
-# that is the likelihood being maximised, and the fine grid where it times irt().
-run_entry <- function(rival, package, task, key, row) {
+# that is the likelihood being maximised, and the exact integral where it times irt().
+run_entry <- function(rival, package, task, workload, key, row) {
   found <- measured[[key]]
-  staged <- stage_once(row)
-  loglik_under <- function(rule) {
-    if (is.null(found$estimates)) NA else marginal_loglik(found$estimates, staged$y, rule)
+  staged <- stage_once(workload, row)
+  # A time that is borrowed from another workload has no likelihood to compare.
+  if (workload != row$workload) found[c("loglik", "estimates")] <- NULL
+  loglik_by <- function(method, ...) {
+    if (is.null(found$estimates)) NA else method(found$estimates, staged$y, ...)
   }
-  fine <- loglik_under(fine_grid(staged$design$traits))
+  fine <- loglik_by(exact_loglik)
+  common <- if (uses_irt(row$task)) fine else loglik_by(marginal_loglik, gauss_hermite_21())
   data.frame(
-    workload = row$workload, persons = nrow(staged$y), items = ncol(staged$y),
+    workload, persons = nrow(staged$y), items = ncol(staged$y),
     rival, package, task, target = unname(row$targets[rival]), measurement_columns(found),
-    rule = if (uses_irt(row$task)) "fine grid" else "21 nodes",
-    loglik_common = if (uses_irt(row$task)) fine else loglik_under(gauss_hermite_21()),
-    loglik_fine = fine
+    rule = if (uses_irt(row$task)) "exact" else "21 nodes",
+    loglik_common = common, loglik_fine = fine
   )
 }
 
 csv <- file.path(folder, "results.csv")
 results <- do.call(rbind, lapply(names(rows), function(name) {
   runs <- row_runs(rows[[name]])
-  entries <- Map(run_entry, runs$rival, runs$package, runs$task, runs$key, rows[name])
+  entries <- Map(
+    run_entry, runs$rival, runs$package, runs$task, runs$workload, runs$key, rows[name]
+  )
   entries <- data.frame(row = name, do.call(rbind, unname(entries)), machine, jobs)
   writeLines(c("", results_table(entries), results_notes(entries)))
   entries

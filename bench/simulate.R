@@ -1,7 +1,7 @@
 # Is the package right on data with a known truth, and honest on awkward data? `make simulate`
-# writes three CSV files and prints the tables of docs/simulation.md.
+# writes four CSV files and prints the tables of docs/simulation.md.
 
-own <- paste0("simulate-", c("models", "recovery", "clusters", "awkward-data", "awkward"))
+own <- paste0("simulate-", c("models", "recovery", "traits", "clusters", "awkward-data", "awkward"))
 for (part in c("harness", "report", own)) source(file.path("bench", paste0(part, ".R")))
 
 count_option <- function(name, default) {
@@ -44,6 +44,14 @@ print_recovery <- function(results) {
   ))
 }
 
+print_traits <- function(results) {
+  labels <- data.frame(
+    Model = results$design, Persons = formatC(results$persons, format = "d", big.mark = ","),
+    Failed = percent(results$failed), Parameters = results$parameter
+  )
+  print_table("Slopes, intercepts and correlations", cbind(labels, recovery_cells(results)))
+}
+
 print_clusters <- function(results) {
   level <- function(name) {
     sprintf("%s (%s)", percent(results[[name]]), percent(results[[paste0(name, "_mcse")]]))
@@ -74,7 +82,7 @@ print_awkward <- function(results) {
 }
 
 write_results <- function(results, name) {
-  path <- file.path(output_folder(c("REPLICATIONS", "CLUSTERED", "SETS")), name)
+  path <- file.path(output_folder(c("REPLICATIONS", "TRAITS", "CLUSTERED", "SETS")), name)
   rounded <- rapply(results, signif, "numeric", how = "replace", digits = 5)
   utils::write.csv(rounded, path, row.names = FALSE)
 }
@@ -82,6 +90,7 @@ write_results <- function(results, name) {
 # Threads change no result, and fits this small gain little from them.
 options(ltmrs.threads = 1)
 replications <- count_option("REPLICATIONS", 200)
+trait_samples <- count_option("TRAITS", 200)
 clustered <- count_option("CLUSTERED", 700)
 sets <- count_option("SETS", 1000)
 
@@ -89,6 +98,11 @@ if (replications > 0) {
   recovery <- run_recovery(replications)
   write_results(recovery, "recovery.csv")
   print_recovery(recovery)
+}
+if (trait_samples > 0) {
+  traits <- run_traits(trait_samples)
+  write_results(traits, "traits.csv")
+  print_traits(traits)
 }
 if (clustered > 0) {
   clusters <- run_clusters(clustered)

@@ -15,6 +15,8 @@ workloads <- utils::read.table(header = TRUE, row.names = 1, text = "
   sparse   2pl      20000    300        30       1     0          1
   efa3     2pl       5000     30        30       3     0          1
   bfi      grm       2800     25        25       5     0          1
+  bfi10    grm      28000     25        25       5     0          1
+  spi      grm       4000    135       135      27     0          1
   missing  2pl       5000    120       120       1     0.05       1
   groups   2pl      20000     20        20       1     0        200
   long     2pl         60   1500      1500       1     0          1
@@ -60,16 +62,35 @@ simulate_responses <- function(design, persons) {
   y
 }
 
+# The 27 facets of psychTools' spi. As in bfi, an item is named by its trait and a number.
+spi_facets <- function() {
+  facets <- lapply(psychTools::spi.keys[-(1:5)], sub, pattern = "^-", replacement = "")
+  y <- as.matrix(psychTools::spi[unlist(facets)])
+  `colnames<-`(y, names(unlist(facets)))
+}
+
+# As many `persons` like those of the matrix `y`. Exact copies would cost a fit nothing, so each
+# takes three answers from other persons.
+resample_persons <- function(y, persons) {
+  set.seed(1)
+  drawn <- y[sample.int(nrow(y), persons, replace = TRUE), ]
+  items <- c(replicate(persons, sample.int(ncol(y), 3)))
+  donors <- sample.int(nrow(y), length(items), replace = TRUE)
+  replace(drawn, cbind(rep(seq_len(persons), each = 3), items), y[cbind(donors, items)])
+}
+
 # The integer matrix of workload `name` (string); `scale` (number) multiplies the persons.
-# bfi is real data, from Revelle's package psych, and can only be scaled down.
+# bfi and spi are real data, from Revelle's psych and psychTools, and can only be scaled down.
 workload <- function(name, scale = 1) {
   design <- workloads[name, ]
   # However small the scale, each group keeps enough persons for a fit.
   persons <- max(round(design$persons * scale), 20 * design$groups)
-  if (name == "bfi") {
-    return(as.matrix(utils::head(psych::bfi[seq_len(design$items)], persons)))
-  }
-  simulate_responses(design, persons)
+  switch(name,
+    bfi = as.matrix(utils::head(psych::bfi[seq_len(design$items)], persons)),
+    bfi10 = resample_persons(workload("bfi"), persons),
+    spi = utils::head(spi_facets(), persons),
+    simulate_responses(design, persons)
+  )
 }
 
 # An item bank in long form: an integer matrix with the columns person, item and response. The bank
