@@ -67,7 +67,8 @@
 #' # The starting values.
 #' coef(irt(LSAT, control = irt_control(technique = "none")))
 #' @export
-irt_control <- function(intmethod = c("auto", "ghermite", "mvaghermite", "mcaghermite", "qmc"),
+irt_control <- function(intmethod = c("auto", "ghermite", "mvaghermite", "mcaghermite", "qmc",
+                                      "ep"),
                         intpoints = NULL,
                         technique = c(
                           "auto", "newton", "quasi-newton", "conjugate-gradient", "em", "none"
@@ -109,10 +110,13 @@ stopping_rules <- c(
 
 check_intpoints <- function(intpoints, intmethod) {
   if (is.null(intpoints)) {
-    return(switch(intmethod, auto = NULL, qmc = 1000, 7))
+    return(switch(intmethod, auto = NULL, ep = NULL, qmc = 1000, 7))
   }
-  if (intmethod == "auto") {
-    abort("bad_argument", "\"auto\" chooses its own points: give `intpoints` with a named rule.")
+  if (intmethod %in% c("auto", "ep")) {
+    abort(
+      "bad_argument", "\"", intmethod, "\" chooses its own points: give `intpoints` with a named ",
+      "rule."
+    )
   }
   limits <- switch(intmethod, ghermite = c(2, 301), qmc = c(31, 1e5), c(3, 301))
   check_count(intpoints, min = limits[1L], max = limits[2L])
@@ -150,7 +154,8 @@ engine_settings <- function(control, sample, factors = 1L) {
   if (factors > 3L) auto$points <- affordable_points(sample)
   named <- list(method = control$intmethod, points = control$intpoints)
   list(
-    rule = if (control$intmethod == "auto") auto else named, auto = auto, unit = unit,
+    rule = switch(control$intmethod, auto = auto, ep = c(auto, propagate = TRUE), named),
+    auto = auto, unit = unit,
     control = do.call(engine_control, c(limits, rules)), flat = converged_gradient * size
   )
 }

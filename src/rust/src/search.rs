@@ -1,6 +1,6 @@
 //! Runs the optimiser, on persons who are loaded here or held by other processes.
 
-use crate::from_r::{Each, Fields, FromR, Named};
+use crate::from_r::{malformed, Each, Fields, FromR, Named};
 use crate::jumps::call_back;
 use crate::loaded::{Handle, Loaded};
 use crate::session::{Session, LARGE, SMALL};
@@ -8,7 +8,7 @@ use crate::to_r::{record, ToR};
 use extendr_api::{Function, Rinternals, Robj};
 use ltmrs_engine::fit::search::{search, Found, Size};
 use ltmrs_engine::fit::{self, Integration, Plan, Problem};
-use ltmrs_engine::likelihood::{Adapt, Order, Request, Source, Sums};
+use ltmrs_engine::likelihood::{Adapt, Missed, Order, Request, Source, Sums};
 use ltmrs_engine::model::Model;
 use ltmrs_engine::optimize::Iteration;
 use ltmrs_engine::parallel::Stop;
@@ -37,6 +37,7 @@ impl ToR for Sums {
     fn to_r(self) -> Result<Robj> {
         record! {
             log_likelihood: self.log_likelihood,
+            missed: vec![self.missed.correction, self.missed.error, self.missed.variance],
             gradient: self.gradient,
             complete: self.complete,
             observed: self.observed,
@@ -47,7 +48,10 @@ impl ToR for Sums {
 impl FromR for Sums {
     fn from_r(value: &Robj, name: &str) -> Result<Self> {
         let fields = Fields::from_r(value, name)?;
+        let missed = <[f64; 3]>::try_from(fields.get::<Vec<f64>>("missed")?);
+        let [correction, error, variance] = missed.map_err(|_| malformed("missed"))?;
         Ok(Sums {
+            missed: Missed { correction, error, variance },
             // Read as a vector, because it may be NaN.
             log_likelihood: fields.get::<Vec<f64>>("log_likelihood")?.iter().sum(),
             gradient: fields.get("gradient")?,

@@ -11,6 +11,7 @@ use ltmrs_engine::Result;
 
 impl Named for Order {
     const NAMES: &'static [(&'static str, Order)] = &[
+        ("error", Order::Error),
         ("value", Order::Value),
         ("gradient", Order::Gradient),
         ("blocks", Order::Blocks),
@@ -44,6 +45,7 @@ impl FromR for Rule {
             "mvaghermite" => Rule::Adaptive { points: points()?, centre: Centre::Mean },
             "mcaghermite" => Rule::Adaptive { points: points()?, centre: Centre::Mode },
             "qmc" => Rule::Quasi { points: points()? },
+            "ep" => Rule::Propagation { points: points()? },
             "lattice" => Rule::Lattice { spacing: spacing()?, radius: radius()? },
             "nested" => {
                 let general = fields.get("general")?;
@@ -62,6 +64,7 @@ impl ToR for Rule {
             Rule::Adaptive { points, centre: Centre::Mean } => with_points("mvaghermite", points),
             Rule::Adaptive { points, centre: Centre::Mode } => with_points("mcaghermite", points),
             Rule::Quasi { points } => with_points("qmc", points),
+            Rule::Propagation { points } => with_points("ep", points),
             Rule::Lattice { spacing, radius } => {
                 record! { method: "lattice", spacing: spacing, radius: radius }
             }
@@ -84,7 +87,8 @@ impl FromR for Integration {
             return Rule::from_r(value, name).map(Integration::Fixed);
         }
         let most_quasi = fields.get::<Option<usize>>("points")?.unwrap_or(MOST_QUASI);
-        Ok(Integration::Auto { tolerance: fields.get("tolerance")?, most_quasi })
+        let propagate = fields.get::<Option<bool>>("propagate")?.unwrap_or(false);
+        Ok(Integration::Auto { tolerance: fields.get("tolerance")?, most_quasi, propagate })
     }
 }
 

@@ -19,7 +19,22 @@ pub enum Integration {
     Auto {
         tolerance: f64,
         most_quasi: usize,
+        /// Whether to use expectation propagation however few the traits are.
+        propagate: bool,
     },
+}
+
+impl Integration {
+    pub const fn auto(tolerance: f64) -> Integration {
+        Integration::Auto { tolerance, most_quasi: MOST_QUASI, propagate: false }
+    }
+
+    fn tolerance(self) -> f64 {
+        match self {
+            Integration::Auto { tolerance, .. } => tolerance,
+            Integration::Fixed(_) => f64::INFINITY,
+        }
+    }
 }
 
 /// The usual `most_quasi` of [`Integration::Auto`].
@@ -134,6 +149,9 @@ impl Climb<'_> {
         {
             self.likelihood.rule = finer;
             tried.push((finer, self.likelihood.value(&point.x)?));
+            if std::env::var_os("EPDEBUG").is_some() {
+                eprintln!("{} {tried:?}", self.optimizer.iterations);
+            }
             while tried.len() > 1 {
                 self.integration_error = Some(error(&tried));
                 if error(&tried) <= tolerance {
@@ -210,8 +228,25 @@ impl Climb<'_> {
         Ok(())
     }
 
+    /// Adds the correction of expectation propagation to the value at `point`. Under automatic
+    /// integration, importance sampling measures what is left. That is added too if it is large and
+    /// clear of the sampling's noise, and otherwise counts as error.
+    fn correct(&mut self, point: &mut Point) -> Result<()> {
+        let order = if self.integration_error.is_some() { Order::Error } else { Order::Value };
+        let missed = self.likelihood.missed(&point.x, order)?;
+        if std::env::var_os("EPDEBUG").is_some() {
+            eprintln!("{missed:?} {:?} {:?}", self.integration_error, self.likelihood.rule);
+        }
+        let (noise, size) = (missed.variance.sqrt(), missed.error.abs());
+        let refined = size > (3.0 * noise).max(self.plan.integration.tolerance() * 25.0);
+        point.value += missed.correction + if refined { missed.error } else { 0.0 };
+        let left = if refined { 2.0 * noise } else { size + noise };
+        self.integration_error = self.integration_error.map(|error| error + left);
+        Ok(())
+    }
+
     fn maximize(&mut self, point: &mut Point) -> Result<Status> {
-        let Integration::Auto { tolerance, most_quasi } = self.plan.integration else {
+        let Integration::Auto { tolerance, most_quasi, .. } = self.plan.integration else {
             return self.climb(point, 0.0);
         };
         // Two rules can agree by chance, so a third is compared too if it is cheap.
@@ -249,6 +284,9 @@ pub fn fit(
     let cheap = problem.first_rule();
     let may_move = plan.settings.stopping.iterations > 0;
     let (rule, approach) = match plan.integration {
+        Integration::Auto { propagate: true, .. } if problem.model.has_single_projections() => {
+            (ladder::FIRST_PROPAGATION, may_move)
+        }
         Integration::Auto { .. } => (cheap, may_move),
         Integration::Fixed(rule) => {
             rule.check_size(factors)?;
@@ -292,6 +330,7 @@ pub fn fit(
     if matches!(plan.integration, Integration::Auto { .. }) && climb.integration_error.is_none() {
         climb.measure_error(&point)?;
     }
+    climb.correct(&mut point)?;
     let held = climb.optimizer.held(&point);
     let blocks =
         plan.blocks.then(|| climb.likelihood.point(&point.x, Order::Blocks)).transpose()?;

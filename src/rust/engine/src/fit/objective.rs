@@ -3,7 +3,7 @@
 use crate::error::require;
 use crate::items::packed;
 use crate::likelihood::{
-    check_dense, scale_for, Adapt, Order, Request, Source, LONG_TEST, MOST_DENSE,
+    check_dense, scale_for, Adapt, Missed, Order, Request, Source, LONG_TEST, MOST_DENSE,
 };
 use crate::linalg::{self, Sparse};
 use crate::model::{Frame, Map, Model, Prior, Scale};
@@ -16,6 +16,9 @@ use std::sync::Arc;
 /// Beyond this many parameters, even a few persons' Hessian costs more than the steps that it
 /// saves.
 const MOST_SUBSAMPLED: usize = 300;
+
+/// A correlation matrix with a smaller eigenvalue is singular for any purpose.
+const SINGULAR: f64 = 5e-4;
 
 pub struct Problem<'a> {
     pub model: &'a Model,
@@ -41,7 +44,10 @@ impl Problem<'_> {
     pub fn first_rule(&self) -> Rule {
         let specific =
             if self.model.covariates > 0 { 0 } else { self.model.specific_factors().len() };
-        ladder::first(self.model.terms.factors, specific)
+        match ladder::first(self.model.terms.factors, specific) {
+            Rule::Quasi { .. } if self.model.has_single_projections() => ladder::FIRST_PROPAGATION,
+            rule => rule,
+        }
     }
 
     /// The order of the largest dense matrix that the Hessian needs.
@@ -168,6 +174,17 @@ impl Likelihood<'_> {
         })
     }
 
+    /// What the rule leaves out of the log likelihood at `x`, for [`Order::Value`] or [`Order::Error`].
+    pub fn missed(&mut self, x: &[f64], order: Order) -> Result<Missed> {
+        let (values, mut total) = (self.problem.map.values(x), Missed::default());
+        if matches!(self.rule, Rule::Propagation { .. }) {
+            let request = self.request(&values, order);
+            let sums = self.source.sums(self.problem.model, request, self.stop)?;
+            sums.iter().for_each(|sums| total.merge(sums.missed));
+        }
+        Ok(total)
+    }
+
     pub fn point(&mut self, x: &[f64], order: Order) -> Result<Point> {
         let hessian = order >= Order::Hessian;
         let Problem { model, map, .. } = *self.problem;
@@ -227,6 +244,18 @@ impl Objective for Likelihood<'_> {
             return Vec::new();
         }
         model.trait_moves(&map.values(x)).iter().map(|change| map.following(change)).collect()
+    }
+
+    /// The likelihood of many traits can rise all the way to a singular correlation matrix.
+    fn is_at_edge(&self, x: &[f64]) -> bool {
+        let Problem { model, map, .. } = *self.problem;
+        let singular = |group: usize| {
+            model.latent_span(group).any(|value| !map.row(value).is_empty())
+                && model
+                    .population(&map.values(x), group)
+                    .is_ok_and(|own| own.is_nearly_singular(SINGULAR))
+        };
+        matches!(self.rule, Rule::Propagation { .. }) && (0..model.groups.len()).any(singular)
     }
 
     fn value(&mut self, x: &[f64]) -> Result<f64> {

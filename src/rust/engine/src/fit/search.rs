@@ -5,7 +5,7 @@
 //! the others are reported.
 
 use super::axes::{pseudo_uniform, SMALL_SAMPLE};
-use super::climb::{fit, Integration, Outcome, Plan, MOST_QUASI};
+use super::climb::{fit, Integration, Outcome, Plan};
 use super::objective::Problem;
 use crate::error::require;
 use crate::items::Link;
@@ -206,7 +206,7 @@ struct Exploration<'a> {
 
 /// `plan` with a loose stopping rule, under the `rule` of its first fit unless that is adaptive.
 fn rough_plan(plan: &Plan, rule: Rule, unit: f64) -> Plan {
-    let automatic = Integration::Auto { tolerance: 0.05 * unit, most_quasi: MOST_QUASI };
+    let automatic = Integration::auto(0.05 * unit);
     let stopping =
         Stopping { gradient: 1e-3 * unit, evaluations: usize::MAX, ..Stopping::default() };
     Plan {

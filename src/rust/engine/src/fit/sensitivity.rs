@@ -1,6 +1,6 @@
 //! How far a finer integration rule would move a fit's estimates.
 
-use super::climb::{Integration, Outcome, Plan, MOST_QUASI};
+use super::climb::{Integration, Outcome, Plan};
 use super::objective::Problem;
 use crate::curves;
 use crate::error::require;
@@ -57,7 +57,7 @@ impl Estimates<'_> {
         let lengths = [self.free.len(), self.variances.len()];
         require(lengths == [problem.map.free; 2], "The estimates are for another model.")?;
         let tolerance = (2e-6 * self.log_likelihood.abs()).max(0.25);
-        let automatic = Integration::Auto { tolerance, most_quasi: MOST_QUASI };
+        let automatic = Integration::auto(tolerance);
         let grid = rule(problem.model, &problem.map.values(self.free), self.share)?;
         let stopping = Stopping {
             required_gain: Some(0.005),
@@ -86,7 +86,10 @@ impl Estimates<'_> {
             Rule::Lattice { spacing, .. } | Rule::Nested { spacing, .. } => {
                 (PI / spacing).powi(2).ceil()
             }
-            Rule::Hermite { .. } | Rule::Adaptive { .. } | Rule::Quasi { .. } => 0.0,
+            Rule::Hermite { .. }
+            | Rule::Adaptive { .. }
+            | Rule::Quasi { .. }
+            | Rule::Propagation { .. } => 0.0,
         };
         Sensitivity { shift: shifts.filter(|shift| shift.is_finite()).fold(0.0, f64::max), points }
     }

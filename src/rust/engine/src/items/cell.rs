@@ -40,6 +40,14 @@ impl<'a> Cell<'a> {
         vectorized!(self.evaluate_inline(terms, want, out))
     }
 
+    /// [`Cell::evaluate`] at a given `projection`, for an item with one set of slopes.
+    #[inline(never)]
+    pub fn evaluate_at(&self, projection: Lanes, want: Want, out: &mut Local) {
+        out.projections[0] = projection;
+        let own = &self.parameters[self.slope_count()..];
+        vectorized!(self.item.evaluate(own, self.category, want, out))
+    }
+
     /// [`Cell::evaluate`] for the loops that call it for every answer, inside [`vectorized!`].
     #[inline(always)]
     pub fn evaluate_inline(&self, terms: &[Lanes], want: Want, out: &mut Local) {

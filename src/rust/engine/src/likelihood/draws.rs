@@ -17,8 +17,14 @@ use std::array::from_fn;
 use std::ops::Range;
 
 /// The proposal's tails are heavier than any posterior's, so a chain forgets its start at a
-/// geometric rate. It does so by a half or more in a step unless the posterior has several modes.
+/// geometric rate.
 const STEPS: usize = 16;
+
+/// Each person has random numbers of their own, so that no draw depends on the threads.
+pub(super) fn stream(seed: u64, group: usize, person: usize) -> StdRng {
+    let key = [seed, group as u64, person as u64, 0].map(u64::to_le_bytes);
+    StdRng::from_seed(from_fn(|at| key[at / 8][at % 8]))
+}
 
 pub struct Draws<'a> {
     pub frame: &'a Frame<'a>,
@@ -52,7 +58,7 @@ impl Draws<'_> {
                 prior_mean: vec![0.0; factors],
                 centre: centre.to_vec(),
                 root: linalg::unpack(covariance, factors),
-                random: self.stream(person),
+                random: stream(self.seed, self.frame.group, person),
                 local: test.workspace(),
             };
             if !linalg::cholesky(&mut chains.root, factors) {
@@ -69,12 +75,6 @@ impl Draws<'_> {
                 }
             }
         }
-    }
-
-    /// Each person has random numbers of their own, so no draw depends on the threads.
-    fn stream(&self, person: usize) -> StdRng {
-        let key = [self.seed, self.frame.group as u64, person as u64, 0].map(u64::to_le_bytes);
-        StdRng::from_seed(from_fn(|at| key[at / 8][at % 8]))
     }
 
     /// Where eight chains end.

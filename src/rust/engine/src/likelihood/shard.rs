@@ -4,6 +4,7 @@ use super::adaptive::Adaptive;
 use super::integral::Integral;
 use super::nested::Nested;
 use super::own_priors::OwnPriors;
+use super::propagation::{Memory, Propagation};
 use super::shared::Shared;
 use super::sums::{add_block_products, Order, Sums};
 use super::{occupied, placement};
@@ -26,14 +27,16 @@ const FEWEST_ANSWERS: usize = 800;
 const MOST_FOLDED: usize = 1_000;
 
 /// The scale on which `rule` integrates `model`. Folding gives items of many correlated traits far
-/// more slopes than they have.
+/// more slopes than they have, and would leave no trait a site of its own.
 pub fn scale_for(model: &Model, rule: Rule) -> Scale {
     let is_large = |group| Frame::size(model, group, Scale::Standard) > MOST_FOLDED;
     match rule {
+        Rule::Propagation { .. } if model.is_sparse() => Scale::Traits,
         Rule::Quasi { .. } if model.is_sparse() && (0..model.groups.len()).any(is_large) => {
             Scale::Traits
         }
         Rule::Quasi { .. }
+        | Rule::Propagation { .. }
         | Rule::Hermite { .. }
         | Rule::Lattice { .. }
         | Rule::Adaptive { .. }
@@ -41,7 +44,7 @@ pub fn scale_for(model: &Model, rule: Rule) -> Scale {
     }
 }
 
-/// What to do about the placements of an adaptive rule before integrating.
+/// What to do about the placements of an adaptive rule, or the sites of expectation propagation, before integrating.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Adapt {
     Keep,
@@ -69,11 +72,13 @@ pub struct Shard {
     pub samples: Vec<Sample>,
     grid: Option<(Rule, Grid)>,
     placements: Vec<Vec<f64>>,
+    sites: Vec<Memory>,
 }
 
 impl Shard {
     pub fn new(samples: Vec<Sample>) -> Shard {
-        Shard { placements: vec![Vec::new(); samples.len()], samples, grid: None }
+        let sites = samples.iter().map(|_| Memory::default()).collect();
+        Shard { placements: vec![Vec::new(); samples.len()], sites, samples, grid: None }
     }
 
     /// Refuses a model for other items, groups or covariates.
@@ -100,6 +105,22 @@ impl Shard {
     ) -> Result<Vec<T>> {
         self.check(model)?;
         let rule = request.rule;
+        if request.adapt == Adapt::Restart {
+            self.placements.iter_mut().for_each(Vec::clear);
+            self.sites.fill_with(Memory::default);
+        }
+        let frame = |group: usize| Frame::new(model, request.values, group, scale_for(model, rule));
+        if let Rule::Propagation { points } = rule {
+            require(model.has_single_projections(), "Each site needs a single projection.")?;
+            let groups = self.samples.iter().zip(&mut self.sites).enumerate().collect();
+            return parallel::map(stop, groups, &|(group, (sample, sites)): (
+                _,
+                (&Sample, &mut Memory),
+            )| {
+                let frame = frame(group)?;
+                work(&frame, sample, &Propagation::new(&frame, sample, points, sites, stop)?)
+            });
+        }
         let specific = model.specific_factors();
         let same = |grid: &Grid| {
             grid.terms == model.terms && (grid.outer.is_empty() || grid.specific == specific)
@@ -114,7 +135,7 @@ impl Shard {
             _,
             (&Sample, &mut Vec<f64>),
         )| {
-            let frame = Frame::new(model, request.values, group, scale_for(model, rule))?;
+            let frame = frame(group)?;
             let integral: Box<dyn Integral> =
                 match Self::place(&frame, sample, grid, request, placements, stop)? {
                     Some(placements) => Box::new(Adaptive::new(&frame, sample, grid, placements)),
@@ -147,9 +168,6 @@ impl Shard {
         placements: &'a mut Vec<f64>,
         stop: &Stop,
     ) -> Result<Option<&'a [f64]>> {
-        if request.adapt == Adapt::Restart {
-            placements.clear();
-        }
         let Some(centre) = request.rule.centre() else { return Ok(None) };
         if request.adapt == Adapt::Move || placements.is_empty() {
             placement::adapt(frame, sample, grid, centre, placements, stop)?;

@@ -4,8 +4,8 @@ use super::gradients::NodeGradients;
 use super::integral::{moment_count, write_moments, Integral};
 use super::pairs;
 use super::pass::Pass;
-use super::sums::{ItemSums, Order, Sums};
-use super::tables::{Live, Reach, Table, LONG_TEST};
+use super::sums::{Order, Sums};
+use super::tables::{Live, Reach, Table};
 use crate::items::Test;
 use crate::lanes::{add_to, in_tiles, vectorized, Lanes};
 use crate::linalg::{self, add_dense_products, add_outer_products, is_sparse, Sparse};
@@ -133,53 +133,10 @@ impl<'a> Shared<'a> {
         (sums.log_likelihood, counts, other) =
             parallel::reduce(stop, 0..self.sample.persons(), self.chunk(), &work, &merge)?;
         if let Some(counts) = counts {
-            self.add_item_sums(&mut sums, counts, order, stop)?;
+            let cells = counts.into_cells(self.test, self.sample);
+            sums.absorb_counts(self.test, &self.grid, &cells, order, stop)?;
         }
         Ok((sums, other))
-    }
-
-    /// Adds each item's derivatives, from the expected counts of the subpatterns.
-    ///
-    /// Among many items, some have few answers in a category, and the outer product of their
-    /// gradients is then a poor guide for the search. So on a long test it is weighted by the
-    /// counts that the item's curves predict, which gives Fisher's information.
-    fn add_item_sums(
-        &self,
-        total: &mut Sums,
-        subpatterns: Table,
-        order: Order,
-        stop: &Stop,
-    ) -> Result<()> {
-        let (test, grid) = (self.test, &*self.grid);
-        let cells = subpatterns.into_cells(test, self.sample);
-        let fisher = order == Order::Gradient && test.items.len() >= LONG_TEST;
-        let mut space = Vec::new();
-        let mut items = ItemSums::for_test(test, order, &mut space);
-        let chunk = parallel::chunk_for(200 * grid.width());
-        parallel::fill(stop, &mut items, 1, chunk, |items, out| {
-            let mut local = test.workspace();
-            vectorized!(for (at, sums) in items.zip(out) {
-                let own = test.cells_of(at);
-                for block in 0..grid.width() {
-                    let (terms, mut answers) = (grid.block(block), Lanes::ZERO);
-                    for cell in own.clone() {
-                        answers += cells.line(cell)[block];
-                    }
-                    if answers == Lanes::ZERO {
-                        continue;
-                    }
-                    for cell in own.clone() {
-                        let (counts, cell) = (cells.line(cell)[block], test.cell(cell));
-                        cell.evaluate(terms, order.want(), &mut local);
-                        sums.add(&cell, &mut local, terms, counts);
-                        let weights = if fisher { answers * local.probability } else { counts };
-                        sums.add_outer(&cell, &local, weights);
-                    }
-                }
-            })
-        })?;
-        total.absorb(test, &items, true);
-        Ok(())
     }
 
     /// Calls `add(at, entry, parameter, x)` with parts that add up, for each of `persons`, to the

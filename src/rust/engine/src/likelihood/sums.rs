@@ -1,9 +1,12 @@
 //! What a pass over the persons adds up.
 
+use super::tables::{Table, LONG_TEST};
 use crate::items::{packed, Cell, Local, Test, Want};
-use crate::lanes::{Lanes, WIDTH};
+use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::linalg::{self, Sparse};
 use crate::model::PopulationSums;
+use crate::parallel::{self, Stop};
+use crate::quadrature::Grid;
 use crate::responses::Sample;
 use crate::{Error, Result};
 use faer::MatRef;
@@ -23,6 +26,8 @@ pub fn check_dense(rows: usize) -> Result<()> {
 
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Order {
+    /// As `Value`, with an estimate of the error of an approximation (see [`Missed`]).
+    Error,
     Value,
     /// The gradient and the complete-data information too.
     Gradient,
@@ -38,10 +43,29 @@ pub enum Order {
 impl Order {
     pub fn want(self) -> Want {
         match self {
-            Order::Value => Want::Probability,
+            Order::Error | Order::Value => Want::Probability,
             Order::Gradient | Order::Blocks => Want::First,
             Order::Hessian | Order::SubsampledHessian => Want::Second,
         }
+    }
+}
+
+/// What expectation propagation leaves out of the log likelihood. Other rules give zeros, and so do
+/// the orders that have derivatives.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Missed {
+    /// To be added to the log likelihood.
+    pub correction: f64,
+    /// What is left after that, as importance sampling estimates it, and that estimate's variance.
+    pub error: f64,
+    pub variance: f64,
+}
+
+impl Missed {
+    pub fn merge(&mut self, other: Missed) {
+        self.correction += other.correction;
+        self.error += other.error;
+        self.variance += other.variance;
     }
 }
 
@@ -50,6 +74,7 @@ impl Order {
 #[derive(Debug, Clone, Default)]
 pub struct Sums {
     pub log_likelihood: f64,
+    pub missed: Missed,
     pub gradient: Vec<f64>,
     /// An estimate of the information that the data would hold if the trait were known, as a packed
     /// triangle for each item and one for the population.
@@ -112,9 +137,53 @@ impl Sums {
 
     pub fn merge(&mut self, other: Sums) {
         self.log_likelihood += other.log_likelihood;
+        self.missed.merge(other.missed);
         linalg::add_scaled(&mut self.gradient, 1.0, &other.gradient);
         linalg::add_scaled(&mut self.complete, 1.0, &other.complete);
         linalg::add_scaled(&mut self.observed, 1.0, &other.observed);
+    }
+
+    /// Adds each item's derivatives, from the expected counts of the `cells` on the `grid`.
+    ///
+    /// Among many items, some have few answers in a category, and the outer product of their
+    /// gradients is then a poor guide for the search. So on a long test it is weighted by the
+    /// counts that the item's curves predict, which gives Fisher's information.
+    pub(super) fn absorb_counts(
+        &mut self,
+        test: &Test,
+        grid: &Grid,
+        cells: &Table,
+        order: Order,
+        stop: &Stop,
+    ) -> Result<()> {
+        let fisher = order == Order::Gradient && test.items.len() >= LONG_TEST;
+        let mut space = Vec::new();
+        let mut items = ItemSums::for_test(test, order, &mut space);
+        let chunk = parallel::chunk_for(200 * grid.width());
+        parallel::fill(stop, &mut items, 1, chunk, |items, out| {
+            let mut local = test.workspace();
+            vectorized!(for (at, sums) in items.zip(out) {
+                let own = test.cells_of(at);
+                for block in 0..grid.width() {
+                    let (terms, mut answers) = (grid.block(block), Lanes::ZERO);
+                    for cell in own.clone() {
+                        answers += cells.line(cell)[block];
+                    }
+                    if answers == Lanes::ZERO {
+                        continue;
+                    }
+                    for cell in own.clone() {
+                        let (counts, cell) = (cells.line(cell)[block], test.cell(cell));
+                        cell.evaluate(terms, order.want(), &mut local);
+                        sums.add(&cell, &mut local, terms, counts);
+                        let weights = if fisher { answers * local.probability } else { counts };
+                        sums.add_outer(&cell, &local, weights);
+                    }
+                }
+            })
+        })?;
+        self.absorb(test, &items, true);
+        Ok(())
     }
 
     /// Takes in the sums of every item. The observed information loses the expected second

@@ -158,8 +158,8 @@ impl Table {
         self.values.get_mut(first..).unwrap_or_default()
     }
 
-    /// The probability of each of the sample's subpatterns.
-    pub fn of_subpatterns(test: &Test, sample: &Sample, grid: &Grid, stop: &Stop) -> Result<Table> {
+    /// The probability of each of the test's cells.
+    pub fn of_cells(test: &Test, grid: &Grid, stop: &Stop) -> Result<Table> {
         let width = grid.width();
         let mut cells = Table::zeros(test.cell_count(), width);
         parallel::fill(
@@ -177,6 +177,12 @@ impl Table {
                 }
             },
         )?;
+        Ok(cells)
+    }
+
+    /// The probability of each of the sample's subpatterns.
+    pub fn of_subpatterns(test: &Test, sample: &Sample, grid: &Grid, stop: &Stop) -> Result<Table> {
+        let (width, mut cells) = (grid.width(), Table::of_cells(test, grid, stop)?);
         if subpatterns_are_cells(test, sample) {
             vectorized!(cells.values.iter_mut().for_each(|p| *p = p.at_least(SMALLEST)));
             return Ok(cells);

@@ -81,6 +81,17 @@ impl Model {
         self.item_terms.values().len() < self.items.len() * self.terms.count()
     }
 
+    /// Whether every item depends on the traits through a single linear combination of them.
+    pub fn has_single_projections(&self) -> bool {
+        let single = |at: usize| self.items[at].slope_sets() == 1 || self.terms_of(at).len() <= 1;
+        self.terms.products.is_empty() && (0..self.items.len()).all(single)
+    }
+
+    /// Whether no item has slopes on two terms.
+    pub fn has_simple_structure(&self) -> bool {
+        (0..self.items.len()).all(|item| self.terms_of(item).len() <= 1)
+    }
+
     /// The positions among the values of the slopes that do not exist.
     pub fn absent_slopes(&self) -> impl Iterator<Item = usize> + '_ {
         let (terms, count) = (self.terms.count(), self.items.len());

@@ -81,6 +81,21 @@ impl Population {
         self.coefficients.len() / self.factors()
     }
 
+    pub fn covariance(&self, u: usize, v: usize) -> f64 {
+        let root = |at: usize| &self.root[at * self.factors()..][..=at];
+        linalg::dot(root(u), root(v))
+    }
+
+    /// Whether the correlation matrix has an eigenvalue below `least`.
+    pub fn is_nearly_singular(&self, least: f64) -> bool {
+        let factors = self.factors();
+        let shrunk =
+            |(u, v): (usize, usize)| self.covariance(u, v) * (1.0 - least * f64::from(u == v));
+        let mut rest: Vec<f64> =
+            (0..factors * factors).map(|at| shrunk((at / factors, at % factors))).collect();
+        !linalg::cholesky(&mut rest, factors)
+    }
+
     /// Whether every person's prior is the standard normal.
     pub fn is_standard(&self) -> bool {
         let centred = self.mean.iter().chain(&self.coefficients).all(|&x| x == 0.0);

@@ -58,6 +58,11 @@ pub trait Objective {
         Ok(None)
     }
 
+    /// Whether `x` is so near the edge of the domain that further steps could only creep along it.
+    fn is_at_edge(&self, _x: &[f64]) -> bool {
+        false
+    }
+
     /// Directions in which the function may be far flatter than [`Point::complete`] says. Steps of
     /// length [`SHORT_STEP`] along them must be short.
     fn flat_directions(&self, _x: &[f64]) -> Vec<Vec<f64>> {
@@ -312,6 +317,9 @@ impl<'a> Optimizer<'a> {
             let steepest = linalg::largest_magnitude(&gradient);
             if steepest <= stopping.gradient && stopping.required_gain.is_none() {
                 return Ok(Status::Converged);
+            }
+            if self.iterations > 0 && objective.is_at_edge(&point.x) {
+                return Ok(Status::Stalled);
             }
             if self.iterations >= self.next_hessian && self.iterations < stopping.iterations {
                 self.refresh(objective, point)?;

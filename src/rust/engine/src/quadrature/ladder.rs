@@ -3,7 +3,9 @@
 use super::spacing::{widest, Purpose};
 use super::Rule;
 
-/// `specific` counts the factors that can be integrated one at a time (see [`Rule::Nested`]).
+pub const FIRST_PROPAGATION: Rule = Rule::Propagation { points: 40 };
+
+/// The first rule that has nodes. `specific` counts the factors that can be integrated one at a time (see [`Rule::Nested`]).
 pub fn first(factors: usize, specific: usize) -> Rule {
     match (factors, factors - specific) {
         (1, _) => Rule::Lattice { spacing: 0.5, radius: 5.8 },
@@ -38,6 +40,10 @@ pub fn finer(rule: Rule, factors: usize, parameters: usize, most_quasi: usize) -
             (Rule::Nested { spacing: spacing * 0.8, radius: radius + 0.4, general }, 40_000)
         }
         Rule::Quasi { points } => (Rule::Quasi { points: 2 * points }, most_quasi),
+        Rule::Propagation { points } => {
+            return (points < 250)
+                .then_some(Rule::Propagation { points: (points * 7 / 5).next_multiple_of(8) });
+        }
         Rule::Hermite { .. } | Rule::Adaptive { .. } => return None,
     };
     (next.size(factors) <= most as f64).then_some(next)

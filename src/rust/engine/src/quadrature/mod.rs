@@ -34,7 +34,12 @@ pub enum Rule {
     Quasi { points: usize },
     /// A lattice in the `general` factors, and within it a line for each specific factor in turn.
     Nested { spacing: f64, radius: f64, general: usize },
+    /// Expectation propagation, whose one-dimensional integrals have up to this many `points`.
+    /// Whatever else needs nodes gets [`STAND_IN`].
+    Propagation { points: usize },
 }
+
+const STAND_IN: Rule = Rule::Quasi { points: 2_000 };
 
 /// Nodes, one after another, and their weights.
 pub struct Nodes {
@@ -58,7 +63,10 @@ impl Rule {
         match *self {
             Rule::Adaptive { centre, .. } => Some(centre),
             Rule::Quasi { .. } => Some(Centre::Mode),
-            Rule::Hermite { .. } | Rule::Lattice { .. } | Rule::Nested { .. } => None,
+            Rule::Hermite { .. }
+            | Rule::Lattice { .. }
+            | Rule::Nested { .. }
+            | Rule::Propagation { .. } => None,
         }
     }
 
@@ -70,6 +78,7 @@ impl Rule {
             }
             Rule::Lattice { spacing, radius } => lattice::size(spacing, radius, factors),
             Rule::Quasi { points } => points as f64,
+            Rule::Propagation { .. } => STAND_IN.size(factors),
             Rule::Nested { spacing, radius, general } => {
                 lattice::size(spacing, radius, general) * lattice::size(spacing, radius, 1)
             }
@@ -93,6 +102,7 @@ impl Rule {
             }
             Rule::Lattice { spacing, radius } => Ok(lattice::ball(spacing, radius, factors)),
             Rule::Quasi { points } => korobov::normal(points, factors),
+            Rule::Propagation { .. } => STAND_IN.nodes(factors),
             Rule::Nested { .. } => {
                 Err(Error::Invalid("A nested rule has no nodes of its own.".into()))
             }

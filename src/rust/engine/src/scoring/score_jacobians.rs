@@ -14,7 +14,7 @@ use crate::likelihood::{moment_count, Request, Shard};
 use crate::linalg;
 use crate::model::{Frame, Map, Model, Population, Scale};
 use crate::parallel::{self, Stop};
-use crate::quadrature::{Centre, Grid};
+use crate::quadrature::{Centre, Grid, Rule};
 use crate::responses::Sample;
 use crate::Result;
 
@@ -132,7 +132,8 @@ pub fn jacobians(
     require(bayesian, "Only posterior means and modes have a Jacobian.")?;
     require(map.value_count() == model.value_count(), "The map is for another model.")?;
     require(map.free > 0, "A Jacobian needs a free parameter.")?;
-    let (factors, centre) = (model.terms.factors, request.rule.centre());
+    let propagated = matches!(request.rule, Rule::Propagation { .. }).then_some(Centre::Mean);
+    let (factors, centre) = (model.terms.factors, request.rule.centre().or(propagated));
     let grid = Grid::new(&request.rule.nodes(factors)?, &model.terms);
     let at_mode = centre == Some(Centre::Mode);
     let estimates =

@@ -23,6 +23,11 @@ pub fn point(case: &Case, rule: Rule) -> Point {
 /// The gradient against differences of the value, the Hessian against differences of the gradient,
 /// and the persons' gradients against both of their sums.
 pub fn check_derivatives(case: &Case, rule: Rule) {
+    check_derivatives_within(case, rule, 1e-10);
+}
+
+/// For a rule that iterates, and so gives the persons' sums only within a `tolerance`.
+pub fn check_derivatives_within(case: &Case, rule: Rule, tolerance: f64) {
     let (problem, mut shard, stop, x) =
         (case.problem(), case.shard(), Stop::default(), case.truth());
     let mut likelihood = Likelihood::new(&problem, &mut shard, rule, &stop);
@@ -31,7 +36,9 @@ pub fn check_derivatives(case: &Case, rule: Rule) {
     for j in 0..count {
         let [up, down] = [1e-5, -1e-5].map(|step| {
             let moved: Vec<f64> = (0..count).map(|i| x[i] + step * f64::from(i == j)).collect();
-            likelihood.evaluate(&moved, false).unwrap()
+            // An iteration that starts at its last result is settled after a few evaluations.
+            let passes = if tolerance > 1e-10 { 4 } else { 1 };
+            (0..passes).map(|_| likelihood.evaluate(&moved, false).unwrap()).last().unwrap()
         });
         assert_close(&centre.gradient[j..=j], &[(up.value - down.value) / 2e-5], 1e-6);
         let column: Vec<f64> =
@@ -48,11 +55,11 @@ pub fn check_derivatives(case: &Case, rule: Rule) {
             (0..count)
                 .for_each(|i| add_scaled(&mut outer[i * count..], weight * weight * own[i], own));
         }
-        assert_close(&total, &centre.gradient, 1e-10);
+        assert_close(&total, &centre.gradient, tolerance);
         assert_close(
             &inference::outer_product(&problem, &mut shard, request, 2, &stop).unwrap(),
             &outer,
-            1e-10,
+            tolerance,
         );
     }
 }

@@ -11,7 +11,7 @@ use ltmrs_engine::{Error, Result};
 use proptest::prelude::*;
 
 const PLAIN: Integration = Integration::Fixed(Rule::Hermite { points: 21 });
-const AUTO: Integration = Integration::Auto { tolerance: 1e-3, most_quasi: 0 };
+const AUTO: Integration = Integration::Auto { tolerance: 1e-3, most_quasi: 0, propagate: false };
 
 fn plan(case: &Case, integration: Integration, technique: Technique) -> Plan {
     let stopping = Stopping {
@@ -64,7 +64,7 @@ fn every_technique_finds_the_same_maximum() {
 }
 
 #[test]
-fn a_sketch_of_the_curvature_saves_steps_on_the_way_to_the_same_maximum() {
+fn the_hessian_of_a_subsample_saves_steps_on_the_way_to_the_same_maximum() {
     let (case, stop) = (Design { persons: 5_000, items: 12, ..regular() }.draw(5), Stop::default());
     let [steered, plain] = [Technique::Auto, Technique::QuasiNewton]
         .map(|technique| run(&case, &plan(&case, PLAIN, technique), &stop).unwrap());
@@ -122,7 +122,8 @@ fn the_automatic_grid_resolves_a_steep_item() {
     let (mut plan, mut start) = (plan(&case, AUTO, Technique::Auto), case.truth());
     (start[0], plan.settings.lower[0], plan.settings.upper[0]) = (9.0, 9.0, 9.0);
     // No tolerance asks for a finer grid, so only the slope can.
-    plan.integration = Integration::Auto { tolerance: f64::INFINITY, most_quasi: 0 };
+    plan.integration =
+        Integration::Auto { tolerance: f64::INFINITY, most_quasi: 0, propagate: false };
     let found =
         fit::fit(&case.problem(), &mut case.shard(), &start, &plan, &mut |_| {}, &Stop::default());
     assert!(matches!(found.unwrap().rule, Rule::Lattice { spacing, .. } if spacing <= 0.2));

@@ -4,5 +4,6 @@ mod cases;
 mod derivatives;
 mod fitting;
 mod population;
+mod propagation;
 mod reference;
 mod scoring;

@@ -4,7 +4,8 @@ use crate::cases::{assert_close, Case, Design};
 use crate::derivatives::{check_derivatives, point};
 use crate::reference;
 use ltmrs_engine::items::{packed, Family, Link, Terms};
-use ltmrs_engine::likelihood::{moment_count, Adapt, Order, Request};
+use ltmrs_engine::likelihood::{moment_count, scale_for, Adapt, Order, Request};
+use ltmrs_engine::model::Scale;
 use ltmrs_engine::parallel::Stop;
 use ltmrs_engine::quadrature::{Centre, Rule};
 use ltmrs_engine::scoring::{self, Method};
@@ -41,6 +42,9 @@ fn the_population_has_exact_derivatives_on_both_scales() {
         check_derivatives(&case, Rule::Adaptive { points: 3, centre: Centre::Mode });
         check_derivatives(&case, Rule::Quasi { points: 40 });
     }
+    let large = Design { persons: 1, items: 110, ..design(12, 1) }.draw(3);
+    assert_eq!(scale_for(&large.model, QUASI), Scale::Traits);
+    check_derivatives(&large, Rule::Quasi { points: 100 });
     check_derivatives(
         &Design { persons: 300, ..design(1, 2) }.draw(3),
         Rule::Hermite { points: 21 },
@@ -80,7 +84,7 @@ fn posterior_mean(case: &Case, person: usize, f: impl Fn(&[f64]) -> f64) -> f64 
 }
 
 #[test]
-fn scores_use_each_persons_prior_on_both_scales() {
+fn scores_use_each_persons_prior() {
     let (case, stop) = (design(2, 2).draw(6), Stop::default());
     let score = |rule, method| {
         scoring::scores(&case.model, &mut case.shard(), request(&case, rule), method, &stop)

@@ -79,8 +79,8 @@ proptest! {
                     let theta = [got[1] + t * u, got[2] + t * v];
                     conditional(&case, &case.values, 0, person, &theta).ln() - 0.5 * (theta[0].powi(2) + theta[1].powi(2))
                 };
-                let bend = (u * u * got[5] - 2.0 * u * v * got[4] + v * v * got[3]) / determinant;
-                assert_close(&differences(along, 0.0), &[0.0, -bend], 1e-4);
+                let curvature = (u * u * got[5] - 2.0 * u * v * got[4] + v * v * got[3]) / determinant;
+                assert_close(&differences(along, 0.0), &[0.0, -curvature], 1e-4);
             }
         }
     }

@@ -1,0 +1,265 @@
+//! The likelihood of many traits by expectation propagation (Minka, 2001).
+//!
+//! Every item depends on the traits through one projection, so a person's integrand is a normal
+//! prior times one-dimensional *sites*. Each site is replaced by the normal factor that gives its
+//! projection the mean and variance that the true site would. The cost then grows with the square
+//! of the number of traits, where that of a grid grows exponentially. At the fixed point, the
+//! gradient is the mean of each site's gradient under its tilted distribution.
+
+mod correction;
+mod information;
+mod memory;
+mod normal;
+mod person;
+mod sites;
+
+pub use memory::Memory;
+
+use super::draws::stream;
+use super::integral::{moment_count, Integral};
+use super::sums::{ItemSums, Order, Sums};
+use super::tables::Table;
+use crate::items::Want;
+use crate::lanes::{add_to, dot, vectorized, Lanes, WIDTH};
+use crate::linalg::Sparse;
+use crate::model::{Frame, PopulationSums};
+use crate::parallel::{self, Stop};
+use crate::responses::Sample;
+use crate::Result;
+use correction::Expansion;
+use information::{Response, SiteGradient, Target};
+use person::{Person, Tolerance};
+use sites::Sites;
+use std::ops::Range;
+
+/// The search's gradient needs an error that is small beside its last step, and each pass starts
+/// where the last one ended. Everything else is settled to far more digits than are printed.
+const FOR_SEARCH: Tolerance = Tolerance { least: 1e-9, share: 0.1, most: 1e-2 };
+const SETTLED: Tolerance = Tolerance { least: 1e-7, share: 0.0, most: 1e-7 };
+
+/// The importance sample has this many draws a person, or down to the fewest if it would otherwise
+/// evaluate more answers than these.
+const DRAWS: [usize; 2] = [16, 192];
+const MOST_SAMPLED_ANSWERS: usize = 300_000_000;
+
+pub struct Propagation<'a> {
+    frame: &'a Frame<'a>,
+    sample: &'a Sample,
+    sites: Sites<'a>,
+    memory: &'a Memory,
+}
+
+/// The sums over some persons.
+struct Part<'a> {
+    sums: Sums,
+    population: PopulationSums<'a>,
+    /// The expected count of each cell on its trait's grid.
+    counts: Table,
+}
+
+impl<'a> Propagation<'a> {
+    pub fn new(
+        frame: &'a Frame<'a>,
+        sample: &'a Sample,
+        points: usize,
+        memory: &'a mut Memory,
+        stop: &Stop,
+    ) -> Result<Self> {
+        let sites = Sites::new(frame, sample, points, stop)?;
+        if memory.is_empty() {
+            *memory = Memory::new(sample, sites.count());
+        }
+        Ok(Propagation { frame, sample, sites, memory })
+    }
+
+    fn person(&self) -> Person<'_> {
+        Person::new(&self.sites, &self.frame.population)
+    }
+
+    /// Takes `state` to the fixed point of a `person`.
+    fn visit(&self, person: usize, tolerance: Tolerance, state: &mut Person<'_>) {
+        self.sample.answers(person, &mut state.answers.cells);
+        self.frame.population.prior_mean(self.sample.covariates(person), &mut state.prior_mean);
+        vectorized!(self.sites.read(&mut state.answers, &state.prior_mean));
+        self.memory.recall(person, &mut state.answers.sites);
+        state.converge(tolerance);
+        self.memory.keep(person, &state.answers.sites);
+    }
+
+    /// The log likelihood, and for the orders that ask its correction and error.
+    fn values(&self, persons: Range<usize>, order: Order, stop: &Stop) -> Result<Sums> {
+        let (mut state, mut expansion) = (self.person(), Expansion::default());
+        let mut sums = Sums::default();
+        let cost = self.sample.answers_each() + state.prior_mean.len().pow(2) / 8;
+        let draws = (MOST_SAMPLED_ANSWERS / (cost * self.sample.persons()).max(1))
+            .clamp(DRAWS[0], DRAWS[1]);
+        for person in persons {
+            stop.check()?;
+            let weight = self.sample.weight(person);
+            self.visit(person, SETTLED, &mut state);
+            expansion.find(&mut state);
+            sums.log_likelihood += weight * expansion.log_likelihood;
+            sums.missed.correction += weight * expansion.correction();
+            if order == Order::Error {
+                let random = &mut stream(0, self.frame.group, person);
+                let [error, variance] = expansion.sampled_error(&state, draws / WIDTH, random);
+                sums.missed.error += weight * error;
+                sums.missed.variance += weight * weight * variance;
+            }
+        }
+        Ok(sums)
+    }
+
+    fn part(&self, order: Order) -> Result<Part<'a>> {
+        let Frame { test, population, .. } = self.frame;
+        Ok(Part {
+            sums: Sums::zero(test, order)?.widened(population.parameter_count(), order)?,
+            population: PopulationSums::zero(population),
+            counts: Table::zeros(test.cell_count(), self.sites.grid.width()),
+        })
+    }
+
+    /// The gradient. The items of the traits' sites leave expected counts, as on any shared grid.
+    fn first_derivatives(&self, persons: Range<usize>, order: Order) -> Result<Part<'a>> {
+        let (test, factors) = (&self.frame.test, self.frame.population.factors());
+        let (mut part, mut state, mut space) = (self.part(order)?, self.person(), Vec::new());
+        let mut items = ItemSums::for_test(test, order, &mut space);
+        let mut shares = Table::zeros(factors, self.sites.grid.width());
+        let (mut moments, mut traits) =
+            (vec![0.0; moment_count(factors) - 1], vec![Lanes::ZERO; factors]);
+        for person in persons {
+            let weight = self.sample.weight(person);
+            self.visit(person, FOR_SEARCH, &mut state);
+            let mut likelihood = state.likelihood_without_sites();
+            vectorized!({
+                for at in 0..state.answers.sites.len() {
+                    likelihood.times(state.examine(at, Want::First));
+                    let site = state.answers.sites[at];
+                    let Some(cell) = site.cell else {
+                        let own = shares.line_mut(site.number).iter_mut();
+                        own.zip(&state.tilted.shares).for_each(|(out, &x)| *out = x * weight);
+                        continue;
+                    };
+                    let (sums, cell) = (&mut items[test.item_of(cell)], test.cell(cell));
+                    for block in 0..state.tilted.shares.len() {
+                        state.write_traits(at, block, &mut traits);
+                        let counts = state.tilted.shares[block] * weight;
+                        sums.add(&cell, &mut state.tilted.locals[block], &traits, counts);
+                        sums.add_outer(&cell, &state.tilted.locals[block], counts);
+                    }
+                }
+                for &cell in
+                    state.answers.cells.iter().filter(|&&cell| self.sites.site_of(cell) < factors)
+                {
+                    add_to(part.counts.line_mut(cell), shares.line(self.sites.site_of(cell)));
+                }
+                state.normal.write_moments(&state.prior_mean, &mut moments);
+                part.population.add(self.sample.covariates(person), weight, &moments);
+            });
+            part.sums.log_likelihood += weight * likelihood.ln();
+        }
+        part.sums.absorb(test, &items, false);
+        Ok(part)
+    }
+
+    /// The gradient and the observed information.
+    fn second_derivatives(&self, persons: Range<usize>, stop: &Stop) -> Result<Part<'a>> {
+        let Frame { test, population, .. } = self.frame;
+        let (mut part, mut state, mut space) =
+            (self.part(Order::Hessian)?, self.person(), Vec::new());
+        let mut items = ItemSums::for_test(test, Order::Hessian, &mut space);
+        let (mut gradient, mut response) = (SiteGradient::new(&state), Response::default());
+        let mut moments = vec![0.0; moment_count(population.factors()) - 1];
+        for person in persons {
+            stop.check()?;
+            let (weight, covariates) = (self.sample.weight(person), self.sample.covariates(person));
+            let observed = &mut part.sums.observed[..];
+            let target = &mut Target { observed, order: self.frame.parameter_count(), weight };
+            self.visit(person, SETTLED, &mut state);
+            let mut likelihood = state.likelihood_without_sites();
+            response.begin(&state);
+            for at in 0..state.answers.sites.len() {
+                likelihood.times(vectorized!(state.examine(at, Want::Trait)));
+                gradient.find(&state, at, weight, Want::Second, &mut items);
+                response.add_site(&state, at, &gradient, target);
+            }
+            if population.parameter_count() > 0 {
+                response.add_population(&state, population, covariates, test.parameters.len());
+            }
+            response.finish(&state, target);
+            state.normal.write_moments(&state.prior_mean, &mut moments);
+            part.population.add(covariates, weight, &moments);
+            part.sums.log_likelihood += weight * likelihood.ln();
+        }
+        part.sums.absorb(test, &items, false);
+        Ok(part)
+    }
+}
+
+impl Integral for Propagation<'_> {
+    fn sums(&self, order: Order, stop: &Stop) -> Result<Sums> {
+        let persons = 0..self.sample.persons();
+        if order <= Order::Value {
+            let work = |persons| self.values(persons, order, stop);
+            return parallel::reduce(stop, persons, self.chunk(), &work, &Sums::merge);
+        }
+        let work = |persons| match order {
+            Order::Hessian => self.second_derivatives(persons, stop),
+            _ => self.first_derivatives(persons, order),
+        };
+        let merge = |total: &mut Part<'_>, part: Part<'_>| {
+            total.sums.merge(part.sums);
+            total.population.merge(part.population);
+            add_to(&mut total.counts.values, &part.counts.values);
+        };
+        // Each piece clears and merges its own sums, so it must hold much more work than that.
+        let least = 64 * self.frame.test.items.len() / self.sample.answers_each();
+        let chunk = self.chunk().max(if order == Order::Hessian { 4 * least } else { least });
+        let Part { mut sums, population, counts } =
+            parallel::reduce(stop, persons, chunk, &work, &merge)?;
+        if order != Order::Hessian {
+            sums.absorb_counts(&self.frame.test, &self.sites.grid, &counts, order, stop)?;
+        }
+        sums.absorb_population(&population, self.sample);
+        Ok(sums)
+    }
+
+    fn gradients(&self, persons: Range<usize>) -> Sparse {
+        let Frame { test, population, .. } = self.frame;
+        let (mut found, mut state, mut space) = (Sparse::default(), self.person(), Vec::new());
+        let mut unused = ItemSums::for_test(test, Order::Gradient, &mut space);
+        let (mut gradient, mut entries) = (SiteGradient::new(&state), Vec::new());
+        let mut moments = vec![0.0; moment_count(population.factors()) - 1];
+        for person in persons {
+            self.visit(person, SETTLED, &mut state);
+            for at in 0..state.answers.sites.len() {
+                vectorized!(state.examine(at, Want::First));
+                gradient.find(&state, at, 1.0, Want::First, &mut unused);
+                let means = gradient.lines().map(|line| dot(line, &state.tilted.shares));
+                entries.extend(gradient.parameters.iter().copied().zip(means));
+            }
+            entries.sort_unstable_by_key(|&(parameter, _)| parameter);
+            found.extend(entries.drain(..));
+            state.normal.write_moments(&state.prior_mean, &mut moments);
+            let own = population.gradient(self.sample.covariates(person), &moments);
+            found.extend((test.parameters.len()..).zip(own));
+            found.close();
+        }
+        found
+    }
+
+    /// The log likelihood is the corrected one.
+    fn moments(&self, persons: Range<usize>, out: &mut [f64]) {
+        let (mut state, mut expansion) = (self.person(), Expansion::default());
+        for (person, out) in persons.zip(out.chunks_mut(moment_count(state.prior_mean.len()))) {
+            self.visit(person, SETTLED, &mut state);
+            expansion.find(&mut state);
+            out[0] = expansion.log_likelihood + expansion.correction();
+            state.normal.write_moments(&state.prior_mean, &mut out[1..]);
+        }
+    }
+
+    fn chunk(&self) -> usize {
+        200
+    }
+}
