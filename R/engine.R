@@ -4,8 +4,8 @@
 # factor; "qmc" (adaptive quasi-Monte Carlo) with `points` in all; "lattice" with `spacing` and
 # `radius`; "nested", a lattice with `general` factors for a model that has `specific`; "ep"
 # (expectation propagation) with the `points` of its one-dimensional grids; or, for engine_fit()
-# alone, "auto" with `tolerance`, and optionally the most quasi-Monte Carlo `points` and a flag to
-# `propagate` however few the traits are.
+# alone, "auto" with `tolerance`, and optionally the most quasi-Monte Carlo `points` and the flag
+# `propagate`, which asks for expectation propagation or forbids it.
 #
 # A model may have `loads`, a logical matrix of items by factors. The slopes that it leaves out must
 # be fixed at 0, and then cost nothing.

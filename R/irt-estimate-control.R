@@ -11,7 +11,9 @@
 #'   * `"mcaghermite"` adapts it to the posterior mode and curvature.
 #'   * `"qmc"` is quasi-Monte Carlo adapted to each person's posterior, for many traits. Its points
 #'     are a fixed lattice, and no random numbers are drawn.
-#' @param intpoints The number of points of a named rule, 7 by default: from 2 to 301, and at least
+#'   * `"ep"` is expectation propagation, which `"auto"` takes from four traits on. It chooses
+#'     its own points, and measures its error by importance sampling; see [irt_factors].
+#' @param intpoints The number of points of any other named rule, 7 by default: from 2 to 301, and at least
 #'   3 for an adaptive rule. Given without `intmethod`, it selects `"mvaghermite"`. It counts the
 #'   points for each trait, but for `"qmc"` all of them: 1,000 by default, from 31 to 100,000.
 #' @param technique A string, the optimiser:

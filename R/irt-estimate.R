@@ -17,7 +17,7 @@ fit_problem <- function(problem, spec, control, start, variance) {
   start <- read_start(start)
   starts <- irt_starts(problem, data, start, moving)
   searching <- moving && is_default_start(start)
-  result <- maximise(problem, data, if (searching) starts else starts[[1L]])
+  result <- maximise_by_best_rule(problem, data, if (searching) starts else starts[[1L]])
   if (moving) result <- orient(problem, data, result)
   if (searching) note_reversed_trait(problem, result$values)
   problem$object$model$values <- result$values

@@ -7,10 +7,13 @@ chosen_rule <- function(object, intmethod, intpoints) {
     intmethod <- if (is.null(own$intpoints)) "mvaghermite" else own$intmethod
   }
   intmethod <- check_choice(intmethod, eval(formals(irt_control)$intmethod))
-  alike <- intmethod != "auto" && (intmethod == "qmc") == identical(own$intmethod, "qmc")
+  alike <- !intmethod %in% c("auto", "ep") && (intmethod == "qmc") == identical(own$intmethod, "qmc")
   if (is.null(intpoints) && alike) intpoints <- own$intpoints
   points <- check_intpoints(intpoints, intmethod)
-  if (intmethod == "auto") scoring_rule(object) else list(method = intmethod, points = points)
+  if (intmethod == "ep" && can_propagate(object$model)) {
+    return(propagation_rule(object$model))
+  }
+  if (is.null(points)) scoring_rule(object) else list(method = intmethod, points = points)
 }
 
 # The default rule for scores, which depends on the model alone. rules_by_person() may thin a
@@ -21,9 +24,33 @@ scoring_rule <- function(object) {
     c(engine_lattice(object$model), automatic = TRUE)
   } else if (factors <= 3L) {
     list(method = "mvaghermite", points = c(21, 11)[factors - 1L])
+  } else if (can_propagate(object$model)) {
+    propagation_rule(object$model)
   } else {
     list(method = "qmc", points = 2000)
   }
+}
+
+# Expectation propagation on grids whose spacing is below the smallest posterior standard deviation.
+# The information of the items that have one trait, 4 sum((d sqrt(P) / dz)^2), is read off their
+# curves along all traits at once.
+propagation_rule <- function(model) {
+  loads <- existing_slopes(model)
+  step <- 0.05
+  z <- seq(-4, 4, by = step)
+  most <- vapply(seq_along(model$groups), function(g) {
+    items <- intersect(model$groups[[g]], which(rowSums(loads) == 1L))
+    if (length(items) == 0L) {
+      return(0)
+    }
+    latent <- latent_moments(model, g)
+    theta <- t(latent$mean + outer(sqrt(diag(latent$covariance)), z))
+    each <- vapply(engine_probabilities(model, theta, items), function(p) {
+      4 * rowSums(diff(sqrt(p))^2) / step^2
+    }, z[-1L])
+    max(each %*% loads[items, , drop = FALSE])
+  }, 0)
+  list(method = "ep", points = min(max(56, ceiling(16 * sqrt(1 + max(most)))), 400))
 }
 
 # The `rules` that stand for `rule`, and the `rows` of `codes` that each is for. Few answers to a

@@ -89,6 +89,7 @@ fn found_to_r(found: Found, map: &Map, log: &[[f64; 5]]) -> Result<Robj> {
         evaluations: outcome.evaluations,
         rule: outcome.rule,
         integration_error: outcome.integration_error.unwrap_or(f64::na()),
+        correction: outcome.correction,
         log: named_list(&LOG_COLUMNS, log)?,
         others: list(others)?,
     }

@@ -87,7 +87,7 @@ impl FromR for Integration {
             return Rule::from_r(value, name).map(Integration::Fixed);
         }
         let most_quasi = fields.get::<Option<usize>>("points")?.unwrap_or(MOST_QUASI);
-        let propagate = fields.get::<Option<bool>>("propagate")?.unwrap_or(false);
+        let propagate = fields.get("propagate")?;
         Ok(Integration::Auto { tolerance: fields.get("tolerance")?, most_quasi, propagate })
     }
 }

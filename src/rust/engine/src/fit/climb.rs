@@ -19,14 +19,15 @@ pub enum Integration {
     Auto {
         tolerance: f64,
         most_quasi: usize,
-        /// Whether to use expectation propagation however few the traits are.
-        propagate: bool,
+        /// Whether to use expectation propagation, where the model allows it. None leaves that to the
+        /// number of traits.
+        propagate: Option<bool>,
     },
 }
 
 impl Integration {
     pub const fn auto(tolerance: f64) -> Integration {
-        Integration::Auto { tolerance, most_quasi: MOST_QUASI, propagate: false }
+        Integration::Auto { tolerance, most_quasi: MOST_QUASI, propagate: None }
     }
 
     fn tolerance(self) -> f64 {
@@ -67,6 +68,8 @@ pub struct Outcome {
     pub rule: Rule,
     /// How far the next finer rule moves the log likelihood, for automatic integration.
     pub integration_error: Option<f64>,
+    /// What was added to the log likelihood of expectation propagation, after it was maximised.
+    pub correction: f64,
 }
 
 /// The relative error of the log likelihood that is good enough far from the maximum.
@@ -74,6 +77,9 @@ const ROUGH: f64 = 1e-4;
 
 /// Beyond this many parameters, a Hessian costs more than the steps that it saves.
 const MOST_STEERED: usize = 600;
+
+/// An error of this many tolerances, usually 0.1, is worth taking from a noisy estimate.
+const NOTABLE: f64 = 25.0;
 
 /// A fit leaves at most this many saddle points.
 const MOST_SADDLES: usize = 4;
@@ -149,9 +155,6 @@ impl Climb<'_> {
         {
             self.likelihood.rule = finer;
             tried.push((finer, self.likelihood.value(&point.x)?));
-            if std::env::var_os("EPDEBUG").is_some() {
-                eprintln!("{} {tried:?}", self.optimizer.iterations);
-            }
             while tried.len() > 1 {
                 self.integration_error = Some(error(&tried));
                 if error(&tried) <= tolerance {
@@ -228,21 +231,17 @@ impl Climb<'_> {
         Ok(())
     }
 
-    /// Adds the correction of expectation propagation to the value at `point`. Under automatic
+    /// What to add to the value of expectation propagation at `point`. Under automatic
     /// integration, importance sampling measures what is left. That is added too if it is large and
     /// clear of the sampling's noise, and otherwise counts as error.
-    fn correct(&mut self, point: &mut Point) -> Result<()> {
+    fn correction(&mut self, point: &Point) -> Result<f64> {
         let order = if self.integration_error.is_some() { Order::Error } else { Order::Value };
         let missed = self.likelihood.missed(&point.x, order)?;
-        if std::env::var_os("EPDEBUG").is_some() {
-            eprintln!("{missed:?} {:?} {:?}", self.integration_error, self.likelihood.rule);
-        }
         let (noise, size) = (missed.variance.sqrt(), missed.error.abs());
-        let refined = size > (3.0 * noise).max(self.plan.integration.tolerance() * 25.0);
-        point.value += missed.correction + if refined { missed.error } else { 0.0 };
+        let refined = size > (3.0 * noise).max(NOTABLE * self.plan.integration.tolerance());
         let left = if refined { 2.0 * noise } else { size + noise };
         self.integration_error = self.integration_error.map(|error| error + left);
-        Ok(())
+        Ok(missed.correction + if refined { missed.error } else { 0.0 })
     }
 
     fn maximize(&mut self, point: &mut Point) -> Result<Status> {
@@ -281,12 +280,12 @@ pub fn fit(
     let factors = problem.model.terms.factors;
     let square = |matrix: &Vec<f64>| matrix.len() == start.len().pow(2);
     require(plan.curvature.as_ref().is_none_or(square), "The curvature is for another model.")?;
-    let cheap = problem.first_rule();
+    let cheap = match plan.integration {
+        Integration::Auto { propagate, .. } => problem.first_rule(propagate),
+        Integration::Fixed(_) => problem.first_rule(None),
+    };
     let may_move = plan.settings.stopping.iterations > 0;
     let (rule, approach) = match plan.integration {
-        Integration::Auto { propagate: true, .. } if problem.model.has_single_projections() => {
-            (ladder::FIRST_PROPAGATION, may_move)
-        }
         Integration::Auto { .. } => (cheap, may_move),
         Integration::Fixed(rule) => {
             rule.check_size(factors)?;
@@ -330,7 +329,8 @@ pub fn fit(
     if matches!(plan.integration, Integration::Auto { .. }) && climb.integration_error.is_none() {
         climb.measure_error(&point)?;
     }
-    climb.correct(&mut point)?;
+    let correction = climb.correction(&point)?;
+    point.value += correction;
     let held = climb.optimizer.held(&point);
     let blocks =
         plan.blocks.then(|| climb.likelihood.point(&point.x, Order::Blocks)).transpose()?;
@@ -344,5 +344,6 @@ pub fn fit(
         evaluations: climb.optimizer.evaluations,
         rule: climb.likelihood.rule,
         integration_error: climb.integration_error,
+        correction,
     })
 }

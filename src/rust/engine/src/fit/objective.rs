@@ -40,19 +40,23 @@ impl Problem<'_> {
         self.priors.iter().map(|prior| Ok(prior.at(values)?.log_density)).sum()
     }
 
-    /// The rule with which automatic integration begins.
-    pub fn first_rule(&self) -> Rule {
+    /// The rule with which automatic integration begins. Expectation propagation takes the place of
+    /// quasi-Monte Carlo, unless `propagate` says where it is to be used.
+    pub fn first_rule(&self, propagate: Option<bool>) -> Rule {
         let specific =
             if self.model.covariates > 0 { 0 } else { self.model.specific_factors().len() };
-        match ladder::first(self.model.terms.factors, specific) {
-            Rule::Quasi { .. } if self.model.has_single_projections() => ladder::FIRST_PROPAGATION,
-            rule => rule,
+        let with_nodes = ladder::first(self.model.terms.factors, specific);
+        let wanted = propagate.unwrap_or(matches!(with_nodes, Rule::Quasi { .. }));
+        if wanted && self.model.has_single_projections() {
+            ladder::FIRST_PROPAGATION
+        } else {
+            with_nodes
         }
     }
 
     /// The order of the largest dense matrix that the Hessian needs.
     pub fn dense_order(&self) -> usize {
-        let scale = scale_for(self.model, self.first_rule());
+        let scale = scale_for(self.model, self.first_rule(None));
         let sizes = (0..self.model.groups.len()).map(|group| Frame::size(self.model, group, scale));
         sizes.fold(self.map.free, usize::max)
     }

@@ -87,11 +87,6 @@ impl Model {
         self.terms.products.is_empty() && (0..self.items.len()).all(single)
     }
 
-    /// Whether no item has slopes on two terms.
-    pub fn has_simple_structure(&self) -> bool {
-        (0..self.items.len()).all(|item| self.terms_of(item).len() <= 1)
-    }
-
     /// The positions among the values of the slopes that do not exist.
     pub fn absent_slopes(&self) -> impl Iterator<Item = usize> + '_ {
         let (terms, count) = (self.terms.count(), self.items.len());

@@ -11,7 +11,7 @@ use ltmrs_engine::{Error, Result};
 use proptest::prelude::*;
 
 const PLAIN: Integration = Integration::Fixed(Rule::Hermite { points: 21 });
-const AUTO: Integration = Integration::Auto { tolerance: 1e-3, most_quasi: 0, propagate: false };
+const AUTO: Integration = Integration::Auto { tolerance: 1e-3, most_quasi: 0, propagate: None };
 
 fn plan(case: &Case, integration: Integration, technique: Technique) -> Plan {
     let stopping = Stopping {
@@ -123,7 +123,7 @@ fn the_automatic_grid_resolves_a_steep_item() {
     (start[0], plan.settings.lower[0], plan.settings.upper[0]) = (9.0, 9.0, 9.0);
     // No tolerance asks for a finer grid, so only the slope can.
     plan.integration =
-        Integration::Auto { tolerance: f64::INFINITY, most_quasi: 0, propagate: false };
+        Integration::Auto { tolerance: f64::INFINITY, most_quasi: 0, propagate: None };
     let found =
         fit::fit(&case.problem(), &mut case.shard(), &start, &plan, &mut |_| {}, &Stop::default());
     assert!(matches!(found.unwrap().rule, Rule::Lattice { spacing, .. } if spacing <= 0.2));

@@ -1,0 +1,91 @@
+# When irt() relies on expectation propagation (EP). The engine takes it from four traits on. Here it
+# is also tried for three, and given up where it would not be accurate.
+
+# Which slopes of `model` can differ from 0: a logical matrix of items by factors.
+existing_slopes <- function(model) {
+  if (is.null(model$loads)) matrix(TRUE, length(model$items$name), model$factors) else model$loads
+}
+
+# EP needs each item to depend on one combination of the traits. An item with a slope for each step
+# does so only if it has one factor, or one step.
+can_propagate <- function(model) {
+  several_sets <- item_property(model, "step_slopes") & model$items$categories > 2L
+  !any(several_sets & rowSums(existing_slopes(model)) > 1L)
+}
+
+# About the most standard errors by which EP's estimates differ from the exact ones. They maximise
+# the likelihood without its correction, whose gradient is of the order of the correction itself,
+# while a standard error falls with the root of the sample's size. The factor is the largest seen in
+# comparisons with exact fits of three traits.
+propagation_shift <- function(problem, result) {
+  persons <- sum(group_sizes(problem$sample))
+  2.6 * abs(result$correction) / problem$settings$unit / sqrt(persons)
+}
+
+# A larger shift than this is not accepted in silence.
+most_propagation_shift <- 0.25
+
+# maximise() from `starts`, under the rule that the settings leave to "auto" or name.
+maximise_by_best_rule <- function(problem, data, starts) {
+  rule <- problem$settings$rule
+  model <- problem$object$model
+  if (isTRUE(rule$propagate) && !can_propagate(model)) {
+    inform(
+      "no_propagation", "Expectation propagation cannot take an item that has a slope for each ",
+      "category on several factors, so `intmethod = \"auto\"` is used instead."
+    )
+  }
+  if (rule$method != "auto" || isTRUE(rule$propagate)) {
+    return(maximise(problem, data, starts))
+  }
+  result <- if (model$factors == 3L) try_three_traits(problem, data, starts)
+  if (is.null(result)) result <- maximise(problem, data, starts)
+  if (is_worth_sampling(problem, result)) {
+    result <- maximise(problem, data, result$free, c(rule, propagate = FALSE))
+  }
+  result
+}
+
+# For three traits EP is faster than a grid if every item has one of them. This gives its result if
+# that is also within the tolerance, and otherwise NULL. A large correction at the start tells early
+# that it will not be.
+try_three_traits <- function(problem, data, starts) {
+  rule <- problem$settings$rule
+  if (any(rowSums(existing_slopes(problem$object$model)) > 1L)) {
+    return(NULL)
+  }
+  first <- if (is.list(starts)) starts[[1L]] else starts
+  trial <- maximise(
+    problem, data, first, list(method = "ep", points = 40),
+    iterations = 0, hessian = FALSE, trace = FALSE
+  )
+  if (abs(trial$correction) > 30 * rule$tolerance) {
+    return(NULL)
+  }
+  result <- maximise(problem, data, starts, c(rule, propagate = TRUE))
+  if (result$integration_error <= rule$tolerance) result
+}
+
+# Few steep items skew the posteriors, and so shift EP's estimates. With so few answers and traits,
+# quasi-Monte Carlo can afford enough points to do better.
+is_worth_sampling <- function(problem, result) {
+  result$converged && problem$object$model$factors <= 6L &&
+    isTRUE(problem$settings$auto$points >= 1000) &&
+    propagation_shift(problem, result) > most_propagation_shift
+}
+
+# Warns if EP's log likelihood or estimates in `result` are not accurate. The error that is allowed
+# grows with the log likelihood of a large sample.
+warn_inexact_propagation <- function(problem, result) {
+  size <- abs(result$log_likelihood) / problem$settings$unit
+  allowed <- problem$settings$auto$tolerance * max(50, 5e-4 * size)
+  shift <- propagation_shift(problem, result)
+  if (result$integration_error > allowed || shift > most_propagation_shift) {
+    warn(
+      "few_nodes", "The persons' posteriors are too far from normal for expectation propagation, ",
+      "as happens with few steep items or with guessing. The log likelihood has an error of about ",
+      signif(result$integration_error, 2L), ", and an estimate may be off by ", signif(shift, 1L),
+      " standard errors. Check with `intmethod = \"qmc\"` and several thousand `intpoints`."
+    )
+  }
+}
