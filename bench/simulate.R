@@ -90,7 +90,7 @@ write_results <- function(results, name) {
 # Threads change no result, and fits this small gain little from them.
 options(ltmrs.threads = 1)
 replications <- count_option("REPLICATIONS", 200)
-trait_samples <- count_option("TRAITS", 200)
+trait_samples <- count_option("TRAITS", 100)
 clustered <- count_option("CLUSTERED", 700)
 sets <- count_option("SETS", 1000)
 
