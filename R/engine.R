@@ -5,7 +5,7 @@
 # `radius`; "nested", a lattice with `general` factors for a model that has `specific`; "ep"
 # (expectation propagation) with the `points` of its one-dimensional grids; or, for engine_fit()
 # alone, "auto" with `tolerance`, and optionally the most quasi-Monte Carlo `points` and the flag
-# `propagate`, which asks for expectation propagation or forbids it.
+# `propagate`, which asks for "ep" or for "epqmc": "qmc" on the moments that "ep" gives.
 #
 # A model may have `loads`, a logical matrix of items by factors. The slopes that it leaves out must
 # be fixed at 0, and then cost nothing.

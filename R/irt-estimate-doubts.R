@@ -68,7 +68,7 @@ warn_coarse_rule <- function(problem, data, result, regular) {
   error <- result$integration_error
   tolerance <- problem$settings$auto$tolerance
   noticeable <- error > problem$settings$unit * sampling_noise(result)
-  if (result$rule$method == "ep") {
+  if (result$rule$method %in% c("ep", "epqmc")) {
     if (regular || noticeable) warn_inexact_propagation(problem, result)
   } else if (result$rule$method == "qmc") {
     if (noticeable) {

@@ -1,5 +1,5 @@
 # When irt() relies on expectation propagation (EP). The engine takes it from four traits on. Here it
-# is also tried for three, and given up where it would not be accurate.
+# is also tried for three, and refined where it would not be accurate.
 
 # Which slopes of `model` can differ from 0: a logical matrix of items by factors.
 existing_slopes <- function(model) {
@@ -35,15 +35,15 @@ maximise_by_best_rule <- function(problem, data, starts) {
       "category on several factors, so `intmethod = \"auto\"` is used instead."
     )
   }
-  if (rule$method != "auto" || isTRUE(rule$propagate)) {
+  if (rule$method != "auto") {
     return(maximise(problem, data, starts))
   }
-  result <- if (model$factors == 3L) try_three_traits(problem, data, starts)
-  if (is.null(result)) result <- maximise(problem, data, starts)
-  if (is_worth_sampling(problem, result)) {
-    result <- maximise(problem, data, result$free, c(rule, propagate = FALSE))
+  result <- if (model$factors == 3L && is.null(rule$propagate)) {
+    try_three_traits(problem, data, starts)
   }
-  result
+  if (is.null(result)) result <- maximise(problem, data, starts)
+  shifted <- result$converged && propagation_shift(problem, result) > most_propagation_shift
+  if (shifted && is.null(rule$propagate)) refine_propagation(problem, data, result) else result
 }
 
 # For three traits EP is faster than a grid if every item has one of them. This gives its result if
@@ -66,13 +66,29 @@ try_three_traits <- function(problem, data, starts) {
   if (result$integration_error <= rule$tolerance) result
 }
 
-# Few steep items skew the posteriors, and so shift EP's estimates. With so few answers and traits,
-# quasi-Monte Carlo can afford enough points to do better.
-is_worth_sampling <- function(problem, result) {
-  result$converged && problem$object$model$factors <= 6L &&
-    isTRUE(problem$settings$auto$points >= 1000) &&
-    propagation_shift(problem, result) > most_propagation_shift
+# Few steep items, or guessing, skew the posteriors and so shift EP's estimates. Importance sampling
+# on quasi-random points, placed by EP, then climbs on from its `result`. That is kept if its error,
+# which shifts its estimates in the same way, is less than half of EP's correction.
+refine_propagation <- function(problem, data, result) {
+  rule <- problem$settings$rule
+  if (problem$object$model$factors > most_sampled_traits) {
+    return(result)
+  }
+  sampled <- maximise(problem, data, result$free, c(rule, propagate = FALSE))
+  if (!isTRUE(sampled$converged && sampled$integration_error < abs(result$correction) / 2)) {
+    return(result)
+  }
+  sampled$correction <- sampled$integration_error
+  sampled$iterations <- sampled$iterations + result$iterations
+  # The corrected approximation can still be the better measure of the log likelihood.
+  again <- maximise(problem, data, sampled$free, iterations = 0, hessian = FALSE, trace = FALSE)
+  measures <- c("log_likelihood", "objective", "integration_error")
+  if (again$integration_error < sampled$integration_error) sampled[measures] <- again[measures]
+  sampled
 }
+
+# With more traits than this, affordable quasi-random points are too few to improve on EP.
+most_sampled_traits <- 8L
 
 # Warns if EP's log likelihood or estimates in `result` are not accurate. The error that is allowed
 # grows with the log likelihood of a large sample.
@@ -85,7 +101,8 @@ warn_inexact_propagation <- function(problem, result) {
       "few_nodes", "The persons' posteriors are too far from normal for expectation propagation, ",
       "as happens with few steep items or with guessing. The log likelihood has an error of about ",
       signif(result$integration_error, 2L), ", and an estimate may be off by ", signif(shift, 1L),
-      " standard errors. Check with `intmethod = \"qmc\"` and several thousand `intpoints`."
+      " standard errors. More items to a trait, or priors on slopes and guessing, would help. For ",
+      "four or five traits, `intmethod = \"mvaghermite\"` is slow but exact."
     )
   }
 }

@@ -44,7 +44,8 @@ impl FromR for Rule {
             "ghermite" => Rule::Hermite { points: points()? },
             "mvaghermite" => Rule::Adaptive { points: points()?, centre: Centre::Mean },
             "mcaghermite" => Rule::Adaptive { points: points()?, centre: Centre::Mode },
-            "qmc" => Rule::Quasi { points: points()? },
+            "qmc" => Rule::Quasi { points: points()?, centre: Centre::Mode },
+            "epqmc" => Rule::Quasi { points: points()?, centre: Centre::Mean },
             "ep" => Rule::Propagation { points: points()? },
             "lattice" => Rule::Lattice { spacing: spacing()?, radius: radius()? },
             "nested" => {
@@ -63,7 +64,8 @@ impl ToR for Rule {
             Rule::Hermite { points } => with_points("ghermite", points),
             Rule::Adaptive { points, centre: Centre::Mean } => with_points("mvaghermite", points),
             Rule::Adaptive { points, centre: Centre::Mode } => with_points("mcaghermite", points),
-            Rule::Quasi { points } => with_points("qmc", points),
+            Rule::Quasi { points, centre: Centre::Mode } => with_points("qmc", points),
+            Rule::Quasi { points, centre: Centre::Mean } => with_points("epqmc", points),
             Rule::Propagation { points } => with_points("ep", points),
             Rule::Lattice { spacing, radius } => {
                 record! { method: "lattice", spacing: spacing, radius: radius }

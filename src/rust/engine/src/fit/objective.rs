@@ -9,7 +9,7 @@ use crate::linalg::{self, Sparse};
 use crate::model::{Frame, Map, Model, Prior, Scale};
 use crate::optimize::{Arrow, Objective, Point, Settings, Shape, Stopping, Technique};
 use crate::parallel::Stop;
-use crate::quadrature::{ladder, Rule};
+use crate::quadrature::{ladder, Centre, Rule};
 use crate::Result;
 use std::sync::Arc;
 
@@ -40,17 +40,18 @@ impl Problem<'_> {
         self.priors.iter().map(|prior| Ok(prior.at(values)?.log_density)).sum()
     }
 
-    /// The rule with which automatic integration begins. Expectation propagation takes the place of
-    /// quasi-Monte Carlo, unless `propagate` says where it is to be used.
+    /// The rule with which automatic integration begins. Where the model allows it, expectation
+    /// propagation takes the place of quasi-Monte Carlo (see [`super::Integration::Auto`]).
     pub fn first_rule(&self, propagate: Option<bool>) -> Rule {
         let specific =
             if self.model.covariates > 0 { 0 } else { self.model.specific_factors().len() };
-        let with_nodes = ladder::first(self.model.terms.factors, specific);
-        let wanted = propagate.unwrap_or(matches!(with_nodes, Rule::Quasi { .. }));
-        if wanted && self.model.has_single_projections() {
-            ladder::FIRST_PROPAGATION
-        } else {
-            with_nodes
+        match (ladder::first(self.model.terms.factors, specific), propagate) {
+            (rule, _) if !self.model.has_single_projections() => rule,
+            (Rule::Quasi { points, .. }, Some(false)) => {
+                Rule::Quasi { points, centre: Centre::Mean }
+            }
+            (Rule::Quasi { .. }, None) | (_, Some(true)) => ladder::FIRST_PROPAGATION,
+            (rule, _) => rule,
         }
     }
 

@@ -1,7 +1,8 @@
 //! Where an adaptive rule puts each person's nodes: a centre and a lower triangular scale.
 
 use super::adaptive::{placement_size, Adaptive};
-use super::integral::{moment_count, Integral};
+use super::integral::{all_moments, moment_count, Integral};
+use super::propagation::{Memory, Propagation};
 use crate::items::packed;
 use crate::linalg;
 use crate::model::Frame;
@@ -32,6 +33,25 @@ fn place(moments: &[f64], factors: usize, scratch: &mut [f64], placement: &mut [
     change
 }
 
+/// Quasi-random nodes are too many to iterate on, so they take the moments of an approximation.
+fn by_propagation(
+    frame: &Frame<'_>,
+    sample: &Sample,
+    placements: &mut [f64],
+    stop: &Stop,
+) -> Result<()> {
+    let (factors, mut memory) = (frame.population.factors(), Memory::default());
+    let approximation = Propagation::new(frame, sample, 56, &mut memory, stop)?;
+    let moments = all_moments(&approximation, sample.persons(), factors, stop)?;
+    let mut scratch = vec![0.0; placement_size(factors)];
+    for (moments, placement) in
+        moments.chunks(moment_count(factors)).zip(placements.chunks_mut(scratch.len()))
+    {
+        place(&moments[1..], factors, &mut scratch, placement);
+    }
+    Ok(())
+}
+
 /// Moves every person's placement, or makes them if `placements` is empty.
 pub fn adapt(
     frame: &Frame<'_>,
@@ -49,6 +69,9 @@ pub fn adapt(
     let by_mode = centre == Centre::Mode || placements.is_empty();
     if placements.is_empty() {
         *placements = [&population.mean[..], &population.root].concat().repeat(sample.persons());
+    }
+    if grid.shuffled && centre == Centre::Mean {
+        return by_propagation(frame, sample, placements, stop);
     }
     let rule = Adaptive::new(frame, sample, grid, &[]);
     let pieces = (by_mode && population.root == [1.0]).then(|| Pieces::new(test, sample)).flatten();

@@ -111,7 +111,6 @@ impl Shard {
         }
         let frame = |group: usize| Frame::new(model, request.values, group, scale_for(model, rule));
         if let Rule::Propagation { points } = rule {
-            require(model.has_single_projections(), "Each site needs a single projection.")?;
             let groups = self.samples.iter().zip(&mut self.sites).enumerate().collect();
             return parallel::map(stop, groups, &|(group, (sample, sites)): (
                 _,

@@ -1,7 +1,7 @@
 //! The sequences of ever finer rules that automatic integration climbs.
 
 use super::spacing::{widest, Purpose};
-use super::Rule;
+use super::{Centre, Rule};
 
 pub const FIRST_PROPAGATION: Rule = Rule::Propagation { points: 40 };
 
@@ -13,7 +13,7 @@ pub fn first(factors: usize, specific: usize) -> Rule {
             Rule::Nested { spacing: 0.68, radius: 5.2, general }
         }
         (2 | 3, _) => Rule::Lattice { spacing: 0.8, radius: 5.0 },
-        _ => Rule::Quasi { points: (16 * factors).max(126) },
+        _ => Rule::Quasi { points: (16 * factors).max(126), centre: Centre::Mode },
     }
 }
 
@@ -39,7 +39,7 @@ pub fn finer(rule: Rule, factors: usize, parameters: usize, most_quasi: usize) -
         Rule::Nested { spacing, radius, general } => {
             (Rule::Nested { spacing: spacing * 0.8, radius: radius + 0.4, general }, 40_000)
         }
-        Rule::Quasi { points } => (Rule::Quasi { points: 2 * points }, most_quasi),
+        Rule::Quasi { points, centre } => (Rule::Quasi { points: 2 * points, centre }, most_quasi),
         Rule::Propagation { points } => {
             return (points < 250)
                 .then_some(Rule::Propagation { points: (points * 7 / 5).next_multiple_of(8) });

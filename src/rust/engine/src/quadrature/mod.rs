@@ -30,8 +30,9 @@ pub enum Rule {
     Lattice { spacing: f64, radius: f64 },
     /// Gauss-Hermite, moved and scaled for each person.
     Adaptive { points: usize, centre: Centre },
-    /// About `points` quasi-random nodes in all, moved to each person's mode.
-    Quasi { points: usize },
+    /// About `points` quasi-random nodes in all, moved to each person's posterior. Its mean and
+    /// covariance are those of expectation propagation.
+    Quasi { points: usize, centre: Centre },
     /// A lattice in the `general` factors, and within it a line for each specific factor in turn.
     Nested { spacing: f64, radius: f64, general: usize },
     /// Expectation propagation, whose one-dimensional integrals have up to this many `points`.
@@ -39,7 +40,7 @@ pub enum Rule {
     Propagation { points: usize },
 }
 
-const STAND_IN: Rule = Rule::Quasi { points: 2_000 };
+const STAND_IN: Rule = Rule::Quasi { points: 2_000, centre: Centre::Mode };
 
 /// Nodes, one after another, and their weights.
 pub struct Nodes {
@@ -61,8 +62,7 @@ impl Rule {
     /// How the rule follows each person, if it does.
     pub fn centre(&self) -> Option<Centre> {
         match *self {
-            Rule::Adaptive { centre, .. } => Some(centre),
-            Rule::Quasi { .. } => Some(Centre::Mode),
+            Rule::Adaptive { centre, .. } | Rule::Quasi { centre, .. } => Some(centre),
             Rule::Hermite { .. }
             | Rule::Lattice { .. }
             | Rule::Nested { .. }
@@ -77,7 +77,7 @@ impl Rule {
                 (points as f64).powi(factors as i32)
             }
             Rule::Lattice { spacing, radius } => lattice::size(spacing, radius, factors),
-            Rule::Quasi { points } => points as f64,
+            Rule::Quasi { points, .. } => points as f64,
             Rule::Propagation { .. } => STAND_IN.size(factors),
             Rule::Nested { spacing, radius, general } => {
                 lattice::size(spacing, radius, general) * lattice::size(spacing, radius, 1)
@@ -101,7 +101,7 @@ impl Rule {
                 hermite::product(points, factors)
             }
             Rule::Lattice { spacing, radius } => Ok(lattice::ball(spacing, radius, factors)),
-            Rule::Quasi { points } => korobov::normal(points, factors),
+            Rule::Quasi { points, .. } => korobov::normal(points, factors),
             Rule::Propagation { .. } => STAND_IN.nodes(factors),
             Rule::Nested { .. } => {
                 Err(Error::Invalid("A nested rule has no nodes of its own.".into()))
@@ -244,7 +244,7 @@ mod tests {
     fn quasi_random_nodes_come_close_in_many_dimensions() {
         for (factors, tolerance) in [(4, 2e-4), (10, 2e-3)] {
             let tilt = (0.5 / factors as f64).sqrt();
-            let got = integral(Rule::Quasi { points: 4_000 }, factors, |x| {
+            let got = integral(Rule::Quasi { points: 4_000, centre: Centre::Mode }, factors, |x| {
                 (tilt * x.iter().sum::<f64>()).exp()
             });
             assert!((got / 0.25f64.exp() - 1.0).abs() < tolerance, "{factors} {got}");

@@ -96,7 +96,7 @@ proptest! {
     fn adaptive_nodes_have_exact_derivatives_while_they_stay(seed: u64) {
         check_derivatives(&Design { groups: 2, ..Design::default() }.draw(seed), Rule::Adaptive { points: 7, centre: Centre::Mean });
         let design = Design { persons: 8, groups: 2, terms: Terms::linear(2), ..Design::default() };
-        check_derivatives(&design.draw(seed), Rule::Quasi { points: 40 });
+        check_derivatives(&design.draw(seed), Rule::Quasi { points: 40, centre: Centre::Mode });
     }
 
     #[test]
@@ -104,7 +104,7 @@ proptest! {
         let case = Design { persons: 10, groups: 2, terms: Terms::linear(2), ..Design::default() }.draw(seed);
         let want = [reference::log_likelihood(&case, &case.values, Rule::Hermite { points: 35 })];
         let adaptive = [Centre::Mean, Centre::Mode].map(|centre| (Rule::Adaptive { points: 21, centre }, 1e-6));
-        let others = [(Rule::Lattice { spacing: 0.35, radius: 7.0 }, 1e-6), (Rule::Quasi { points: 1_000 }, 1e-4)];
+        let others = [(Rule::Lattice { spacing: 0.35, radius: 7.0 }, 1e-6), (Rule::Quasi { points: 1_000, centre: Centre::Mode }, 1e-4)];
         for (rule, tolerance) in adaptive.into_iter().chain(others) {
             assert_close(&[point(&case, rule).value], &want, tolerance);
         }

@@ -11,7 +11,7 @@ use ltmrs_engine::quadrature::{Centre, Rule};
 use ltmrs_engine::scoring::{self, Method};
 
 const LATTICE: Rule = Rule::Lattice { spacing: 0.35, radius: 8.0 };
-const QUASI: Rule = Rule::Quasi { points: 2_000 };
+const QUASI: Rule = Rule::Quasi { points: 2_000, centre: Centre::Mode };
 
 fn design(factors: usize, covariates: usize) -> Design {
     let terms = Terms::linear(factors);
@@ -40,11 +40,11 @@ fn the_population_has_exact_derivatives_on_both_scales() {
         let case = design(factors, covariates).draw(2);
         check_derivatives(&case, Rule::Hermite { points: 5 });
         check_derivatives(&case, Rule::Adaptive { points: 3, centre: Centre::Mode });
-        check_derivatives(&case, Rule::Quasi { points: 40 });
+        check_derivatives(&case, Rule::Quasi { points: 40, centre: Centre::Mode });
     }
     let large = Design { persons: 1, items: 110, ..design(12, 1) }.draw(3);
     assert_eq!(scale_for(&large.model, QUASI), Scale::Traits);
-    check_derivatives(&large, Rule::Quasi { points: 100 });
+    check_derivatives(&large, Rule::Quasi { points: 100, centre: Centre::Mode });
     check_derivatives(
         &Design { persons: 300, ..design(1, 2) }.draw(3),
         Rule::Hermite { points: 21 },
@@ -58,7 +58,7 @@ fn the_size_of_a_problem_follows_the_slopes_that_exist() {
     assert!(case.model.value_count() > 6_000);
     // The free parameters of the items, 30 means and 465 covariances.
     assert_eq!(case.problem().dense_order(), case.map.free + 495);
-    assert!(point(&case, Rule::Quasi { points: 256 })
+    assert!(point(&case, Rule::Quasi { points: 256, centre: Centre::Mode })
         .observed
         .unwrap()
         .iter()

@@ -11,6 +11,7 @@ mod information;
 mod memory;
 mod normal;
 mod person;
+mod sampling;
 mod sites;
 
 pub use memory::Memory;
@@ -29,6 +30,7 @@ use crate::Result;
 use correction::Expansion;
 use information::{Response, SiteGradient, Target};
 use person::{Person, Tolerance};
+use sampling::Sampler;
 use sites::Sites;
 use std::ops::Range;
 
@@ -39,7 +41,7 @@ const SETTLED: Tolerance = Tolerance { least: 1e-7, share: 0.0, most: 1e-7 };
 
 /// The importance sample has this many draws a person, or down to the fewest if it would otherwise
 /// evaluate more answers than these.
-const DRAWS: [usize; 2] = [16, 192];
+const DRAWS: [usize; 2] = [32, 192];
 const MOST_SAMPLED_ANSWERS: usize = 300_000_000;
 
 pub struct Propagation<'a> {
@@ -100,9 +102,11 @@ impl<'a> Propagation<'a> {
             expansion.find(&mut state);
             sums.log_likelihood += weight * expansion.log_likelihood;
             sums.missed.correction += weight * expansion.correction();
-            if order == Order::Error {
+            let sampler = (order == Order::Error).then(|| Sampler::new(&state, &expansion.shapes));
+            if let Some(mut sampler) = sampler.flatten() {
                 let random = &mut stream(0, self.frame.group, person);
-                let [error, variance] = expansion.sampled_error(&state, draws / WIDTH, random);
+                let [error, variance] =
+                    expansion.error(sampler.remainder(draws / (2 * WIDTH), random));
                 sums.missed.error += weight * error;
                 sums.missed.variance += weight * weight * variance;
             }

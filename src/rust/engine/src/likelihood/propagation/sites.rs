@@ -4,6 +4,7 @@
 //! other item is a site of its own, integrated by Gauss-Hermite nodes on its cavity.
 
 use super::normal::{Factor, Marginal};
+use crate::error::require;
 use crate::items::{Local, Terms, Test, Want};
 use crate::lanes::{Lanes, WIDTH};
 use crate::likelihood::tables::Table;
@@ -81,6 +82,7 @@ impl<'a> Sites<'a> {
     /// Each trait's grid has this many `points`, and each item a fifth as many.
     pub fn new(frame: &'a Frame<'_>, sample: &Sample, points: usize, stop: &Stop) -> Result<Self> {
         let Frame { test, population, .. } = frame;
+        require(test.terms.products.is_empty(), "A site cannot have product terms.")?;
         let factors = population.factors();
         let mut slopes: Lists<_> = (0..factors).map(|u| std::iter::once((u, 1.0))).collect();
         let mut site_of_item = Vec::new();
@@ -90,6 +92,7 @@ impl<'a> Sites<'a> {
                 site_of_item.push(cell.terms.first().copied().unwrap_or(0));
                 continue;
             }
+            require(cell.item.slope_sets() == 1, "A site has only one projection.")?;
             site_of_item.push(slopes.count());
             slopes.extend(cell.slopes(0));
             slopes.close();
