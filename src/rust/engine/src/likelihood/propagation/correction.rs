@@ -80,6 +80,11 @@ impl Expansion {
         (1.0 + self.pairs).max(0.5)
     }
 
+    /// How far from normal the sites are: about the sum of the variances of their ratios F.
+    pub fn departure(&self) -> f64 {
+        self.shapes.iter().flat_map(|shape| shape.coefficients).map(|h| h * h).sum()
+    }
+
     /// To be added to the log likelihood.
     pub fn correction(&self) -> f64 {
         self.ratio().ln()

@@ -39,9 +39,10 @@ use std::ops::Range;
 const FOR_SEARCH: Tolerance = Tolerance { least: 1e-9, share: 0.1, most: 1e-2 };
 const SETTLED: Tolerance = Tolerance { least: 1e-7, share: 0.0, most: 1e-7 };
 
-/// The importance sample has this many draws a person, or down to the fewest if it would otherwise
-/// evaluate more answers than these.
-const DRAWS: [usize; 2] = [32, 192];
+/// The importance sample gives a person this many draws for each unit of
+/// [`Expansion::departure`], within these limits. It evaluates about so many answers at most.
+const DRAWS_PER_DEPARTURE: f64 = 4_000.0;
+const DRAWS: [usize; 2] = [64, 2_048];
 const MOST_SAMPLED_ANSWERS: usize = 300_000_000;
 
 pub struct Propagation<'a> {
@@ -93,8 +94,8 @@ impl<'a> Propagation<'a> {
         let (mut state, mut expansion) = (self.person(), Expansion::default());
         let mut sums = Sums::default();
         let cost = self.sample.answers_each() + state.prior_mean.len().pow(2) / 8;
-        let draws = (MOST_SAMPLED_ANSWERS / (cost * self.sample.persons()).max(1))
-            .clamp(DRAWS[0], DRAWS[1]);
+        let most_draws =
+            (MOST_SAMPLED_ANSWERS / (cost * self.sample.persons()).max(1)).min(DRAWS[1]);
         for person in persons {
             stop.check()?;
             let weight = self.sample.weight(person);
@@ -104,6 +105,8 @@ impl<'a> Propagation<'a> {
             sums.missed.correction += weight * expansion.correction();
             let sampler = (order == Order::Error).then(|| Sampler::new(&state, &expansion.shapes));
             if let Some(mut sampler) = sampler.flatten() {
+                let wanted = (DRAWS_PER_DEPARTURE * expansion.departure()) as usize;
+                let draws = wanted.min(most_draws).max(DRAWS[0]);
                 let random = &mut stream(0, self.frame.group, person);
                 let [error, variance] =
                     expansion.error(sampler.remainder(draws / (2 * WIDTH), random));
