@@ -170,7 +170,8 @@ trust_line <- function(fit) {
   methods <- unique(c(fit$control$intmethod, chosen))
   # The points of expectation propagation are not those of a rule over the traits.
   if ("ep" %in% methods) points <- NULL
-  rule <- toString(c(replace(methods, methods == "ep", "expectation propagation"), points))
+  spelt <- c(ep = "expectation propagation", epqmc = "importance sampling")[methods]
+  rule <- toString(c(ifelse(is.na(spelt), methods, spelt), points))
   facts <- c(
     sprintf("gradient %.1g", fit$max_gradient),
     sprintf("integration error %.2g (%s)", fit$integration_error, rule),

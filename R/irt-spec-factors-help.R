@@ -55,14 +55,24 @@
 #' |---|---|---|
 #' | nested | bifactor, testlet and two-tier models | about `inttol` |
 #' | lattice | other models of two or three factors | about `inttol` |
-#' | qmc | four factors or more | a few tenths, or more |
+#' | expectation propagation | four factors or more; three, if no item has two and it meets `inttol` | usually below 0.1 |
+#' | importance sampling | to refine that, for up to eight factors | a few tenths |
+#' | qmc | four factors or more, if a nominal item has several | a few tenths, or more |
 #'
 #' The nested rule is an exact reduction to two or three dimensions. It needs at least two specific
 #' factors, which share no item and are uncorrelated with every factor, and at most two others.
-#' Adaptive quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. Its
-#' error is usually far below the sampling noise, with a warning if not; for more accuracy use
-#' `irt_control("qmc", intpoints = 10000)`. The Gauss-Hermite rules take `intpoints` for each factor
-#' and drop nodes of negligible weight. A grid that is too large is refused at once.
+#'
+#' Expectation propagation matches a normal distribution to each person's posterior, and corrects the
+#' log likelihood for what that misses. Its time grows with the square of the number of factors. Its
+#' error is measured independently, by importance sampling with the exact likelihood, and is the
+#' same in every run. Few steep items, or guessing, make the posteriors far from normal. If that
+#' could move an estimate by a quarter of its standard error, `"auto"` goes on by importance
+#' sampling, and warns if the result is still in doubt. Scores of four factors or more use
+#' expectation propagation too.
+#'
+#' Quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. The Gauss-Hermite
+#' rules take `intpoints` for each factor and drop nodes of negligible weight. A grid that is too
+#' large is refused at once.
 #'
 #' @seealso [irt_rotate()], [factor_loadings()], [person_scores()], [polychoric_matrix()]
 #' @examples

@@ -1,7 +1,7 @@
 //! Draws from each person's posterior, for any [`Integral`].
 //!
 //! The integral gives the posterior's mean and covariance. A t distribution with those is the
-//! proposal of an independence Metropolis chain (Tierney, 1994), whose target is the exact
+//! proposal of an independence Metropolis chain, whose target is the exact
 //! posterior. Each draw is the end of a chain of its own, and eight chains run side by side.
 
 use super::integral::{moment_count, Integral};

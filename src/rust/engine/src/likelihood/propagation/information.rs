@@ -1,7 +1,7 @@
 //! The covariance of a person's gradient, which Louis's identity takes from the information.
 //!
 //! The normal approximation alone would miss the skewness of the sites. The linear response of the
-//! fixed point does not (Opper and Winther, 2004), and gives the exact Hessian of the approximate
+//! fixed point does not, and gives the exact Hessian of the approximate
 //! log likelihood.
 //!
 //! Under its site's tilted distribution, each element of the gradient is a quadratic in the traits
