@@ -73,6 +73,15 @@ latent_positions <- function(object, entries, group) {
   position
 }
 
+# Which items have a slope on which factor: a logical matrix of items by factors. The rules of
+# integration use it, so that a table is scored as the fit that it came from.
+nonzero_slopes <- function(model) {
+  layout <- model$layout
+  present <- which(layout$role == "slope" & model$values != 0)
+  loads <- matrix(FALSE, length(model$items$name), model$factors)
+  replace(loads, cbind(layout$item, layout$term)[present, , drop = FALSE], TRUE)
+}
+
 check_table_covariances <- function(object) {
   for (group in seq_along(object$model$groups)) {
     if (is.null(engine_invert(latent_moments(object$model, group)$covariance))) {

@@ -29,3 +29,11 @@ test_that("faults in a table of several traits are named", {
   refuse(replace(long, "factor", replace(long$factor, pair, "F3")), "among 'F1' and 'F2'")
   refuse(replace(long, "factor", replace(long$factor, 4L, "F2")), "another slope")
 })
+
+test_that("the table of four confirmatory traits gives the scores of its fit", {
+  set.seed(4)
+  traits <- matrix(rnorm(1600), 400) + rnorm(400)
+  answers <- as.data.frame(1 * (traits[, rep(1:4, each = 5)] + rlogis(8000) > 0))
+  fit <- irt(answers, factors = split(names(answers), rep(letters[1:4], each = 5)))
+  expect_equal(person_scores(irt_model(tidy(fit)), answers), person_scores(fit), tolerance = 1e-8)
+})
