@@ -23,6 +23,8 @@
 #'   coarser for the persons who answered few of them. `intpoints` alone changes the points of the
 #'   fit's own rule if that is a named one, and otherwise means `"mvaghermite"`. A named rule has by
 #'   default the fit's number of points, or 7.
+#' @param covariance `TRUE` or `FALSE`: whether to add the covariances between the errors of each
+#'   person's traits. The standard error of a sum or difference of traits needs them.
 #'
 #' @section Methods:
 #' | `method` | `theta` | `se` |
@@ -43,7 +45,8 @@
 #' @return A data frame with a row for each row of the data, and the columns `theta` and `se`.
 #'   For long data it has a row for each person, and the identifier as its first column.
 #'   Several traits have a pair each: `theta1`, `se1`, ..., or `theta_math`, `se_math`, ... if they
-#'   have names.
+#'   have names. With `covariance = TRUE`, a column for each two traits follows: `cov1_2`, ..., or
+#'   `cov_math_verbal`, ...
 #' @references Warm, T. A. (1989). Weighted likelihood estimation of ability in item response
 #'   theory. *Psychometrika*, 54, 427-450.
 #' @seealso [sum_score_table()], [marginal_reliability()], [predict.irt_model()], and
@@ -55,14 +58,18 @@
 #' person_scores(fit, c(1, 0, NA, 1, 1), method = "MAP")
 #' @export
 person_scores <- function(fit, newdata = NULL, method = c("EAP", "MAP", "ML", "WLE"), ...,
-                          group = NULL, items = NULL, intmethod = NULL, intpoints = NULL) {
+                          group = NULL, items = NULL, intmethod = NULL, intpoints = NULL,
+                          covariance = FALSE) {
   check_no_dots("person_scores", ...)
   method <- check_choice(method)
+  check_flag(covariance)
   object <- as_irt(fit, vce = "none")
   rule <- chosen_rule(object, intmethod, intpoints)
   persons <- read_scored(object, newdata, group, chosen_columns(object, items))
   scores <- sample_scores(object, method, rule, persons)
-  with_identifiers(by_input_row(as.data.frame(score_pairs(object, scores)), persons), persons)
+  columns <- score_pairs(object, scores)
+  if (covariance) columns <- cbind(columns, score_covariances(object, scores))
+  with_identifiers(by_input_row(as.data.frame(columns), persons), persons)
 }
 
 # engine_scores() for each row of `sample$codes`, which is the fit's own sample or any list with
@@ -71,7 +78,8 @@ sample_scores <- function(object, method = "EAP", rule = scoring_rule(object),
                           sample = object$sample) {
   if (nrow(sample$codes) == 0L) {
     none <- matrix(0, 0L, object$model$factors)
-    return(list(log_likelihood = numeric(), theta = none, se = none))
+    packed <- matrix(0, 0L, choose(object$model$factors + 1L, 2L))
+    return(list(log_likelihood = numeric(), theta = none, se = none, covariance = packed))
   }
   scores <- by_scoring_rule(object, sample, rule, function(data, rule) {
     engine_scores(object$model, data, rule, method)
@@ -85,4 +93,13 @@ score_pairs <- function(object, scores) {
   pairs <- rbind(scores$theta, scores$se)
   dim(pairs) <- c(nrow(scores$theta), 2L * length(suffixes))
   `colnames<-`(pairs, paste0(c("theta", "se"), rep(suffixes, each = 2L)))
+}
+
+# The matrix with a column for each two factors. The engine packs the upper triangle of a person's
+# covariance matrix column by column, with its diagonal.
+score_covariances <- function(object, scores) {
+  suffixes <- factor_suffixes(object)
+  cells <- which(upper.tri(diag(length(suffixes)), diag = TRUE), arr.ind = TRUE)
+  names <- paste0("cov", suffixes[cells[, 1L]], "_", sub("^_", "", suffixes[cells[, 2L]]))
+  `colnames<-`(scores$covariance, names)[, cells[, 1L] < cells[, 2L], drop = FALSE]
 }

@@ -51,3 +51,24 @@ test_that("several factors get a pair of columns each", {
   linear <- predict(model, c(1, 0), "xb", "q")
   expect_equal(c(linear), sum(mass * (0.5 * x + y)), tolerance = 1e-6)
 })
+
+test_that("the covariances of modes are those of the inverse curvature", {
+  set.seed(4)
+  traits <- matrix(rnorm(1600), 400) + rnorm(400)
+  answers <- as.data.frame(1 * (traits[, rep(1:4, each = 5)] + rlogis(8000) > 0))
+  fit <- irt(answers, factors = split(names(answers), rep(letters[1:4], each = 5)))
+  found <- person_scores(fit, answers[1L, ], "MAP", covariance = TRUE)
+  pairs <- paste0("cov_", c("a_b", "a_c", "b_c", "a_d", "b_d", "c_d"))
+  expect_named(found, c(names(person_scores(fit)), pairs))
+
+  slopes <- matrix(fit$model$values[fit$model$layout$role == "slope"], ncol = 4L, byrow = TRUE)
+  intercepts <- fit$model$values[fit$model$layout$role == "intercept"]
+  variances <- dlogis(drop(slopes %*% unlist(found[c(1, 3, 5, 7)])) + intercepts)
+  prior <- solve(factor_loadings(fit)$correlations)
+  expected <- solve(prior + crossprod(slopes, variances * slopes))
+  expect_equal(unname(unlist(found[pairs])), expected[upper.tri(expected)], tolerance = 1e-6)
+
+  expect_named(person_scores(fit, answers[0L, ], covariance = TRUE), names(found))
+  expect_named(person_scores(irt(LSAT), covariance = TRUE), c("theta", "se"))
+  expect_error(person_scores(fit, covariance = "yes"), class = "ltmrs_bad_argument")
+})
