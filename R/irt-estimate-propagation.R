@@ -48,7 +48,8 @@ maximise_by_best_rule <- function(problem, data, starts) {
 
 # For three traits EP is faster than a grid if every item has one of them. This gives its result if
 # that is also within the tolerance, and otherwise NULL. A large correction at the start tells early
-# that it will not be.
+# that it will not be. A result with singular correlations is kept too, because a grid would only
+# creep along that boundary until the iterations run out.
 try_three_traits <- function(problem, data, starts) {
   rule <- problem$settings$rule
   if (any(rowSums(existing_slopes(problem$object$model)) > 1L)) {
@@ -63,7 +64,8 @@ try_three_traits <- function(problem, data, starts) {
     return(NULL)
   }
   result <- maximise(problem, data, starts, c(rule, propagate = TRUE))
-  if (result$integration_error <= rule$tolerance) result
+  model <- replace(problem$object$model, "values", list(result$values))
+  if (result$integration_error <= rule$tolerance || length(collinear_factors(model))) result
 }
 
 # Few steep items, or guessing, skew the posteriors and so shift EP's estimates. Importance sampling

@@ -145,3 +145,13 @@ test_that("nominal items with several traits are integrated by another rule, wit
   expect_identical(fit$rule$method, "lattice")
   expect_error(irt_control("ep", 9), "chooses its own points", class = "ltmrs_bad_argument")
 })
+
+test_that("three traits whose correlations run to singular end promptly", {
+  set.seed(3)
+  design <- domains(400, c(1, 1, 1), 4)
+  expect_warning(
+    fit <- irt(design$answers, factors = design$factors), "perfectly correlated",
+    class = "ltmrs_boundary"
+  )
+  expect_lt(fit$iterations, 50)
+})
