@@ -50,3 +50,17 @@ test_that("few answers to a large bank get a coarser grid that is as accurate", 
   expect_identical(parts$rows, list(1L, c(2L, 4L), c(3L, 5L)))
   expect_gt(parts$rules[[2]]$spacing, 2 * parts$rules[[1]]$spacing)
 })
+
+test_that("scores on four traits resolve a steep item that has several of them", {
+  slopes <- rbind(c(4, 4, 0, 0), diag(4))
+  table <- data.frame(item = paste0("q", 1:5), a = slopes, d = c(1, 0, 0, 0, 0))
+  names(table)[2:5] <- paste0("a", 1:4)
+  model <- irt_model(table, "2pl", layout = "mirt")
+  found <- person_scores(model, data.frame(q1 = 0:1, q2 = NA, q3 = NA, q4 = NA, q5 = NA))
+  # The item depends on z = (theta1 + theta2) / sqrt(2), and E(theta1 | z) = z / sqrt(2).
+  z <- seq(-8, 8, by = 0.01)
+  exact <- vapply(c(-1, 1), function(sign) {
+    weighted.mean(z, dnorm(z) * plogis(sign * (sqrt(32) * z + 1))) / sqrt(2)
+  }, 0)
+  expect_lt(max(abs(found$theta1 - exact)), 0.002)
+})
