@@ -1,9 +1,15 @@
-# When irt() relies on expectation propagation (EP). The engine takes it from four traits on. Here it
-# is also tried for three, and refined where it would not be accurate.
+# When irt() relies on expectation propagation (EP). The engine takes it from four traits on. Here
+# it is also tried for three, and refined where it would not be accurate.
 
 # Which slopes of `model` can differ from 0: a logical matrix of items by factors.
 existing_slopes <- function(model) {
   if (is.null(model$loads)) matrix(TRUE, length(model$items$name), model$factors) else model$loads
+}
+
+# The same for a model that is not estimated, in which a slope of 0 stays 0.
+nonzero_slopes <- function(model) {
+  at <- slope_positions(model)
+  unname(rowsum(matrix(abs(model$values[at]), nrow(at)), model$layout$item[at[, 1L]]) > 0)
 }
 
 # EP needs each item to depend on one combination of the traits. An item with a slope for each step

@@ -7,7 +7,8 @@ chosen_rule <- function(object, intmethod, intpoints) {
     intmethod <- if (is.null(own$intpoints)) "mvaghermite" else own$intmethod
   }
   intmethod <- check_choice(intmethod, eval(formals(irt_control)$intmethod))
-  alike <- !intmethod %in% c("auto", "ep") && (intmethod == "qmc") == identical(own$intmethod, "qmc")
+  alike <- !intmethod %in% c("auto", "ep") &&
+    (intmethod == "qmc") == identical(own$intmethod, "qmc")
   if (is.null(intpoints) && alike) intpoints <- own$intpoints
   points <- check_intpoints(intpoints, intmethod)
   if (intmethod == "ep" && can_propagate(object$model)) {

@@ -64,3 +64,13 @@ test_that("scores on four traits resolve a steep item that has several of them",
   }, 0)
   expect_lt(max(abs(found$theta1 - exact)), 0.002)
 })
+
+test_that("the table of a fit with four traits scores as the fit does", {
+  set.seed(4)
+  theta <- rnorm(300) + matrix(rnorm(1200), 300)
+  latent <- theta[, rep(1:4, each = 4)] + rlogis(4800)
+  answers <- as.data.frame(1 + (latent > -1) + (latent > 1))
+  factors <- split(names(answers), rep(c("a", "b", "c", "d"), each = 4))
+  fit <- irt(answers, "nrm", factors = factors, vce = "none")
+  expect_equal(person_scores(irt_model(tidy(fit)), answers), person_scores(fit), tolerance = 1e-8)
+})
