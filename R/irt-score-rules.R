@@ -51,23 +51,8 @@ propagation_rule <- function(model) {
     }, z[-1L])
     max(each %*% loads[items, , drop = FALSE])
   }, 0)
-  points <- max(56, 16 * sqrt(1 + max(most)), crossed_points(model, loads))
+  points <- max(56, 16 * sqrt(1 + max(most)))
   list(method = "ep", points = min(ceiling(points), 400))
-}
-
-# The points that the items with several traits need. Each is integrated by Gauss-Hermite nodes, a
-# fifth as many as the points. With n nodes and a logit that has the standard deviation s, the error
-# falls as exp(-2 pi sqrt(n) / s). For n = 3 s^2 it is below 0.001 in a score.
-crossed_points <- function(model, loads) {
-  at <- slope_positions(model)
-  item <- model$layout$item[at[, 1L]]
-  slopes <- matrix(model$values[at], nrow(at)) * 1.702 / sqrt(residual_variances(model)[item])
-  crossed <- rowSums(loads)[item] > 1L
-  variances <- lapply(seq_along(model$groups), function(g) {
-    own <- slopes[crossed & item %in% model$groups[[g]], , drop = FALSE]
-    rowSums((own %*% latent_moments(model, g)$covariance) * own)
-  })
-  15 * max(0, unlist(variances))
 }
 
 # The `rules` that stand for `rule`, and the `rows` of `codes` that each is for. Few answers to a

@@ -95,8 +95,8 @@ test_that("the error is measured even if only one quasi-Monte Carlo rule is affo
     control <- engine_control(iterations = 0, hessian = FALSE)
     engine_fit(fit$model, fit$map, fit_data(fit, fit$sample), fit$free, rule, control)
   }
-  found <- at(list(method = "auto", tolerance = 0.004, points = 252))
-  finer <- at(list(method = "qmc", points = 2 * found$rule$points))
+  found <- at(list(method = "auto", tolerance = 0.004, points = 252, propagate = FALSE))
+  finer <- at(list(method = "epqmc", points = 2 * found$rule$points))
   expect_equal(
     found$integration_error, abs(finer$log_likelihood - found$log_likelihood),
     tolerance = 1e-6

@@ -155,3 +155,9 @@ test_that("three traits whose correlations run to singular end promptly", {
   )
   expect_lt(fit$iterations, 50)
 })
+
+test_that("a person without answers changes nothing in an exploratory fit", {
+  answers <- two_scales(200L)
+  fit_to <- function(y) hushed(irt(y, factors = 2, control = irt_control("ep")))
+  expect_equal(vcov(fit_to(rbind(answers, NA))), vcov(fit_to(answers)), tolerance = 1e-4)
+})

@@ -161,7 +161,7 @@ impl Item {
     }
 
     /// See [`Test::steepness`].
-    fn steepness(&self, parameters: &[f64]) -> f64 {
+    pub fn steepness(&self, parameters: &[f64]) -> f64 {
         let slope = crate::linalg::largest_magnitude(&parameters[..self.slope_sets()]);
         slope * dispatch!(self.family, model => model.steepness(self.categories - 1))
     }

@@ -40,7 +40,7 @@ pub fn scores(
 ) -> Result<Vec<Vec<f64>>> {
     require(
         method != Method::Weighted || model.terms.count() == 1,
-        "Weighted likelihood needs one linear trait.",
+        "Weighted likelihood needs one linear trait. Use EAP, MAP or ML scores.",
     )?;
     let (factors, size) = (model.terms.factors, moment_count(model.terms.factors));
     shard.each_group(model, request, stop, |frame, sample, integral| {

@@ -339,6 +339,9 @@ impl Response {
 
     /// Subtracts from `target` the covariances of the quadratic parts of all that was taken in.
     pub fn finish(&mut self, person: &Person<'_>, target: &mut Target) {
+        if self.variables.is_empty() {
+            return;
+        }
         self.find_normal_covariances(person);
         self.respond();
         let Response { elements, priors, covariances, line, .. } = self;

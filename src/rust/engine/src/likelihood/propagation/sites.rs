@@ -5,7 +5,7 @@
 
 use super::normal::{Factor, Marginal};
 use crate::error::require;
-use crate::items::{Local, Terms, Test, Want};
+use crate::items::{Cell, Local, Terms, Test, Want};
 use crate::lanes::{Lanes, WIDTH};
 use crate::likelihood::tables::Table;
 use crate::linalg::{self, Lists};
@@ -18,6 +18,7 @@ use std::f64::consts::TAU;
 
 /// A site's likelihood is rescaled after this many answers, before it can underflow.
 const RESCALED: usize = 16;
+const MOST_ITEM_NODES: usize = 296;
 
 pub struct Sites<'a> {
     pub test: &'a Test,
@@ -27,7 +28,8 @@ pub struct Sites<'a> {
     spacings: Vec<f64>,
     /// The probability of each cell on its trait's grid.
     table: Table,
-    hermite: Grid,
+    /// The Gauss-Hermite nodes of each item that is a site.
+    lines: Vec<Grid>,
     /// The projection of each site: first the traits, and then the items that are sites.
     slopes: Lists<(usize, f64)>,
     site_of_item: Vec<usize>,
@@ -78,14 +80,26 @@ fn widest_spread(population: &Population, sample: &Sample) -> (Vec<f64>, f64) {
     (centres, widest)
 }
 
+/// The nodes for an item with several traits: a fifth of `points`, and more if it is steep. With n
+/// nodes and a logit that has the standard deviation s, the error falls as exp(-2 pi sqrt(n) / s).
+fn item_line(cell: &Cell<'_>, population: &Population, points: usize) -> Result<Grid> {
+    let with = |(u, a): (usize, f64)| {
+        cell.slopes(0).map(|(v, b)| a * b * population.covariance(u, v)).sum::<f64>()
+    };
+    let logits = cell.slopes(0).map(with).sum::<f64>().sqrt() * cell.item.steepness(&[1.0]);
+    let wanted = points as f64 / 5.0 * (logits / 2.5).powi(2).max(1.0);
+    let points = (wanted as usize).clamp(1, MOST_ITEM_NODES).next_multiple_of(WIDTH);
+    Ok(Grid::new(&Rule::Hermite { points }.nodes(1)?, &Terms::linear(1)))
+}
+
 impl<'a> Sites<'a> {
-    /// Each trait's grid has this many `points`, and each item a fifth as many.
+    /// Each trait's grid has this many `points`.
     pub fn new(frame: &'a Frame<'_>, sample: &Sample, points: usize, stop: &Stop) -> Result<Self> {
         let Frame { test, population, .. } = frame;
         require(test.terms.products.is_empty(), "A site cannot have product terms.")?;
         let factors = population.factors();
         let mut slopes: Lists<_> = (0..factors).map(|u| std::iter::once((u, 1.0))).collect();
-        let mut site_of_item = Vec::new();
+        let (mut site_of_item, mut lines) = (Vec::new(), Vec::new());
         for item in 0..test.items.len() {
             let cell = test.cell(test.cells_of(item).start);
             if cell.terms.len() <= 1 {
@@ -96,6 +110,7 @@ impl<'a> Sites<'a> {
             site_of_item.push(slopes.count());
             slopes.extend(cell.slopes(0));
             slopes.close();
+            lines.push(item_line(&cell, population, points)?);
         }
         // A finer grid is also wider, so that comparing two shows both kinds of error.
         let (centres, spread) = widest_spread(population, sample);
@@ -112,11 +127,9 @@ impl<'a> Sites<'a> {
             Nodes { points: (0..count * factors).map(point).collect(), weights: vec![1.0; count] };
         let grid = Grid::new(&nodes, &test.terms);
         Table::check_size(test.cell_count(), grid.width())?;
-        let line =
-            Rule::Hermite { points: (points / 5).max(1).next_multiple_of(WIDTH) }.nodes(1)?;
         Ok(Sites {
             table: Table::of_cells(test, &grid, stop)?,
-            hermite: Grid::new(&line, &Terms::linear(1)),
+            lines,
             test,
             grid,
             spacings,
@@ -132,6 +145,12 @@ impl<'a> Sites<'a> {
     #[inline(always)]
     pub fn slopes(&self, site: &Site) -> &[(usize, f64)] {
         self.slopes.get(site.number)
+    }
+
+    /// The nodes of a site that is one item.
+    #[inline(always)]
+    fn line(&self, site: &Site) -> &Grid {
+        &self.lines[site.number - self.spacings.len()]
     }
 
     #[inline(always)]
@@ -161,7 +180,8 @@ impl<'a> Sites<'a> {
     }
 
     pub fn tilted(&self) -> Tilted {
-        let locals = vec![self.test.workspace(); self.hermite.width()];
+        let width = self.lines.iter().map(Grid::width).max().unwrap_or(0);
+        let locals = vec![self.test.workspace(); width];
         Tilted { nodes: Vec::new(), shares: Vec::new(), total: 1.0, locals }
     }
 
@@ -207,7 +227,7 @@ impl<'a> Sites<'a> {
         want: Want,
         tilted: &mut Tilted,
     ) -> Factor {
-        let width = if site.cell.is_some() { self.hermite.width() } else { self.grid.width() };
+        let width = if site.cell.is_some() { self.line(site).width() } else { self.grid.width() };
         tilted.nodes.resize(width, Lanes::ZERO);
         tilted.shares.resize(width, Lanes::ZERO);
         // The derivative of the log of the integral in the cavity's mean, and the ratio of the
@@ -257,11 +277,12 @@ impl<'a> Sites<'a> {
     ) -> (f64, f64) {
         let (cell, spread) = (self.test.cell(cell), cavity.variance.sqrt());
         let [mut total, mut first, mut second] = [Lanes::ZERO; 3];
-        for (block, local) in tilted.locals.iter_mut().enumerate() {
-            let x = self.hermite.block(block)[0];
+        let line = self.line(site);
+        for (block, local) in tilted.locals[..line.width()].iter_mut().enumerate() {
+            let x = line.block(block)[0];
             let node = x * spread + cavity.mean;
             cell.evaluate_at(node + site.offset, want, local);
-            let share = self.hermite.weights[block] * local.probability;
+            let share = line.weights[block] * local.probability;
             (tilted.nodes[block], tilted.shares[block]) = (node, share);
             total += share;
             first += share * local.first[0];
