@@ -48,8 +48,14 @@ maximise_by_best_rule <- function(problem, data, starts) {
     try_three_traits(problem, data, starts)
   }
   if (is.null(result)) result <- maximise(problem, data, starts)
+  if (!is.null(rule$propagate) || result$rule$method != "ep") {
+    return(result)
+  }
+  if (result$status == "stalled") {
+    return(replace_propagation(problem, data, starts, result))
+  }
   shifted <- result$converged && propagation_shift(problem, result) > most_propagation_shift
-  if (shifted && is.null(rule$propagate)) refine_propagation(problem, data, result) else result
+  if (shifted) refine_propagation(problem, data, result) else result
 }
 
 # For three traits EP is faster than a grid if every item has one of them. This gives its result if
@@ -93,6 +99,18 @@ refine_propagation <- function(problem, data, result) {
   measures <- c("log_likelihood", "objective", "integration_error")
   if (again$integration_error < sampled$integration_error) sampled[measures] <- again[measures]
   sampled
+}
+
+# EP can overrate a very steep item, and stall while it chases that slope. Importance sampling then
+# begins again, and is kept if it converges.
+replace_propagation <- function(problem, data, starts, result) {
+  model <- replace(problem$object$model, "values", list(result$values))
+  if (model$factors > most_sampled_traits || length(collinear_factors(model))) {
+    return(result)
+  }
+  sampled <- maximise(problem, data, starts, c(problem$settings$rule, propagate = FALSE))
+  sampled$correction <- sampled$integration_error
+  if (sampled$converged) sampled else result
 }
 
 # With more traits than this, affordable quasi-random points are too few to improve on EP.

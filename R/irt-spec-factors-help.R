@@ -66,9 +66,10 @@
 #' log likelihood for what that misses. Its time grows with the square of the number of factors. Its
 #' error is measured independently, by importance sampling with the exact likelihood, and is the
 #' same in every run. Few steep items, or guessing, make the posteriors far from normal. If that
-#' could move an estimate by a quarter of its standard error, `"auto"` goes on by importance
-#' sampling, and warns if the result is still in doubt. Scores of four factors or more use
-#' expectation propagation too.
+#' could move an estimate by a quarter of its standard error, or if the search stalls, `"auto"` goes
+#' on by importance sampling. It warns if the estimates are still in doubt, or if the error exceeds
+#' `inttol` times the larger of 50 and a two-thousandth of the log likelihood. Scores of four
+#' factors or more use expectation propagation too; weighted likelihood scores need one factor.
 #'
 #' Quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. The Gauss-Hermite
 #' rules take `intpoints` for each factor and drop nodes of negligible weight. A grid that is too

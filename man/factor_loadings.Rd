@@ -7,7 +7,7 @@
 \usage{
 factor_loadings(fit, group = NULL)
 
-\method{print}{irt_loadings}(x, digits = 3, errors = TRUE, ...)
+print.irt_loadings(x, digits = 3, errors = TRUE, ...)
 }
 \arguments{
 \item{fit}{A fit of \code{\link[=irt]{irt()}}, an \code{\link[=irt_model]{irt_model()}}, or an ltm-shaped fit (see \code{\link[=as_irt]{as_irt()}}).}
@@ -37,8 +37,11 @@ The loading of an item with slopes \eqn{a} on factor \eqn{k} is
 communality is \eqn{a' \Sigma a / (a' \Sigma a + s^2)}{a' Sigma a / (a' Sigma a + s^2)}.
 \eqn{\Sigma}{Sigma} is the factors' covariance matrix, and \eqn{s} is 1 for the probit link and
 1.702 for the logit. With correlated factors the loadings are pattern coefficients. Those of a
-partial credit item describe the choice between adjacent categories. A nominal item with more
-than two categories has none, and gets \code{NA}.
+partial credit item describe the choice between adjacent categories, and those of a sequential
+item each of its steps. A nominal item with more than two categories has none, and gets \code{NA}.
+
+With more than five factors, the correlations are printed as a triangle in blocks that fit the
+console, and loadings that are mostly fixed at 0 as a list of the others.
 }
 \examples{
 fit <- irt(wellbeing[1:8], factors = 2)

@@ -122,8 +122,14 @@ factor of 1.7. Categories are numbered from 0.\tabular{ll}{
    \code{"pcm"} \tab the same with one slope for the block \cr
    \code{"rsm"} \tab the same, and the gaps between the \code{bk} are equal for all items of the block \cr
    \code{"nrm"} \tab \code{log(P(k) / P(0)) = ak (t - bk)} \cr
+   \code{"sequential"} \tab \verb{P(k or more) / P(k - 1 or more) = F(a (t - bk))} \cr
 }
 
+
+The sequential (continuation-ratio) model of Tutz (1990) suits an item whose steps are taken in
+turn until one is failed, such as the attempts at a task. Its \code{bk} may lie in any order. Unlike
+the other ordinal models it changes when the categories are reversed, so code each item in the
+order of its steps. A message names those whose slopes run against the other items'.
 
 The trait points the way that makes most slopes positive, unless constraints or priors decide.
 The scale of an \code{"rsm"} block is the union of its items' codes, so an item may lack some.
@@ -267,6 +273,7 @@ Besides those of \link{ltmrs-data}, with \code{ltmrs_} before each class:\tabula
    \code{reversed_trait} \tab message \tab fixed difficulties make most slopes negative \cr
    \code{arbitrary_direction} \tab message \tab nothing says which way a nominal model points \cr
    \code{opposed_items} \tab message \tab an item runs against those whose slope it shares \cr
+   \code{reversed_steps} \tab message \tab a sequential item runs against the others \cr
    \code{empty_category} \tab message \tab a partial credit item keeps a category that nobody chose \cr
    \code{unchosen_key} \tab warning, message \tab nobody chose an item's right answer \cr
    \code{key_order} \tab message \tab a \code{key} without names meets long data whose items are not in order \cr

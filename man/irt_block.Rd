@@ -15,9 +15,9 @@ irt_block(
 }
 \arguments{
 \item{model}{A string: \code{"rasch"}, \code{"1pl"}, \code{"2pl"}, \code{"3pl"}, \code{"4pl"}, \code{"grm"}, \code{"pcm"}, \code{"gpcm"},
-\code{"rsm"} or \code{"nrm"}; see \code{\link[=irt]{irt()}}. What a model's items have in common (the slope of \code{"1pl"},
-\code{"pcm"} and \code{"rsm"}, the steps of \code{"rsm"}, the guessing value of \code{"3pl"}) is common to one
-block only.}
+\code{"rsm"}, \code{"nrm"} or \code{"sequential"}; see \code{\link[=irt]{irt()}}. What a model's items have in common (the slope
+of \code{"1pl"}, \code{"pcm"} and \code{"rsm"}, the steps of \code{"rsm"}, the guessing value of \code{"3pl"}) is common
+to one block only.}
 
 \item{items}{The names or numbers of columns of the data.}
 

@@ -5,7 +5,7 @@
 \title{Integration and optimisation settings for irt()}
 \usage{
 irt_control(
-  intmethod = c("auto", "ghermite", "mvaghermite", "mcaghermite", "qmc"),
+  intmethod = c("auto", "ghermite", "mvaghermite", "mcaghermite", "qmc", "ep"),
   intpoints = NULL,
   technique = c("auto", "newton", "quasi-newton", "conjugate-gradient", "em", "none"),
   maxit = NULL,
@@ -35,9 +35,11 @@ than \code{inttol}. For several traits see \link{irt_factors}.
 \item \code{"mcaghermite"} adapts it to the posterior mode and curvature.
 \item \code{"qmc"} is quasi-Monte Carlo adapted to each person's posterior, for many traits. Its points
 are a fixed lattice, and no random numbers are drawn.
+\item \code{"ep"} is expectation propagation, which \code{"auto"} takes from four traits on. It chooses
+its own points, and measures its error by importance sampling; see \link{irt_factors}.
 }}
 
-\item{intpoints}{The number of points of a named rule, 7 by default: from 2 to 301, and at least
+\item{intpoints}{The number of points of any other named rule, 7 by default: from 2 to 301, and at least
 3 for an adaptive rule. Given without \code{intmethod}, it selects \code{"mvaghermite"}. It counts the
 points for each trait, but for \code{"qmc"} all of them: 1,000 by default, from 31 to 100,000.}
 

@@ -54,7 +54,8 @@ The kinds from \code{"icc"} to \code{"map"} need one trait, and \code{"surface"}
 A boundary curve is the one whose midpoint lies at a difficulty. For a graded item it is the
 probability of a category or any later one. For partial credit and rating scale items it is the
 probability of a category given that or the one before, and for nominal items given that or the
-first. The midpoint is 1/2, or halfway between the asymptotes of a 3PL or 4PL item.
+first. For a sequential item it is the probability of passing a step, given that it was reached.
+The midpoint is 1/2, or halfway between the asymptotes of a 3PL or 4PL item.
 
 The loading of an item with slopes \eqn{a} on factor \eqn{k} is
 \eqn{a_k \sigma_k / \sqrt{a' \Sigma a + s^2}}{a_k sd_k / sqrt(a' Sigma a + s^2)}, where

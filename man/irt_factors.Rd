@@ -5,7 +5,8 @@
 \title{Models of several traits}
 \description{
 \code{\link[=irt]{irt()}} fits exploratory and confirmatory models of several correlated traits, as SAS's PROC IRT
-does. \code{vignette("several-traits")} is a worked example.
+does. \code{vignette("several-traits")} is a worked example. A model can have up to 100 traits, and
+more are refused with an error of class \code{ltmrs_too_large}.
 }
 \details{
 In the definitions of \code{\link[=irt]{irt()}}, \code{a (t - b)} becomes \verb{a1 t1 + a2 t2 + ...} plus an intercept. There
@@ -19,7 +20,7 @@ gives standardised loadings, communalities and factor correlations.
 \code{factors = 3} gives every item a slope on each of three factors, \code{F1} to \code{F3}. The model is
 estimated with independent factors and a triangle of zero slopes on items that the polychoric
 correlations suggest, and then rotated; see \code{\link[=irt_rotate]{irt_rotate()}}. Two factors need at least 5 items,
-three need 6, four 8 and five 9.
+three need 6, four 8, five 9, ten 15 and fifty 61.
 
 A rotation would undo equal or fixed slopes. So the models \code{"rasch"}, \code{"1pl"}, \code{"pcm"} and
 \code{"rsm"}, constraints on slopes, \code{latent}, and priors on slopes other than a normal one with mean
@@ -62,16 +63,27 @@ line of a printed fit names the rule and the error that is left in the log likel
    Rule \tab Used for \tab Error \cr
    nested \tab bifactor, testlet and two-tier models \tab about \code{inttol} \cr
    lattice \tab other models of two or three factors \tab about \code{inttol} \cr
-   qmc \tab four factors or more \tab a few tenths, or more \cr
+   expectation propagation \tab four factors or more; three, if no item has two and it meets \code{inttol} \tab usually below 0.1 \cr
+   importance sampling \tab to refine that, for up to eight factors \tab a few tenths \cr
+   qmc \tab four factors or more, if a nominal item has several \tab a few tenths, or more \cr
 }
 
 
 The nested rule is an exact reduction to two or three dimensions. It needs at least two specific
 factors, which share no item and are uncorrelated with every factor, and at most two others.
-Adaptive quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. Its
-error is usually far below the sampling noise, with a warning if not; for more accuracy use
-\code{irt_control("qmc", intpoints = 10000)}. The Gauss-Hermite rules take \code{intpoints} for each factor
-and drop nodes of negligible weight. A grid that is too large is refused at once.
+
+Expectation propagation matches a normal distribution to each person's posterior, and corrects the
+log likelihood for what that misses. Its time grows with the square of the number of factors. Its
+error is measured independently, by importance sampling with the exact likelihood, and is the
+same in every run. Few steep items, or guessing, make the posteriors far from normal. If that
+could move an estimate by a quarter of its standard error, or if the search stalls, \code{"auto"} goes
+on by importance sampling. It warns if the estimates are still in doubt, or if the error exceeds
+\code{inttol} times the larger of 50 and a two-thousandth of the log likelihood. Scores of four
+factors or more use expectation propagation too; weighted likelihood scores need one factor.
+
+Quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. The Gauss-Hermite
+rules take \code{intpoints} for each factor and drop nodes of negligible weight. A grid that is too
+large is refused at once.
 }
 
 \examples{

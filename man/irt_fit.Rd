@@ -33,7 +33,8 @@
   metric = c("irt", "slope-intercept"),
   conf.level = NULL,
   ...,
-  vcov = NULL
+  vcov = NULL,
+  zeros = NULL
 )
 
 \method{logLik}{irt_fit}(object, ...)
@@ -57,6 +58,9 @@ to \code{irt()}.}
 
 \item{vcov}{\code{NULL}, or a covariance matrix of \code{coef()} in \code{metric} for \code{tidy()} to use in place
 of the fit's, as \code{modelsummary(fit, vcov = )} asks.}
+
+\item{zeros}{\code{NULL} or a flag: should \code{tidy()} have rows for the slopes on several traits that
+are fixed at 0? By default it has them for up to five traits. \code{\link[=irt_model]{irt_model()}} reads both forms.}
 }
 \value{
 \code{coef()} gives a named vector, \code{vcov()} and \code{confint()} matrices, \code{tidy()} a data frame,
@@ -88,7 +92,8 @@ variance of each group. Its columns are:\tabular{ll}{
 }
 
 
-With several traits the names and columns differ a little; see \link{irt_factors}.
+With several traits the names and columns differ a little; see \link{irt_factors}. With more than
+five, the slopes that are fixed at 0 are left out unless \code{zeros = TRUE}.
 
 Tests and intervals use the normal distribution, or for a survey design the t distribution with
 its degrees of freedom, which \code{\link[=df.residual]{df.residual()}} gives. A parameter on its boundary is treated as
@@ -100,7 +105,7 @@ known, and has zeros in \code{vcov()}. With item-wise errors \code{vcov()} gives
 
 \code{alpha} is \code{a}, and \code{c} and \code{d} stay probabilities. \code{beta} follows Stata:\tabular{ll}{
    Model \tab \code{beta} \cr
-   binary models, \code{"nrm"} \tab \code{-a * b} \cr
+   binary models, \code{"nrm"}, \code{"sequential"} \tab \code{-a * b} \cr
    \code{"grm"} \tab \code{a * b}, a cutpoint \cr
    \code{"pcm"}, \code{"gpcm"}, \code{"rsm"} \tab \code{-a * cumsum(b)} \cr
 }
@@ -111,7 +116,9 @@ Where a slope is fixed at 0 there is no difficulty, and both metrics show \code{
 
 \section{Stored results}{
 
-A fit is a plain list, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. It holds the answers as one byte each.\tabular{lll}{
+A fit is a plain list, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. It holds the answers as one byte each. Fits
+that earlier versions saved open as they are. A fit whose fields no longer agree in type or
+length is refused with an error of class \code{ltmrs_bad_fit}, which names the field.\tabular{lll}{
    Field \tab Content \tab In Stata's \code{e()} \cr
    \code{call} \tab the call, which names any weights, groups and clusters \tab \code{cmdline}, \code{wexp}, ... \cr
    \code{title} \tab the model in words \tab \code{title} \cr
@@ -124,7 +131,7 @@ A fit is a plain list, which \code{\link[=saveRDS]{saveRDS()}} keeps whole. It h
    \code{spec$blocks} \tab each block's model, items and options \tab \code{model#}, \code{items#}, \code{sepguess#} \cr
    \code{codebook$items}, \code{codebook$values} \tab the items and their answers \tab \code{depvar}, \code{cat#}, \code{out#} \cr
    \code{model$items} \tab each item's family, link and categories \tab \code{family#}, \code{link#}, \code{k_cat#} \cr
-   \code{map} \tab all parameters as a linear function of the free ones \tab \code{Cns} \cr
+   \code{map} \tab all parameters as a linear function of the free ones, before any rotation \tab \code{Cns} \cr
    \code{log_likelihood}, \code{log_prior} \tab at the estimates \tab \code{ll} \cr
    \code{vce}, \code{rank} \tab the kind and the rank of the covariance \tab \code{vce}, \code{rank} \cr
    \code{replicates} \tab the free parameters in each replicate \tab  \cr

@@ -8,7 +8,13 @@
 \usage{
 \method{coef}{irt_model}(object, metric = c("irt", "slope-intercept"), ...)
 
-\method{print}{irt_model}(x, metric = c("irt", "slope-intercept"), digits = 4, rows = 100, ...)
+print.irt_model(
+  x,
+  metric = c("irt", "slope-intercept"),
+  digits = 4,
+  rows = 100,
+  ...
+)
 
 irt_model(
   table,

@@ -19,7 +19,7 @@ irt_report(
   statistics = NULL
 )
 
-\method{print}{irt_report}(x, digits = 4, ...)
+print.irt_report(x, digits = 4, ...)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=irt]{irt()}} or one of ltm's functions.}
@@ -66,6 +66,7 @@ sorted by a parameter or arranged by kind.
 \details{
 Items are sorted within their blocks, or across them if \code{verbose}. One that has several
 difficulties or slopes is sorted by the first, and one that lacks the parameter comes last.
+With more than five traits their covariances are printed as a matrix.
 Stata's \code{post} is not needed, because \link[=irt_fit]{coef()} and \code{vcov()} are in this metric already.
 }
 \examples{

@@ -7,10 +7,14 @@
 irt_rotate(
   fit,
   method = "varimax",
-  normalize = TRUE,
+  normalize = NULL,
   starts = 10,
   tol = 1e-06,
-  maxit = 1000
+  maxit = 1000,
+  gamma = NULL,
+  power = NULL,
+  epsilon = NULL,
+  target = NULL
 )
 }
 \arguments{
@@ -19,7 +23,8 @@ irt_rotate(
 \item{method}{A string, the name of a rotation below in any case, or SAS's abbreviation of it.}
 
 \item{normalize}{Flag: give all items the same weight in the criterion (Kaiser's normalisation).
-Without it, the standardised loadings are rotated as they are.}
+Without it, the standardised loadings are rotated as they are. The default, \code{NULL}, is
+\code{FALSE} for the geomin, bifactor and target rotations and \code{TRUE} for the others.}
 
 \item{starts}{The number of starting rotations, of which the best result is kept. They are always
 the same, and no random numbers are drawn.}
@@ -29,6 +34,19 @@ projected gradient is below it, or as near to 0 as rounding allows. It plays the
 \code{RCONVERGE}.}
 
 \item{maxit}{The most iterations from each start (SAS's \code{RITER}).}
+
+\item{gamma}{For oblimin, a number of at most 1 (SAS's \code{TAU}, SPSS's delta). The default, 0, is
+quartimin, and larger values give larger correlations.}
+
+\item{power}{For promax, a number from 1 to 20; by default 4.}
+
+\item{epsilon}{For geomin, the number from 1e-6 to 1 that is added to each squared loading
+(GPArotation's \code{delta}); by default 0.01.}
+
+\item{target}{For a target rotation, a numeric matrix of the standardised loadings to aim at,
+with a column for each factor and \code{NA} for a loading that is free. Its rows are named for the
+items, or else are in the order of \code{\link[=factor_loadings]{factor_loadings()}}. An item's row serves all its steps and
+groups.}
 }
 \value{
 An \link{irt_fit}.
@@ -40,20 +58,33 @@ metric. The likelihood and the predicted answers stay the same.
 }
 \section{Methods}{
 
-All but the last two oblique rotations minimise Crawford and Ferguson's criterion with the weight
-\code{kappa}, here for \code{p} items and \code{m} factors. The search is that of the GPArotation package.\tabular{lll}{
+The first five rows minimise Crawford and Ferguson's criterion with the weight \code{kappa}, here for
+\code{p} items and \code{m} factors. The search is that of the GPArotation package, whose names
+\code{"geominQ"}, \code{"bifactorT"} and \code{"targetQ"} are understood too.\tabular{lll}{
    Orthogonal \tab Oblique \tab Criterion \cr
    \code{"quartimax"} \tab \code{"obquartimax"}, \code{"quartimin"} \tab \code{kappa = 0} \cr
    \code{"biquartimax"} \tab \code{"obbiquartimax"} \tab \verb{kappa = 1 / (2 p)} \cr
    \code{"varimax"} \tab \code{"obvarimax"} \tab \code{kappa = 1 / p} \cr
    \code{"equamax"} \tab \code{"obequamax"} \tab \verb{kappa = m / (2 p)} \cr
    \code{"parsimax"} \tab \code{"obparsimax"} \tab \code{kappa = (m - 1) / (p + m - 2)} \cr
-    \tab \code{"biquartimin"} \tab direct oblimin with \code{tau = 1 / 2} \cr
-    \tab \code{"covarimin"} \tab direct oblimin with \code{tau = 1} \cr
+    \tab \code{"oblimin"} \tab direct oblimin with the weight \code{gamma} \cr
+    \tab \code{"biquartimin"} \tab direct oblimin with \code{gamma = 1 / 2} \cr
+    \tab \code{"covarimin"} \tab direct oblimin with \code{gamma = 1} \cr
+    \tab \code{"promax"} \tab least squares to the varimax loadings raised to \code{power} \cr
+   \code{"geominT"} \tab \code{"geomin"} \tab the geometric mean of each item's squared loadings (Browne, 2001) \cr
+   \code{"bifactor"} \tab \code{"bifactorQ"} \tab quartimin for all but \code{F1} (Jennrich and Bentler, 2011) \cr
+   \code{"targetT"} \tab \code{"target"} \tab least squares to the numbers in \code{target} \cr
 }
 
 
-The last two criteria can fall without end as the factors' correlations go to 1, and covarimin
+Promax is that of \code{\link[stats:varimax]{stats::promax()}}: \code{normalize} applies to its varimax step alone. A bifactor
+rotation needs at least three factors. \code{F1} is the general one, and is uncorrelated with
+the others even in \code{"bifactorQ"}. Geomin and bifactor criteria often have several minima, so try
+more \code{starts}. An oblique target needs at least \code{m - 1} numbers in each column, and an orthogonal
+one \code{m (m - 1) / 2} in all. With \code{normalize}, it is the normalised loadings that are brought near
+the target.
+
+Oblimin with \code{gamma} above 0 can fall without end as the correlations go to 1, and covarimin
 usually does with three factors or more. If every start ends so, that is an error of class
 \code{ltmrs_failed_rotation}; \code{\link[=irt]{irt()}} makes it a warning and returns the unrotated fit. With two
 factors and \code{normalize}, covarimin tends to give the uncorrelated varimax solution.
@@ -61,8 +92,10 @@ factors and \code{normalize}, covarimin tends to give the uncorrelated varimax s
 \code{"none"} is the solution as it was estimated: the factors are uncorrelated, and the slopes of \code{m}
 strong and dissimilar items form a triangle with zeros above it. Otherwise the factors are in
 descending order of their sums of squared loadings, and each points the way of most of the items
-that load most on it. Each step of a nominal item counts as an item. With
-groups, the criterion is that of the first group, and the others' means and covariances follow.
+that load most on it. A general factor comes first, and a target sets the order of \code{F1} to \code{Fm},
+and the direction of each factor for which it has a number other than 0. Each step of a nominal
+item counts as an item. With groups, the criterion is that of the first group, and the others'
+means and covariances follow.
 }
 
 \section{Standard errors}{
@@ -71,16 +104,28 @@ The rotated values satisfy the criterion's first-order conditions in every sampl
 method through those conditions gives their covariance (Jennrich, 1973), whatever the fit's
 \code{vce}. The conditions determine a few slopes, usually minor ones, from the others. \code{\link[=tidy]{tidy()}} lists
 these with their errors, but \code{coef()} and \code{vcov()} hold only as many values as the model has
-degrees of freedom.
+degrees of freedom. There are about as many conditions as pairs of factors, so rotating ten
+factors takes seconds, and fifty take a minute or more.
 }
 
 \examples{
 fit <- irt(wellbeing[1:8], factors = 2)
-factor_loadings(irt_rotate(fit, "quartimin"))
+factor_loadings(irt_rotate(fit, "oblimin"))
+factor_loadings(irt_rotate(fit, "promax", power = 3))
+
+# The first four items should not load on F2, nor the others on F1.
+zeros <- cbind(rep(c(NA, 0), each = 4), rep(c(0, NA), each = 4))
+factor_loadings(irt_rotate(fit, "target", target = zeros))
 }
 \references{
+Browne, M. W. (2001). An overview of analytic rotation in exploratory factor
+analysis. \emph{Multivariate Behavioral Research}, 36, 111-150.
+
 Jennrich, R. I. (1973). Standard errors for obliquely rotated factor loadings.
 \emph{Psychometrika}, 38, 593-604.
+
+Jennrich, R. I. and Bentler, P. M. (2011). Exploratory bi-factor analysis. \emph{Psychometrika}, 76,
+537-549.
 }
 \seealso{
 \link{irt_factors}, \code{\link[=factor_loadings]{factor_loadings()}}

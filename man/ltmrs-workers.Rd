@@ -46,24 +46,27 @@ several workers on one machine.
 The fit keeps no connection. The workers free their shards when \code{irt()} ends, also by an error or
 an interrupt, and the cluster can then be used again. A worker that dies gives an error of class
 \code{ltmrs_lost_worker}. A machine that falls silent does so after the \code{timeout} of \code{makeCluster()}.
+The whole cluster must then be replaced.
 
-The package is tested with socket (\code{"PSOCK"}) workers on one machine. An Open MPI cluster on one
-machine gave the same fit; clusters across machines have not been run.
+The package is tested with socket (\code{"PSOCK"}) workers on one machine. Clusters across machines
+have not been run.
 }
 
 \section{Interrupts}{
 
-Ctrl-C or Esc stops socket workers in the middle of a pass over their persons, and \code{irt()}
-returns within a second. It takes longer in three cases, because a reply that is left unread
-would be taken for the answer to the cluster's next call:
+Ctrl-C or Esc stops the workers on this machine in the middle of a pass over their persons, and
+\code{irt()} returns within a second. It takes longer in three cases, because a reply that is left
+unread would be taken for the answer to the cluster's next call:
 \itemize{
 \item A function given as \code{data} runs to its end.
 \item A message that is on its way, such as a large shard, is completed.
-\item Workers that are not connected by sockets, as under MPI, finish their pass.
+\item Workers that cannot see this process's \code{\link[=tempdir]{tempdir()}}, as on other machines, finish their pass. A
+message says so.
 }
 
-Interrupting twice more ends that wait. A warning of class \code{ltmrs_broken_cluster} then says that
-the cluster must be replaced.
+A second interrupt ends that wait. A warning of class \code{ltmrs_broken_cluster} then says that the
+cluster must be replaced. \code{irt()} refuses, with an error of that class, a cluster that still
+holds replies to an earlier call.
 }
 
 \examples{

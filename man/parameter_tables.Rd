@@ -33,7 +33,7 @@ three kinds of codes only for a fit that has them.\tabular{ll}{
    \code{"rasch"}, \code{"1pl"}, \code{"2pl"} \tab \code{a}, \code{b} \cr
    \code{"3pl"} \tab \code{a}, \code{b}, \code{c} \cr
    \code{"4pl"} \tab \code{a}, \code{b}, \code{c}, \code{d} \cr
-   \code{"grm"}, \code{"pcm"}, \code{"gpcm"}, \code{"rsm"} \tab \code{a}, \code{b1}, \code{b2}, ... \cr
+   \code{"grm"}, \code{"pcm"}, \code{"gpcm"}, \code{"rsm"}, \code{"sequential"} \tab \code{a}, \code{b1}, \code{b2}, ... \cr
    \code{"nrm"} \tab \code{a1}, \code{a2}, ..., \code{b1}, \code{b2}, ... \cr
    the trait, in each group \tab \code{mean}, \code{variance} \cr
 }
@@ -84,8 +84,9 @@ Unless \code{model} says otherwise, items with steps are \code{"gpcm"} in the fi
 \code{"grm"} in PROMIS's, whose answers usually need \code{codes = 1}. TIMSS's slopes are on the 1.7 scale.
 TAM's table is a fit's \code{item_irt}, which lacks the guessing values of a 3PL: add them as \code{c}.
 mirt's is \code{coef(fit, simplify = TRUE)$items}. Its items are graded, unless \code{ak0}, \code{ak1}, ... show
-them to be partial credit or nominal ones; its rating scale items are refused. None of these
-tables holds the trait's distribution, which is then standard normal.
+them to be partial credit or nominal ones; its rating scale items are refused, and its
+sequential ones look like graded ones unless \code{model} names them. None of these tables holds the
+trait's distribution, which is then standard normal.
 
 Without \code{layout}, a message (\code{ltmrs_assumed_layout}) says when the headings are mirt's or
 PROMIS's. Another (\code{ltmrs_ambiguous_heading}) says which meaning was taken for \code{beta}, for \code{d}

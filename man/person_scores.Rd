@@ -12,7 +12,8 @@ person_scores(
   group = NULL,
   items = NULL,
   intmethod = NULL,
-  intpoints = NULL
+  intpoints = NULL,
+  covariance = FALSE
 )
 }
 \arguments{
@@ -39,12 +40,16 @@ gives means and standard deviations to about 1e-6. In a bank of 256 items or mor
 coarser for the persons who answered few of them. \code{intpoints} alone changes the points of the
 fit's own rule if that is a named one, and otherwise means \code{"mvaghermite"}. A named rule has by
 default the fit's number of points, or 7.}
+
+\item{covariance}{\code{TRUE} or \code{FALSE}: whether to add the covariances between the errors of each
+person's traits. The standard error of a sum or difference of traits needs them.}
 }
 \value{
 A data frame with a row for each row of the data, and the columns \code{theta} and \code{se}.
 For long data it has a row for each person, and the identifier as its first column.
 Several traits have a pair each: \code{theta1}, \code{se1}, ..., or \code{theta_math}, \code{se_math}, ... if they
-have names.
+have names. With \code{covariance = TRUE}, a column for each two traits follows: \code{cov1_2}, ..., or
+\code{cov_math_verbal}, ...
 }
 \description{
 Scores the rows of the data that a model was fitted to, or new ones. Item parameters are treated

@@ -77,12 +77,13 @@ In the slope-intercept metric of \link{irt_fit}, for the category numbered \eqn{
    Model \tab Linear predictor \cr
    binary models \tab \eqn{\alpha \theta + \beta} \cr
    \code{"grm"} \tab \eqn{\alpha \theta - \beta_k}, for an answer of \eqn{k} or above \cr
+   \code{"sequential"} \tab \eqn{\alpha \theta + \beta_k}, for going on from \eqn{k - 1} \cr
    \code{"pcm"}, \code{"gpcm"}, \code{"rsm"} \tab \eqn{k \alpha \theta + \beta_k} \cr
    \code{"nrm"} \tab \eqn{\alpha_k \theta + \beta_k} \cr
 }
 
 
-The lowest category has 0 in the last two rows, and no linear predictor in the first two.
+The lowest category has 0 in the last two rows, and no linear predictor in the others.
 }
 
 \section{Standard errors}{

@@ -6,14 +6,14 @@
 \alias{print.summary.irt_fit}
 \title{Print and summarise an irt() fit}
 \usage{
-\method{summary}{irt_fit}(
+summary.irt_fit(
   object,
   level = object$level,
   metric = c("irt", "slope-intercept"),
   ...
 )
 
-\method{print}{irt_fit}(
+print.irt_fit(
   x,
   level = x$level,
   metric = c("irt", "slope-intercept"),
@@ -21,7 +21,7 @@
   ...
 )
 
-\method{print}{summary.irt_fit}(
+print.summary.irt_fit(
   x,
   digits = 4,
   header = TRUE,
@@ -68,6 +68,11 @@ The last line gives the largest element of the gradient, which should be near 0;
 integration error, by which the log likelihood differs from the exact integral; and the variance
 inflation, the most that estimating the other parameters multiplies the variance of one by. An
 inflation in the thousands means that the data barely tell some parameters apart.
+
+With several traits the standardised loadings of the first group follow the table, and then each
+group's correlation matrix; \code{summary()} adds their standard errors. Slopes that are fixed at 0
+are not printed. With more than five traits the matrices take the place of the table's rows of
+covariances, which \link[=irt_fit]{tidy()} still has.
 }
 \examples{
 fit <- irt(attitudes[1:3], "pcm")
