@@ -49,7 +49,7 @@ check-install: dist ## install from the release tarball and from git, and run th
 	sh tools/dev/check-install.sh .build/dist/ltmrs_*.tar.gz $(ROUTES)
 
 docs: setup ## write NAMESPACE and man/ from the roxygen comments
-	Rscript -e 'roxygen2::roxygenise()'
+	Rscript tools/dev/docs.R
 
 bench: install ## time ltmrs and its peers; bench/README.md has the options
 	@Rscript bench/run.R

@@ -7,7 +7,7 @@
 \usage{
 factor_loadings(fit, group = NULL)
 
-print.irt_loadings(x, digits = 3, errors = TRUE, ...)
+\method{print}{irt_loadings}(x, digits = 3, errors = TRUE, ...)
 }
 \arguments{
 \item{fit}{A fit of \code{\link[=irt]{irt()}}, an \code{\link[=irt_model]{irt_model()}}, or an ltm-shaped fit (see \code{\link[=as_irt]{as_irt()}}).}

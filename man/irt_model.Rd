@@ -8,13 +8,7 @@
 \usage{
 \method{coef}{irt_model}(object, metric = c("irt", "slope-intercept"), ...)
 
-print.irt_model(
-  x,
-  metric = c("irt", "slope-intercept"),
-  digits = 4,
-  rows = 100,
-  ...
-)
+\method{print}{irt_model}(x, metric = c("irt", "slope-intercept"), digits = 4, rows = 100, ...)
 
 irt_model(
   table,

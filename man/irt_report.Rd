@@ -19,7 +19,7 @@ irt_report(
   statistics = NULL
 )
 
-print.irt_report(x, digits = 4, ...)
+\method{print}{irt_report}(x, digits = 4, ...)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=irt]{irt()}} or one of ltm's functions.}

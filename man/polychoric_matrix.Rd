@@ -7,7 +7,7 @@
 \usage{
 polychoric_matrix(x, items = NULL, weights = NULL, group = NULL)
 
-print.irt_polychoric(x, digits = 3, ...)
+\method{print}{irt_polychoric}(x, digits = 3, ...)
 }
 \arguments{
 \item{x}{A matrix or data frame of answers (see \link{ltmrs-data}), or a fit from \code{\link[=irt]{irt()}} or one of

@@ -4,7 +4,7 @@
 \alias{print.irt_results}
 \title{Tables of statistics}
 \usage{
-print.irt_results(x, digits = 3, rows = 100, ...)
+\method{print}{irt_results}(x, digits = 3, rows = 100, ...)
 }
 \arguments{
 \item{x}{Such a table.}

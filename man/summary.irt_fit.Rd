@@ -6,14 +6,14 @@
 \alias{print.summary.irt_fit}
 \title{Print and summarise an irt() fit}
 \usage{
-summary.irt_fit(
+\method{summary}{irt_fit}(
   object,
   level = object$level,
   metric = c("irt", "slope-intercept"),
   ...
 )
 
-print.irt_fit(
+\method{print}{irt_fit}(
   x,
   level = x$level,
   metric = c("irt", "slope-intercept"),
@@ -21,7 +21,7 @@ print.irt_fit(
   ...
 )
 
-print.summary.irt_fit(
+\method{print}{summary.irt_fit}(
   x,
   digits = 4,
   header = TRUE,

@@ -8,15 +8,15 @@
 \alias{summary.gpcm}
 \title{Summarise an ltm model}
 \usage{
-summary.ltm(object, robust.se = FALSE, ...)
+\method{summary}{ltm}(object, robust.se = FALSE, ...)
 
-summary.rasch(object, robust.se = FALSE, ...)
+\method{summary}{rasch}(object, robust.se = FALSE, ...)
 
-summary.tpm(object, robust.se = FALSE, ...)
+\method{summary}{tpm}(object, robust.se = FALSE, ...)
 
-summary.grm(object, robust.se = FALSE, ...)
+\method{summary}{grm}(object, robust.se = FALSE, ...)
 
-summary.gpcm(object, robust.se = FALSE, ...)
+\method{summary}{gpcm}(object, robust.se = FALSE, ...)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=rasch]{rasch()}}, \code{\link[=ltm]{ltm()}}, \code{\link[=tpm]{tpm()}}, \code{\link[=grm]{grm()}} or \code{\link[=gpcm]{gpcm()}}.}
