@@ -185,10 +185,9 @@ impl Response {
                 let slopes = [0, 1].map(|k| inverse[k] * with_t[0] + inverse[k + 1] * with_t[1]);
                 self.elements.push(Element { parameter, statistics: 2 * at, slopes, extra: None });
                 self.weighted.truncate(2 * width);
-                for block in 0..width {
-                    let (x, share) = (tilted.nodes[block], tilted.shares[block]);
+                for ((&score, &x), &share) in line.iter().zip(&tilted.nodes).zip(&tilted.shares) {
                     let fitted = x * slopes[0] + (x * x - 1.0) * slopes[1] + mean;
-                    self.weighted.push((line[block] - fitted) * share);
+                    self.weighted.push((score - fitted) * share);
                 }
                 for (other, &earlier) in gradient.lines().zip(&gradient.parameters[..=a]) {
                     target.subtract(parameter, earlier, dot(other, &self.weighted[2 * width..]));
