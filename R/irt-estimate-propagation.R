@@ -6,12 +6,6 @@ existing_slopes <- function(model) {
   if (is.null(model$loads)) matrix(TRUE, length(model$items$name), model$factors) else model$loads
 }
 
-# The same for a model that is not estimated, in which a slope of 0 stays 0.
-nonzero_slopes <- function(model) {
-  at <- slope_positions(model)
-  unname(rowsum(matrix(abs(model$values[at]), nrow(at)), model$layout$item[at[, 1L]]) > 0)
-}
-
 # EP needs each item to depend on one combination of the traits. An item with a slope for each step
 # does so only if it has one factor, or one step.
 can_propagate <- function(model) {

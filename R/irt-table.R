@@ -109,7 +109,6 @@ table_model <- function(read, model, link, codes, scaling) {
   object$factor_names <- table_factor_names(entries)
   object$model$values <- item_values(object, entries, items, scaling)
   object$model$values <- latent_values(object, trait)
-  if (object$model$factors > 3L) object$model$loads <- nonzero_slopes(object$model)
   if (object$model$factors > 1L) object$model$loads <- nonzero_slopes(object$model)
   check_table_covariances(object)
   if (is.null(read$layout)) report_ambiguities(entries, items)
