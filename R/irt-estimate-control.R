@@ -13,9 +13,10 @@
 #'     are a fixed lattice, and no random numbers are drawn.
 #'   * `"ep"` is expectation propagation, which `"auto"` takes from four traits on. It chooses
 #'     its own points, and measures its error by importance sampling; see [irt_factors].
-#' @param intpoints The number of points of any other named rule, 7 by default: from 2 to 301, and at least
-#'   3 for an adaptive rule. Given without `intmethod`, it selects `"mvaghermite"`. It counts the
-#'   points for each trait, but for `"qmc"` all of them: 1,000 by default, from 31 to 100,000.
+#' @param intpoints The number of points of any other named rule, 7 by default: from 2 to 301, and
+#'   at least 3 for an adaptive rule. Given without `intmethod`, it selects `"mvaghermite"`. It
+#'   counts the points for each trait, but for `"qmc"` all of them: 1,000 by default, from 31 to
+#'   100,000.
 #' @param technique A string, the optimiser:
 #'   * `"auto"` takes quasi-Newton steps, and uses the exact Hessian if they prove slow.
 #'   * `"newton"` is Newton-Raphson with ridging (SAS's `NRRIDG`, Stata's `nr`).

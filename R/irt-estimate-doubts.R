@@ -68,8 +68,9 @@ warn_coarse_rule <- function(problem, data, result, regular) {
   error <- result$integration_error
   tolerance <- problem$settings$auto$tolerance
   noticeable <- error > problem$settings$unit * sampling_noise(result)
+  matters <- regular | noticeable
   if (result$rule$method %in% c("ep", "epqmc")) {
-    if (regular || noticeable) warn_inexact_propagation(problem, result)
+    if (matters) warn_inexact_propagation(problem, result)
   } else if (result$rule$method == "qmc") {
     if (noticeable) {
       warn(
@@ -80,7 +81,7 @@ warn_coarse_rule <- function(problem, data, result, regular) {
     }
   } else if (problem$settings$rule$method == "auto") {
     allowed <- tolerance * if (problem$object$model$factors == 1L) 5 else 50
-    if (error > allowed && (regular || noticeable)) {
+    if (error > allowed && matters) {
       warn(
         "few_nodes", "Even the finest grid leaves an error of about ", signif(error, 2L),
         " in the log likelihood. Try `intmethod = \"mvaghermite\"` with 21 points or more."

@@ -42,9 +42,12 @@ maximise_by_best_rule <- function(problem, data, starts) {
     try_three_traits(problem, data, starts)
   }
   if (is.null(result)) result <- maximise(problem, data, starts)
-  if (!is.null(rule$propagate) || result$rule$method != "ep") {
-    return(result)
-  }
+  chose_propagation <- is.null(rule$propagate) && result$rule$method == "ep"
+  if (chose_propagation) improve_propagation(problem, data, starts, result) else result
+}
+
+# EP's `result`, or that of importance sampling if EP stalled or its estimates may be shifted.
+improve_propagation <- function(problem, data, starts, result) {
   if (result$status == "stalled") {
     return(replace_propagation(problem, data, starts, result))
   }

@@ -39,9 +39,10 @@ are a fixed lattice, and no random numbers are drawn.
 its own points, and measures its error by importance sampling; see \link{irt_factors}.
 }}
 
-\item{intpoints}{The number of points of any other named rule, 7 by default: from 2 to 301, and at least
-3 for an adaptive rule. Given without \code{intmethod}, it selects \code{"mvaghermite"}. It counts the
-points for each trait, but for \code{"qmc"} all of them: 1,000 by default, from 31 to 100,000.}
+\item{intpoints}{The number of points of any other named rule, 7 by default: from 2 to 301, and
+at least 3 for an adaptive rule. Given without \code{intmethod}, it selects \code{"mvaghermite"}. It
+counts the points for each trait, but for \code{"qmc"} all of them: 1,000 by default, from 31 to
+100,000.}
 
 \item{technique}{A string, the optimiser:
 \itemize{

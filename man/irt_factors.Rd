@@ -63,7 +63,7 @@ line of a printed fit names the rule and the error that is left in the log likel
    Rule \tab Used for \tab Error \cr
    nested \tab bifactor, testlet and two-tier models \tab about \code{inttol} \cr
    lattice \tab other models of two or three factors \tab about \code{inttol} \cr
-   expectation propagation \tab four factors or more; three, if no item has two and it meets \code{inttol} \tab usually below 0.1 \cr
+   expectation propagation \tab four factors or more, and some models of three \tab usually below 0.1 \cr
    importance sampling \tab to refine that, for up to eight factors \tab a few tenths \cr
    qmc \tab four factors or more, if a nominal item has several \tab a few tenths, or more \cr
 }
@@ -72,14 +72,19 @@ line of a printed fit names the rule and the error that is left in the log likel
 The nested rule is an exact reduction to two or three dimensions. It needs at least two specific
 factors, which share no item and are uncorrelated with every factor, and at most two others.
 
-Expectation propagation matches a normal distribution to each person's posterior, and corrects the
-log likelihood for what that misses. Its time grows with the square of the number of factors. Its
-error is measured independently, by importance sampling with the exact likelihood, and is the
-same in every run. Few steep items, or guessing, make the posteriors far from normal. If that
-could move an estimate by a quarter of its standard error, or if the search stalls, \code{"auto"} goes
-on by importance sampling. It warns if the estimates are still in doubt, or if the error exceeds
-\code{inttol} times the larger of 50 and a two-thousandth of the log likelihood. Scores of four
-factors or more use expectation propagation too; weighted likelihood scores need one factor.
+Expectation propagation matches a normal distribution to each person's posterior, and corrects
+the log likelihood for what that misses. Three factors get it if no item has two and it meets
+\code{inttol}. Its time grows with the square of the number of factors. Its error is measured
+independently, by importance sampling with the exact likelihood, and is the same in every run.
+
+Few steep items, or guessing, make the posteriors far from normal. If that could move an estimate
+by a quarter of its standard error, or if the search stalls, \code{"auto"} goes on by importance
+sampling. It warns if the estimates are still in doubt, or if the error exceeds \code{inttol} times
+the larger of 50 and a two-thousandth of the log likelihood. With very steep items the stated
+error of such a fit can be several times too small.
+
+Scores of four factors or more use expectation propagation too. Weighted likelihood scores need
+one factor.
 
 Quasi-Monte Carlo takes from 252 to about 4,000 points, fewer as the data grow. The Gauss-Hermite
 rules take \code{intpoints} for each factor and drop nodes of negligible weight. A grid that is too
