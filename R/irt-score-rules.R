@@ -51,8 +51,8 @@ propagation_rule <- function(model) {
     }, z[-1L])
     max(each %*% loads[items, , drop = FALSE])
   }, 0)
-  # A steep item with several traits needs this many for an error below 0.001 in a score.
-  least <- if (any(rowSums(loads) > 1L)) 96 else 56
+  # A steep item with several traits needs this many for an error of about 0.001 in a score.
+  least <- if (any(rowSums(loads) > 1L)) 128 else 56
   points <- max(least, 16 * sqrt(1 + max(most)))
   list(method = "ep", points = min(ceiling(points), 400))
 }

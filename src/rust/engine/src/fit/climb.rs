@@ -250,7 +250,9 @@ impl Climb<'_> {
         };
         // Two rules can agree by chance, so a third is compared too if it is cheap.
         let comparisons = if self.factors <= 2 { 2 } else { 1 };
-        if self.plan.settings.stopping.iterations > 0 {
+        // Expectation propagation is seldom refined, and a comparison costs it several steps.
+        let propagates = matches!(self.likelihood.rule, Rule::Propagation { .. });
+        if self.plan.settings.stopping.iterations > 0 && !propagates {
             self.resolve_steep_items(point)?;
             self.refine(point, tolerance, 1, most_quasi)?;
         }

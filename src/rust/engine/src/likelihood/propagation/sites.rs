@@ -80,15 +80,16 @@ fn widest_spread(population: &Population, sample: &Sample) -> (Vec<f64>, f64) {
     (centres, widest)
 }
 
-/// The nodes for an item with several traits: a fifth of `points`, and more if it is steep. With n
-/// nodes and a logit that has the standard deviation s, the error falls as exp(-2 pi sqrt(n) / s).
+/// The nodes for an item with several traits: a fifth of `points`, or a multiple if it is steep.
+/// With n nodes and a logit that has the standard deviation s, the error falls as
+/// exp(-2 pi sqrt(n) / s).
 fn item_line(cell: &Cell<'_>, population: &Population, points: usize) -> Result<Grid> {
     let with = |(u, a): (usize, f64)| {
         cell.slopes(0).map(|(v, b)| a * b * population.covariance(u, v)).sum::<f64>()
     };
     let logits = cell.slopes(0).map(with).sum::<f64>().sqrt() * cell.item.steepness(&[1.0]);
-    let wanted = points as f64 / 5.0 * (logits / 2.5).powi(2).max(1.0);
-    let points = (wanted as usize).clamp(1, MOST_ITEM_NODES).next_multiple_of(WIDTH);
+    let times = ((logits / 2.5).powi(2) as usize).clamp(1, MOST_ITEM_NODES);
+    let points = ((points / 5).max(1).next_multiple_of(WIDTH) * times).min(MOST_ITEM_NODES);
     Ok(Grid::new(&Rule::Hermite { points }.nodes(1)?, &Terms::linear(1)))
 }
 
