@@ -71,7 +71,7 @@
 #' by a quarter of its standard error, or if the search stalls, `"auto"` goes on by importance
 #' sampling. It warns if the estimates are still in doubt, or if the error exceeds `inttol` times
 #' the larger of 50 and a two-thousandth of the log likelihood. With very steep items the stated
-#' error of such a fit can be several times too small.
+#' error of such a fit is itself uncertain.
 #'
 #' Scores of four factors or more use expectation propagation too. Weighted likelihood scores need
 #' one factor.
